@@ -1,0 +1,54 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test test-r lint golden-check wheel-check bench accuracy clean
+
+demo: $(VENV)/.runtime
+	$(BIN)/evtport memoire run --seed 2016
+	$(BIN)/evtport estimate --example liability_losses --exceedance 0.001
+
+test: $(VENV)/.dev
+	$(BIN)/pytest
+
+# Needs R. A missing R is a failure here.
+test-r: $(VENV)/.r
+	$(BIN)/pytest tests/live_r
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# CASES="a b" picks cases. LISTING=dir runs your copy of the printed programs instead.
+golden-check:
+	@scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && \
+	Rscript reference_r/golden.R golden "$$scratch" $(if $(LISTING),"--listing=$(LISTING)") $(CASES)
+
+wheel-check: $(VENV)/.dev
+	PYTHON=$(BIN)/python bash .ci/check-install $(or $(FROM),wheel)
+
+# ONLY="a b" picks benchmarks.
+bench: $(VENV)/.bench
+	$(BIN)/python -m benchmarks speed $(ONLY)
+
+accuracy: $(VENV)/.bench
+	$(BIN)/python -m benchmarks accuracy $(ONLY)
+
+clean:
+	rm -rf $(VENV) build dist .mypy_cache .pytest_cache .ruff_cache .hypothesis
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.runtime: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	@touch $@
+
+$(VENV)/.dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	@touch $@
+
+$(VENV)/.r $(VENV)/.bench: $(VENV)/.%: $(VENV)/.dev
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	@touch $@

@@ -1,0 +1,204 @@
+"""The two entry points: one run (sections 3.5.1 to 3.5.3) and the sweep over n (3.5.4)."""
+
+from collections.abc import Iterable
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from evtport._checks import Progress, one_of, whole_number
+from evtport._errors import InputError, warn
+from evtport.memoire import literal
+from evtport.memoire.fast import FastResampler
+from evtport.memoire.results import Run, Sweep
+from evtport.memoire.settings import SMALLEST_N, Log, Settings, checked_data, checked_settings
+from evtport.rcompat.stream import RRandom, SampleKind
+
+Engine = Literal["fast", "literal"]
+
+_ENGINES = {"fast": FastResampler, "literal": literal.Resampler}
+_DEFAULT_N = 1000
+_SUMMARIES = ("hill1", "hillboot", "Sd", "biais", "EQMboot", "icinf", "icsup")
+
+
+def run(
+    seed: int = 2016,
+    *,
+    n: int = _DEFAULT_N,
+    gamma1: float = 0.35,
+    gamma2: float = 1,
+    R: int = 300,
+    R1: int = 1000,
+    alpha: float = 0.05,
+    log: Log = "printed",
+    sample_kind: SampleKind = "Rejection",
+    data: tuple[ArrayLike, ArrayLike] | None = None,
+    engine: Engine = "fast",
+    progress: Progress | None = None,
+) -> Run:
+    """Run the programs of sections 3.5.1 to 3.5.3, as R does after ``set.seed(seed)``.
+
+    Parameters
+    ----------
+    seed : int
+        R's seed.
+    n : int
+        The sample size. With `data` it is the data's length.
+    gamma1, gamma2 : float
+        The indices of the Pareto law and of the Pareto law that censors it. The choice of k
+        compares with `gamma1`, so it matters with `data` too.
+    R, R1 : int
+        Resamples for each k in the choice of k, and for the final bootstrap.
+    alpha : float
+        The interval's level is 1 - alpha.
+    log : {"printed", "natural"}
+        "printed" takes ``log10`` of the resamples, which divides every replicate by ln 10.
+    sample_kind : {"Rejection", "Rounding"}
+        "Rounding" is the ``sample`` of R before 3.6.0.
+    data : (z, delta), optional
+        Positive values and their flags (1 is an event), in place of a simulated sample.
+    engine : {"fast", "literal"}
+        Both give the same bits.
+    progress : callable, optional
+        Called with the share of the work that is done.
+
+    Returns
+    -------
+    Run
+
+    Examples
+    --------
+    >>> from evtport import memoire
+    >>> result = memoire.run(seed=3, n=50, R=10, R1=999, alpha=0.1, log="natural")
+    >>> result.kopt, round(result.hill1, 6)
+    (24, 0.270689)
+    """
+    if data is not None:
+        z, delta = checked_data(data)
+        if n not in (_DEFAULT_N, len(z)):
+            raise InputError(f"n is {n}, but the data have {len(z)} rows; leave n out")
+        n = len(z)
+    settings = checked_settings(n, gamma1, gamma2, R, R1, alpha, log)
+    one_of("engine", engine, _ENGINES)
+    rng = RRandom(seed, sample_kind)
+    advance = _tracker([settings.n], settings, progress)
+    with np.errstate(all="ignore"):
+        if data is None:
+            z, delta = literal.initial_sample(rng, settings.n, settings.gamma1, settings.gamma2)
+        path = literal.hill_path(z, delta, settings.gamma1)
+        resampler = _ENGINES[engine](rng, z, delta, settings.resample_log, advance)
+        EQM, kopt = literal.choose_k(resampler, settings.n, settings)
+        summary = literal.bootstrap(resampler, path.Z, path.Delta, kopt, settings)
+    if summary.icinf is None:
+        warn(f"{_no_lower_position(settings)}, so icinf is empty, as in R; raise R1")
+    _warn_of_non_finite(getattr(summary, name) for name in _SUMMARIES)
+    return Run(
+        **vars(path),
+        **vars(summary),
+        EQM=EQM,
+        kopt=kopt,
+        next_runif=float(rng.runif(1)[0]),
+        settings=settings,
+    )
+
+
+def sweep(
+    seed: int = 2016,
+    *,
+    n_first: int = 90,
+    n: int = _DEFAULT_N,
+    gamma1: float = 0.35,
+    gamma2: float = 1,
+    R: int = 300,
+    R1: int = 1000,
+    alpha: float = 0.05,
+    log: Log = "printed",
+    sample_kind: SampleKind = "Rejection",
+    engine: Engine = "fast",
+    progress: Progress | None = None,
+) -> Sweep:
+    """Run the program of section 3.5.4: a new sample and bootstrap for every size.
+
+    On Ctrl-C it warns and returns the sizes that finished.
+
+    Parameters
+    ----------
+    n_first, n : int
+        The smallest and the largest size.
+    log : {"printed", "natural"}
+        Both give the same result: this program is printed with the natural logarithm.
+    seed, gamma1, gamma2, R, R1, alpha, sample_kind, engine, progress
+        As in `run`.
+
+    Returns
+    -------
+    Sweep
+
+    Examples
+    --------
+    >>> from evtport import memoire
+    >>> memoire.sweep(seed=1, n_first=90, n=92, R=10, R1=100)
+    Sweep(n_first=90, n_last=92)
+    """
+    settings = checked_settings(n, gamma1, gamma2, R, R1, alpha, log)
+    sizes = range(whole_number("n_first", n_first, SMALLEST_N, settings.n), settings.n + 1)
+    one_of("engine", engine, _ENGINES)
+    if settings.R1 * (settings.alpha / 2) < 1:
+        raise InputError(f"{_no_lower_position(settings)}, which stops R's sweep too; raise R1")
+    rng = RRandom(seed, sample_kind)
+    advance = _tracker(sizes, settings, progress)
+    rows: list[list[float]] = []
+    next_runif = None
+    try:
+        for size in sizes:
+            with np.errstate(all="ignore"):
+                step = literal.sweep_step(rng, size, settings, _ENGINES[engine], advance)
+            rows.append([getattr(step, name) for name in _SUMMARIES])
+        next_runif = float(rng.runif(1)[0])
+    except KeyboardInterrupt:
+        if not rows:
+            raise
+        warn(f"interrupted: the sizes {sizes[0]} to {sizes[len(rows) - 1]} finished and are kept")
+    columns = np.array(rows).T
+    _warn_of_non_finite(columns)
+    filler = np.arange(1.0, sizes[0])  # what R's preallocation leaves behind
+    hill1n, hillboot, Sd, biais, EQMboot, icinf, icsup = (np.r_[filler, each] for each in columns)
+    return Sweep(
+        *(hill1n, hillboot, Sd, biais, EQMboot, icinf, icsup),
+        n_first=sizes[0],
+        n_last=len(hill1n),
+        next_runif=next_runif,
+        settings=settings,
+    )
+
+
+def _tracker(
+    sizes: Iterable[int], settings: Settings, progress: Progress | None
+) -> literal.Advance:
+    total = sum(n * (literal.search_range(n)[1] * settings.R + settings.R1) for n in sizes)
+    done = 0
+
+    def advance(values: int) -> None:
+        nonlocal done
+        done += values
+        if progress is not None:
+            progress(done / total)
+
+    return advance
+
+
+def _no_lower_position(settings: Settings) -> str:
+    return f"the lower bound's position R1 * alpha / 2 = {settings.R1 * settings.alpha / 2:g} is below 1"
+
+
+def _warn_of_non_finite(summaries: Iterable[ArrayLike | None]) -> None:
+    names = [
+        name
+        for name, values in zip(_SUMMARIES, summaries, strict=True)
+        if values is not None and not np.isfinite(values).all()
+    ]
+    if names:
+        warn(
+            f"NaN or Inf in {', '.join(names)}, as in R. An estimate is not finite when none of "
+            "its k largest values is an event, and Sd needs at least two replicates"
+        )

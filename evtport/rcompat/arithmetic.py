@@ -1,0 +1,140 @@
+"""R's arithmetic: sums in long double from left to right, and the C library's functions."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from evtport._checks import Floats
+
+ACCUMULATOR: type[np.floating[Any]] = np.longdouble
+
+
+def widen(x: ArrayLike) -> NDArray[np.floating[Any]]:
+    """Doubles, held in the type that R accumulates in."""
+    return np.asarray(x, dtype=np.float64).astype(ACCUMULATOR)
+
+
+def ordered_total(wide: NDArray[np.floating[Any]]) -> Any:
+    """Add along the last axis from left to right, without rounding the total to a double."""
+    # NumPy may regroup an addition but never a subtraction, and negation is exact.
+    return 0 - np.subtract.reduce(wide, axis=-1, initial=0)
+
+
+def sum(x: ArrayLike) -> float:
+    """R's ``sum``.
+
+    Parameters
+    ----------
+    x : array_like
+
+    Returns
+    -------
+    float
+
+    Examples
+    --------
+    >>> from evtport import rcompat
+    >>> rcompat.sum([0.5, 0.25])
+    0.75
+    """
+    with np.errstate(all="ignore"):
+        return float(ordered_total(widen(x).ravel()))
+
+
+def mean(x: ArrayLike) -> float:
+    """R's ``mean``, with its second pass over the residuals.
+
+    Parameters
+    ----------
+    x : array_like
+
+    Returns
+    -------
+    float
+        NaN for an empty vector.
+    """
+    wide = widen(x).ravel()
+    with np.errstate(all="ignore"):
+        centre = ordered_total(wide) / wide.size
+        if math.isfinite(centre):
+            centre += ordered_total(wide - centre) / wide.size
+        return float(centre)
+
+
+def sd(x: ArrayLike) -> float:
+    """R's ``sd``, with divisor n - 1.
+
+    Parameters
+    ----------
+    x : array_like
+
+    Returns
+    -------
+    float
+        NaN for fewer than two values, where R gives NA.
+    """
+    wide = widen(x).ravel()
+    if wide.size < 2:
+        return math.nan
+    with np.errstate(all="ignore"):
+        residuals = wide - mean(x)
+        return math.sqrt(float(ordered_total(residuals * residuals) / (wide.size - 1)))
+
+
+def _by_c_library(scalar: Callable[..., float], special: np.ufunc, *operands: ArrayLike) -> Floats:
+    """Apply a `math` function to each element; NumPy's vector code can differ in the last bit."""
+
+    def one(*numbers: float) -> float:
+        try:
+            return scalar(*numbers)
+        except (ValueError, OverflowError):  # the result is NaN or infinite
+            return special(*numbers)
+
+    doubles = [np.asarray(operand, dtype=np.float64) for operand in operands]
+    with np.errstate(all="ignore"):
+        return np.asarray(np.frompyfunc(one, len(doubles), 1)(*doubles), dtype=np.float64)
+
+
+def log(x: ArrayLike) -> Floats:
+    """R's ``log``.
+
+    Parameters
+    ----------
+    x : array_like
+
+    Returns
+    -------
+    ndarray
+    """
+    return _by_c_library(math.log, np.log, x)
+
+
+def log10(x: ArrayLike) -> Floats:
+    """R's ``log10``.
+
+    Parameters
+    ----------
+    x : array_like
+
+    Returns
+    -------
+    ndarray
+    """
+    return _by_c_library(math.log10, np.log10, x)
+
+
+def power(x: ArrayLike, y: ArrayLike) -> Floats:
+    """R's ``x ^ y`` for finite doubles. A square is a product, as in R.
+
+    Parameters
+    ----------
+    x, y : array_like
+
+    Returns
+    -------
+    ndarray
+    """
+    return _by_c_library(lambda a, b: a * a if b == 2 else math.pow(a, b), np.power, x, y)
