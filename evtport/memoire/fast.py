@@ -1,7 +1,7 @@
 """The resampling loop in bulk: the same random words and the same bits as the literal loop.
 
 A resample is sorted as small integer keys, and only the n original values take a logarithm.
-The calling thread draws, in R's order; a second thread sorts and sums what was drawn.
+The calling thread draws, in R's order; two more threads sort and sum what was drawn.
 """
 
 from collections import deque
@@ -34,26 +34,33 @@ class FastResampler(Resampler):
         keys[descending] = 2 * np.arange(len(self.z)) + self.delta[descending]
         return keys, widen(self.log(self.z[descending])).repeat(2)
 
-    def _estimates(self, offsets: Integers, k: int) -> Floats:
+    def _estimates(self, candidates: Integers, k: int) -> Floats:
         keys, logs = self._tables
+        accepted = candidates < len(keys)
+        offsets = candidates if accepted.all() else candidates[accepted]
         resamples = keys.take(offsets, mode="wrap").reshape(-1, len(keys))
         resamples.sort(axis=1)
         top = resamples[:, :k]
         with np.errstate(all="ignore"):
             log_sum = ordered_total(logs.take(top, mode="wrap")).astype(np.float64)
             threshold = logs[resamples[:, k]].astype(np.float64)
-            return ((1 / k) * log_sum - threshold) / ((1 / k) * (top & 1).sum(axis=1))
+            return ((1 / k) * log_sum - threshold) / (
+                (1 / k) * (top & 1).sum(axis=1, dtype=np.int32)
+            )
 
     def _blocks(self, ks: Iterable[int], count: int) -> Iterator[Floats]:
         n = len(self.z)
         rows = max(1, _BLOCK_VALUES // n)
+        # Freeing one large buffer makes glibc keep the blocks' memory, which it would otherwise
+        # return to the system and fault in again for every block.
+        np.empty(30_000_000, dtype=np.uint8)
         pending: deque[Future[Floats]] = deque()
         with ThreadPoolExecutor(max_workers=2) as pool:
             for k in ks:
                 for start in range(0, count, rows):
-                    offsets = self.rng._offsets(n, n * min(rows, count - start))
-                    pending.append(pool.submit(self._estimates, offsets, k))
-                    self.advance(offsets.size)
+                    draws = n * min(rows, count - start)
+                    pending.append(pool.submit(self._estimates, self.rng._candidates(n, draws), k))
+                    self.advance(draws)
                     if len(pending) > _BLOCKS_IN_FLIGHT:
                         yield pending.popleft().result()
             yield from (block.result() for block in pending)

@@ -49,11 +49,12 @@ class RRandom:
         one_of("sample_kind", sample_kind, get_args(SampleKind))
         key = _twister_state(whole_number("seed", seed, -INT_MAX, INT_MAX))
         self._rounds = sample_kind == "Rounding"
-        self._twister = np.random.MT19937(0)
-        self._twister.state = {
+        twister = np.random.MT19937(0)
+        twister.state = {
             "bit_generator": "MT19937",
             "state": {"key": key, "pos": _STATE_WORDS},
         }
+        self._source = np.random.RandomState(twister)  # NumPy has frozen this class's streams
 
     def runif(self, n: int, min: float = 0.0, max: float = 1.0) -> Floats:
         """Draw uniform numbers, as ``runif(n, min, max)``.
@@ -103,28 +104,34 @@ class RRandom:
             return self._distinct_by_redrawing(n, size) + 1
         return self._distinct_by_removal(n, size) + 1
 
+    def _words(self, count: int) -> NDArray[np.uint32]:
+        return self._source.randint(2**32, size=count, dtype=np.uint32)
+
     def _uniforms(self, count: int) -> Floats:
-        return np.maximum(self._twister.random_raw(count) * 2.0**-32, _SMALLEST_UNIFORM)
+        return np.maximum(self._words(count) * 2.0**-32, _SMALLEST_UNIFORM)
 
     def _offsets(self, n: int, count: int) -> Integers:
-        """`count` draws from 0, ..., n - 1, in whichever integer type is cheapest."""
+        """`count` draws from 0, ..., n - 1."""
+        candidates = self._candidates(n, count)
+        return candidates[candidates < n]
+
+    def _candidates(self, n: int, count: int) -> Integers:
+        """Draws of which exactly `count` are below n; R rejects the others."""
         if count == 0:
             return np.empty(0, dtype=np.int64)
         if self._rounds:
             return self._rounded_offsets(n, count)
-        accepted = []
+        batches = []
         while count:  # never draws more than is missing, so the stream ends where R's does
-            candidates = self._random_bits((n - 1).bit_length(), count)
-            accepted.append(candidates[candidates < n])
-            count -= accepted[-1].size
-        return np.concatenate(accepted)
+            batches.append(self._random_bits((n - 1).bit_length(), count))
+            count -= int(np.count_nonzero(batches[-1] < n))
+        return np.concatenate(batches)
 
     def _rounded_offsets(self, n: int, count: int) -> Integers:
         if n <= 2**21:  # n times a word is exact in a double, so integers give the same floor
-            words = self._twister.random_raw(count)
-            words *= np.uint64(n)
-            words >>= np.uint64(32)
-            return words.view(np.int64)
+            products = np.multiply(self._words(count), n, dtype=np.int64)
+            products >>= 32
+            return products
         if n <= INT_MAX:
             return (n * self._uniforms(count)).astype(np.int64)
         coarse, fine = self._uniforms(2 * count).reshape(count, 2).T
@@ -133,14 +140,11 @@ class RRandom:
     def _random_bits(self, bits: int, count: int) -> Integers:
         """Numbers of `bits` bits, each joined from the upper halves of bits // 16 + 1 words."""
         pieces = bits // 16 + 1
-        words = self._twister.random_raw(count * pieces)
-        words >>= np.uint64(16)
+        halves = (self._words(count * pieces) >> 16).astype(np.uint16)
         if pieces == 1:
-            short = words.astype(np.uint16)
-            short &= np.uint16(2**bits - 1)
-            return short
+            return halves & np.uint16(2**bits - 1)
         joined = np.zeros(count, dtype=np.uint64)
-        for piece in words.reshape(count, pieces).T:
+        for piece in halves.reshape(count, pieces).T:
             joined = (joined << np.uint64(16)) | piece
         return (joined & np.uint64(2**bits - 1)).astype(np.int64)
 

@@ -1,0 +1,1 @@
+"""Models beside the tail index: maxima, goodness of fit, light tails, truncation and risk."""

@@ -1,0 +1,78 @@
+"""Turn lists and NumPy, pandas or polars columns into checked arrays."""
+
+from typing import Any, Literal, get_args
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from evtport._checks import Flags, Floats, one_of
+from evtport._errors import InputError, warn
+
+NanPolicy = Literal["raise", "omit"]
+
+
+def as_vector(name: str, column: Any) -> NDArray[Any]:
+    if isinstance(column, np.ma.MaskedArray):
+        column = np.where(np.ma.getmaskarray(column), None, column.data.astype(object))
+    try:
+        array = np.asarray(column)
+    except ValueError:
+        raise InputError(f"{name} must be one column, not nested lists") from None
+    if array.ndim == 2 and array.shape[1] == 1:
+        array = array[:, 0]
+    if array.ndim != 1:
+        found = f"an array of shape {array.shape}" if array.ndim else type(column).__name__
+        raise InputError(f"{name} must be one column of values, not {found}")
+    return array
+
+
+def as_numbers(name: str, column: Any) -> Floats:
+    """A new array of doubles, with NaN where a value is missing."""
+    array = as_vector(name, column)
+    if array.dtype.kind in "bcmM":
+        raise InputError(f"{name} must hold real numbers, not {array.dtype}")
+    if array.dtype.kind == "O":
+        array = np.where(pd.isna(array), np.nan, array)
+    try:
+        numbers = array.astype(np.float64)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{name} must hold numbers: {error}") from None
+    if np.isinf(numbers).any():
+        position = int(np.isinf(numbers).argmax())
+        raise InputError(f"{name} holds an infinite value, at position {position}")
+    return numbers
+
+
+def check_aligned(**columns: Any) -> None:
+    """Refuse columns whose rows cannot be paired by position."""
+    (name, column), (other_name, other) = columns.items()
+    if len(column) != len(other):
+        raise InputError(
+            f"{name} and {other_name} differ in length: {len(column)} and {len(other)}"
+        )
+    if (
+        isinstance(column, pd.Series)
+        and isinstance(other, pd.Series)
+        and not column.index.equals(other.index)
+        and column.index.isin(other.index).all()
+    ):
+        raise InputError(f"{name} and {other_name} list their rows in different orders; align them")
+
+
+def complete_rows(nan_policy: NanPolicy, **columns: Floats) -> Flags:
+    """Which rows have no missing value. Under "raise" a missing value is an error."""
+    one_of("nan_policy", nan_policy, get_args(NanPolicy))
+    missing = {name: np.isnan(column) for name, column in columns.items()}
+    for name, rows in missing.items():
+        if nan_policy == "raise" and rows.any():
+            raise InputError(
+                f"{name} has {rows.sum()} missing (NaN), starting at position {rows.argmax()}; "
+                'pass nan_policy="omit" to go on without them'
+            )
+    kept = ~np.logical_or.reduce(list(missing.values()))
+    if not kept.any():
+        raise InputError("the sample is empty" + (": every row is missing" if kept.size else ""))
+    if not kept.all():
+        warn(f"left out {kept.size - kept.sum()} of {kept.size} rows for a missing value")
+    return kept

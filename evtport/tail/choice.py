@@ -1,0 +1,83 @@
+"""Rules that choose k from the data."""
+
+import math
+
+import numpy as np
+
+from evtport._errors import FitError
+from evtport.tail.methods import METHODS, Method
+from evtport.tail.resampling import resampled_tops
+from evtport.tail.top import Top
+from evtport.tail.trend import Drift, geometric_grid
+
+_STABILITY_CUTOFF = 2.75
+_STABILITY_SHARE = 0.25
+_DOUBLE_BOOTSTRAP_RESAMPLES = 200
+
+
+def k_from_trend(top: Top, drift: Drift) -> int:
+    """The trend rule's k, moved within its tie to where rounding does not shift the estimate."""
+    k = drift.k
+    tie = np.flatnonzero(top.values == top.values[k])
+    if tie.size == 1:
+        return k
+    candidates = tie[tie > 0]
+    gamma = METHODS["hill"].estimate(top[: tie[-1] + 1], candidates).gamma
+    distance = np.abs(gamma - drift.gamma)
+    return k if np.isnan(distance).all() else int(candidates[np.nanargmin(distance)])
+
+
+def k_from_stability(top: Top, method: Method) -> int:
+    """Lepski's rule: a quarter of the largest k whose estimate agrees with all before it."""
+    available = int(np.count_nonzero(top.values > 0)) if method.takes_logs else len(top)
+    largest = method.largest_k(available)
+    if largest < method.smallest_k:
+        kind = "positive values" if method.takes_logs else "values"
+        raise FitError(f"{available} {kind} are too few for the {method.label} estimator")
+    smallest = max(method.smallest_k, min(20 // method.values_per_k, largest // 2))
+    grid = geometric_grid(smallest, largest, 30)
+    if method.values_per_k == 1:
+        # Cut between distinct values, where there is such a place: no excess is then 0.
+        between = (-top.values).searchsorted(-top.values[grid])
+        grid = np.unique(between[between >= smallest]) if between.max() >= smallest else grid
+    estimate = method.estimate(top[: method.depth(int(grid[-1]))], grid)
+    exists = np.isfinite(estimate.gamma)
+    if not exists.any():
+        reason = estimate.failure or "the values it uses are tied or censored"
+        raise FitError(f"the {method.label} estimate exists at no k that was tried: {reason}")
+    grid, gamma, error = grid[exists], estimate.gamma[exists], estimate.standard_error[exists]
+    # A small k can understate its own error, so none may be below what a larger k implies.
+    error = np.fmax.accumulate((error * np.sqrt(grid))[::-1])[::-1] / np.sqrt(grid)
+    conflicts = np.tril(np.abs(gamma[:, None] - gamma) > _STABILITY_CUTOFF * error).any(axis=1)
+    limit = grid[~conflicts][-1]
+    return int(grid[np.abs(np.log(grid / (_STABILITY_SHARE * limit))).argmin()])
+
+
+def k_from_double_bootstrap(top: Top, rng: np.random.Generator) -> int:
+    """The mémoire's rule of least bootstrap MSE, without the true index that it needs.
+
+    The difference between Hill's estimates at k and k / 2 has known mean 0 and the same
+    orders of bias and variance. Its best k at two smaller sizes gives the best k at n
+    (Danielsson, de Haan, Peng and de Vries, 2001; Gomes and Oliveira, 2001).
+    """
+    top = top[: int(np.count_nonzero(top.values > 0))]
+    n = len(top)
+    if n < 50:
+        raise FitError(f"the double bootstrap needs at least 50 positive values, and has {n}")
+
+    def best_k(size: int) -> int:
+        halves = geometric_grid(2, (size - 1) // 2, 200)
+        loss = np.zeros(halves.size)
+        for block in resampled_tops(top, size, size, _DOUBLE_BOOTSTRAP_RESAMPLES, rng):
+            gamma = METHODS["hill"].estimate(block, np.r_[halves, 2 * halves]).gamma
+            loss += ((gamma[:, : halves.size] - gamma[:, halves.size :]) ** 2).sum(axis=0)
+        if np.isnan(loss).all():
+            raise FitError("the double bootstrap fails: too many resamples have no event")
+        return 2 * int(halves[np.nanargmin(loss)])
+
+    larger = int(n**0.955)
+    first, second = best_k(larger), best_k(larger**2 // n)
+    rho = math.log(first) / (2 * math.log(first / larger))
+    k = (1 - 2**rho) ** (2 / (1 - 2 * rho)) * first**2 / second
+    with_events = int(np.searchsorted(top.event.cumsum(), 5)) + 1
+    return min(max(round(k), with_events), n - 1)

@@ -1,0 +1,187 @@
+"""Fit the tail at one k, or trace the estimate over all k."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from evtport._checks import Integers, Seed, generator, one_of, real_number, whole_number
+from evtport._errors import FitError, InputError
+from evtport.tail import choice, diagnostics
+from evtport.tail.base import announce
+from evtport.tail.methods import METHODS, Method, method_named
+from evtport.tail.result import TailFit, fit_at
+from evtport.tail.sample import Sample, as_sample, check_fittable
+from evtport.tail.trend import Trend, geometric_grid
+
+Rule = Literal["auto", "double_bootstrap"]
+
+_EVERY_K_UP_TO = 5000
+_BIAS_REDUCED = "epd"
+
+
+def fit_tail(
+    sample: Sample | ArrayLike,
+    method: str = "hill",
+    *,
+    k: int | Rule | None = None,
+    threshold: float | None = None,
+    rng: Seed = 0,
+) -> TailFit:
+    """Estimate the tail index γ of complete or right-censored data.
+
+    Parameters
+    ----------
+    sample : Sample or array_like
+    method : str
+        For heavy tails: "hill", "km", "leurgans", "epd", "zipf". For any sign of γ: "moment",
+        "uh", "gpd", "one_step", "pickands"; and for complete data "gpd_moments", "gpd_pwm",
+        "gpd_percentile".
+    k : int, "auto" or "double_bootstrap", optional
+        The number of largest values to use. By default it is chosen from the data.
+    threshold : float, optional
+        Use the values above it, instead of giving k.
+    rng : int or numpy.random.Generator
+        For the double bootstrap, which is the sole use of randomness.
+
+    Returns
+    -------
+    TailFit
+
+    Raises
+    ------
+    InputError
+        If the data or an argument cannot be used.
+    FitError
+        If the estimate does not exist.
+
+    Examples
+    --------
+    >>> import evtport as evt
+    >>> fit = evt.fit_tail(evt.datasets.load("liability_losses"), k=100)
+    >>> round(fit.gamma, 4), round(fit.isf(1e-3))
+    (0.7826, 3925984)
+    """
+    estimator = method_named(method)
+    sample = _fittable(sample, estimator)
+    if threshold is not None:
+        if k is not None:
+            raise InputError("give k or threshold, not both")
+        if estimator.values_per_k > 1:
+            raise InputError(f"the {estimator.label} estimator takes k, not a threshold")
+        fit, trend = fit_at(sample, method, 0, real_number("threshold", threshold)), None
+    elif k is None or isinstance(k, str):
+        fit, trend = _fit_by_rule(sample, method, "auto" if k is None else k, rng)
+    else:
+        k = whole_number("k", k, estimator.smallest_k, estimator.largest_k(sample.n))
+        fit, trend = fit_at(sample, method, k), None
+    return replace(fit, warnings=announce(_doubts(fit, trend)))
+
+
+def tail_path(
+    sample: Sample | ArrayLike, method: str = "hill", *, k: ArrayLike | None = None
+) -> pd.DataFrame:
+    """Estimate the tail index at every k.
+
+    Parameters
+    ----------
+    sample : Sample or array_like
+    method : str
+        As in `fit_tail`.
+    k : array_like of int, optional
+        The k to use. By default all; but beyond k = 5000 the methods that refit at each k
+        ("epd", "one_step" and the "gpd" family) go in steps of 2 %.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Indexed by k, with `threshold`, `gamma`, `standard_error`, `event_share` and, for the
+        methods that estimate one, `scale`. NaN marks a k at which there is no estimate.
+
+    Examples
+    --------
+    >>> import evtport as evt
+    >>> path = evt.tail_path(evt.datasets.load("liability_losses"))
+    >>> path.loc[[50, 100], "gamma"].round(4).tolist()
+    [0.6354, 0.7826]
+    """
+    estimator = method_named(method)
+    sample = _fittable(sample, estimator)
+    ks = _path_ks(estimator, estimator.largest_k(sample.n), k)
+    top = sample._top[: estimator.depth(int(ks.max()))]
+    estimate = estimator.estimate(top, ks)
+    columns = {
+        "threshold": top.values[estimator.threshold_position(ks)],
+        "gamma": estimate.gamma,
+        "standard_error": estimate.standard_error,
+        "event_share": top.event_share(ks),
+    }
+    if estimate.scale is not None:
+        columns["scale"] = estimate.scale
+    return pd.DataFrame(columns, index=pd.Index(ks, name="k"))
+
+
+def _fittable(data: Sample | ArrayLike, method: Method) -> Sample:
+    sample = as_sample(data)
+    check_fittable(sample, method.depth(method.smallest_k))
+    if method.takes_logs and np.count_nonzero(sample.values > 0) < 2:
+        raise InputError(
+            f"the {method.label} estimator takes logarithms, so it needs a positive threshold, "
+            "and fewer than two values are positive; use the gpd method"
+        )
+    return sample
+
+
+def _path_ks(method: Method, largest: int, wanted: ArrayLike | None) -> Integers:
+    if wanted is not None:
+        ks = [whole_number("k", each, 1, largest) for each in np.ravel(wanted).tolist()]
+        if not ks:
+            raise InputError("k is empty")
+        return np.array(ks)
+    if not method.costly or largest <= _EVERY_K_UP_TO:
+        return np.arange(1, largest + 1)
+    steps = 2 + int(math.log(largest / _EVERY_K_UP_TO) / 0.02)
+    return np.r_[np.arange(1, _EVERY_K_UP_TO), geometric_grid(_EVERY_K_UP_TO, largest, steps)]
+
+
+def _fit_by_rule(sample: Sample, name: str, rule: Rule, rng: Seed) -> tuple[TailFit, Trend | None]:
+    one_of("k", rule, ("auto", "double_bootstrap"))
+    method, top = METHODS[name], sample._top
+    if not method.heavy_only:
+        if rule != "auto":
+            raise InputError(f"the double bootstrap is for heavy tails, not for the {name} method")
+        return fit_at(sample, name, choice.k_from_stability(top, method)), None
+    trend = Trend(top)
+    if rule == "double_bootstrap":
+        k = choice.k_from_double_bootstrap(top, generator(rng))
+    else:
+        k = choice.k_from_trend(top, trend.corrected if name == _BIAS_REDUCED else trend.plain)
+    fit = fit_at(sample, name, max(k, method.smallest_k))
+    drift = trend.corrected
+    return replace(fit, _drift=drift, gamma_corrected=drift.index_at(0)[0]), trend
+
+
+def _doubts(fit: TailFit, trend: Trend | None) -> Iterator[str]:
+    top = fit._sample._top
+    yield from diagnostics.data_doubts(top[: fit.k])
+    if math.isnan(fit.standard_error):
+        yield (
+            f"there is no standard error, and the estimate is doubtful: this method's theory "
+            f"needs gamma {METHODS[fit.method].regular_range}"
+        )
+    if fit.gamma < 0 and fit.threshold - fit.scale / fit.gamma < top.values[0]:
+        yield (
+            f"the fitted tail ends at {fit.threshold - fit.scale / fit.gamma:.6g}, below the largest "
+            f"value ({top.values[0]:.6g}), so its extreme quantiles are too low"
+        )
+    if METHODS[fit.method].heavy_only:
+        with suppress(FitError):  # too few distinct values to judge, of which the above warns
+            trend = trend or Trend(top)
+            yield from diagnostics.heaviness_doubts(top, trend)
+            if fit.gamma_corrected is None and fit.method != _BIAS_REDUCED:
+                yield from diagnostics.trend_doubts(trend, fit.k)

@@ -1,0 +1,64 @@
+"""Read censoring flags in the codings that people use."""
+
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from evtport._checks import Floats
+from evtport._errors import InputError, warn
+
+Role = Literal["event", "censored"]
+
+MISSING_WORDS = frozenset(["", "na", "n/a", "nan", "<na>", "#n/a", "null", ".", "-"])
+_WORD_CODES = {
+    **dict.fromkeys(["true", "t", "vrai", "yes", "y", "oui"], "1"),
+    **dict.fromkeys(["false", "f", "faux", "no", "n", "non"], "0"),
+}
+_SURV_CODING = {"1": 0.0, "2": 1.0}
+
+
+def code_of(cell: Any) -> str:
+    """One spelling for each code: 1, 1.0 and " 1,0 " are all "1". Missing is ""."""
+    text = str(cell).strip().casefold()
+    if cell is None or text in MISSING_WORDS:
+        return ""
+    try:
+        return f"{float(text.replace(',', '.')) + 0:.15g}"
+    except ValueError:
+        return _WORD_CODES.get(text, text)
+
+
+def distinct_codes(cells: Any) -> set[str]:
+    return {code_of(cell) for cell in pd.unique(cells)} - {""}
+
+
+def decode_events(
+    cells: Any, role: Role, *, name: str, remedy: str, event_value: Any = None
+) -> Floats:
+    """1 for an event, 0 for a censored value and NaN for a missing flag."""
+    if cells.dtype.kind == "b" and event_value is None:
+        return (cells if role == "event" else ~cells).astype(np.float64)
+    positions, labels = pd.factorize(cells)
+    codes = [code_of(label) for label in labels]
+    found = set(codes) - {""}
+    shown = ", ".join(_spelling(label) for label in labels[:8]) + (", ..." * (len(labels) > 8))
+    if event_value is not None:
+        if code_of(event_value) not in found:
+            raise InputError(f"{name} never holds the event value {event_value!r}; it has {shown}")
+        meaning = {code: float(code == code_of(event_value)) for code in found}
+        if len(found) > 2:
+            warn(f"{name} holds {shown}; every code but {event_value} is read as censored")
+    elif found <= {"0", "1"}:
+        meaning = {"1": 1.0, "0": 0.0} if role == "event" else {"1": 0.0, "0": 1.0}
+    elif found == {"1", "2"} and role == "event":
+        warn(f"{name} holds 1 and 2, read as in R's Surv: 2 is the event and 1 is censored")
+        meaning = _SURV_CODING
+    else:
+        raise InputError(f"{name} holds {shown}, which is not a 0/1 or yes/no flag; {remedy}")
+    # A missing cell has position -1, and so takes the last entry.
+    return np.array([meaning.get(code, np.nan) for code in [*codes, ""]])[positions]
+
+
+def _spelling(label: Any) -> str:
+    return f"{label:g}" if isinstance(label, float) else str(label).strip() or "blanks"

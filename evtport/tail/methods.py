@@ -1,0 +1,85 @@
+"""The table of estimators. A new one needs a function in `estimators` and a line here."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from evtport._checks import Integers, one_of
+from evtport.tail import estimators, gpd_estimators
+from evtport.tail.top import Estimate, Top, sum_to
+
+
+@dataclass(frozen=True)
+class Method:
+    label: str
+    formula: Callable[[Top, Integers], Estimate]
+    heavy_only: bool = True
+    takes_logs: bool = True
+    smallest_k: int = 1
+    values_per_k: int = 1
+    values_beyond: int = 1  # the threshold, and any that the formula needs below it
+    costly: bool = False  # each k takes its own pass over the values
+    complete_only: bool = False
+    regular_range: str = "above -1/2 (-1/2 divided by the share of events, under censoring)"
+
+    def depth(self, k: int) -> int:
+        """How many of the largest values the formula reads."""
+        return self.values_per_k * k + self.values_beyond
+
+    def largest_k(self, available: int) -> int:
+        return (available - self.values_beyond) // self.values_per_k
+
+    def threshold_position(self, k: Integers) -> Integers:
+        return k if self.values_per_k == 1 else self.values_per_k * k - 1
+
+    def estimate(self, top: Top, k: Integers) -> Estimate:
+        """The formula's result, with NaN in every field where it is no estimate."""
+        with np.errstate(all="ignore"):
+            raw = self.formula(top, k)
+        valid = np.isfinite(raw.gamma) & (k >= self.smallest_k) & (sum_to(top.event, k) > 0)
+        if self.heavy_only:
+            valid &= raw.gamma > 0
+        if self.complete_only:
+            valid &= top.event_share(k) == 1
+        if valid.all():
+            return raw
+        fields = {name: x for name, x in raw._asdict().items() if isinstance(x, np.ndarray)}
+        return raw._replace(**{name: np.where(valid, x, np.nan) for name, x in fields.items()})
+
+
+_on_excesses = partial(Method, heavy_only=False, takes_logs=False, smallest_k=4, costly=True)
+_on_complete_excesses = partial(_on_excesses, complete_only=True)
+
+METHODS = {
+    "hill": Method("Hill", estimators.hill),
+    "moment": Method("moment", estimators.moment, heavy_only=False, smallest_k=2),
+    "uh": Method("UH", estimators.uh, heavy_only=False, values_beyond=2),
+    "km": Method("Kaplan-Meier integral", estimators.kaplan_meier_integral),
+    "leurgans": Method("Leurgans", estimators.leurgans),
+    "epd": Method("extended Pareto", estimators.extended_pareto, smallest_k=2, costly=True),
+    "gpd": _on_excesses("generalised Pareto", gpd_estimators.likelihood),
+    "one_step": _on_excesses("one-step", gpd_estimators.one_step, takes_logs=True),
+    "pickands": Method(
+        "Pickands",
+        estimators.pickands,
+        heavy_only=False,
+        takes_logs=False,
+        values_per_k=4,
+        values_beyond=0,
+    ),
+    "zipf": Method("Zipf", estimators.zipf, smallest_k=2),
+    "gpd_moments": _on_complete_excesses(
+        "GPD moments", gpd_estimators.moments, regular_range="below 1/4"
+    ),
+    "gpd_pwm": _on_complete_excesses(
+        "GPD weighted moments", gpd_estimators.weighted_moments, regular_range="below 1/2"
+    ),
+    "gpd_percentile": _on_complete_excesses("GPD percentile", gpd_estimators.percentiles),
+}
+
+
+def method_named(name: str) -> Method:
+    one_of("method", name, METHODS)
+    return METHODS[name]

@@ -1,0 +1,39 @@
+"""Reference samples and values; tests/data/README.md says where each comes from."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import evtport as evt
+
+DATA = Path(__file__).parent / "data"
+
+# For tests of numbers on data that rightly raise doubts. The doubts have tests of their own.
+ignore_doubts = pytest.mark.filterwarnings("ignore::evtport.EvtportWarning")
+
+
+def values_of(name):
+    return json.loads((DATA / f"{name}.json").read_text(encoding="utf-8"))
+
+
+def columns(name):
+    return np.loadtxt(DATA / f"{name}.csv", delimiter=",", skiprows=1, unpack=True)
+
+
+def censored_sample(name):
+    values, event = columns(name)
+    return evt.Sample(values, event=event)
+
+
+def close(expected, rel=1e-9):
+    if isinstance(expected, list | pd.Series):
+        expected = np.asarray(expected, dtype=float)
+    return pytest.approx(expected, rel=rel, abs=0)
+
+
+def censored_pareto(n, gamma=0.5, censoring=1.5, seed=0):
+    x, limit = np.random.default_rng(seed).random((2, n)) ** [[-gamma], [-censoring]]
+    return evt.Sample(np.minimum(x, limit), event=x <= limit)
