@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Any
 from evtport._errors import EvtportWarning, FitError, InputError
 
 if TYPE_CHECKING:
-    from evtport import datasets, memoire, rcompat, risk
+    from evtport import datasets, memoire, plots, rcompat, risk, studies
+    from evtport.io.samples import read_sample
+    from evtport.io.writing import write_csv
     from evtport.models.blocks import block_maxima
     from evtport.models.gev import GevFit, fit_gev
     from evtport.models.gumbel_ar import GumbelArFit, fit_gumbel_ar, simulate_gumbel_ar
@@ -28,7 +30,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 
-_MODULES = ("datasets", "memoire", "rcompat", "risk")
+_MODULES = ("datasets", "memoire", "rcompat", "risk", "plots", "studies")
 _HOMES = {
     "Sample": "tail.sample",
     "kaplan_meier": "tail.survival",
@@ -40,6 +42,8 @@ _HOMES = {
     "Interval": "tail.intervals",
     "bootstrap": "tail.bootstrap",
     "BootstrapResult": "tail.replicates",
+    "read_sample": "io.samples",
+    "write_csv": "io.writing",
     "gpd_test": "models.neyman",
     "gpd_test_power": "models.neyman",
     "gpd_threshold": "models.neyman",
@@ -86,12 +90,16 @@ __all__ = [
     "gpd_threshold",
     "kaplan_meier",
     "memoire",
+    "plots",
     "rcompat",
+    "read_sample",
     "risk",
     "simulate_gumbel_ar",
+    "studies",
     "tail_path",
     "truncated_survival",
     "weibull_tail_path",
+    "write_csv",
 ]
 
 

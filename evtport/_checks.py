@@ -39,10 +39,8 @@ def real_number(name: str, value: Any, low: float = -math.inf, high: float = mat
         or not isinstance(value, numbers.Real)
         or not low < float(value) < high
     ):
-        if high < math.inf:
-            wanted = f"a number strictly between {low:g} and {high:g}"
-        else:
-            wanted = "a finite number" + (f" above {low:g}" if low > -math.inf else "")
+        bounds = [f" above {low:g}"] * (low > -math.inf) + [f" below {high:g}"] * (high < math.inf)
+        wanted = "a finite number" + " and".join(bounds)
         raise InputError(f"{name} must be {wanted}, not {_shown(value)}")
     return float(value)
 

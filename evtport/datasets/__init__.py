@@ -1,7 +1,7 @@
 """Three real data sets, for examples and tests."""
 
 from importlib import resources
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
 import pandas as pd
 
@@ -54,7 +54,7 @@ def load(name: str) -> Sample:
     Sample(n=1500, n_censored=34)
     """
     columns = _entry(name).columns
-    with (resources.files(__name__) / f"{name}.csv").open("rb") as file:
+    with _open(name) as file:
         table = pd.read_csv(file)
     return Sample(**{role: table[column] for role, column in columns.items()})
 
@@ -72,6 +72,11 @@ def describe(name: str) -> str:
     str
     """
     return _entry(name).description
+
+
+def _open(name: str) -> IO[bytes]:
+    _entry(name)
+    return (resources.files(__name__) / f"{name}.csv").open("rb")
 
 
 def _entry(name: str) -> _Entry:

@@ -21,6 +21,14 @@ _BLOCK_VALUES = 300_000
 _BLOCKS_IN_FLIGHT = 6
 
 
+def _accepted(candidates: Integers, n: int, rows: int) -> Integers:
+    rejected = candidates.size - n * rows
+    if not rejected:
+        return candidates
+    # A mask copies long runs quickest; `compress` does not branch on each value.
+    return candidates[candidates < n] if rejected < 0.04 * n * rows else candidates.compress(candidates < n)
+
+
 class FastResampler(Resampler):
     @cached_property
     def _tables(self) -> tuple[NDArray[np.int32], NDArray[np.floating[Any]]]:
@@ -34,11 +42,11 @@ class FastResampler(Resampler):
         keys[descending] = 2 * np.arange(len(self.z)) + self.delta[descending]
         return keys, widen(self.log(self.z[descending])).repeat(2)
 
-    def _estimates(self, candidates: Integers, k: int) -> Floats:
+    def _estimates(self, candidates: Integers, rows: int, k: int) -> Floats:
         keys, logs = self._tables
-        accepted = candidates < len(keys)
-        offsets = candidates if accepted.all() else candidates[accepted]
-        resamples = keys.take(offsets, mode="wrap").reshape(-1, len(keys))
+        if k < self.lowest_k:
+            return np.full(rows, np.nan)
+        resamples = keys.take(_accepted(candidates, len(keys), rows), mode="wrap").reshape(-1, len(keys))
         resamples.sort(axis=1)
         top = resamples[:, :k]
         with np.errstate(all="ignore"):
@@ -58,9 +66,10 @@ class FastResampler(Resampler):
         with ThreadPoolExecutor(max_workers=2) as pool:
             for k in ks:
                 for start in range(0, count, rows):
-                    draws = n * min(rows, count - start)
-                    pending.append(pool.submit(self._estimates, self.rng._candidates(n, draws), k))
-                    self.advance(draws)
+                    size = min(rows, count - start)
+                    candidates = self.rng._candidates(n, n * size)
+                    pending.append(pool.submit(self._estimates, candidates, size, k))
+                    self.advance(n * size)
                     if len(pending) > _BLOCKS_IN_FLIGHT:
                         yield pending.popleft().result()
             yield from (block.result() for block in pending)

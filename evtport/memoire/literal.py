@@ -6,6 +6,7 @@ The listing repeats its reordering and its estimate in every program; here each 
 
 import math
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -63,13 +64,16 @@ def hill_path(z: Floats, delta: Floats, gamma1: float) -> Path:
     return Path(z, delta, Delta, Z, hills, kgr, hillgrph)
 
 
+@dataclass(frozen=True, eq=False)
 class Resampler:
     """The loop body that sections 3.5.2 to 3.5.4 share. The fast engine replaces this alone."""
 
-    def __init__(
-        self, rng: r.RRandom, z: Floats, delta: Floats, log: Logarithm, advance: Advance
-    ) -> None:
-        self.rng, self.z, self.delta, self.log, self.advance = rng, z, delta, log, advance
+    rng: r.RRandom
+    z: Floats
+    delta: Floats
+    log: Logarithm
+    advance: Advance
+    lowest_k: int = 1  # no result depends on the estimates below it, though their draws count
 
     def for_each(self, ks: Iterable[int], count: int) -> Iterator[Floats]:
         """For each k in turn, the estimates at k of `count` fresh resamples."""
@@ -140,6 +144,6 @@ def sweep_step(
     z, delta = initial_sample(rng, n, settings.gamma1, settings.gamma2)
     Y, Delta = reorder(z, delta)
     Z = r.log(Y)
-    resampler = engine(rng, z, delta, r.log, advance)
+    resampler = engine(rng, z, delta, r.log, advance, lowest_k=search_range(n)[0])
     _, kopt = choose_k(resampler, n, settings)
     return bootstrap(resampler, Z, Delta, kopt, settings)

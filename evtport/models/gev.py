@@ -18,7 +18,7 @@ from evtport.tail.intervals import Interval, normal_cutoff, normal_interval
 from evtport.tail.laws import Curve, Law
 from evtport.tail.sample import Sample, as_complete_sample, check_fittable
 from evtport.tail.shape import stretch, unstretch
-from evtport.tail.survival import as_points
+from evtport.tail.survival import Survival, as_points, kaplan_meier
 
 GevMethod = Literal["ml", "pwm"]
 
@@ -119,6 +119,9 @@ class GevFit(Fit):
 
     def _build_law(self) -> Law:
         return extreme_value_law(self.loc, self.scale, self.gamma)
+
+    def _steps(self) -> Survival:
+        return kaplan_meier(self._sample)
 
     def _refit(self, rng: np.random.Generator) -> "GevFit":
         return _fit(self._sample._resample(rng), self.method)

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import signal, special
+from scipy import special
 
 from evtport._checks import Floats, Seed, generator, one_of, probability, real_number, whole_number
 from evtport._errors import FitError, InputError
@@ -21,7 +21,7 @@ from evtport.tail.intervals import Interval, normal_cutoff, normal_interval
 from evtport.tail.laws import Law
 from evtport.tail.sample import Sample, as_complete_sample, check_fittable
 from evtport.tail.shape import stretch, unstretch
-from evtport.tail.survival import as_points, plain
+from evtport.tail.survival import Survival, as_points, kaplan_meier, plain
 
 Margin = Literal["gumbel", "gev"]
 
@@ -64,7 +64,7 @@ class GumbelArFit(Fit):
     def covariance(self) -> Floats:
         """The covariance of `loc`, `scale` and `alpha`."""
         if self.margin == "gumbel" and not self.n_missing:
-            return _asymptotic_covariance(self.scale, max(self.alpha, 0)) / self.n
+            return asymptotic_covariance(self.scale, max(self.alpha, 0)) / self.n
         rng, estimates = np.random.default_rng(0), []
         for _ in range(_COVARIANCE_SIMULATIONS):
             try:
@@ -125,6 +125,9 @@ class GumbelArFit(Fit):
     def _build_law(self) -> Law:
         return extreme_value_law(self.loc, self.scale, self.gamma)
 
+    def _steps(self) -> Survival:
+        return kaplan_meier(self._series[~np.isnan(self._series)])
+
     def _refit(self, rng: np.random.Generator) -> "GumbelArFit":
         """Resampling rows would destroy the dependence, so simulate the fit, with the same gaps."""
         law = {"loc": self.loc, "scale": self.scale, "gamma": self.gamma}
@@ -150,6 +153,8 @@ def simulate_gumbel_ar(
     -------
     ndarray
     """
+    from scipy import signal  # slow to load, and no other function needs it
+
     if alpha != 0:
         probability("alpha", alpha)
     random = generator(rng)
@@ -227,7 +232,7 @@ def _doubts(fit: GumbelArFit) -> Iterator[str]:
         yield "the series is short for its dependence: the estimates and their errors are rough"
 
 
-def _asymptotic_covariance(scale: float, alpha: float) -> Floats:
+def asymptotic_covariance(scale: float, alpha: float) -> Floats:
     """(4.10)."""
     euler, damping = np.euler_gamma, 1 - alpha**2
     of_mean = math.pi**2 / 6 * (1 + alpha) / (1 - alpha)

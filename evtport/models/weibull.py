@@ -1,19 +1,19 @@
 """Weibull tails, whose survival function is about exp(-x^(1/θ)): Gardes and Girard (2013)."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, Integers, one_of, real_number, whole_number
-from evtport._errors import FitError, InputError
-from evtport.models.weibull_estimators import FORMULAS, WeibullTop, Weights, estimated_amse
+from evtport._errors import FitError, InputError, collected_warnings
+from evtport.models.weibull_estimators import FORMULAS, WeibullTop, Weights, debiased, estimated_amse
 from evtport.tail.base import Fit, announce
 from evtport.tail.diagnostics import data_doubts
-from evtport.tail.intervals import Interval, log_normal_interval, normal_cutoff, normal_interval
+from evtport.tail.intervals import Interval, including, log_normal_interval, normal_cutoff, normal_interval
 from evtport.tail.laws import Curve, Law
 from evtport.tail.sample import Sample, as_complete_sample, check_fittable
 from evtport.tail.shape import stretch
@@ -49,6 +49,8 @@ class WeibullTailFit(Fit):
         The threshold is the k-th largest value.
     bias : float
         The estimate (19) of the bias function at the threshold.
+    theta_corrected : float or None
+        The debiased estimate on which the interval is centred, if k was chosen from the data.
     n : int
     warnings : tuple of str
     """
@@ -62,11 +64,14 @@ class WeibullTailFit(Fit):
     n: int
     _sample: Sample = field(repr=False)
     _data: WeibullTop = field(repr=False)
+    theta_corrected: float | None = None
     warnings: tuple[str, ...] = field(default=(), repr=False)
     _index_name: ClassVar[str] = "theta"
 
     def confidence_interval(self, confidence_level: float = 0.95) -> Interval:
-        """An interval for θ. Except for "debiased" it leaves out bias, which can be large.
+        """An interval for θ.
+
+        It allows for bias if `theta_corrected` is set or the method is "debiased".
 
         Parameters
         ----------
@@ -76,14 +81,32 @@ class WeibullTailFit(Fit):
         -------
         Interval
         """
+        z = normal_cutoff(confidence_level)
+        if self.theta_corrected is not None:
+            error = debiased(self._data).standard_error.item()
+            low, high = including(normal_interval(self.theta_corrected, error, z), self.theta)
+            return Interval(max(low, 0.0), high)
         form = normal_interval if self.method == "debiased" else log_normal_interval
-        return form(self.theta, self.standard_error, normal_cutoff(confidence_level))
+        return form(self.theta, self.standard_error, z)
+
+    def _percentile_band(self, statistic: Callable[[Any], float], confidence_level: float) -> Interval:
+        band = super()._percentile_band(statistic, confidence_level)
+        if self.theta_corrected is None or self.theta_corrected <= 0:
+            return band
+        corrected = _fit(self._sample, "debiased", self._data)
+        with collected_warnings():
+            low, high = corrected._percentile_band(statistic, confidence_level)
+        return including(including(band, low), high)
 
     def _build_law(self) -> Law:
         tau, bias = self._data.tau, self.bias if self.method == "debiased" else 0
         gamma = self.theta if tau == 1 else 0
         curve = WeibullCurve(self.threshold, self.k / self.n, gamma, self.theta, tau, bias)
         return Law(kaplan_meier(self._sample), curve)
+
+    def _path(self) -> pd.DataFrame:
+        tau = self._data.tau if self.method == "tau" else None
+        return weibull_tail_path(self._sample, self.method, tau=tau, weights=self._data.weights)
 
     def _refit(self, rng: np.random.Generator) -> "WeibullTailFit":
         resample = self._sample._resample(rng)
@@ -129,6 +152,7 @@ def fit_weibull_tail(
     """
     sample, tau = _checked(values, method, tau, weights)
     positive = sample._count_above(0)
+    correctable = k is None and method != "debiased" and not tau
     if k is None:
         cap = max(sample.n // 2, _SMALLEST_K) if k_max is None else k_max
         k = _amse_k(sample, min(whole_number("k_max", cap, _SMALLEST_K), positive - 1))
@@ -138,6 +162,8 @@ def fit_weibull_tail(
     fit = _fit(
         sample, method, WeibullTop(sample._top[: k + 1], sample.n, np.array([k]), tau, weights)
     )
+    if correctable:
+        fit = replace(fit, theta_corrected=debiased(fit._data).theta.item())
     return replace(fit, warnings=announce(_doubts(fit)))
 
 
@@ -216,6 +242,6 @@ def _doubts(fit: WeibullTailFit) -> Iterator[str]:
             yield "the bias term outweighs theta, so the quantiles dip above the threshold; change k"
     elif not fit._data.tau and abs(fit.bias) > 2.5 * fit._data.regression.bias_error.item():
         yield (
-            f"theta drifts with k (bias term {fit.bias:.2f}), and the interval does not allow for "
-            "that: compare the debiased method, and check that the tail is not heavy"
+            f"theta drifts with k (bias term {fit.bias:.2f}), so the estimate is biased: "
+            "compare the debiased method, and check that the tail is not heavy"
         )

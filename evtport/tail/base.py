@@ -15,7 +15,7 @@ from evtport._errors import FitError, InputError, collected_warnings, warn
 from evtport.tail.intervals import Interval, including
 from evtport.tail.laws import Law
 from evtport.tail.replicates import summarise
-from evtport.tail.survival import as_points, as_probabilities, plain
+from evtport.tail.survival import Survival, as_points, as_probabilities, plain
 
 _FAR_EXTRAPOLATION = 100
 _INTERVAL_RESAMPLES = 1000
@@ -151,6 +151,11 @@ class Fit(ABC):
     @cached_property
     def _law(self) -> Law:
         return self._build_law()
+
+    def _steps(self) -> Survival:
+        """The data's own survival function, for comparison with the model's."""
+        assert self._law.body is not None
+        return self._law.body
 
     @property
     def _reach(self) -> float:

@@ -1,5 +1,6 @@
 """Read censoring flags in the codings that people use."""
 
+from collections.abc import Callable
 from typing import Any, Literal
 
 import numpy as np
@@ -34,7 +35,13 @@ def distinct_codes(cells: Any) -> set[str]:
 
 
 def decode_events(
-    cells: Any, role: Role, *, name: str, remedy: str, event_value: Any = None
+    cells: Any,
+    role: Role,
+    *,
+    name: str,
+    remedy: str,
+    event_value: Any = None,
+    where: Callable[[int], str] = "position {}".format,
 ) -> Floats:
     """1 for an event, 0 for a censored value and NaN for a missing flag."""
     if cells.dtype.kind == "b" and event_value is None:
@@ -55,7 +62,11 @@ def decode_events(
         warn(f"{name} holds 1 and 2, read as in R's Surv: 2 is the event and 1 is censored")
         meaning = _SURV_CODING
     else:
-        raise InputError(f"{name} holds {shown}, which is not a 0/1 or yes/no flag; {remedy}")
+        odd = next(place for place, code in enumerate(codes) if code not in ("", "0", "1"))
+        raise InputError(
+            f"{name} is not a 0/1 or yes/no flag: it holds {shown} ({_spelling(labels[odd])} at "
+            f"{where(int((positions == odd).argmax()))}); {remedy}"
+        )
     # A missing cell has position -1, and so takes the last entry.
     return np.array([meaning.get(code, np.nan) for code in [*codes, ""]])[positions]
 

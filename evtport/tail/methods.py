@@ -21,6 +21,7 @@ class Method:
     values_per_k: int = 1
     values_beyond: int = 1  # the threshold, and any that the formula needs below it
     costly: bool = False  # each k takes its own pass over the values
+    on_excesses: bool = False  # fits the generalised Pareto law to the excesses
     complete_only: bool = False
     regular_range: str = "above -1/2 (-1/2 divided by the share of events, under censoring)"
 
@@ -49,7 +50,9 @@ class Method:
         return raw._replace(**{name: np.where(valid, x, np.nan) for name, x in fields.items()})
 
 
-_on_excesses = partial(Method, heavy_only=False, takes_logs=False, smallest_k=4, costly=True)
+_on_excesses = partial(
+    Method, heavy_only=False, takes_logs=False, smallest_k=4, costly=True, on_excesses=True
+)
 _on_complete_excesses = partial(_on_excesses, complete_only=True)
 
 METHODS = {

@@ -1,0 +1,35 @@
+"""The `evtport` command. Nothing heavy loads until the arguments have been understood."""
+
+import importlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from evtport._errors import FitError, InputError, collected_warnings
+from evtport.cli.parser import build_parser
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    options = build_parser().parse_args(arguments)
+    try:
+        module, function = options.handler.split(":")
+        handler = getattr(importlib.import_module(f"evtport.cli.{module}"), function)
+        with collected_warnings() as notices:
+            output = handler(options)
+        output.show(options.json, notices)
+    except (InputError, FitError) as error:
+        print(f"evtport: error: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("evtport: interrupted", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    return INTERRUPTED if output.interrupted else 0

@@ -1,0 +1,130 @@
+"""The commands that run the mémoire's programs."""
+
+import sysconfig
+from argparse import Namespace
+from typing import Any
+
+from evtport import memoire
+from evtport._errors import InputError, warn
+from evtport.cli.output import Output, make_folder, progress_bar, save_figures
+
+_SETTINGS = (
+    "seed",
+    "n",
+    "n_first",
+    "gamma1",
+    "gamma2",
+    "R",
+    "R1",
+    "alpha",
+    "log",
+    "sample_kind",
+    "engine",
+)
+_READING = (
+    "value",
+    "event",
+    "censored",
+    "event_value",
+    "complete",
+    "sheet",
+    "separator",
+    "decimal",
+    "keep_totals",
+)
+_SCALARS = {
+    "kgr": "k whose estimate is closest to gamma1",
+    "hillgrph": "that estimate",
+    "kopt": "k of least bootstrap MSE",
+    "hill1": "estimate at kopt",
+    "hillboot": "bootstrap mean",
+    "Sd": "standard error",
+    "biais": "bias",
+    "EQMboot": "mean squared error",
+    "icinf": "percentile interval, lower bound",
+    "icsup": "upper bound",
+}
+_RUN_VECTORS = ("z", "delta", "Delta", "Z", "hills", "EQM", "hill1s")
+_SWEEP_VECTORS = ("hill1n", "hillboot", "Sd", "biais", "EQMboot", "icinf", "icsup")
+
+
+def _settings(options: Namespace) -> dict[str, Any]:
+    return {
+        name: value for name in _SETTINGS if (value := getattr(options, name, None)) is not None
+    }
+
+
+def _golden_output(result: Any, keys: tuple[str, ...]) -> Output:
+    origin = {"r_version": "R 4.2.2, as ported by evtport", "platform": sysconfig.get_platform()}
+    return Output(origin | {key: getattr(result, key) for key in keys}, golden=True)
+
+
+def _as_r_prints(value: float | None) -> str:
+    return (
+        "numeric(0)"
+        if value is None
+        else f"{value:.7g}".replace("inf", "Inf").replace("nan", "NaN")
+    )
+
+
+def _read_data(options: Namespace, settings: dict[str, Any]) -> list[tuple[str, str]]:
+    from evtport.cli.fitting import describe, request_from
+    from evtport.io.samples import load
+
+    data = load(options.data, request_from(options))
+    if options.n not in (None, data.sample.n):
+        raise InputError(
+            f"--n is {options.n}, but the data have {data.sample.n} rows; leave --n out"
+        )
+    if options.gamma1 is None:
+        warn("kopt is chosen by comparing with --gamma1, which you left at 0.35")
+    if not ({"event", "censored"} & data.columns.keys() or options.complete):
+        warn("the file has no column delta, so every value counts as an event")
+    settings["data"] = data.sample.values, data.sample.event
+    return describe(data, options.data)
+
+
+def run(options: Namespace) -> Output:
+    settings = _settings(options)
+    if options.data is None and any(getattr(options, name) for name in _READING):
+        raise InputError("the options for reading a file need --data FILE")
+    about = [] if options.data is None else _read_data(options, settings)
+    make_folder(options.figures)
+    with progress_bar("resampling") as progress:
+        result = memoire.run(**settings, progress=progress)
+    if result.settings.log == "printed":
+        warn(
+            "as printed, resamples take log10, so replicates are 1/ln 10 = 0.43 of the estimate and "
+            "kopt, bias, MSE and interval are off; pass --log natural for the mémoire's Table 3.1"
+        )
+    output = _golden_output(result, (*_SCALARS, "next_runif", *_RUN_VECTORS))
+    censored = int((result.delta == 0).sum())
+    about = about or [
+        ("sample", f"seed {options.seed}: {result.z.size} values, {censored} censored")
+    ]
+    output.rows.extend(about)
+    for name, meaning in (_SCALARS | {"corrected": "bias-corrected estimate (3.8)"}).items():
+        output.rows.append((name, _as_r_prints(getattr(result, name)), meaning))
+    if options.figures is not None:
+        from evtport.plots.memoire import run_figures
+
+        save_figures(run_figures(result), options.figures, options.data)
+    return output
+
+
+def sweep(options: Namespace) -> Output:
+    make_folder(options.figures)
+    with progress_bar("sweeping") as progress:
+        result = memoire.sweep(**_settings(options), progress=progress)
+    output = _golden_output(result, ("next_runif", *_SWEEP_VECTORS))
+    output.interrupted = result.next_runif is None
+    output.rows.append(("n", *_SWEEP_VECTORS))
+    for n in range(result.n_first, result.n_last + 1):
+        output.rows.append(
+            (str(n), *(_as_r_prints(getattr(result, x)[n - 1]) for x in _SWEEP_VECTORS))
+        )
+    if options.figures is not None:
+        from evtport.plots.memoire import sweep_figures
+
+        save_figures(sweep_figures(result), options.figures)
+    return output

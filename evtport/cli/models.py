@@ -1,0 +1,87 @@
+"""The commands for maxima, light tails and truncation."""
+
+from argparse import Namespace
+from typing import Any
+
+import pandas as pd
+
+from evtport._errors import InputError
+from evtport.cli.fitting import Job
+from evtport.cli.output import Output, number
+from evtport.models.blocks import block_maxima
+from evtport.models.gev import fit_gev
+from evtport.models.gumbel_ar import fit_gumbel_ar
+from evtport.models.truncation import fit_truncated
+from evtport.models.weibull import fit_weibull_tail
+from evtport.tail.sample import as_complete_sample
+
+
+def _series(job: Job, purpose: str) -> Any:
+    as_complete_sample(job.sample, purpose)
+    return pd.Series(job.data.series, index=job.data.dates)
+
+
+def gev(options: Namespace) -> Output:
+    if (options.date is not None) != isinstance(options.block, str):
+        raise InputError("--date and a calendar --block, such as year, go together")
+    job = Job(options, keep_gaps=options.block is not None)
+    maxima: Any = job.sample
+    if options.block is not None:
+        maxima = block_maxima(_series(job, "the GEV fit"), options.block, nan_policy="omit")
+    fit = fit_gev(maxima, options.method)
+    job.output.add(
+        "method", f"GEV by {fit.method}, on {fit.n} maxima", method=fit.method, n_maxima=fit.n
+    )
+    job.add_index(fit)
+    job.add_numbers(fit, "loc", "scale", "log_likelihood")
+    job.output.fields["return_levels"] = [
+        job.entry(
+            f"{period:g}-block level",
+            fit.return_level(period),
+            fit.return_level_interval(period, job.level),
+            period=period,
+        )
+        for period in options.period
+    ]
+    return job.finish(fit, 10 * fit.n)
+
+
+def ar(options: Namespace) -> Output:
+    job = Job(options, keep_gaps=True)
+    series = _series(job, "the autoregressive model")
+    fit = fit_gumbel_ar(series, margin=options.margin, nan_policy="omit")
+    about = f"AR(1) with a {fit.margin} margin, {fit.n_missing} gaps"
+    job.output.add("method", about, method=fit.margin, n_missing=fit.n_missing)
+    job.add_index(fit)
+    job.add_numbers(fit, "loc", "scale", "gamma")
+    forecasts = [{"level": level, "value": fit.forecast(level)} for level in options.level]
+    text = ", ".join(f"{number(each['value'])} at {each['level']:g}" for each in forecasts)
+    job.output.add("next value's quantiles", text, forecasts=forecasts, covariance=fit.covariance)
+    return job.finish(fit, fit.n)
+
+
+def weibull(options: Namespace) -> Output:
+    job = Job(options)
+    fit = fit_weibull_tail(
+        job.sample, options.k, options.method, k_max=options.k_max, tau=options.tau
+    )
+    job.output.add("method", f"Weibull tail, {fit.method}", method=fit.method)
+    job.output.add(
+        "k", f"{fit.k}, threshold {fit.threshold:.10g}", k=fit.k, threshold=fit.threshold
+    )
+    job.add_index(fit)
+    return job.finish(fit, fit.n, fit._path)
+
+
+def truncated(options: Namespace) -> Output:
+    job = Job(options)
+    values = as_complete_sample(job.sample, "the fit under truncation").values
+    assert job.data.limits is not None
+    fit = fit_truncated(
+        values, job.data.limits, options.k, k_limits=options.k_limits, alpha=options.alpha
+    )
+    job.output.add("method", "right truncation, after Gardes and Stupfler", method="truncated")
+    job.output.add("k", f"{fit.k} values and {fit.k_limits} limits", k=fit.k, k_limits=fit.k_limits)
+    job.add_index(fit)
+    job.add_numbers(fit, "alpha", "threshold", "gamma_observed", "gamma_limits")
+    return job.finish(fit, fit.n)

@@ -1,0 +1,134 @@
+"""What a command prints and writes."""
+
+import json
+import math
+import os
+import sys
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from evtport._checks import Progress
+from evtport._errors import InputError
+
+FIGURE_FORMATS = (".png", ".pdf", ".svg")
+
+
+@dataclass
+class Output:
+    """The same results twice: as JSON fields, and as rows of a summary."""
+
+    fields: dict[str, Any] = field(default_factory=dict)
+    rows: list[Sequence[str]] = field(default_factory=list)
+    golden: bool = False  # keep to the keys and encodings of a golden file
+    interrupted: bool = False
+
+    def add(self, label: str, text: str, **fields: Any) -> None:
+        self.rows.append((label, text))
+        self.fields |= fields
+
+    def show(self, as_json: bool, notices: list[str]) -> None:
+        if as_json:
+            fields = self.fields if self.golden else self.fields | {"warnings": notices}
+            encoded = _strict(fields, nan="NaN" if self.golden else None)
+            print(json.dumps(encoded, indent=None if self.golden else 2, allow_nan=False))
+        else:
+            print(aligned(self.rows))
+        sys.stdout.flush()
+        for notice in notices:
+            print(f"warning: {notice}", file=sys.stderr)
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> str:
+    """Pad each cell but a row's last. A row of one cell is a heading."""
+    padded = max(map(len, rows)) - 1
+    widths = [max(len(row[c]) for row in rows if c < len(row) - 1) for c in range(padded)]
+    lines = ("  ".join([*map(str.ljust, row[:-1], widths), row[-1]]) for row in rows)
+    return "\n".join(line.rstrip() for line in lines)
+
+
+def _strict(value: Any, nan: str | None) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _strict(item, nan) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(item, nan) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return nan if math.isnan(value) else "Inf" if value > 0 else "-Inf"
+    return value
+
+
+def number(value: float, digits: int = 4) -> str:
+    if not math.isfinite(value):
+        return "none" if math.isnan(value) else "infinity" if value > 0 else "-infinity"
+    return f"{value:.0f}" if 10**digits <= abs(value) < 1e12 else f"{value:.{digits}g}"
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Progress]:
+    """A bar on a terminal, and now and then a line in a log. Short work shows neither."""
+    if sys.stderr.isatty():
+        from tqdm import tqdm
+
+        form = "{desc} {percentage:3.0f}% {bar} {elapsed}, {remaining} left"
+        with tqdm(desc=label, total=1, bar_format=form, delay=1, leave=False) as bar:
+            yield lambda share: bar.update(share - bar.n)
+        return
+    due = time.monotonic() + 3
+
+    def report(share: float) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            print(f"{label}: {share:.0%}", file=sys.stderr, flush=True)
+            due = time.monotonic() + 15
+
+    yield report
+
+
+def check_target(path: str | None, source: str | None, formats: Sequence[str] = ()) -> None:
+    """Refuse, before any work, a file that cannot or must not be written."""
+    if path is None:
+        return
+    target = Path(path)
+    if target.exists() and _is_input(target, source):
+        raise InputError(f"{path} is the input file, and will not be written over")
+    if formats and target.suffix.lower() not in formats:
+        raise InputError(f"the name {path} must end in one of {', '.join(formats)}")
+    if not target.absolute().parent.is_dir():
+        raise InputError(f"cannot write {path}: its folder does not exist")
+
+
+def _is_input(target: Path, source: str | None) -> bool:
+    try:
+        origin = os.fstat(sys.stdin.fileno()) if source == "-" else os.stat(source or "")
+    except OSError:
+        return False
+    return os.path.samestat(origin, target.stat())
+
+
+def make_folder(path: str | None) -> None:
+    if path is not None:
+        try:
+            Path(path).mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"cannot make the folder {path}: {error.strerror}") from None
+
+
+def save_figure(figure: Any, path: str | Path) -> None:
+    from evtport.io.writing import whole_file
+
+    with whole_file(path) as scratch:
+        figure.savefig(scratch, dpi=120)
+
+
+def save_figures(figures: Mapping[str, Any], folder: str, source: str | None = None) -> None:
+    for name, figure in figures.items():
+        path = os.path.join(folder, f"{name}.png")
+        check_target(path, source)
+        save_figure(figure, path)

@@ -1,0 +1,219 @@
+"""The commands and their options. The library checks the values, so that each rule stands once."""
+
+import argparse
+from typing import Any, NoReturn
+
+from evtport import __version__
+
+Parser = argparse.ArgumentParser
+
+
+class _OneLineErrors(Parser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"evtport: error: {message} (see {self.prog} --help)\n")
+
+
+def _k_or_rule(text: str) -> int | str:
+    return int(text) if text.lstrip("-").isdecimal() else text.replace("-", "_")
+
+
+def build_parser() -> Parser:
+    parser = _OneLineErrors(
+        prog="evtport",
+        description="Statistics of extremes for complete, censored and truncated data.",
+    )
+    parser.add_argument("--version", action="version", version=f"evtport {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    _add_tail_commands(commands)
+    _add_model_commands(commands)
+    _add_memoire_commands(commands)
+    _add_verify_command(commands)
+    return parser
+
+
+def _command(commands: Any, name: str, handler: str, purpose: str) -> Parser:
+    command = commands.add_parser(
+        name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}."
+    )
+    command.set_defaults(handler=handler)
+    command.add_argument("--json", action="store_true", help="print JSON instead of a summary")
+    return command
+
+
+def _add_reading_options(command: Parser) -> None:
+    add = command.add_argument_group("reading a file (needed where it leaves doubt)").add_argument
+    add("--value", metavar="COL", help="column of values, by name or number")
+    add("--event", metavar="COL", help="column that is 1 or yes for a value observed in full")
+    add("--censored", metavar="COL", help="column that is 1 or yes for a censored value")
+    add("--event-value", metavar="CODE", help="the code of an event in the --event column")
+    add("--complete", action="store_true", help="ignore any column of flags")
+    add("--sheet", metavar="NAME", help="sheet of a workbook, or object in an .RData file")
+    add("--separator", metavar="SEP", help='one of "," ";" "|" tab space none')
+    add("--decimal", metavar="MARK", help='"." or ","')
+    add("--keep-totals", action="store_true", help="keep rows that look like totals")
+
+
+def _fit_command(commands: Any, name: str, handler: str, purpose: str) -> Any:
+    """A command that fits a file. Returns the function that adds its own options."""
+    command = _command(commands, name, handler, purpose)
+    own = command.add_argument_group("the model")
+    add = command.add_argument
+    add("file", nargs="?", metavar="FILE", help="text, .xlsx, .rds or .RData; - for standard input")
+    add(
+        "--example",
+        metavar="NAME",
+        help="instead of FILE: liability_losses, aids_survival, port_pirie",
+    )
+    add = command.add_argument_group("results").add_argument
+    many: dict[str, Any] = {"type": float, "nargs": "+", "action": "extend", "default": []}
+    add("--exceedance", metavar="P", help="give the value exceeded with probability P", **many)
+    add(
+        "--above", metavar="X", help="give the probability and return period of exceeding X", **many
+    )
+    add("--confidence", type=float, default=0.95, metavar="LEVEL", help="of the intervals (0.95)")
+    add("--resamples", type=int, metavar="B", help="bootstrap resamples (1000); 0 for none")
+    add("--seed", type=int, default=0, help="for the bootstrap (0)")
+    add("--plot", metavar="FILE", help="draw the diagnostic sheet: .png, .pdf or .svg")
+    _add_reading_options(command)
+    return own.add_argument
+
+
+def _add_tail_options(add: Any, method: str, methods: str, path: bool = True) -> None:
+    add("--method", default=method, help=f"{methods} ({method})")
+    add("--k", type=_k_or_rule, help="number of largest values, auto (default) or double_bootstrap")
+    add("--threshold", type=float, help="use the values above it, instead of --k")
+    if path:
+        add("--path", metavar="FILE", help="write the estimate at every k as CSV")
+
+
+def _add_tail_commands(commands: Any) -> None:
+    add = _fit_command(
+        commands, "estimate", "tails:estimate", "estimate the tail index and extreme quantiles"
+    )
+    _add_tail_options(
+        add, "hill", "hill, moment, uh, km, leurgans, epd, gpd, one_step, pickands, zipf"
+    )
+
+    add = _fit_command(
+        commands, "gpd", "tails:gpd", "fit and test the generalised Pareto law above a threshold"
+    )
+    _add_tail_options(add, "gpd", "gpd, one_step, gpd_moments, gpd_pwm, gpd_percentile")
+    add(
+        "--threshold-by-test", action="store_true", help="raise the threshold until the test passes"
+    )
+    add(
+        "--order",
+        type=int,
+        default=2,
+        metavar="J",
+        help="directions of the goodness-of-fit test (2)",
+    )
+
+    add = _fit_command(commands, "risk", "tails:risk", "compute risk measures from a fitted tail")
+    _add_tail_options(add, "hill", "as for estimate, or hall for the bias-reduced fit", path=False)
+    add("--level", type=float, default=0.99, help="level of the measures (0.99)")
+    add(
+        "--distortion",
+        nargs=2,
+        metavar=("NAME", "ALPHA"),
+        help="add ph, dual_power, gini or exponential",
+    )
+
+
+def _add_model_commands(commands: Any) -> None:
+    add = _fit_command(commands, "gev", "models:gev", "fit the extreme-value law to block maxima")
+    add("--method", default="ml", help="ml or pwm (ml)")
+    add(
+        "--block",
+        type=_k_or_rule,
+        help="take maxima of this many rows, or by year, month, week or day",
+    )
+    add("--date", metavar="COL", help="column of dates, for calendar blocks")
+    add(
+        "--period",
+        type=float,
+        nargs="+",
+        default=[10, 100],
+        metavar="T",
+        help="return periods (10 100)",
+    )
+
+    add = _fit_command(
+        commands, "ar", "models:ar", "fit the autoregressive model to a series of maxima"
+    )
+    add("--margin", default="gumbel", help="gumbel or gev (gumbel)")
+    add(
+        "--date", metavar="COL", help="column of dates or years, so that skipped ones count as gaps"
+    )
+    add(
+        "--level",
+        type=float,
+        nargs="+",
+        default=[0.05, 0.5, 0.95],
+        help="forecast quantiles (0.05 0.5 0.95)",
+    )
+
+    add = _fit_command(commands, "weibull", "models:weibull", "fit a light, Weibull-type tail")
+    add(
+        "--method",
+        default="beirlant",
+        help="beirlant, beirlant_t2, beirlant_t3, zipf, mean_excess, spacings, debiased, tau",
+    )
+    add("--k", type=int, help="the threshold is the k-th largest value (chosen by AMSE)")
+    add("--k-max", type=int, help="cap on the chosen k (n / 2)")
+    add("--tau", type=float, help="for --method tau, from 0 to 1")
+    add("--path", metavar="FILE", help="write the estimate at every k as CSV")
+
+    add = _fit_command(
+        commands, "truncated", "models:truncated", "fit a heavy tail under right truncation"
+    )
+    add("--limit", metavar="COL", default="", help="column of truncation limits")
+    add("--k", type=int, help="number of largest values (the paper's choice)")
+    add("--k-limits", type=int, help="number of largest limits (k)")
+    add("--alpha", type=float, help="exceedance probability to extrapolate from (k / n)")
+
+
+def _add_memoire_commands(commands: Any) -> None:
+    purpose = "run the mémoire's R programs, with R's digits"
+    programs = commands.add_parser("memoire", help=purpose).add_subparsers(
+        required=True, metavar="PROGRAM"
+    )
+    run = _command(programs, "run", "memoire:run", "one sample, its choice of k and its bootstrap")
+    sweep = _command(programs, "sweep", "memoire:sweep", "the same for every sample size")
+    run.add_argument(
+        "--data", metavar="FILE", help="columns z and delta, instead of a simulated sample"
+    )
+    sweep.add_argument("--n-first", type=int, help="smallest sample size (90)")
+    for add in (run.add_argument, sweep.add_argument):
+        add("--seed", type=int, default=2016, help="as in set.seed (2016)")
+        add("--n", type=int, help="sample size; the largest in a sweep (1000)")
+        add("--gamma1", type=float, help="true tail index (0.35)")
+        add("--gamma2", type=float, help="tail index of the censoring (1)")
+        add("--R", type=int, help="resamples for each k (300)")
+        add("--R1", type=int, help="resamples at the chosen k (1000)")
+        add("--alpha", type=float, help="the interval has level 1 - alpha (0.05)")
+        add("--log", help="printed keeps the listing's log10; or natural (printed)")
+        add("--sample-kind", help="Rejection, or Rounding for R before 3.6 (Rejection)")
+        add("--engine", help="fast or literal, with the same result (fast)")
+        add("--figures", metavar="DIR", help="draw the mémoire's figures")
+    _add_reading_options(run)
+
+
+def _add_verify_command(commands: Any) -> None:
+    add = _command(
+        commands, "verify", "verify:verify", "check the papers' published results"
+    ).add_argument
+    add(
+        "paper",
+        nargs="?",
+        metavar="PAPER",
+        help="djouhri, gardes-girard, gardes-stupfler, laidi or toulemonde; all by default",
+    )
+    add("--runs", type=int, metavar="N", help="simulated samples for each setting")
+    add("--seed", type=int, default=0, help="for the simulations (0)")
+    add("--jobs", type=int, metavar="N", help="worker processes")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler instead")
+    add("--figures", metavar="DIR", help="draw the papers' simulation figures")

@@ -1,0 +1,115 @@
+"""The commands built on a tail fit: estimate, gpd and risk."""
+
+import math
+from argparse import Namespace
+from dataclasses import asdict
+from typing import Any
+
+from evtport._checks import one_of, probability
+from evtport._errors import FitError, InputError, warn
+from evtport.cli.fitting import Job
+from evtport.cli.output import Output, number
+from evtport.models import risk as measures
+from evtport.models.hall import fit_hall
+from evtport.models.neyman import gpd_test, gpd_threshold
+from evtport.tail.base import Fit
+from evtport.tail.fitting import fit_tail, tail_path
+from evtport.tail.intervals import Interval
+from evtport.tail.methods import METHODS
+from evtport.tail.result import TailFit
+
+
+def _add_tail_fit(job: Job) -> TailFit:
+    options = job.options
+    fit = fit_tail(
+        job.sample, options.method, k=options.k, threshold=options.threshold, rng=options.seed
+    )
+    chosen = " (chosen from the data)" * (
+        options.threshold is None and not isinstance(options.k, int)
+    )
+    job.output.add("method", METHODS[fit.method].label, method=fit.method)
+    about = f"{fit.k}{chosen}, threshold {fit.threshold:.10g}, {fit.event_share:.0%} events"
+    job.output.add("k", about, k=fit.k, threshold=fit.threshold, event_share=fit.event_share)
+    job.add_index(fit)
+    job.output.fields["scale"] = fit.scale
+    if not METHODS[fit.method].heavy_only:
+        job.add_numbers(fit, "scale")
+    return fit
+
+
+def _finish(job: Job, fit: TailFit) -> Output:
+    return job.finish(fit, fit.k, lambda: tail_path(job.sample, fit.method))
+
+
+def estimate(options: Namespace) -> Output:
+    job = Job(options)
+    return _finish(job, _add_tail_fit(job))
+
+
+def gpd(options: Namespace) -> Output:
+    one_of("method", options.method, [name for name, each in METHODS.items() if each.on_excesses])
+    job = Job(options)
+    if options.threshold_by_test:
+        if options.k is not None or options.threshold is not None:
+            raise InputError("give just one of --k, --threshold and --threshold-by-test")
+        options.threshold = gpd_threshold(job.sample, options.order).threshold
+    fit = _add_tail_fit(job)
+    job.output.fields["test"] = None
+    if fit.event_share < 1 or fit.k < 5:
+        job.output.add("goodness of fit", "not tested: it needs 5 or more excesses, none censored")
+        return _finish(job, fit)
+    try:
+        test = gpd_test(job.sample._top.values[: fit.k] - fit.threshold, options.order)
+    except FitError as error:
+        warn(f"there is no goodness-of-fit test: {error}")
+    else:
+        text = f"p-value {number(test.pvalue)}  (statistic {number(test.statistic)}, order {test.order})"
+        summary = {key: asdict(test)[key] for key in ("statistic", "pvalue", "order")}
+        job.output.add("goodness of fit", text, test=summary)
+    return _finish(job, fit)
+
+
+def risk(options: Namespace) -> Output:
+    one_of("method", options.method, [*METHODS, "hall"])
+    level = {"level": probability("--level", options.level)}
+    wanted: dict[str, tuple[str, Any, dict[str, Any]]] = {
+        "value_at_risk": ("value at risk", measures.value_at_risk, level),
+        "cte": ("CTE (TVaR)", measures.cte, level),
+        "stop_loss": ("stop-loss premium", measures.stop_loss, level),
+        "tail_variance": ("tail variance", measures.tail_variance, level),
+        "tail_skewness": ("tail skewness", measures.tail_skewness, level),
+    }
+    if options.distortion:
+        name, constant = options.distortion
+        try:
+            settings = {"function": name, "alpha": float(constant)}
+        except ValueError:
+            raise InputError(
+                f"--distortion needs a number after its name, not {constant!r}"
+            ) from None
+        wanted["distortion"] = (f"{name} distortion", measures.distortion, settings)
+    job = Job(options)
+    fit = _add_hall_fit(job) if options.method == "hall" else _add_tail_fit(job)
+    job.output.add("level", f"{options.level:g}", **level)
+    count, results = job.resamples(job.sample.n), {}
+    for key, (label, measure, settings) in wanted.items():
+        value, interval = measure(fit, **settings), Interval(math.nan, math.nan)
+        if count and math.isfinite(value):
+            resampling = {"confidence_level": job.level, "n_resamples": count, "rng": options.seed}
+            interval = measures.interval(measure, fit, **resampling, **settings)
+        results[key] = job.entry(label, value, interval)
+    job.output.fields["measures"] = results
+    return job.finish(fit, job.sample.n)
+
+
+def _add_hall_fit(job: Job) -> Fit:
+    if not isinstance(job.options.k, int) or job.options.threshold is not None:
+        raise InputError("--method hall needs a number for --k, and no --threshold")
+    fit = fit_hall(job.sample, job.options.k)
+    job.output.add("method", "Hall's model, by censored likelihood", method="hall")
+    job.output.add(
+        "k", f"{fit.k}, threshold {fit.threshold:.10g}", k=fit.k, threshold=fit.threshold
+    )
+    job.add_index(fit)
+    job.add_numbers(fit, "alpha", "beta")
+    return fit

@@ -1,0 +1,142 @@
+"""Decode a text file, tell its separator, and split its lines into cells."""
+
+import codecs
+import csv
+import re
+from collections.abc import Iterable, Iterator, Sequence
+
+from evtport._errors import InputError
+from evtport.io.layout import Row, counts_rows, typical
+from evtport.io.numbers import is_number, is_text
+
+NO_SEPARATOR = "\x1f"  # a control character that decoded text never holds
+SEPARATORS = {",": ",", ";": ";", "|": "|", "tab": "\t", "space": " ", "none": NO_SEPARATOR}
+
+_BOMS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WORD = re.compile(r'"((?:[^"\\]|\\.|"")*)"(?=[ \t]|$)|([^ \t]+)')
+
+
+def to_utf8(data: bytes) -> bytes:
+    """The text in UTF-8, with one kind of line end and no byte-order mark."""
+    encodings = [encoding for bom, encoding in _BOMS if data.startswith(bom)][:1]
+    if not encodings and b"\0" in data[:100]:
+        encodings = [
+            "utf-16-le" if data[1::2][:50].count(0) > data[::2][:50].count(0) else "utf-16-be"
+        ]
+    if encodings or not data.isascii():
+        for encoding in encodings or ["utf-8", "cp1252"]:
+            try:
+                data = data.decode(encoding).replace("\ufeff", "").replace("\u200b", "").encode()
+                break
+            except UnicodeError:
+                continue
+        else:
+            raise InputError(
+                "the file is not text in UTF-8, UTF-16 or Windows-1252, nor a workbook"
+            )
+    data = data.removesuffix(b"\x1a")
+    if b"\0" in data or NO_SEPARATOR.encode() in data:
+        raise InputError("the file holds binary data; it is not text, a workbook or an R file")
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data
+
+
+def split(lines: Iterable[str], separator: str) -> Iterator[Row]:
+    """The rows that are not empty, with the number of the line on which each starts."""
+    records = _words(lines) if separator == " " else _records(lines, separator)
+    for line, fields in records:
+        cells = [field.strip() or None for field in fields]
+        if any(cells):
+            yield Row(line, cells)
+
+
+def _words(lines: Iterable[str]) -> Iterator[tuple[int, list[str]]]:
+    for number, line in enumerate(lines, start=1):
+        yield number, [quoted or bare for quoted, bare in _WORD.findall(line)]
+
+
+def _records(lines: Iterable[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+    end = f"(?={re.escape(separator)}|$)"
+    padding, r_escape = re.compile(f'" +{end}'), re.compile(rf'\\"(?!{end})')
+    tidy = (
+        r_escape.sub('""', padding.sub('"', line)) + "\n" if '"' in line else line + "\n"
+        for line in lines
+    )
+    reader = csv.reader(tidy, delimiter=separator, skipinitialspace=True, strict=True)
+    start = 1
+    try:
+        for fields in reader:
+            yield start, fields
+            start = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"line {start}: a quotation mark is out of place ({error})") from None
+
+
+def _cells(lines: Sequence[str], separator: str) -> list[list[str]]:
+    """Each line on its own, leniently: a wrong separator must not raise."""
+    if separator == " ":
+        return [fields for _, fields in _words(lines)]
+    readers = (
+        csv.reader([line[:50_000]], delimiter=separator, skipinitialspace=True) for line in lines
+    )
+    return [[field.strip() for field in next(reader)] for reader in readers]
+
+
+def guess_separator(lines: Sequence[str], decimal: str | None) -> str:
+    """`lines` are the file's head, stripped, without empty ones."""
+    body = typical(lines)
+
+    def splits(separator: str) -> bool:
+        return sum(len(cells) > 1 for cells in _cells(body, separator)) > len(body) / 2
+
+    def numbers_found(separator: str) -> float:
+        cells = [cell for row in _cells(body, separator) for cell in row]
+        return sum(map(is_number, cells)) / len(cells)
+
+    for separator in ";\t|":
+        if splits(separator) and numbers_found(separator):
+            return separator
+    candidates = [separator for separator in ", " if splits(separator)]
+    whole = [cells[0] for cells in _cells(body, NO_SEPARATOR)]
+    if not candidates:
+        return NO_SEPARATOR
+    if sum(map(is_text, whole)) > len(body) / 10:
+        return max(candidates, key=numbers_found)
+    return _column_or_number(lines, candidates[-1], decimal)
+
+
+def _column_or_number(lines: Sequence[str], separator: str, decimal: str | None) -> str:
+    """Lines such as 12,5 or 1 234 are either one number or two."""
+    top = next((place for place, line in enumerate(lines) if is_number(line)), 0)
+    rows = _cells([line for line in lines[top:] if is_number(line)], separator)
+    header = _cells(lines[top - 1 : top], separator)[0] if top else []
+    if not rows or (separator == "," and decimal == ","):
+        return NO_SEPARATOR
+    full = [row for row in rows if len(row) == max(map(len, rows))]
+    first, rest = [row[0] for row in full], [cell for row in full for cell in row[1:]]
+    if not rest or not all(map(is_number, first + rest)):
+        return NO_SEPARATOR
+    names_match = len(header) == len(full[0])
+    padded = any(len(cell) > 1 and cell[0] == "0" and cell[1].isdigit() for cell in rest)
+    flags = set(rest) <= {"0", "1"} or set(rest) == {"1", "2"}
+    if separator == "," and names_match and (flags or ", " not in lines[top - 1]):
+        return separator
+    if len(full) < len(rows) or padded:
+        return NO_SEPARATOR
+    if counts_rows(first) and len(first) > 2 and int(first[0]) <= 1:
+        return separator
+    if flags and not header:
+        return separator
+    if not flags and not names_match and (header or max(map(len, rest)) > 6):
+        return NO_SEPARATOR
+    name = "," if separator == "," else "space"
+    raise InputError(
+        f'lines such as "{separator.join(full[0])}" could hold one number or two; '
+        f'pass --separator none for one, or --separator "{name}" for two'
+    )

@@ -1,0 +1,27 @@
+"""Diagnostic plots. Each function draws on a matplotlib Axes and returns it."""
+
+from evtport.plots.checks import (
+    bootstrap_distribution,
+    fitted_tail,
+    mean_excess,
+    pareto_quantiles,
+    quantiles,
+    return_levels,
+    weibull_quantiles,
+)
+from evtport.plots.paths import event_share, path, stability
+from evtport.plots.sheets import sheet
+
+__all__ = [
+    "bootstrap_distribution",
+    "event_share",
+    "fitted_tail",
+    "mean_excess",
+    "pareto_quantiles",
+    "path",
+    "quantiles",
+    "return_levels",
+    "sheet",
+    "stability",
+    "weibull_quantiles",
+]

@@ -1,0 +1,116 @@
+"""Plots over k."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+
+from evtport._errors import InputError
+from evtport.models.weibull import WeibullTailFit
+from evtport.plots.canvas import DATA, MARK, MODEL, axes, frame_on, legend, thinned
+from evtport.tail.fitting import tail_path
+from evtport.tail.intervals import normal_cutoff
+from evtport.tail.methods import METHODS
+from evtport.tail.result import TailFit
+from evtport.tail.sample import Sample, as_sample
+from evtport.tail.trend import geometric_grid
+
+_Z = normal_cutoff(0.95)
+
+
+def _band(ax: Axes, x: ArrayLike, table: pd.DataFrame, column: str, label: str) -> None:
+    centre, half_width = table[column].to_numpy(), _Z * table.standard_error.to_numpy()
+    ax.fill_between(
+        x, centre - half_width, centre + half_width, color=DATA, alpha=0.15, linewidth=0
+    )
+    ax.plot(x, centre, color=DATA, linewidth=1, label=f"{label} ± 1.96 standard errors")
+
+
+def _shown_k(fit: TailFit | WeibullTailFit, largest: int) -> int:
+    return min(max(6 * fit.k, 50), largest)
+
+
+def path(fit: TailFit | WeibullTailFit, ax: Axes | None = None) -> Axes:
+    """Draw the estimate over k with its band, and the fit with its 95 % interval.
+
+    Parameters
+    ----------
+    fit : TailFit or WeibullTailFit
+    ax : matplotlib.axes.Axes, optional
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    if isinstance(fit, WeibullTailFit):
+        table, label, symbol = fit._path().loc[: _shown_k(fit, fit.n)], fit.method, "θ"
+        table = table.iloc[thinned(len(table))]
+    elif isinstance(fit, TailFit):
+        method = METHODS[fit.method]
+        ks = 1 + thinned(_shown_k(fit, method.largest_k(fit.n)), 400 if method.costly else 2000)
+        table, label, symbol = tail_path(fit._sample, fit.method, k=ks), method.label, "γ"
+    else:
+        raise InputError(f"a path over k needs a tail fit, not {type(fit).__name__}")
+    estimate, (low, high) = getattr(fit, fit._index_name), fit.confidence_interval()
+    ax = axes(ax, f"Estimate of {symbol} over k", "k", symbol)
+    _band(ax, table.index, table, fit._index_name, label)
+    ax.vlines(fit.k, low, high, color=MODEL)
+    ax.plot(fit.k, estimate, "o", color=MODEL, label=f"k = {fit.k}, with its 95 % interval")
+    if (corrected := getattr(fit, f"{fit._index_name}_corrected")) is not None:
+        ax.plot(fit.k, corrected, "x", color=MODEL, label="bias-corrected")
+    bulk = table[fit._index_name][table.index >= fit.k / 4]
+    frame_on(ax, bulk, np.repeat([low, high], len(bulk) // 10 + 1))
+    return legend(ax)
+
+
+def event_share(fit: TailFit, ax: Axes | None = None) -> Axes:
+    """Draw the share of events among the k largest values.
+
+    Parameters
+    ----------
+    fit : TailFit
+    ax : matplotlib.axes.Axes, optional
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    ks = 1 + thinned(_shown_k(fit, fit.n))
+    ax = axes(ax, "Share of events in the tail", "k", "share of the k largest values")
+    ax.plot(ks, fit._sample._top.event_share(ks), color=DATA, linewidth=1)
+    ax.axhline(0.5, color=MARK, linestyle=":", label="half censored")
+    ax.plot(fit.k, fit.event_share, "o", color=MODEL, label=f"k = {fit.k}")
+    ax.set_ylim(0, 1.05)
+    return legend(ax)
+
+
+def stability(
+    sample: Sample | ArrayLike, ax: Axes | None = None, *, label: str = "value", scale: bool = False
+) -> Axes:
+    """Draw the generalised Pareto fit against the threshold. It is level where the law holds.
+
+    Parameters
+    ----------
+    sample : Sample or array_like
+    ax : matplotlib.axes.Axes, optional
+    label : str
+        The name of the values.
+    scale : bool
+        Draw the modified scale, scale - γ · threshold, instead of γ.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    sample = as_sample(sample)
+    top = sample._top.values
+    ks = geometric_grid(min(15, sample.n - 1), sample.n - 1, 80)
+    between_ties = np.unique((-top).searchsorted(-top[ks]))
+    table = tail_path(sample, "gpd", k=np.maximum(between_ties, 1))
+    name = "modified scale" if scale else "γ"
+    ax = axes(ax, f"Stability of {name}", f"threshold ({label})", name)
+    if scale:
+        ax.plot(table.threshold, table.scale - table.gamma * table.threshold, color=DATA)
+        return ax
+    _band(ax, table.threshold, table, "gamma", "γ")
+    return legend(ax)

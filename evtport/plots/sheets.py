@@ -1,0 +1,93 @@
+"""One page of diagnostics for each kind of fit."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from evtport._errors import InputError
+from evtport.models.gev import GevFit
+from evtport.models.gumbel_ar import GumbelArFit
+from evtport.models.weibull import WeibullTailFit
+from evtport.plots import checks, paths
+from evtport.plots.canvas import DATA, MODEL, axes, dots, grid, legend
+from evtport.tail.base import Fit
+from evtport.tail.methods import METHODS
+from evtport.tail.replicates import BootstrapResult
+from evtport.tail.result import TailFit
+
+_SYMBOLS = {"gamma": "γ", "theta": "θ", "alpha": "α"}
+
+
+def sheet(fit: Fit, bootstrap: BootstrapResult | None = None, *, label: str = "value") -> Figure:
+    """Draw the plots that suit a fit on one figure.
+
+    Parameters
+    ----------
+    fit : Fit
+    bootstrap : BootstrapResult, optional
+        The bootstrap of the fit's index, for one more panel.
+    label : str
+        The name of the values.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Keep it with its ``savefig``.
+    """
+    if not isinstance(fit, Fit):
+        raise InputError(f"sheet takes a fit, such as fit_tail's, not {type(fit).__name__}")
+    drawings = _drawings(fit, label)
+    if bootstrap is not None:
+        symbol = _SYMBOLS[fit._index_name]
+        drawings.append(partial(checks.bootstrap_distribution, bootstrap, label=symbol))
+    figure, places = grid(len(drawings))
+    for draw, ax in zip(drawings, places, strict=True):
+        draw(ax)
+    return figure
+
+
+def _drawings(fit: Fit, label: str) -> list[Callable[[Axes], Axes]]:
+    def labelled(*plots: Callable[..., Axes], of: Any = fit) -> list[Callable[[Axes], Axes]]:
+        return [partial(plot, of, label=label) for plot in plots]
+
+    if isinstance(fit, TailFit):
+        drawings: list[Callable[[Axes], Axes]] = [
+            partial(paths.path, fit),
+            partial(paths.event_share, fit),
+        ]
+        drawings += labelled(checks.pareto_quantiles, checks.fitted_tail)
+        if METHODS[fit.method].on_excesses:
+            modified_scale = partial(paths.stability, scale=True)
+            drawings += labelled(checks.quantiles)
+            drawings += labelled(
+                checks.mean_excess, paths.stability, modified_scale, of=fit._sample
+            )
+        return drawings
+    if isinstance(fit, WeibullTailFit):
+        return [partial(paths.path, fit), *labelled(checks.weibull_quantiles, checks.fitted_tail)]
+    if isinstance(fit, GevFit):
+        return labelled(checks.return_levels, checks.quantiles, checks.fitted_tail)
+    if isinstance(fit, GumbelArFit):
+        return labelled(_series, _neighbours, checks.quantiles)
+    return labelled(checks.pareto_quantiles, checks.fitted_tail)
+
+
+def _series(fit: GumbelArFit, ax: Axes, label: str) -> Axes:
+    axes(ax, "Series", "time step", label).plot(fit._series, color=DATA, linewidth=0.6)
+    return ax
+
+
+def _neighbours(fit: GumbelArFit, ax: Axes, label: str) -> Axes:
+    axes(ax, "Each value against the one before", f"previous {label}", label)
+    dots(ax, fit._series[:-1], fit._series[1:])
+    previous = np.linspace(np.nanmin(fit._series), np.nanmax(fit._series), 6)
+    low, middle, high = np.array([fit.forecast([0.05, 0.5, 0.95], last=x) for x in previous]).T
+    ax.fill_between(
+        previous, low, high, color=MODEL, alpha=0.15, linewidth=0, label="90 % forecast"
+    )
+    ax.plot(previous, middle, color=MODEL, label="median forecast")
+    return legend(ax)
