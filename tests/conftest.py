@@ -1,5 +1,6 @@
 import os
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 from tests import golden
@@ -19,3 +20,19 @@ settings.load_profile("seeded")
 
 def pytest_report_header():
     return golden.header(golden.platform_differences())
+
+
+@pytest.fixture
+def dask_client():
+    from distributed import Client, LocalCluster
+
+    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    # The scheduler's HTTP routes need a port even without a dashboard.
+    routes = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with (
+        LocalCluster(
+            n_workers=2, threads_per_worker=1, scheduler_kwargs=routes, **options
+        ) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        yield client

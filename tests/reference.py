@@ -35,5 +35,6 @@ def close(expected, rel=1e-9):
 
 
 def censored_pareto(n, gamma=0.5, censoring=1.5, seed=0):
-    x, limit = np.random.default_rng(seed).random((2, n)) ** [[-gamma], [-censoring]]
+    u, v = np.random.default_rng(seed).random((2, n))
+    x, limit = u**-gamma, np.inf if censoring is None else v**-censoring
     return evt.Sample(np.minimum(x, limit), event=x <= limit)

@@ -142,7 +142,9 @@ def _decimal_mark(table: Table, column: int, readings: list[Reading], cite: Any)
     two_ways = [each for each in known if each.point != each.comma]
     if not two_ways:
         return "."
-    elsewhere = set().union(*(marks_shown(cells[:HEAD]) for cells in table.columns))
+    elsewhere = set(table.decimal_marks).union(
+        *(marks_shown(cells[:HEAD]) for cells in table.columns)
+    )
     if len(elsewhere) == 1:
         return elsewhere.pop()
     example = two_ways[0]

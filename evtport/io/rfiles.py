@@ -45,34 +45,36 @@ _CONSTRUCTORS = {
 
 
 def read(data: bytes, name: str | int | None) -> Table:
+    try:
+        columns = _columns(_chosen_object(data, name))
+    except InputError:
+        raise
+    except Exception as error:  # a damaged file can fail in many ways
+        raise InputError(f"the R file cannot be read ({type(error).__name__}: {error})") from None
+    if len({cells.size for _, cells in columns}) != 1 or not columns[0][1].size:
+        raise InputError("the R object is not a data frame, a matrix, a vector or a Surv with rows")
+    names, cells = (list(each) for each in zip(*columns, strict=True))
+    return Table(names, cells, np.arange(1, cells[0].size + 1), "row")
+
+
+def _chosen_object(data: bytes, name: str | int | None) -> Any:
     import rdata
 
     is_workspace = data.startswith(_WORKSPACE)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about classes that need no conversion
-            parsed = rdata.parser.parse_data(data, extension=".rda" if is_workspace else ".rds")
-            content = rdata.conversion.convert(parsed, _CONSTRUCTORS, default_encoding="utf-8")
-    except Exception as error:  # rdata raises many kinds on damaged files
-        raise InputError(f"the R file cannot be read ({type(error).__name__}: {error})") from None
-    if is_workspace:
-        objects = {str(key): item for key, item in content.items() if not key.startswith(".")}
-        if name is None and len(objects) != 1:
-            raise InputError(
-                f"the file holds {len(objects)} objects; pass --sheet with one of {', '.join(objects)}"
-            )
-        content = list(objects.values())[
-            0 if name is None else choose_part([*objects], name, "object")
-        ]
-    elif name is not None:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about classes that need no conversion
+        parsed = rdata.parser.parse_data(data, extension=".rda" if is_workspace else ".rds")
+        content = rdata.conversion.convert(parsed, _CONSTRUCTORS, default_encoding="utf-8")
+    if not is_workspace:
+        if name is not None:
+            raise InputError("--sheet is for workbooks and .RData files; an .rds holds one object")
+        return content
+    names = [str(key) for key in content if not key.startswith(".")]
+    if name is None and len(names) != 1:
         raise InputError(
-            "--sheet is for workbooks and .RData files, and this file holds one object"
+            f"the file holds {len(names)} objects; pass --sheet with one of {', '.join(names)}"
         )
-    columns = _columns(content)
-    if len({cells.size for _, cells in columns}) != 1:
-        raise InputError("the R object is not a data frame, a matrix, a vector or a Surv object")
-    names, cells = (list(each) for each in zip(*columns, strict=True))
-    return Table(names, cells, np.arange(1, cells[0].size + 1), "row")
+    return content[names[0 if name is None else choose_part(names, name, "object")]]
 
 
 def _columns(item: Any, name: str = "") -> list[tuple[str, Cells]]:

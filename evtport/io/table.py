@@ -25,6 +25,7 @@ class Table:
     unit: str = "line"
     separator: str | None = None
     has_header: bool = True
+    decimal_marks: frozenset[str] = frozenset()  # seen in cells that are already numbers
 
     def where(self, row: int) -> str:
         return f"{self.unit} {self.lines[row]}"

@@ -5,6 +5,7 @@ import itertools
 import re
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -127,7 +128,7 @@ def _read_in_bulk(
         return None
     columns = [frame[column].to_numpy() for column in frame]
     table = assemble(layout, columns, np.arange(len(frame)) + body[0].line, "line", mark)
-    return table.keeping(~table.blank_rows())
+    return replace(table, decimal_marks=frozenset(shown)).keeping(~table.blank_rows())
 
 
 def _parse(data: bytes, offset: int, width: int, mark: str, point: str, as_text: set[int]) -> Any:

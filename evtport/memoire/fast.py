@@ -26,7 +26,11 @@ def _accepted(candidates: Integers, n: int, rows: int) -> Integers:
     if not rejected:
         return candidates
     # A mask copies long runs quickest; `compress` does not branch on each value.
-    return candidates[candidates < n] if rejected < 0.04 * n * rows else candidates.compress(candidates < n)
+    return (
+        candidates[candidates < n]
+        if rejected < 0.04 * n * rows
+        else candidates.compress(candidates < n)
+    )
 
 
 class FastResampler(Resampler):
@@ -46,7 +50,9 @@ class FastResampler(Resampler):
         keys, logs = self._tables
         if k < self.lowest_k:
             return np.full(rows, np.nan)
-        resamples = keys.take(_accepted(candidates, len(keys), rows), mode="wrap").reshape(-1, len(keys))
+        resamples = keys.take(_accepted(candidates, len(keys), rows), mode="wrap").reshape(
+            -1, len(keys)
+        )
         resamples.sort(axis=1)
         top = resamples[:, :k]
         with np.errstate(all="ignore"):

@@ -10,10 +10,22 @@ from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, Integers, one_of, real_number, whole_number
 from evtport._errors import FitError, InputError, collected_warnings
-from evtport.models.weibull_estimators import FORMULAS, WeibullTop, Weights, debiased, estimated_amse
+from evtport.models.weibull_estimators import (
+    FORMULAS,
+    WeibullTop,
+    Weights,
+    debiased,
+    estimated_amse,
+)
 from evtport.tail.base import Fit, announce
 from evtport.tail.diagnostics import data_doubts
-from evtport.tail.intervals import Interval, including, log_normal_interval, normal_cutoff, normal_interval
+from evtport.tail.intervals import (
+    Interval,
+    including,
+    log_normal_interval,
+    normal_cutoff,
+    normal_interval,
+)
 from evtport.tail.laws import Curve, Law
 from evtport.tail.sample import Sample, as_complete_sample, check_fittable
 from evtport.tail.shape import stretch
@@ -50,7 +62,8 @@ class WeibullTailFit(Fit):
     bias : float
         The estimate (19) of the bias function at the threshold.
     theta_corrected : float or None
-        The debiased estimate on which the interval is centred, if k was chosen from the data.
+        The debiased estimate at k = 2√n, on which the interval is centred if k was chosen from
+        the data.
     n : int
     warnings : tuple of str
     """
@@ -83,17 +96,19 @@ class WeibullTailFit(Fit):
         """
         z = normal_cutoff(confidence_level)
         if self.theta_corrected is not None:
-            error = debiased(self._data).standard_error.item()
+            error = debiased(_cautious_top(self._sample)).standard_error.item()
             low, high = including(normal_interval(self.theta_corrected, error, z), self.theta)
             return Interval(max(low, 0.0), high)
         form = normal_interval if self.method == "debiased" else log_normal_interval
         return form(self.theta, self.standard_error, z)
 
-    def _percentile_band(self, statistic: Callable[[Any], float], confidence_level: float) -> Interval:
+    def _percentile_band(
+        self, statistic: Callable[[Any], float], confidence_level: float
+    ) -> Interval:
         band = super()._percentile_band(statistic, confidence_level)
         if self.theta_corrected is None or self.theta_corrected <= 0:
             return band
-        corrected = _fit(self._sample, "debiased", self._data)
+        corrected = _fit(self._sample, "debiased", _cautious_top(self._sample))
         with collected_warnings():
             low, high = corrected._percentile_band(statistic, confidence_level)
         return including(including(band, low), high)
@@ -152,7 +167,7 @@ def fit_weibull_tail(
     """
     sample, tau = _checked(values, method, tau, weights)
     positive = sample._count_above(0)
-    correctable = k is None and method != "debiased" and not tau
+    correctable = k is None and not tau
     if k is None:
         cap = max(sample.n // 2, _SMALLEST_K) if k_max is None else k_max
         k = _amse_k(sample, min(whole_number("k_max", cap, _SMALLEST_K), positive - 1))
@@ -163,7 +178,7 @@ def fit_weibull_tail(
         sample, method, WeibullTop(sample._top[: k + 1], sample.n, np.array([k]), tau, weights)
     )
     if correctable:
-        fit = replace(fit, theta_corrected=debiased(fit._data).theta.item())
+        fit = replace(fit, theta_corrected=debiased(_cautious_top(sample)).theta.item())
     return replace(fit, warnings=announce(_doubts(fit)))
 
 
@@ -212,6 +227,12 @@ def _checked(
     if sample._count_above(0) <= _SMALLEST_K:
         raise InputError(f"a Weibull tail fit needs at least {_SMALLEST_K + 1} positive values")
     return sample, tau or 0.0
+
+
+def _cautious_top(sample: Sample) -> WeibullTop:
+    """Where to debias. The AMSE rule's own k will not do: it is picked for showing no bias."""
+    k = min(round(2 * sample.n**0.5), sample._count_above(0) - 1)
+    return WeibullTop(sample._top[: k + 1], sample.n, np.array([k]))
 
 
 def _amse_k(sample: Sample, largest: int) -> int:

@@ -28,7 +28,7 @@ def axes(ax: Axes | None, title: str, xlabel: str, ylabel: str) -> Axes:
 
 
 def legend(ax: Axes) -> Axes:
-    ax.legend(frameon=False, fontsize="small")
+    ax.legend(edgecolor="none", fontsize="small")
     return ax
 
 

@@ -98,7 +98,7 @@ def fitted_tail(fit: Fit, ax: Axes | None = None, *, label: str = "value") -> Ax
     """
     values, survival = _data_points(fit)
     mass = min(_tail_mass(fit), 0.99)
-    shown = survival <= max(3 * mass, survival.min())
+    shown = survival <= max(min(3 * mass, 0.5), mass, survival.min())
     levels = np.geomspace(mass, min(survival.min(), mass) / 5, 100)
     curve = fit._law.isf(levels)
     ax = axes(ax, "Fitted tail", label, "probability of exceeding")
@@ -202,10 +202,10 @@ def bootstrap_distribution(
     finite = result.distribution[np.isfinite(result.distribution)]
     ax = axes(ax, "Bootstrap distribution", label, "resamples")
     ax.hist(finite, bins=40, color=DATA, alpha=0.6)
-    ax.axvline(result.estimate, color=MODEL, label="estimate")
+    ax.axvline(result.estimate, ymax=0.82, color=MODEL, label="estimate")
     for end, name in zip(
         result.confidence_interval(), ("95 % percentile interval", None), strict=True
     ):
-        ax.axvline(end, color=MARK, linestyle=":", label=name)
+        ax.axvline(end, ymax=0.82, color=MARK, linestyle=":", label=name)
     ax.margins(y=0.25)
     return legend(ax)

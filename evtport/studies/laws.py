@@ -64,7 +64,7 @@ def burr_xii(beta: float, tau: float, lam: float) -> Any:
     -------
     frozen scipy.stats law
     """
-    return stats.burr12(
+    return _Burr(a=0, name="burr12")(
         *_positive(tau=tau, lam=lam), scale=real_number("beta", beta, 0) ** (1 / tau)
     )
 
@@ -100,6 +100,20 @@ def log_gamma(gamma: float, shape: float) -> Any:
 
 def _positive(**parameters: float) -> list[float]:
     return [real_number(name, value, 0) for name, value in parameters.items()]
+
+
+class _Burr(type(stats.burr12)):  # type: ignore[misc]
+    """SciPy's own quantile function overflows for a very heavy tail long before its result does."""
+
+    def _ppf(self, q: Floats, c: float, d: float) -> Floats:
+        return self._at_depth(-np.log1p(-q) / d, c)
+
+    def _isf(self, p: Floats, c: float, d: float) -> Floats:
+        return self._at_depth(-np.log(p) / d, c)
+
+    @staticmethod
+    def _at_depth(depth: Floats, c: float) -> Floats:
+        return np.exp((depth + np.log(-np.expm1(-depth))) / c)
 
 
 class _ReverseBurr(stats.rv_continuous):  # type: ignore[misc]

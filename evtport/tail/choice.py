@@ -23,7 +23,7 @@ def k_from_trend(top: Top, drift: Drift) -> int:
         return k
     candidates = tie[tie > 0]
     gamma = METHODS["hill"].estimate(top[: tie[-1] + 1], candidates).gamma
-    distance = np.abs(gamma - drift.gamma)
+    distance = np.abs(gamma / drift.gamma - 1).round(10)  # equal estimates must stay equal
     return k if np.isnan(distance).all() else int(candidates[np.nanargmin(distance)])
 
 

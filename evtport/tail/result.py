@@ -122,11 +122,14 @@ class TailFit(Fit):
             )
         except FitError:
             return super()._quantile_band(p, confidence_level)
-        centre = float(tail.value_at(np.asarray(depth)))
-        band = including(Interval(*(self.threshold + end for end in excess)), centre)
-        noise = depth_noise * self.scale * safe_exp(self.gamma * depth)
-        low, high = with_noise(band, centre, noise)
-        return Interval(max(low, self.threshold - depth_noise * self.scale), high)
+        # The error in the threshold's probability joins in on a logarithmic scale of the excess.
+        centre = float(stretch(depth, self.gamma))
+        if math.isinf(centre):
+            return Interval(*(self.threshold + end for end in excess))
+        band = Interval(*(math.log1p(end / self.scale) for end in excess))
+        noise = depth_noise * (1 + self.gamma * centre) / (1 + centre)
+        ends = with_noise(including(band, math.log1p(centre)), math.log1p(centre), noise)
+        return Interval(*(self.threshold + self.scale * (safe_exp(end) - 1) for end in ends))
 
     def _probability_band(self, x: float, confidence_level: float) -> Interval:
         if x < self.threshold and self._body.sf(x) < 1:
