@@ -214,6 +214,6 @@ def _add_verify_command(commands: Any) -> None:
     )
     add("--runs", type=int, metavar="N", help="simulated samples for each setting")
     add("--seed", type=int, default=0, help="for the simulations (0)")
-    add("--jobs", type=int, metavar="N", help="worker processes")
+    add("--jobs", type=int, metavar="N", help="worker processes (2)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler instead")
     add("--figures", metavar="DIR", help="draw the papers' simulation figures")

@@ -1,6 +1,7 @@
 """The command that checks the published results."""
 
 import multiprocessing
+import os
 import signal
 from argparse import Namespace
 from collections import Counter
@@ -17,11 +18,13 @@ from evtport.studies.papers import PAPERS
 from evtport.studies.runner import Runner
 
 _VERDICTS = (verdicts.REPRODUCED, verdicts.CONSISTENT, verdicts.NOT_REPRODUCED)
+_DEFAULT_JOBS = 2
 _MOST_RUNS = 100_000
 
 
 @contextmanager
 def _executor(options: Namespace) -> Iterator[Executor | None]:
+    jobs = min(os.cpu_count() or 1, _DEFAULT_JOBS) if options.jobs is None else options.jobs
     if options.scheduler is not None:
         if options.jobs is not None:
             raise InputError("give --jobs or --scheduler, not both")
@@ -35,10 +38,10 @@ def _executor(options: Namespace) -> Iterator[Executor | None]:
             raise InputError(f"no Dask scheduler answers at {options.scheduler}: {error}") from None
         with client:
             yield client.get_executor()
-    elif options.jobs is not None and whole_number("--jobs", options.jobs, 1, 1024) > 1:
+    elif whole_number("--jobs", jobs, 1, 1024) > 1:
         # Workers ignore Ctrl-C; this process hears it and cancels what is left.
         context, ignore = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_IGN)
-        with ProcessPoolExecutor(options.jobs, context, signal.signal, ignore) as pool:
+        with ProcessPoolExecutor(jobs, context, signal.signal, ignore) as pool:
             yield pool
     else:
         yield None

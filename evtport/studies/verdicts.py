@@ -58,10 +58,12 @@ def rounding(printed: str) -> float:
 
 def exactly(printed: str, computed: float, how: str, slack: float = 0, cause: str = "") -> Finding:
     """A deterministic value. `slack` is the rounding carried over from other printed numbers."""
-    agrees = abs(computed - float(printed)) <= (rounding(printed) + slack) * (1 + 1e-9)
-    if agrees:
-        return Finding(float(printed), computed, REPRODUCED, f"equals {how} to the printed digits")
-    return Finding(float(printed), computed, NOT_REPRODUCED, _join(f"differs from {how}", cause))
+    value, half_unit = float(printed), rounding(printed) * (1 + 1e-9)
+    beyond = (computed - value) * math.copysign(1, value)
+    if -half_unit - slack <= beyond <= 2 * half_unit + slack:  # digits may be rounded or cut
+        return Finding(value, computed, REPRODUCED, f"equals {how} to the printed digits")
+    gap = f"differs by {100 * abs(beyond / (computed or value)):.3g} % from {how}"
+    return Finding(value, computed, NOT_REPRODUCED, _join(gap, cause))
 
 
 def as_one_run(printed: str, runs: Floats, cause: str = "") -> Finding:

@@ -216,7 +216,7 @@ def test_ctrl_c_in_a_sweep_reports_the_finished_sizes():
 
 def test_verify_gives_one_result_on_any_executor(run, dask_client):
     command = "verify gardes-girard --runs 20 --json"
-    checks = run(command, "--figures out").json["checks"]
+    checks = run(command, "--jobs 1 --figures out").json["checks"]
     assert list(checks[0]) == [
         "paper",
         "table",
