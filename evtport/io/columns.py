@@ -22,10 +22,8 @@ _REMEDY = (
 def _codes(table: Table, column: int) -> set[str]:
     """The column's distinct codes, or none if it has too many to be a flag."""
     for cells in (table.columns[column][:HEAD], table.columns[column]):
-        if (
-            len(pd.unique(cells)) > 4 * _MOST_CODES
-            or len(codes := distinct_codes(cells)) > _MOST_CODES
-        ):
+        distinct = pd.unique(cells)
+        if len(distinct) > 4 * _MOST_CODES or len(codes := distinct_codes(distinct)) > _MOST_CODES:
             return set()
     return codes
 
@@ -59,7 +57,8 @@ def value_column(table: Table, taken: Collection[int]) -> int:
     measured = [
         column
         for column in numeric
-        if not _is_label(table, column)
+        if names.key(table.names[column]) not in names.EVENT | names.CENSORED
+        and not _is_label(table, column)
         and not _is_binary(table, column)
         and not (_has_flag_name(table, column) and _codes(table, column))
     ]

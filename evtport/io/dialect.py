@@ -22,16 +22,17 @@ _WORD = re.compile(r'"((?:[^"\\]|\\.|"")*)"(?=[ \t]|$)|([^ \t]+)')
 
 
 def to_utf8(data: bytes) -> bytes:
-    """The text in UTF-8, with one kind of line end and no byte-order mark."""
+    """The text in UTF-8, without a byte-order mark or a lone CR: `data` itself if it is so."""
     encodings = [encoding for bom, encoding in _BOMS if data.startswith(bom)][:1]
-    if not encodings and b"\0" in data[:100]:
+    if not encodings and data[:100].count(0) > len(data[:100]) / 4:
         encodings = [
             "utf-16-le" if data[1::2][:50].count(0) > data[::2][:50].count(0) else "utf-16-be"
         ]
     if encodings or not data.isascii():
         for encoding in encodings or ["utf-8", "cp1252"]:
             try:
-                data = data.decode(encoding).replace("\ufeff", "").replace("\u200b", "").encode()
+                clean = data.decode(encoding).replace("\ufeff", "").replace("\u200b", "").encode()
+                data = data if clean == data else clean
                 break
             except UnicodeError:
                 continue
@@ -40,9 +41,14 @@ def to_utf8(data: bytes) -> bytes:
                 "the file is not text in UTF-8, UTF-16 or Windows-1252, nor a workbook"
             )
     data = data.removesuffix(b"\x1a")
-    if b"\0" in data or NO_SEPARATOR.encode() in data:
-        raise InputError("the file holds binary data; it is not text, a workbook or an R file")
-    if b"\r" in data:
+    for control in (b"\0", NO_SEPARATOR.encode()):  # harmless in a note, an error in a number
+        if control in data:
+            if data.count(control) > 1 + len(data) / 100:
+                raise InputError(
+                    "the file holds binary data; it is not text, a workbook or an R file"
+                )
+            data = data.replace(control, "\ufffd".encode())
+    if b"\r" in data and re.search(rb"\r(?!\n)", data):
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data
 
@@ -95,19 +101,19 @@ def guess_separator(lines: Sequence[str], decimal: str | None) -> str:
     def splits(separator: str) -> bool:
         return sum(len(cells) > 1 for cells in _cells(body, separator)) > len(body) / 2
 
-    def numbers_found(separator: str) -> float:
-        cells = [cell for row in _cells(body, separator) for cell in row]
-        return sum(map(is_number, cells)) / len(cells)
+    def has_numbers(separator: str) -> bool:
+        return any(is_number(cell) for row in _cells(body, separator) for cell in row)
 
     for separator in ";\t|":
-        if splits(separator) and numbers_found(separator):
+        if splits(separator) and has_numbers(separator):
             return separator
     candidates = [separator for separator in ", " if splits(separator)]
     whole = [cells[0] for cells in _cells(body, NO_SEPARATOR)]
     if not candidates:
         return NO_SEPARATOR
     if sum(map(is_text, whole)) > len(body) / 10:
-        return max(candidates, key=numbers_found)
+        with_commas = [cell for row in _cells(body, " ") for cell in row if "," in cell]
+        return candidates[-1] if all(map(is_number, with_commas)) else candidates[0]
     return _column_or_number(lines, candidates[-1], decimal)
 
 

@@ -94,7 +94,9 @@ def _header_position(rows: Sequence[Row], numeric: list[int], known: frozenset[s
         if is_data(row):
             data_seen += 1
         elif data_seen <= 2 and _is_plain_header(row, numeric, known):
-            return place
+            below = rows[place + 1 : place + 2]
+            if not any(_is_plain_header(each, numeric, known) for each in below):
+                return place
     first = next((place for place, row in enumerate(rows[:HEAD]) if is_data(row)), 0)
     if rows[0].at(0) is None and first == 0 and counts_rows([row.at(0) for row in rows[1:9]]):
         return 0  # pandas names an unnamed column 0, beside an unnamed index

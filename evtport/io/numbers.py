@@ -89,7 +89,7 @@ def read_column(table: Table, column: int, decimal: str | None) -> tuple[Floats,
     cells = table.columns[column]
     marked = np.zeros(cells.size, dtype=bool)
     if cells.dtype.kind in "iuf":
-        values = cells.astype(np.float64)
+        values = np.asarray(cells, dtype=np.float64)
     else:
         written = np.array([not isinstance(cell, float) for cell in cells.tolist()], dtype=bool)
         values = np.where(written, np.nan, cells).astype(np.float64)

@@ -129,9 +129,10 @@ def load(source: Source, request: Request) -> Loaded:
     limits = read_column(table, chosen["limit"], request.decimal)[0] if "limit" in chosen else None
     missing = np.isnan(values) | np.isnan(events) | (False if limits is None else np.isnan(limits))
     _report_missing(table, missing, request.keep_gaps)
-    sample = Sample(values[~missing], event=events[~missing] == 1)
-    vars(sample)["n_dropped"] = int(missing.sum())
-    values[missing] = np.nan
+    rows = ~missing if missing.any() else slice(None)
+    sample = Sample._unchecked(values[rows], events[rows] == 1, int(np.count_nonzero(missing)))
+    if sample.n_dropped:
+        values = np.where(missing, np.nan, values)
     dates = read_dates(table, chosen["date"]) if "date" in chosen else None
     if request.keep_gaps and dates is None and len(table.names) == 1:
         places = table.lines - table.lines[0]
@@ -140,7 +141,7 @@ def load(source: Source, request: Request) -> Loaded:
     used = {name: table.names[column] or str(column + 1) for name, column in chosen.items()}
     if marked.any():
         used.setdefault(role, "+ after a value" if role == "censored" else "no + after a value")
-    return Loaded(sample, values, used, None if limits is None else limits[~missing], dates)
+    return Loaded(sample, values, used, None if limits is None else limits[rows], dates)
 
 
 def _check(request: Request) -> None:
@@ -186,7 +187,7 @@ def _events(
 ) -> Floats:
     """`marked` are the values written with a +."""
     if column is None:
-        events = np.ones(marked.size) if request.complete else 1.0 - marked
+        events = (request.complete | ~marked).astype(np.float32)
     else:
         events = decode_events(
             table.columns[column],
@@ -196,6 +197,11 @@ def _events(
             event_value=request.event_value,
             where=table.where,
         )
+        if np.isnan(events).any() and len(codes := np.unique(events[~np.isnan(events)])) == 1:
+            warn(
+                f"{table.label(column)} marks every value as {'an event' if codes[0] else 'censored'} "
+                "or is empty. Empty counts as missing; fill it in if it means the opposite"
+            )
     if (clash := marked & (events == 1)).any():
         raise InputError(
             f"{table.where(int(clash.argmax()))}: the + marks the value as censored, "

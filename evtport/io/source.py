@@ -33,8 +33,11 @@ class Format:
 
 def read_table(source: Source, form: Format) -> Table:
     data = _bytes_of(source)
+    is_file = isinstance(source, str | os.PathLike) and source != "-" and os.path.isfile(source)
+    path = os.path.abspath(source) if is_file else None  # type: ignore[arg-type]
     for signature, module in _DECOMPRESSORS.items():
         if data.startswith(signature):
+            path = None
             try:
                 data = _read_limited(module.open(io.BytesIO(data)), "the file, once unpacked,")
             except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
@@ -47,7 +50,7 @@ def read_table(source: Source, form: Format) -> Table:
         raise InputError("this is an old .xls or a protected workbook; save it as .xlsx or CSV")
     if form.sheet is not None:
         raise InputError("--sheet is for workbooks and .RData files, and this is a text file")
-    return text.read(data, form.separator, form.decimal, form.names)
+    return text.read(data, path, form.separator, form.decimal, form.names)
 
 
 def _bytes_of(source: Source) -> bytes:
@@ -59,8 +62,9 @@ def _bytes_of(source: Source) -> bytes:
         return _read_limited(getattr(sys.stdin, "buffer", sys.stdin), "standard input")
     try:
         with open(source, "rb") as file:
-            _check_size(os.fstat(file.fileno()).st_size, "the file")
-            return _read_limited(file, "the file")
+            size = os.fstat(file.fileno()).st_size  # 0 for a pipe
+            _check_size(size, "the file")
+            return file.read() if size else _read_limited(file, "the file")
     except OSError as error:
         raise InputError(f"cannot read {os.fspath(source)}: {error.strerror}") from None
 

@@ -6,6 +6,7 @@ import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -27,8 +28,12 @@ _PANDAS_VERSION = tuple(int(part) for part in pd.__version__.split(".")[:2])
 _EXACT = {"float_precision": "round_trip"} if _PANDAS_VERSION < (3, 1) else {}
 
 
-def read(data: bytes, separator: str | None, decimal: str | None, wanted: Sequence[str]) -> Table:
-    data = to_utf8(data)
+def read(
+    raw: bytes, path: str | None, separator: str | None, decimal: str | None, wanted: Sequence[str]
+) -> Table:
+    """`path` names a file that holds exactly `raw`, from which pandas can read on several cores."""
+    data = to_utf8(raw)
+    path = path if data is raw else None
     large = len(data) > _LARGE_BYTES
     lines = _lines(data[: data.rfind(b"\n", 0, _HEAD_BYTES) + 1 or None] if large else data)
     head = list(itertools.islice(filter(None, map(str.strip, lines)), HEAD))
@@ -40,7 +45,7 @@ def read(data: bytes, separator: str | None, decimal: str | None, wanted: Sequen
     mark = guess_separator(head, decimal) if separator is None else SEPARATORS[separator]
     rows = list(itertools.islice(split(lines, mark), HEAD))
     layout = _with_row_names(rows, locate(rows, wanted, "line"), lines, mark)
-    if large and (table := _read_in_bulk(data, rows, layout, mark, decimal)):
+    if large and (table := _read_in_bulk(data, path, rows, layout, mark, decimal)):
         return table
     rows = list(split(_lines(data) if large else lines, mark))
     for row in rows[layout.first :]:
@@ -50,7 +55,7 @@ def read(data: bytes, separator: str | None, decimal: str | None, wanted: Sequen
 
 def _lines(data: bytes) -> list[str]:
     """The lines, with comments and Excel's separator hint emptied."""
-    lines = data.decode().split("\n")
+    lines = data.decode().replace("\r\n", "\n").split("\n")
     for place, line in enumerate(lines):
         if line.startswith(("# ", "##", "sep=")) and not _is_header_with_number_sign(line):
             lines[place] = ""
@@ -93,7 +98,7 @@ def _check_width(row: Row, width: int, mark: str) -> None:
 
 
 def _read_in_bulk(
-    data: bytes, rows: list[Row], layout: Layout, mark: str, decimal: str | None
+    data: bytes, path: str | None, rows: list[Row], layout: Layout, mark: str, decimal: str | None
 ) -> Table | None:
     """The same table as the line-by-line reader gives, or None if the file is irregular."""
     body = rows[layout.first :]
@@ -110,35 +115,52 @@ def _read_in_bulk(
         for column, cells in enumerate(heads)
         if not all(is_missing(cell) or _PLAIN[point].fullmatch(cell) for cell in cells)
     }
-    offset = 0
-    for _ in range(body[0].line - 1):
-        offset = data.index(b"\n", offset) + 1
-    frame = _parse(data, offset, layout.width, mark, point, as_text)
-    if frame is None or len(frame) != data.count(b"\n", offset) + (not data.endswith(b"\n")):
+    above = body[0].line - 1
+    parse = partial(_parse, path or data, above, layout.width, mark, point)
+    frame = parse(as_text)
+    if frame is None or above + len(frame) != _line_count(data):
         return None
     # Where no cell has shown the decimal mark yet, anything but whole numbers needs a closer look.
     unsure = {
         c for c in frame if c not in as_text and frame[c].dtype.kind != "i" and not settled[c]
     }
     if unsure:
-        frame = _parse(data, offset, layout.width, mark, point, as_text | unsure)
+        frame = parse(as_text | unsure)
     if frame is None or (
         mark == " " and (frame.isna().any(axis=1) != frame.isna().all(axis=1)).any()
     ):
         return None
     columns = [frame[column].to_numpy() for column in frame]
-    table = assemble(layout, columns, np.arange(len(frame)) + body[0].line, "line", mark)
+    table = assemble(
+        layout,
+        columns,
+        np.arange(body[0].line, body[0].line + len(frame), dtype=np.int32),
+        "line",
+        mark,
+    )
     return replace(table, decimal_marks=frozenset(shown)).keeping(~table.blank_rows())
 
 
-def _parse(data: bytes, offset: int, width: int, mark: str, point: str, as_text: set[int]) -> Any:
-    stream = io.BytesIO(data)
-    stream.seek(offset)
+def _line_count(data: bytes) -> int:
+    """Several times faster than `bytes.count`."""
+    codes = np.frombuffer(data, dtype=np.uint8)
+    ends = (
+        np.count_nonzero(codes[at : at + 2**18] == ord("\n")) for at in range(0, codes.size, 2**18)
+    )
+    return int(sum(ends)) + (not data.endswith(b"\n"))
+
+
+def _parse(
+    file: str | bytes, above: int, width: int, mark: str, point: str, as_text: set[int]
+) -> Any:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", pd.errors.DtypeWarning)
         try:
             frame = pd.read_csv(
-                stream,
+                io.BytesIO(file) if isinstance(file, bytes) else file,
+                compression=None,
+                header=None,
+                skiprows=above,
                 sep=r"\s+" if mark == " " else mark,
                 decimal=point,
                 names=range(width),

@@ -44,15 +44,16 @@ def _labels_summary(table: Table, column: int, row: int) -> bool:
 def sums(table: Table, values: Floats) -> Flags:
     """The rows that add up those above: labelled subtotals, and a last row even without a label."""
     found = np.zeros(values.size, dtype=bool)
-    start = 0
+    known, start = ~np.isnan(values), 0
     for row in _labelled_rows(table):
-        if _adds_up(values[start:row], values[row], 2) or (
-            start and _adds_up(values[:row][~found[:row]], values[row], 2)
+        if _adds_up(values[start:row][known[start:row]], values[row], 2) or (
+            start and _adds_up(values[:row][known[:row] & ~found[:row]], values[row], 2)
         ):
             found[row], start = True, row + 1
-    observed = np.flatnonzero(~np.isnan(values) & ~found)
-    if observed.size and _adds_up(values[observed[:-1]], values[observed[-1]], _FEWEST_ADDENDS):
-        found[observed[-1]] = True
+    observed = known & ~found
+    last = values.size - 1 - int(observed[::-1].argmax())
+    addends = values[:last] if observed.all() else values[:last][observed[:last]]
+    found[last] |= observed[last] and _adds_up(addends, values[last], _FEWEST_ADDENDS)
     for row in np.flatnonzero(found)[:5]:
         warn(
             f"left out {table.where(row)} as a total: {values[row]:.10g} is the sum of the values "
@@ -75,7 +76,6 @@ def _labelled_rows(table: Table) -> list[int]:
 
 def _adds_up(addends: Floats, total: float, fewest: int) -> bool:
     """Allows for a total of the unrounded values, or one that was rounded itself."""
-    addends = addends[~np.isnan(addends)]
     if addends.size < fewest or not total > addends.max():
         return False
     decimals = next((d for d in range(7) if round(total, d) == total), 7)

@@ -5,8 +5,8 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from evtport._checks import Floats
 from evtport._errors import InputError, warn
 
 Role = Literal["event", "censored"]
@@ -31,7 +31,7 @@ def code_of(cell: Any) -> str:
 
 
 def distinct_codes(cells: Any) -> set[str]:
-    return {code_of(cell) for cell in pd.unique(cells)} - {""}
+    return {code_of(cell) for cell in cells} - {""}
 
 
 def decode_events(
@@ -42,10 +42,10 @@ def decode_events(
     remedy: str,
     event_value: Any = None,
     where: Callable[[int], str] = "position {}".format,
-) -> Floats:
+) -> NDArray[Any]:
     """1 for an event, 0 for a censored value and NaN for a missing flag."""
-    if cells.dtype.kind == "b" and event_value is None:
-        return (cells if role == "event" else ~cells).astype(np.float64)
+    if cells.dtype.kind in "biu" and event_value is None and ((cells == 0) | (cells == 1)).all():
+        return (cells == (role == "event")).astype(np.float32)
     positions, labels = pd.factorize(cells)
     codes = [code_of(label) for label in labels]
     found = set(codes) - {""}
@@ -68,7 +68,7 @@ def decode_events(
             f"{where(int((positions == odd).argmax()))}); {remedy}"
         )
     # A missing cell has position -1, and so takes the last entry.
-    return np.array([meaning.get(code, np.nan) for code in [*codes, ""]])[positions]
+    return np.array([meaning.get(code, np.nan) for code in [*codes, ""]], np.float32)[positions]
 
 
 def _spelling(label: Any) -> str:

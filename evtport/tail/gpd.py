@@ -129,7 +129,10 @@ def maximum_likelihood(excess: Floats, event: Flags) -> Parameters:
 
 
 def _climb(profile: _Profile, trials: Floats) -> Parameters | None:
-    points = np.r_[-36, np.unique(np.maximum(trials * math.log(profile.y.size + 1), -35))]
+    points = trials * math.log(profile.y.size + 1)
+    points = np.concatenate(
+        [[-36], points[points > -35]]
+    )  # e^-36 is about the last that 1 can feel
     heights, gamma = profile.heights(points)
     peaks = 1 + np.flatnonzero((heights[1:-1] >= heights[:-2]) & (heights[1:-1] >= heights[2:]))
     best, best_height = None, heights[gamma == -1].max(initial=-math.inf)

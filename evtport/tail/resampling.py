@@ -59,6 +59,8 @@ def resampled_exceedances(
 
 def with_threshold(top: Top, k: int, threshold: float) -> Top:
     """Put a threshold of the user's at position k, above the values that do not exceed it."""
-    return Top(
-        np.insert(top.values, k, threshold, axis=-1), np.insert(top.event, k, False, axis=-1)
+    values, event = (
+        np.concatenate([x[..., :k], x[..., :1], x[..., k:]], -1) for x in (top.values, top.event)
     )
+    values[..., k] = threshold
+    return Top(values, event)

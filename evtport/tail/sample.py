@@ -75,8 +75,7 @@ class Sample:
         events = np.ones(kept.size, dtype=bool) if flags is None else columns[role] == 1
         if not kept.all():
             numbers, events = numbers[kept], events[kept]
-        numbers.flags.writeable = events.flags.writeable = False
-        vars(self).update(values=numbers, event=events, n_dropped=kept.size - numbers.size)
+        self._hold(numbers, events, kept.size - numbers.size)
 
     @property
     def n(self) -> int:
@@ -109,11 +108,22 @@ class Sample:
     def _count_above(self, threshold: float) -> int:
         return int(np.count_nonzero(self.values > threshold))
 
+    @staticmethod
+    def _unchecked(values: Floats, event: Flags, n_dropped: int = 0) -> "Sample":
+        """From arrays that are known to be valid, without a copy."""
+        sample = object.__new__(Sample)
+        sample._hold(values, event, n_dropped)
+        return sample
+
+    def _hold(self, values: Floats, event: Flags, n_dropped: int) -> None:
+        values.flags.writeable = event.flags.writeable = False
+        vars(self).update(values=values, event=event, n_dropped=n_dropped)
+
     def _at_ranks(self, ranks: Integers) -> "Sample":
         """The sample made of the values at these sorted positions of `_top`."""
         top = self._top[ranks]
-        resample = object.__new__(Sample)
-        vars(resample).update(values=top.values, event=top.event, n_dropped=0, _top=top)
+        resample = Sample._unchecked(top.values, top.event)
+        vars(resample)["_top"] = top
         return resample
 
     def _resample(self, rng: np.random.Generator) -> "Sample":

@@ -10,9 +10,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
-from evtport._checks import Flags, Floats, Integers
+from evtport._checks import Floats, Integers
 from evtport._errors import FitError
 from evtport.tail.laws import Curve
 from evtport.tail.top import Top
@@ -28,7 +29,7 @@ _WIDE_CUTOFF, _WIDE_SHARE = 3.5, 0.6
 _SHARES = (0.3, 0.65)
 # A sample that is Pareto right down to its smallest value can spare more. These are shares of n,
 # which slide as the whole sample's score goes from calm to the wide cutoff.
-_WHOLE_SCORES, _WHOLE_SHARES = (1.5, _WIDE_CUTOFF), ((0.65, 0.25), (0.9, 0.5))
+_WHOLE_SCORES, _WHOLE_SHARES = (1.5, _WIDE_CUTOFF), ((0.9, 0.25), (0.95, 0.5))
 _SELECTION_ALLOWANCE = 1.05  # choosing k on the same data adds to the error
 
 
@@ -115,7 +116,7 @@ def geometric_grid(low: int, high: int, size: int) -> Integers:
     return np.unique(np.geomspace(low, high, size).round().astype(np.int64))
 
 
-def _running_sums(values: Floats, flags: Floats | Flags, grid: Integers) -> Floats:
+def _running_sums(values: Floats, flags: NDArray[Any], grid: Integers) -> Floats:
     """Up to each k: events, events by root rank, and exposure by root rank to the powers 0 to 2."""
     sums = np.zeros((5, grid.size))
     block = 2**15  # keeps the intermediate arrays in the processor's cache
@@ -133,28 +134,31 @@ def _running_sums(values: Floats, flags: Floats | Flags, grid: Integers) -> Floa
     return sums.cumsum(axis=1)
 
 
-def _spread_ties(top: Top) -> tuple[Floats, Floats | Flags, bool]:
+def _spread_ties(top: Top) -> tuple[Floats, NDArray[Any], bool]:
     """Undo rounding: spread each tie over its cell as a Pareto law would, and share its events.
 
     A tie of censored values alone is a cap and stays. A tie at the very bottom is left out,
     because its cell may be partly empty.
     """
     values = top.values
-    repeats = values[1:] == values[:-1]
-    if not repeats.any():
+    repeats = np.flatnonzero(values[1:] == values[:-1])
+    if not repeats.size:
         return values, top.event, False
-    starts = np.flatnonzero(np.r_[True, ~repeats])
-    sizes = np.diff(starts, append=values.size)
-    shares = np.add.reduceat(top.event, starts, dtype=np.float64) / sizes
-    distinct = values[starts]
-    gaps = -np.diff(distinct, prepend=np.inf, append=0)
-    widths = np.minimum(gaps[:-1], gaps[1:]) * (shares > 0)
-    upper, lower = np.log(distinct + widths / 2), np.log(distinct - widths / 2)
-    first, last = np.log(starts + 0.5), np.log(starts + sizes + 0.5)
-    slopes = ((upper - lower) / (last - first)).repeat(sizes)
-    along = np.log(np.arange(1, values.size + 1)) - first.repeat(sizes)
-    spread = np.where(
-        (sizes > 1).repeat(sizes), np.exp(upper.repeat(sizes) - slopes * along), values
-    )
-    kept = slice(starts[-1] + 1)
-    return spread[kept], shares.repeat(sizes)[kept], True
+    breaks = np.diff(repeats) > 1
+    starts, stops = repeats[np.r_[True, breaks]], repeats[np.r_[breaks, True]] + 2
+    sizes = stops - starts
+    offsets = sizes.cumsum() - sizes
+    tied = np.arange(sizes.sum()) + (starts - offsets).repeat(sizes)
+    shares = np.add.reduceat(top.event[tied], offsets, dtype=np.float64) / sizes
+    level = values[starts]
+    above = np.where(starts > 0, values[starts - 1], np.inf)
+    below = np.where(stops < values.size, values.take(stops, mode="clip"), 0)
+    half_width = np.minimum(above - level, level - below) * (shares > 0) / 2
+    upper, lower = np.log(level + half_width), np.log(level - half_width)
+    first, last = np.log(starts + 0.5), np.log(stops + 0.5)
+    along = (np.log(tied + 1) - first.repeat(sizes)) / (last - first).repeat(sizes)
+    spread, flags = values.copy(), top.event.astype(np.float32)
+    spread[tied] = np.exp(upper.repeat(sizes) - (upper - lower).repeat(sizes) * along)
+    flags[tied] = shares.repeat(sizes)
+    kept = slice(starts[-1] + 1 if stops[-1] == values.size else None)
+    return spread[kept], flags[kept], True

@@ -50,6 +50,8 @@ def both_readers(request, monkeypatch):
         "1234.5\n87.25+\n1e5\n3.5",
         "temps\n1 234,5\n87,25+\n100000\n3,5\n",
         'id,note,paid,event\n1,"a, b",1234.5,1\n2,"two\nlines",87.25,0\n3,5" pipe,1e5,1\n4,,3.5,1\n',
+        "note,time,event\n"
+        + "".join(f'"3 m, 50 kg 7\0" ,{row}\n' for row in CLEAN.split()[1:]).replace("\0", " ", 3),
         ",0\n0,1234.5\n1,87.25+\n2,1e5\n3,3.5\n",
     ],
 )
@@ -61,6 +63,7 @@ def test_ordinary_files_give_the_clean_result_without_a_notice(content):
     ("content", "notice"),
     [
         ("Claims, 2016\n\n" + CLEAN, "skipped line 1"),
+        ("Values,\n" + CLEAN, "skipped line 1"),
         ("Report\nYear,2016\n" + CLEAN, "skipped line 1 to 2"),
         ("Claims of 2016\npaid\n1234.5\n87.25+\n1e5\n3.5\n", "skipped line 1"),
         (CLEAN + "NA,1\n7,\n", "2 of 6 rows for a missing value (line 6, 7)"),
@@ -147,6 +150,10 @@ def test_an_unused_column_that_could_be_a_flag_is_mentioned():
     assert '"outcome" looks like' in read("time,outcome\n" + "5,dead\n7,alive\n" * 3)[2]
 
 
+def test_a_flag_that_is_ticked_or_left_empty_is_pointed_out():
+    assert "fill it in" in read("time,event\n5,1\n6,\n8,1\n")[2]
+
+
 def test_a_category_named_total_and_a_kept_total_are_data():
     assert read("kind,loss\nTotal,5\nPartial,2\nTotal,9\n")[0] == [5, 2, 9]
     assert read("x\n1\n2\n4\n3\n10\n", keep_totals=True)[0][-1] == 10
@@ -217,6 +224,15 @@ def test_arbitrary_bytes_give_a_sample_or_our_error(content):
     else:
         assert len(values) == len(event) > 0
         assert np.isfinite(values).all()
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\n"])
+def test_a_file_on_disk_reads_like_its_bytes(tmp_path, end):
+    content = ('A "title\'s" line\n\n' + CLEAN + "\nNA,1\n").replace("\n", end).encode()
+    (tmp_path / "a.gz").write_bytes(content)
+    with pytest.warns(evt.EvtportWarning) as notices:
+        assert evt.read_sample(tmp_path / "a.gz").values.tolist() == VALUES
+    assert "(line 9)" in str(notices[1].message)
 
 
 def test_size_limits_refuse_files_and_what_they_unpack_to(tmp_path, monkeypatch):

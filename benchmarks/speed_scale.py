@@ -1,0 +1,109 @@
+"""Large inputs, growth with size, two processes, and start-up."""
+
+import math
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+import evtport as evt
+from benchmarks.measure import (
+    Rows,
+    allocated_megabytes,
+    compared,
+    duration,
+    pool,
+    process_megabytes,
+    seconds,
+)
+from benchmarks.speed_fits import automatic_fit, censored_pareto
+from evtport import studies
+
+
+def reading() -> Rows:
+    z, event = censored_pareto(10**7)
+    forms: dict[str, dict[str, Any]] = {
+        "17 digits": {},
+        "semicolons, decimal commas": {"sep": ";", "decimal": ","},
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "claims.csv")
+        for name, form in forms.items():
+            values = (1000 * z).round(2) if form else z
+            pd.DataFrame({"z": values, "delta": event.astype(int)}).to_csv(
+                file, index=False, **form
+            )
+            ours, theirs = seconds(
+                partial(evt.read_sample, file), partial(pd.read_csv, file, **form), repeats=3
+            )
+            memory = process_megabytes(f"import evtport; evtport.read_sample({str(file)!r})")
+            yield compared(
+                f"10 million rows, {name} ({memory:.0f} MB)", "`pandas.read_csv`", ours, theirs
+            )
+
+
+def _truncated(n: int) -> Callable[[], Any]:
+    y, t = np.random.default_rng(0).random((2, 2 * n)) ** [[-0.5], [-2]]
+    pairs = y[y <= t][:n], t[y <= t][:n]
+    return lambda: evt.fit_truncated(*pairs).isf(1 / n)
+
+
+def _bootstrap(n: int) -> Callable[[], Any]:
+    z, event = censored_pareto(n)
+    return partial(evt.bootstrap, evt.fit_tail(evt.Sample(z, event=event), k=n // 100))
+
+
+GROWING: dict[str, tuple[int, Callable[[int], Callable[[], Any]]]] = {
+    "Sample and automatic fit": (10**7, lambda n: partial(automatic_fit, *censored_pareto(n))),
+    "Bootstrap, k = n / 100": (10**5, _bootstrap),
+    "Automatic k, complete data": (
+        5000,
+        lambda n: partial(evt.fit_tail, studies.burr(0.5, -1).rvs(n, 0)),
+    ),
+    "GPD fit": (
+        1000,
+        lambda n: partial(evt.fit_tail, stats.genpareto(0.2).rvs(n, 0), "gpd", threshold=0),
+    ),
+    "GEV fit": (1000, lambda n: partial(evt.fit_gev, stats.genextreme(-0.2).rvs(n, 0))),
+    "Truncated fit and quantile": (10**5, _truncated),
+}
+
+
+def growth() -> Rows:
+    for name, (n, prepare) in GROWING.items():
+        works = prepare(n), prepare(10 * n)
+        small, large = seconds(*works, repeats=3 if n > 10**6 else 9)
+        lean, full = map(allocated_megabytes, works)
+        yield {
+            "Work": name,
+            "n": f"{n:,} to {10 * n:,}",
+            "Time": f"{duration(small)} to {duration(large)}",
+            "Time ratio": f"{large / small:.1f}",
+            "n log n ratio": f"{10 * math.log(10 * n) / math.log(n):.1f}",
+            "Peak memory": f"{lean:,.1f} to {full:,.1f} MB",
+        }
+
+
+def processes() -> Rows:
+    study = partial(studies.run_study, studies.burr(0.5, -1), ["hill", "gpd"], truth=0.5)
+    with pool(1) as one, pool(2) as two:
+        works = [partial(study, runs=640, executor=executor) for executor in (two, one)]
+        yield compared("A study on two processes", "one process", *seconds(*works, repeats=3))
+
+
+def startup() -> Rows:
+    commands = ([sys.executable, "-m", "evtport", "--help"], [sys.executable, "-c", "pass"])
+    works = [
+        partial(subprocess.run, command, capture_output=True, check=True) for command in commands
+    ]
+    yield compared("`evtport --help`", "starting Python", *seconds(*works))
+
+
+BENCHMARKS = {"reading": reading, "growth": growth, "processes": processes, "startup": startup}
