@@ -28,9 +28,8 @@ def main() -> None:
         parser.error(f"unknown: {', '.join(unknown)}; there are {', '.join(group)}")
     warnings.simplefilter("ignore", EvtportWarning)
     versions = f"NumPy {np.__version__}, SciPy {scipy.__version__}"
-    print(
-        f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, {versions}"
-    )
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    print(versions)
     for name in options.names or [name for name in group if name not in ON_REQUEST]:
         print(f"\n## {name}\n")
         for place, row in enumerate(group[name]()):

@@ -20,8 +20,9 @@ EVD_FITS = """
 library(evd); arguments <- commandArgs(TRUE)
 for (line in readLines(arguments[1])) {
   x <- as.numeric(strsplit(line, " ")[[1]])
-  fit <- suppressWarnings(try(silent = TRUE, if (arguments[2] == "GPD") c(0, fpot(x, 0, std.err = FALSE)$estimate)
-                                             else fgev(x, std.err = FALSE)$estimate))
+  estimate <- function() if (arguments[2] == "GPD") c(0, fpot(x, 0, std.err = FALSE)$estimate)
+                         else fgev(x, std.err = FALSE)$estimate
+  fit <- suppressWarnings(try(estimate(), silent = TRUE))
   cat(if (is.numeric(fit)) sprintf("%.17g", fit) else rep("nan", 3), "\\n")
 }
 """

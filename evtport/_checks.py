@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from evtport._errors import InputError
 
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating[Any]]
 Integers = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
 Seed = int | np.random.Generator | np.random.SeedSequence | None

@@ -25,7 +25,9 @@ _LARGEST_UNASKED_BOOTSTRAP = 50_000  # values in each resample
 
 
 def request_from(options: Namespace, **more: Any) -> Request:
-    given = {each.name: getattr(options, each.name, each.default) for each in fields(Request)}
+    given: dict[str, Any] = {
+        each.name: getattr(options, each.name, each.default) for each in fields(Request)
+    }
     return Request(**(given | more))
 
 

@@ -94,8 +94,8 @@ def run(options: Namespace) -> Output:
         result = memoire.run(**settings, progress=progress)
     if result.settings.log == "printed":
         warn(
-            "as printed, resamples take log10, so replicates are 1/ln 10 = 0.43 of the estimate and "
-            "kopt, bias, MSE and interval are off; pass --log natural for the mémoire's Table 3.1"
+            "as printed, resamples take log10, so replicates are 1/ln 10 = 0.43 of the estimate "
+            "and kopt, bias, MSE and interval are off; pass --log natural for Table 3.1's values"
         )
     output = _golden_output(result, (*_SCALARS, "next_runif", *_RUN_VECTORS))
     censored = int((result.delta == 0).sum())

@@ -63,7 +63,8 @@ def gpd(options: Namespace) -> Output:
     except FitError as error:
         warn(f"there is no goodness-of-fit test: {error}")
     else:
-        text = f"p-value {number(test.pvalue)}  (statistic {number(test.statistic)}, order {test.order})"
+        details = f"statistic {number(test.statistic)}, order {test.order}"
+        text = f"p-value {number(test.pvalue)}  ({details})"
         summary = {key: asdict(test)[key] for key in ("statistic", "pvalue", "order")}
         job.output.add("goodness of fit", text, test=summary)
     return _finish(job, fit)

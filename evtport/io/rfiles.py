@@ -103,4 +103,4 @@ def _cells(vector: Any) -> Cells:
         return np.where(missing, np.nan, array)
     if array.dtype.kind == "b":
         array = np.where(array, "TRUE", "FALSE")
-    return np.where(missing, None, array.astype(object))
+    return np.where(missing, np.nan, array.astype(object))

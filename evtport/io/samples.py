@@ -193,13 +193,14 @@ def _events(
             table.columns[column],
             role,
             name=table.label(column),
-            remedy=f'name the code of an event with --event "{table.names[column]}" --event-value CODE',
+            remedy=f'pass --event "{table.names[column]}" --event-value CODE for the event',
             event_value=request.event_value,
             where=table.where,
         )
         if np.isnan(events).any() and len(codes := np.unique(events[~np.isnan(events)])) == 1:
+            meaning = "an event" if codes[0] else "censored"
             warn(
-                f"{table.label(column)} marks every value as {'an event' if codes[0] else 'censored'} "
+                f"{table.label(column)} marks every value as {meaning} "
                 "or is empty. Empty counts as missing; fill it in if it means the opposite"
             )
     if (clash := marked & (events == 1)).any():

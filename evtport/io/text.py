@@ -93,7 +93,8 @@ def _check_width(row: Row, width: int, mark: str) -> None:
             return
         hint = "; numbers with a comma need quotes or another separator" * (mark == ",")
         raise InputError(
-            f'line {row.line} has {row.width} fields where {width} are expected: "{row.text[:60]}"{hint}'
+            f"line {row.line} has {row.width} fields where {width} are expected: "
+            f'"{row.text[:60]}"{hint}'
         )
 
 

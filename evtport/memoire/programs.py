@@ -188,7 +188,8 @@ def _tracker(
 
 
 def _no_lower_position(settings: Settings) -> str:
-    return f"the lower bound's position R1 * alpha / 2 = {settings.R1 * settings.alpha / 2:g} is below 1"
+    position = settings.R1 * settings.alpha / 2
+    return f"the lower bound's position R1 * alpha / 2 = {position:g} is below 1"
 
 
 def _warn_of_non_finite(summaries: Iterable[ArrayLike | None]) -> None:

@@ -100,7 +100,7 @@ class GevFit(Fit):
         """
         periods = as_points(period, "period")
         if not (np.isfinite(periods) & (periods > 1)).all():
-            raise InputError(f"period must be a finite number above 1, not {period}")
+            raise InputError(f"period must be a finite number above 1, not {period!r}")
         return self.isf(1 / periods)
 
     def return_level_interval(self, period: float, confidence_level: float = 0.95) -> Interval:

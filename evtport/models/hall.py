@@ -25,7 +25,7 @@ _BETA_OVER_ALPHA = (1.01, 50)
 
 @dataclass(frozen=True)
 class HallCurve(Curve):
-    """(5.14). Above `start` the survival is weight · y^-α + (1 - weight) · y^-β, for y = x / start."""
+    """(5.14), for the survival weight · y^-α + (1 - weight) · y^-β of y = x / start."""
 
     weight: float
     ratio: float  # β / α
@@ -177,7 +177,7 @@ def _roots(logs: Floats) -> list[tuple[float, float]]:
         weight, decay = _weight(alpha, beta), beta * np.exp((alpha - beta) * logs)
         terms = (decay - alpha) / (weight * alpha + (1 - weight) * decay)
         scale = logs.size * (1 / alpha - 1 / beta)
-        return [terms.sum() / scale, terms @ logs / scale + 1]
+        return [terms.sum() / scale, float(terms @ logs) / scale + 1]
 
     roots: list[tuple[float, float]] = []
     for alpha, multiple in _STARTS:

@@ -29,7 +29,7 @@ class GpdTest:
     Attributes
     ----------
     statistic, pvalue : float
-        Under the generalised Pareto law the statistic is chi-squared with `order` degrees of freedom.
+        If the law holds, the statistic is chi-squared with `order` degrees of freedom.
     order : int
     gamma, scale : float
         The fitted law.

@@ -24,7 +24,7 @@ def draw(alpha: float, size: int, rng: np.random.Generator) -> Floats:
 
 
 def quantile(level: float, alpha: float) -> float:
-    """Invert the distribution function, which is the same representation averaged over the angle."""
+    """Invert the distribution function, which is that representation averaged over the angle."""
     gumbel = -math.log(-math.log(level))
     if alpha < 1e-9:
         return gumbel

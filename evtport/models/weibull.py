@@ -260,7 +260,7 @@ def _doubts(fit: WeibullTailFit) -> Iterator[str]:
     yield from data_doubts(fit._data.top[: fit.k])
     if fit.method == "debiased":
         if fit.theta + fit.bias < 0:
-            yield "the bias term outweighs theta, so the quantiles dip above the threshold; change k"
+            yield "the bias term outweighs theta, so quantiles dip past the threshold; change k"
     elif not fit._data.tau and abs(fit.bias) > 2.5 * fit._data.regression.bias_error.item():
         yield (
             f"theta drifts with k (bias term {fit.bias:.2f}), so the estimate is biased: "

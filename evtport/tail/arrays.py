@@ -14,7 +14,7 @@ NanPolicy = Literal["raise", "omit"]
 
 def as_vector(name: str, column: Any) -> NDArray[Any]:
     if isinstance(column, np.ma.MaskedArray):
-        column = np.where(np.ma.getmaskarray(column), None, column.data.astype(object))
+        column = np.array(column.tolist(), dtype=object)  # None where masked
     try:
         array = np.asarray(column)
     except ValueError:

@@ -66,7 +66,7 @@ def k_from_double_bootstrap(top: Top, rng: np.random.Generator) -> int:
         raise FitError(f"the double bootstrap needs at least 50 positive values, and has {n}")
 
     def best_k(size: int) -> int:
-        halves = geometric_grid(2, (size - 1) // 2, 200)
+        halves = geometric_grid(5, (size - 1) // 2, 200)
         loss = np.zeros(halves.size)
         for block in resampled_tops(top, size, size, _DOUBLE_BOOTSTRAP_RESAMPLES, rng):
             gamma = METHODS["hill"].estimate(block, np.r_[halves, 2 * halves]).gamma
@@ -78,6 +78,7 @@ def k_from_double_bootstrap(top: Top, rng: np.random.Generator) -> int:
     larger = int(n**0.955)
     first, second = best_k(larger), best_k(larger**2 // n)
     rho = math.log(first) / (2 * math.log(first / larger))
-    k = (1 - 2**rho) ** (2 / (1 - 2 * rho)) * first**2 / second
+    growth = min(max(first / second, 1), n / larger)  # the best k grows, but no faster than n
+    k = (1 - 2**rho) ** (2 / (1 - 2 * rho)) * first * growth
     with_events = int(np.searchsorted(top.event.cumsum(), 5)) + 1
     return min(max(round(k), with_events), n - 1)

@@ -176,8 +176,8 @@ def _doubts(fit: TailFit, trend: Trend | None) -> Iterator[str]:
         )
     if fit.gamma < 0 and fit.threshold - fit.scale / fit.gamma < top.values[0]:
         yield (
-            f"the fitted tail ends at {fit.threshold - fit.scale / fit.gamma:.6g}, below the largest "
-            f"value ({top.values[0]:.6g}), so its extreme quantiles are too low"
+            f"the fitted tail ends at {fit.threshold - fit.scale / fit.gamma:.6g}, below the "
+            f"largest value ({top.values[0]:.6g}), so its extreme quantiles are too low"
         )
     if METHODS[fit.method].heavy_only:
         with suppress(FitError):  # too few distinct values to judge, of which the above warns

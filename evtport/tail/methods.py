@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -47,7 +48,8 @@ class Method:
         if valid.all():
             return raw
         fields = {name: x for name, x in raw._asdict().items() if isinstance(x, np.ndarray)}
-        return raw._replace(**{name: np.where(valid, x, np.nan) for name, x in fields.items()})
+        masked: dict[str, Any] = {name: np.where(valid, x, np.nan) for name, x in fields.items()}
+        return raw._replace(**masked)
 
 
 _on_excesses = partial(

@@ -59,8 +59,7 @@ def resampled_exceedances(
 
 def with_threshold(top: Top, k: int, threshold: float) -> Top:
     """Put a threshold of the user's at position k, above the values that do not exceed it."""
-    values, event = (
-        np.concatenate([x[..., :k], x[..., :1], x[..., k:]], -1) for x in (top.values, top.event)
-    )
+    positions = np.concatenate([np.arange(k), [0], np.arange(k, len(top))])
+    values = top.values.take(positions, axis=-1)
     values[..., k] = threshold
-    return Top(values, event)
+    return Top(values, top.event.take(positions, axis=-1))

@@ -1,4 +1,4 @@
-"""The transform that links the Pareto and extreme-value laws to the exponential, smooth at γ = 0."""
+"""The link from the Pareto and extreme-value laws to the exponential, smooth at γ = 0."""
 
 from typing import Any
 

@@ -49,7 +49,7 @@ def both_readers(request, monkeypatch):
         "time\n1234.5\n87.25+\n1e5\n3.5\n",
         "1234.5\n87.25+\n1e5\n3.5",
         "temps\n1 234,5\n87,25+\n100000\n3,5\n",
-        'id,note,paid,event\n1,"a, b",1234.5,1\n2,"two\nlines",87.25,0\n3,5" pipe,1e5,1\n4,,3.5,1\n',
+        'id,note,paid,event\n1,"a, b",1234.5,1\n2,"2\nlines",87.25,0\n3,5" pin,1e5,1\n4,,3.5,1\n',
         "note,time,event\n"
         + "".join(f'"3 m, 50 kg 7\0" ,{row}\n' for row in CLEAN.split()[1:]).replace("\0", " ", 3),
         ",0\n0,1234.5\n1,87.25+\n2,1e5\n3,3.5\n",

@@ -1,5 +1,8 @@
 """The rows of docs/coming-from-r.md that R's own packages can confirm here."""
 
+import subprocess
+from pathlib import Path
+
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
@@ -33,9 +36,11 @@ def test_survfit(r):
 
 def test_boot_ci(r):
     replicates = np.random.default_rng(0).gamma(4, size=999)
-    code = """made <- boot::boot(1:9, function(d, i) mean(d[i]), R = 999); made$t[] <- t; made$t0 <- 3
+    code = """made <- boot::boot(1:9, function(d, i) mean(d[i]), R = 999)
+              made$t[] <- t; made$t0 <- 3
               ends <- boot::boot.ci(made, type = c("norm", "perc"))
-              list(normal = ends$normal[2:3], percent = ends$percent[4:5], type7 = quantile(t, c(0.025, 0.975)))"""
+              list(normal = ends$normal[2:3], percent = ends$percent[4:5],
+                   type7 = quantile(t, c(0.025, 0.975)))"""
     theirs, ours = r(code, t=replicates), summarise(3.0, replicates)
     assert list(ours.confidence_interval(method="normal")) == close(theirs["normal"])
     assert list(ours.confidence_interval()) == close(theirs["type7"])
@@ -47,7 +52,8 @@ def test_boot_ci(r):
 
 def test_evd_shares_our_sign_and_our_strict_threshold(r):
     x = columns("gpd").round(1)
-    code = "list(gev = evd::fgev(x)$estimate, pot = evd::fpot(x, 1)$estimate, above = evd::fpot(x, 1)$nat)"
+    code = """pot <- evd::fpot(x, 1)
+              list(gev = evd::fgev(x)$estimate, pot = pot$estimate, above = pot$nat)"""
     theirs, gev, pot = r(code, x=x), evt.fit_gev(x), evt.fit_tail(x, "gpd", threshold=1)
     assert [gev.loc, gev.scale, gev.gamma] == pytest.approx(theirs["gev"], abs=1e-3)
     assert [pot.scale, pot.gamma, pot.k] == pytest.approx(
@@ -56,3 +62,12 @@ def test_evd_shares_our_sign_and_our_strict_threshold(r):
     assert gev.return_level(50) == close(
         r("evd::qgev(0.98, p[1], p[2], p[3])", p=[gev.loc, gev.scale, gev.gamma])[0]
     )
+
+
+def test_the_pinned_script_of_the_manual_prints_the_pinned_number():
+    page = (Path(__file__).parents[2] / "docs" / "coming-from-r.md").read_text(encoding="utf-8")
+    script = page.split("```r\n")[1].split("```")[0]
+    printed = subprocess.run(
+        ["Rscript", "-"], input=script, capture_output=True, text=True, check=True
+    )
+    assert f", {printed.stdout}, rel_tol" in page

@@ -91,7 +91,13 @@ def test_cte_for_infinite_variance(k):
     values, expected = columns("frechet"), PAPERS["cte"]["by_k"][str(k)]
     hill, hall = evt.fit_tail(values, k=k), evt.risk.fit_hall(values, k)
     assert hill.isf(1e-3) == close(expected["q_eq5_5_s_0.001"])
-    keys = "alpha_cml_eq5_11 beta_cml_eq5_11 c_eq5_15 d_eq5_15_corrected q_eq5_14_s_0.001".split()
+    keys = [
+        "alpha_cml_eq5_11",
+        "beta_cml_eq5_11",
+        "c_eq5_15",
+        "d_eq5_15_corrected",
+        "q_eq5_14_s_0.001",
+    ]
     ours = [hall.alpha, hall.beta, hall.c, hall.d, hall.isf(1e-3)]
     assert ours == close([expected[key] for key in keys], 1e-6)
     for level in (0.8, 0.9) if k == 50 else (0.8,):  # the printed formulas need level ≤ 1 - k/n

@@ -68,6 +68,7 @@ def test_the_double_bootstrap_is_seeded_and_lands_near_the_best_k():
     ks = [evt.fit_tail(values, k="double_bootstrap", rng=1).k for values in samples]
     best = (2 * 3000**2) ** (1 / 3)  # minimises γ²/k + (γk / 2n)²
     assert best / 2 < np.median(ks) < 2 * best
+    assert max(ks) < 3000 / 2
     assert evt.fit_tail(samples[0], k="double_bootstrap", rng=1).k == ks[0]
 
 

@@ -71,9 +71,10 @@ def _identities(gamma2: float, column: dict[str, str]) -> Iterator[Check]:
 def _claims(
     claims: dict[str, Any], settings: dict[str, Any], runs: list[memoire.Run], cause: str
 ) -> Iterator[Check]:
-    covered = np.array([run.icinf <= run.settings.gamma1 <= run.icsup for run in runs], dtype=float)  # type: ignore[operator]
-    missed = rate_claim(claims["coverage"], covered, cause)
-    yield Check("Section 3.4", "coverage", settings, missed)
+    low, high = np.array([[run.icinf, run.icsup] for run in runs], dtype=np.float64).T
+    truth = runs[0].settings.gamma1
+    coverage = rate_claim(claims["coverage"], 1.0 * ((low <= truth) & (truth <= high)), cause)
+    yield Check("Section 3.4", "coverage", settings, coverage)
     if settings["n"] == 1000:
         straightness = np.array([stats.probplot(run.hill1s)[1][2] for run in runs])
         yield Check(

@@ -157,7 +157,9 @@ def _figures(results: Results, truths: dict[str, float]) -> dict[str, Figure]:
     one_step: Figure = {}
     for name, gamma in truths.items():
         paths = results["path", name]
-        medians = pd.DataFrame(np.ma.median(np.ma.masked_invalid(paths), axis=0).T, _KS, _METHODS)
+        medians = pd.DataFrame(
+            {m: pd.DataFrame(paths[:, i], columns=_KS).median() for i, m in enumerate(_METHODS)}
+        )
         one_step[f"Median: {name}"] = medians.assign(truth=gamma)
         one_step[f"MSE: {name}"] = pd.DataFrame(_mse(paths - gamma).T, _KS, _METHODS)
     ar: Figure = {}

@@ -1,0 +1,55 @@
+"""Every example in the README and the manual runs, and prints what the page shows."""
+
+import doctest
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+from matplotlib import pyplot
+
+from evtport.cli import main
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+OPTIONS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+BLOCK = re.compile(r"^```(pycon|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def blocks(page):
+    return BLOCK.findall(page.read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name
+)
+def test_examples(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    names, complaints = {}, []
+    for kind, text in blocks(page):
+        if kind == "pycon":
+            test = doctest.DocTestParser().get_doctest(text, names, page.name, page.name, 0)
+            doctest.DocTestRunner(optionflags=OPTIONS).run(
+                test, out=complaints.append, clear_globs=False
+            )
+            names = test.globs
+            continue
+        for example in text.split("$ evtport ")[1:]:
+            command, _, shown = example.partition("\n")
+            status = main(shlex.split(command))
+            printed = "".join(capsys.readouterr())
+            printed = re.sub(r"(?m)^[\w-]+: \d+%\n", "", printed)  # progress, on a slow machine
+            if status or not doctest.OutputChecker().check_output(shown, printed, OPTIONS):
+                complaints.append(f"evtport {command}\n{printed}")
+    pyplot.close("all")
+    assert not complaints, "\n".join(complaints)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        file = page.parent / target if target else page
+        assert file.is_file(), target
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", file.read_text(encoding="utf-8"))
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings], anchor
