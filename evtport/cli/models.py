@@ -23,7 +23,7 @@ def _series(job: Job, purpose: str) -> Any:
 
 def gev(options: Namespace) -> Output:
     if (options.date is not None) != isinstance(options.block, str):
-        raise InputError("--date and a calendar --block, such as year, go together")
+        raise InputError("--block takes a number of rows, or with --date a period such as year")
     job = Job(options, keep_gaps=options.block is not None)
     maxima: Any = job.sample
     if options.block is not None:

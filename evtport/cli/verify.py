@@ -30,10 +30,11 @@ def _executor(options: Namespace) -> Iterator[Executor | None]:
             raise InputError("give --jobs or --scheduler, not both")
         try:
             from distributed import Client
+            from distributed.comm import resolve_address
         except ImportError:
             raise InputError('--scheduler needs Dask: pip install "dask[distributed]"') from None
         try:
-            client = Client(options.scheduler, timeout=10, set_as_default=False)
+            client = Client(resolve_address(options.scheduler), timeout=10, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"no Dask scheduler answers at {options.scheduler}: {error}") from None
         with client:

@@ -22,7 +22,8 @@ _REMEDY = (
 def _codes(table: Table, column: int) -> set[str]:
     """The column's distinct codes, or none if it has too many to be a flag."""
     for cells in (table.columns[column][:HEAD], table.columns[column]):
-        distinct = pd.unique(cells)
+        is_plain_flag = cells.dtype.kind == "i" and (cells.min(), cells.max()) == (0, 1)
+        distinct = [0, 1] if is_plain_flag else pd.unique(cells)
         if len(distinct) > 4 * _MOST_CODES or len(codes := distinct_codes(distinct)) > _MOST_CODES:
             return set()
     return codes

@@ -12,6 +12,8 @@ from evtport.io.numbers import is_number, is_text
 NO_SEPARATOR = "\x1f"  # a control character that decoded text never holds
 SEPARATORS = {",": ",", ";": ";", "|": "|", "tab": "\t", "space": " ", "none": NO_SEPARATOR}
 
+LONE_CR = re.compile(rb"\r(?!\n)")
+
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -22,7 +24,7 @@ _WORD = re.compile(r'"((?:[^"\\]|\\.|"")*)"(?=[ \t]|$)|([^ \t]+)')
 
 
 def to_utf8(data: bytes) -> bytes:
-    """The text in UTF-8, without a byte-order mark or a lone CR: `data` itself if it is so."""
+    """The text in UTF-8, without a byte-order mark or a lone CR."""
     encodings = [encoding for bom, encoding in _BOMS if data.startswith(bom)][:1]
     if not encodings and data[:100].count(0) > len(data[:100]) / 4:
         encodings = [
@@ -31,8 +33,7 @@ def to_utf8(data: bytes) -> bytes:
     if encodings or not data.isascii():
         for encoding in encodings or ["utf-8", "cp1252"]:
             try:
-                clean = data.decode(encoding).replace("\ufeff", "").replace("\u200b", "").encode()
-                data = data if clean == data else clean
+                data = data.decode(encoding).replace("\ufeff", "").replace("\u200b", "").encode()
                 break
             except UnicodeError:
                 continue
@@ -48,7 +49,7 @@ def to_utf8(data: bytes) -> bytes:
                     "the file holds binary data; it is not text, a workbook or an R file"
                 )
             data = data.replace(control, "\ufffd".encode())
-    if b"\r" in data and re.search(rb"\r(?!\n)", data):
+    if b"\r" in data and LONE_CR.search(data):
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data
 

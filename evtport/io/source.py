@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import IO, Any
 
 from evtport._errors import InputError
-from evtport.io import rfiles, text, workbook
+from evtport.io import bulk, rfiles, text, workbook
 from evtport.io.table import Table
 
 Source = str | os.PathLike[str] | IO[Any]
@@ -32,12 +32,14 @@ class Format:
 
 
 def read_table(source: Source, form: Format) -> Table:
+    if isinstance(source, str | os.PathLike) and source != "-" and os.path.isfile(source):
+        _check_size(os.path.getsize(source), "the file")
+        large = bulk.survey(os.path.abspath(source)) if os.access(source, os.R_OK) else None
+        if large and form.sheet is None and not large.head.startswith(rfiles.SIGNATURES):
+            return text.read(large, form.separator, form.decimal, form.names)
     data = _bytes_of(source)
-    is_file = isinstance(source, str | os.PathLike) and source != "-" and os.path.isfile(source)
-    path = os.path.abspath(source) if is_file else None  # type: ignore[arg-type]
     for signature, module in _DECOMPRESSORS.items():
         if data.startswith(signature):
-            path = None
             try:
                 data = _read_limited(module.open(io.BytesIO(data)), "the file, once unpacked,")
             except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
@@ -50,7 +52,7 @@ def read_table(source: Source, form: Format) -> Table:
         raise InputError("this is an old .xls or a protected workbook; save it as .xlsx or CSV")
     if form.sheet is not None:
         raise InputError("--sheet is for workbooks and .RData files, and this is a text file")
-    return text.read(data, path, form.separator, form.decimal, form.names)
+    return text.read(data, form.separator, form.decimal, form.names)
 
 
 def _bytes_of(source: Source) -> bytes:
@@ -62,9 +64,7 @@ def _bytes_of(source: Source) -> bytes:
         return _read_limited(getattr(sys.stdin, "buffer", sys.stdin), "standard input")
     try:
         with open(source, "rb") as file:
-            size = os.fstat(file.fileno()).st_size  # 0 for a pipe
-            _check_size(size, "the file")
-            return file.read() if size else _read_limited(file, "the file")
+            return _read_limited(file, "the file")
     except OSError as error:
         raise InputError(f"cannot read {os.fspath(source)}: {error.strerror}") from None
 

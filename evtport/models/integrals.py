@@ -73,7 +73,7 @@ def distorted_mean(law: Law, distortion: Function) -> float:
     """Laidi, Definition 4.12: the integral of the quantile function against the distortion."""
     values, edges = _steps(law, 1)
     total = float(values @ -np.diff(distortion(edges)))
-    return total if law.tail is None else total + _distorted_tail(law.tail, distortion)
+    return total if law.tail is None else float(total + _distorted_tail(law.tail, distortion))
 
 
 def _distorted_tail(tail: Curve, distortion: Function) -> float:

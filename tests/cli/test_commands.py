@@ -145,6 +145,7 @@ def test_the_path_is_written_but_never_over_the_input(run):
         ("memoire sweep --n 50", "n_first"),
         ("verify someone", "djouhri"),
         ("verify --runs 1", "--runs"),
+        ("verify --scheduler nonsense://127.0.0.1:1", "no Dask scheduler"),
     ],
 )
 def test_bad_input_exits_2_with_one_message(run, arguments, cause):

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import evtport as evt
 from evtport._errors import collected_warnings
-from evtport.io import source, text
+from evtport.io import bulk, source
 
 VALUES, EVENT = [1234.5, 87.25, 100000, 3.5], [True, False, True, True]
 CLEAN = "time,event\n1234.5,1\n87.25,0\n100000,1\n3.5,1\n"
@@ -26,7 +26,7 @@ def read(content, **options):
 @pytest.fixture(params=["line by line", "in bulk"], autouse=True)
 def both_readers(request, monkeypatch):
     if request.param == "in bulk":
-        monkeypatch.setattr(text, "_LARGE_BYTES", 0)
+        monkeypatch.setattr(bulk, "LARGE_BYTES", 0)
 
 
 @pytest.mark.parametrize(
@@ -233,6 +233,14 @@ def test_a_file_on_disk_reads_like_its_bytes(tmp_path, end):
     with pytest.warns(evt.EvtportWarning) as notices:
         assert evt.read_sample(tmp_path / "a.gz").values.tolist() == VALUES
     assert "(line 9)" in str(notices[1].message)
+
+
+def test_a_file_longer_than_its_surveyed_head(tmp_path):
+    rows = "".join(f"{row}.5;{row % 2}\r\n" for row in range(1, 150_000))
+    (tmp_path / "a.csv").write_bytes(f"Durée;Censuré\r\n{rows}Total;1".encode("utf-8-sig"))
+    with pytest.warns(evt.EvtportWarning, match="line 150001 as a total"):
+        sample = evt.read_sample(tmp_path / "a.csv")
+    assert (sample.n, sample.n_censored, sample.values[-1]) == (149_999, 75_000, 149_999.5)
 
 
 def test_size_limits_refuse_files_and_what_they_unpack_to(tmp_path, monkeypatch):
