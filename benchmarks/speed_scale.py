@@ -62,6 +62,7 @@ def _bootstrap(n: int) -> Callable[[], Any]:
 
 GROWING: dict[str, tuple[int, Callable[[int], Callable[[], Any]]]] = {
     "Sample and automatic fit": (10**7, lambda n: partial(automatic_fit, *censored_pareto(n))),
+    "`np.argsort`, as a control": (10**7, lambda n: partial(np.argsort, censored_pareto(n)[0])),
     "Bootstrap, k = n / 100": (10**5, _bootstrap),
     "Automatic k, complete data": (
         5000,

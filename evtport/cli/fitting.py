@@ -92,7 +92,9 @@ class Job:
             self.add_numbers(fit, "standard_error")
         if hasattr(fit, key := f"{name}_corrected"):
             corrected = self.output.fields[key] = getattr(fit, key)
-            if corrected is not None:
+            if corrected is None:
+                self.output.add("bias", "any that remains at this k is not in the intervals")
+            else:
                 self.output.add("bias-corrected", f"{number(corrected)}  (the interval's centre)")
 
     def add_numbers(self, fit: Fit, *names: str) -> None:

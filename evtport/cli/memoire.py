@@ -71,7 +71,8 @@ def _read_data(options: Namespace, settings: dict[str, Any]) -> list[tuple[str, 
     from evtport.cli.fitting import describe, request_from
     from evtport.io.samples import load
 
-    data = load(options.data, request_from(options))
+    # The programs would take a delta of 2 at face value, so no reading of it gives R's numbers.
+    data = load(options.data, request_from(options, surv_coding=False))
     if options.n not in (None, data.sample.n):
         raise InputError(
             f"--n is {options.n}, but the data have {data.sample.n} rows; leave --n out"

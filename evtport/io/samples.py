@@ -33,6 +33,7 @@ class Request:
     keep_totals: bool = False
     limit: Column = None
     date: Column = None
+    surv_coding: bool = True  # whether an event column may hold 1 and 2
     keep_gaps: bool = False  # for a series, in which an empty line is a missing value
 
 
@@ -195,6 +196,7 @@ def _events(
             name=table.label(column),
             remedy=f'pass --event "{table.names[column]}" --event-value CODE for the event',
             event_value=request.event_value,
+            surv_coding=request.surv_coding,
             where=table.where,
         )
         if np.isnan(events).any() and len(codes := np.unique(events[~np.isnan(events)])) == 1:

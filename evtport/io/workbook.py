@@ -12,7 +12,7 @@ from evtport._errors import InputError, warn
 from evtport.io.layout import Row, locate, numeric_columns, tabulate
 from evtport.io.table import HEAD, Table
 
-MAX_UNPACKED_BYTES = 4_000_000_000
+MAX_UNPACKED_BYTES = 1_000_000_000
 _UNCOMPUTED_FORMULA = re.compile(rb"</f>(<v ?/>|<v></v>)?</c>")
 
 

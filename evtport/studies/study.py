@@ -48,7 +48,7 @@ def run_study(
     estimators: Mapping[str, Estimator] | Iterable[str],
     *,
     truth: Truth | Mapping[str, Truth],
-    sizes: Iterable[int] = (1000,),
+    sizes: int | Iterable[int] = 1000,
     runs: int = 500,
     censoring: Any = None,
     truncation: Any = None,
@@ -69,7 +69,7 @@ def run_study(
         A `FitError`, an `InputError` or a result that is not finite counts as a failure.
     truth : float, callable of n, or mapping of name to either
         What is being estimated.
-    sizes : iterable of int
+    sizes : int or iterable of int
     runs : int
         Samples of each size.
     censoring, truncation : frozen scipy.stats law, optional
@@ -107,7 +107,9 @@ def run_study(
             raise InputError(f"{name} must be a frozen SciPy law, such as studies.pareto(0.5)")
     runs = whole_number("runs", runs, 2)
     level = probability("confidence_level", confidence_level)
-    ns = [whole_number("each size", n, 2) for n in np.ravel([*sizes]).tolist()]
+    ns = [
+        whole_number("each size", n, 2) for n in (sizes if isinstance(sizes, Iterable) else [sizes])
+    ]
     if not ns:
         raise InputError("sizes is empty")
     truths = {(name, n): _truth_of(truth, name, n) for name in named for n in ns}

@@ -41,6 +41,7 @@ def decode_events(
     name: str,
     remedy: str,
     event_value: Any = None,
+    surv_coding: bool = True,
     where: Callable[[int], str] = "position {}".format,
 ) -> NDArray[Any]:
     """1 for an event, 0 for a censored value and NaN for a missing flag."""
@@ -58,7 +59,7 @@ def decode_events(
             warn(f"{name} holds {shown}; every code but {event_value} is read as censored")
     elif found <= {"0", "1"}:
         meaning = {"1": 1.0, "0": 0.0} if role == "event" else {"1": 0.0, "0": 1.0}
-    elif found == {"1", "2"} and role == "event":
+    elif found == {"1", "2"} and role == "event" and surv_coding:
         warn(f"{name} holds 1 and 2, read as in R's Surv: 2 is the event and 1 is censored")
         meaning = _SURV_CODING
     else:

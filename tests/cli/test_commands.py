@@ -185,7 +185,7 @@ def test_memoire_on_the_liability_claims(run):
 
 @pytest.mark.parametrize(("rows", "cause"), [("0,1", "z[6] is 0"), ("4,2", "not a 0/1")])
 def test_memoire_refuses_bad_data(run, rows, cause):
-    Path("bad.csv").write_text("z,delta\n1,1\n5,0\n3,1\n9,1\n2,1\n" + rows)
+    Path("bad.csv").write_text("z,delta\n1,1\n5,1\n3,1\n9,1\n2,1\n" + rows)
     status, _, err = run("memoire run --data bad.csv")
     assert (status, cause in err) == (2, True)
 
