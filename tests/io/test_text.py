@@ -36,7 +36,7 @@ def both_readers(request, monkeypatch):
         *[CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be")],
         *[CLEAN.replace("\n", end) for end in ("\r\n", "\r", "\n\n", ",\n")],
         *[CLEAN.replace(",", gap) for gap in ("\t", " ", "   ", ";", "|", " , ")],
-        gzip.compress(CLEAN.encode()),
+        gzip.compress(CLEAN.encode(), mtime=0),  # the bytes name the test
         bz2.compress(CLEAN.encode()),
         CLEAN.upper(),
         "sep=,\n" + CLEAN,
