@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-r lint golden-check wheel-check bench accuracy clean
+.PHONY: demo test test-slow test-r mutants lint golden-check wheel-check bench accuracy clean
 
 demo: $(VENV)/.runtime
 	$(BIN)/evtport memoire run --seed 2016
@@ -10,6 +10,9 @@ demo: $(VENV)/.runtime
 
 test: $(VENV)/.dev
 	$(BIN)/pytest
+
+test-slow: $(VENV)/.dev
+	$(BIN)/pytest -m slow
 
 # Needs R. A missing R is a failure here.
 test-r: $(VENV)/.r
@@ -35,6 +38,10 @@ bench: $(VENV)/.bench
 accuracy: $(VENV)/.bench
 	$(BIN)/python -m benchmarks accuracy $(ONLY)
 
+# COUNT and SEED pick the mutants.
+mutants: $(VENV)/.mutants
+	$(BIN)/python -m benchmarks.mutants --count $(or $(COUNT),150) --seed $(or $(SEED),0)
+
 clean:
 	rm -rf $(VENV) build dist .mypy_cache .pytest_cache .ruff_cache .hypothesis
 
@@ -49,6 +56,6 @@ $(VENV)/.dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	@touch $@
 
-$(VENV)/.r $(VENV)/.bench: $(VENV)/.%: $(VENV)/.dev
+$(VENV)/.r $(VENV)/.bench $(VENV)/.mutants: $(VENV)/.%: $(VENV)/.dev
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	@touch $@

@@ -1,11 +1,13 @@
 import os
 
+# Before NumPy loads: the tests run on two processes, and idle BLAS threads would spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ["MPLBACKEND"] = "Agg"
+
 import pytest
 from hypothesis import HealthCheck, settings
 
 from tests import golden
-
-os.environ["MPLBACKEND"] = "Agg"
 
 settings.register_profile(
     "seeded",

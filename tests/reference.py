@@ -38,3 +38,27 @@ def censored_pareto(n, gamma=0.5, censoring=1.5, seed=0):
     u, v = np.random.default_rng(seed).random((2, n))
     x, limit = u**-gamma, np.inf if censoring is None else v**-censoring
     return evt.Sample(np.minimum(x, limit), event=x <= limit)
+
+
+def hessian(function, point, step=1e-4):
+    """By central differences."""
+    moves, point = step * np.eye(len(point)), np.asarray(point)
+    differences = [
+        [
+            sum(i * j * function(point + i * a + j * b) for i in (1, -1) for j in (1, -1))
+            for a in moves
+        ]
+        for b in moves
+    ]
+    return np.array(differences) / (4 * step**2)
+
+
+def greenwood(sample, x):
+    """Kaplan-Meier at x and the standard error of its logarithm, by the textbook's loop."""
+    survival, variance = 1.0, 0.0
+    for time in np.unique(sample.values[sample.event & (sample.values <= x)]):
+        deaths = np.sum(sample.event & (sample.values == time))
+        at_risk = np.sum(sample.values >= time)
+        survival *= 1 - deaths / at_risk
+        variance += deaths / (at_risk * (at_risk - deaths))
+    return survival, np.sqrt(variance)

@@ -1,5 +1,7 @@
 import ast
+import importlib
 import inspect
+import pkgutil
 import re
 import subprocess
 import sys
@@ -10,24 +12,32 @@ import pytest
 import evtport
 
 PACKAGE = Path(evtport.__file__).parent
+MODELS = {"tail", "maxima", "weibull", "truncation", "risk"}
+SHARED = {"inference", "samples"}
 BELOW = {
     "rcompat": set(),
     "memoire": {"rcompat"},
-    "tail": set(),
-    "models": {"tail"},
-    "datasets": {"tail"},
-    "risk": {"models"},
-    "io": {"tail"},
-    "plots": {"memoire", "models", "tail"},
-    "studies": {"memoire", "models", "tail"},
-    "cli": {"datasets", "io", "plots", "studies", "memoire", "models", "tail"},
+    "samples": set(),
+    "inference": {"samples"},
+    "tail": SHARED,
+    "maxima": SHARED,
+    "weibull": SHARED,
+    "truncation": SHARED | {"tail"},
+    "risk": SHARED | {"tail"},
+    "datasets": {"samples"},
+    "io": {"samples"},
+    "plots": MODELS | SHARED | {"memoire"},
+    "studies": MODELS | SHARED | {"memoire"},
+    "cli": MODELS | SHARED | {"datasets", "io", "plots", "studies", "memoire"},
 }
-NUMERICAL = ("rcompat", "memoire", "tail", "models")
+NUMERICAL = sorted(MODELS | SHARED | {"rcompat", "memoire"})
+# Of named tuples, and of SciPy's CensoredData.
+OTHERS_PRIVATE = {"_asdict", "_replace", "_fields", "_left", "_right", "_interval", "_uncensored"}
 FOR_ALL = {"_checks", "_errors", "__version__"}
 
 
 def nodes(layer):
-    files = [*PACKAGE.glob(f"{layer}/**/*.py"), *PACKAGE.glob(f"{layer}.py")]
+    files = PACKAGE.glob(f"{layer}/**/*.py")
     return [
         node for file in files for node in ast.walk(ast.parse(file.read_text(encoding="utf-8")))
     ]
@@ -52,6 +62,46 @@ def test_every_layer_is_listed():
 def test_imports_point_one_way(layer):
     used = {name.split(".")[1] for name in imports(layer) if name.startswith("evtport.")}
     assert used - FOR_ALL - {layer} <= BELOW[layer]
+
+
+def is_private(name):
+    return name.startswith("_") and not name.endswith("__")
+
+
+def defined_names(layer):
+    for node in nodes(layer):
+        if isinstance(node, ast.FunctionDef | ast.ClassDef):
+            yield node.name
+        elif isinstance(node, ast.Name | ast.Attribute) and isinstance(node.ctx, ast.Store):
+            yield node.id if isinstance(node, ast.Name) else node.attr
+
+
+@pytest.mark.parametrize("layer", BELOW)
+def test_private_names_stay_in_their_folder(layer):
+    members = {n.attr for n in nodes(layer) if isinstance(n, ast.Attribute)}
+    members |= {n.arg for n in nodes(layer) if isinstance(n, ast.keyword) and n.arg}
+    assert set(filter(is_private, members)) - OTHERS_PRIVATE <= set(defined_names(layer))
+    foreign = [name.split(".") for name in imports(layer) if name.startswith("evtport.")]
+    assert not [x for x in foreign if x[1] != layer and any(map(is_private, x[2:]))]
+
+
+@pytest.mark.parametrize("layer", BELOW)
+def test_no_class_overrides_a_private_member_of_another_folder(layer):
+    for found in pkgutil.walk_packages([str(PACKAGE / layer)], f"evtport.{layer}."):
+        for _, cls in inspect.getmembers(importlib.import_module(found.name), inspect.isclass):
+            if cls.__module__ != found.name:
+                continue
+            own = {*vars(cls), *inspect.get_annotations(cls)} - {"_abc_impl"}
+            for base in cls.__mro__:
+                package, _, folder = base.__module__.partition(".")
+                if package == "evtport" and folder.split(".")[0] != layer:
+                    shared = own & {*vars(base), *inspect.get_annotations(base)}
+                    assert not list(filter(is_private, shared)), cls
+
+
+def test_the_tests_mirror_the_package():
+    folders = {file.parent.name for file in Path(__file__).parent.glob("*/test_*.py")}
+    assert folders - {"live_r"} == BELOW.keys()
 
 
 @pytest.mark.parametrize("layer", NUMERICAL)

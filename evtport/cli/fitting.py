@@ -13,12 +13,12 @@ from evtport import datasets
 from evtport._checks import MAX_RESAMPLES, probability, whole_number
 from evtport._errors import FitError, InputError, warn
 from evtport.cli.output import FIGURE_FORMATS, Output, check_target, number, save_figure
+from evtport.inference.bootstrap import bootstrap
+from evtport.inference.fit import Fit, model_of
+from evtport.inference.replicates import BootstrapResult
 from evtport.io.samples import Loaded, Request, load
 from evtport.io.writing import write_csv
-from evtport.tail.base import Fit
-from evtport.tail.bootstrap import bootstrap
-from evtport.tail.intervals import Interval
-from evtport.tail.replicates import BootstrapResult
+from evtport.samples.interval import Interval
 
 DEFAULT_RESAMPLES = 1000
 _LARGEST_UNASKED_BOOTSTRAP = 50_000  # values in each resample
@@ -70,7 +70,7 @@ class Job:
         request = request_from(options, **reading)
         if options.file is not None:
             return load(options.file, request)
-        with datasets._open(options.example) as file:
+        with datasets.open_file(options.example) as file:
             return load(file, request)
 
     def with_interval(self, value: float, interval: Interval) -> str:
@@ -84,7 +84,7 @@ class Job:
         return about | {"value": value, **interval._asdict()}
 
     def add_index(self, fit: Fit) -> None:
-        name, interval = fit._index_name, fit.confidence_interval(self.level)
+        name, interval = model_of(fit).index_name, fit.confidence_interval(self.level)
         value = getattr(fit, name)
         self.output.add(name, self.with_interval(value, interval), **{name: value})
         self.output.fields["interval"] = interval._asdict()

@@ -8,12 +8,13 @@ import pandas as pd
 from evtport._errors import InputError
 from evtport.cli.fitting import Job
 from evtport.cli.output import Output, number
-from evtport.models.blocks import block_maxima
-from evtport.models.gev import fit_gev
-from evtport.models.gumbel_ar import fit_gumbel_ar
-from evtport.models.truncation import fit_truncated
-from evtport.models.weibull import fit_weibull_tail
-from evtport.tail.sample import as_complete_sample
+from evtport.inference.fit import model_of
+from evtport.maxima.blocks import block_maxima
+from evtport.maxima.gev import fit_gev
+from evtport.maxima.gumbel_ar import fit_gumbel_ar
+from evtport.samples.sample import as_complete_sample
+from evtport.truncation.fit import fit_truncated
+from evtport.weibull.fit import WeibullModel, fit_weibull_tail
 
 
 def _series(job: Job, purpose: str) -> Any:
@@ -70,7 +71,7 @@ def weibull(options: Namespace) -> Output:
         "k", f"{fit.k}, threshold {fit.threshold:.10g}", k=fit.k, threshold=fit.threshold
     )
     job.add_index(fit)
-    return job.finish(fit, fit.n, fit._path)
+    return job.finish(fit, fit.n, model_of(fit, WeibullModel).path)
 
 
 def truncated(options: Namespace) -> Output:

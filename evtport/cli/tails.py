@@ -5,17 +5,18 @@ from argparse import Namespace
 from dataclasses import asdict
 from typing import Any
 
+from evtport import risk as measures
 from evtport._checks import one_of, probability
 from evtport._errors import FitError, InputError, warn
 from evtport.cli.fitting import Job
 from evtport.cli.output import Output, number
-from evtport.models import risk as measures
-from evtport.models.hall import fit_hall
-from evtport.models.neyman import gpd_test, gpd_threshold
-from evtport.tail.base import Fit
+from evtport.inference.fit import Fit
+from evtport.samples.interval import Interval
+from evtport.samples.sample import descending
 from evtport.tail.fitting import fit_tail, tail_path
-from evtport.tail.intervals import Interval
+from evtport.tail.hall import fit_hall
 from evtport.tail.methods import METHODS
+from evtport.tail.neyman import gpd_test, gpd_threshold
 from evtport.tail.result import TailFit
 
 
@@ -59,7 +60,7 @@ def gpd(options: Namespace) -> Output:
         job.output.add("goodness of fit", "not tested: it needs 5 or more excesses, none censored")
         return _finish(job, fit)
     try:
-        test = gpd_test(job.sample._top.values[: fit.k] - fit.threshold, options.order)
+        test = gpd_test(descending(job.sample).values[: fit.k] - fit.threshold, options.order)
     except FitError as error:
         warn(f"there is no goodness-of-fit test: {error}")
     else:

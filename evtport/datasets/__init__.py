@@ -6,7 +6,7 @@ from typing import IO, NamedTuple
 import pandas as pd
 
 from evtport._checks import one_of
-from evtport.tail.sample import Sample
+from evtport.samples.sample import Sample
 
 __all__ = ["describe", "load"]
 
@@ -54,7 +54,7 @@ def load(name: str) -> Sample:
     Sample(n=1500, n_censored=34)
     """
     columns = _entry(name).columns
-    with _open(name) as file:
+    with open_file(name) as file:
         table = pd.read_csv(file)
     return Sample(**{role: table[column] for role, column in columns.items()})
 
@@ -74,7 +74,7 @@ def describe(name: str) -> str:
     return _entry(name).description
 
 
-def _open(name: str) -> IO[bytes]:
+def open_file(name: str) -> IO[bytes]:
     _entry(name)
     return (resources.files(__name__) / f"{name}.csv").open("rb")
 

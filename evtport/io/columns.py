@@ -10,7 +10,7 @@ from evtport.io import names
 from evtport.io.layout import counts_rows
 from evtport.io.numbers import is_number, is_text
 from evtport.io.table import HEAD, Table
-from evtport.tail.flags import Role, distinct_codes
+from evtport.samples.flags import Role, distinct_codes
 
 _MOST_CODES = 6
 _REMEDY = (

@@ -11,7 +11,7 @@ import pandas as pd
 from evtport._checks import Flags, Floats
 from evtport._errors import InputError, warn
 from evtport.io.table import HEAD, Table
-from evtport.tail.flags import MISSING_WORDS
+from evtport.samples.flags import MISSING_WORDS
 
 _CURRENCY = r"(?:US|CA|AU?)?\$|[€£¥₹]|EUR|USD|GBP|CHF|CAD|DZD|DA|euros?"
 _FRAME = re.compile(

@@ -12,8 +12,8 @@ from evtport.io.dates import read_dates
 from evtport.io.numbers import read_column
 from evtport.io.source import Format, Source, read_table
 from evtport.io.table import Table
-from evtport.tail.flags import Role, decode_events
-from evtport.tail.sample import Sample
+from evtport.samples.flags import Role, decode_events
+from evtport.samples.sample import Sample, unchecked_sample
 
 Column = str | int | None
 
@@ -131,7 +131,7 @@ def load(source: Source, request: Request) -> Loaded:
     missing = np.isnan(values) | np.isnan(events) | (False if limits is None else np.isnan(limits))
     _report_missing(table, missing, request.keep_gaps)
     rows = ~missing if missing.any() else slice(None)
-    sample = Sample._unchecked(values[rows], events[rows] == 1, int(np.count_nonzero(missing)))
+    sample = unchecked_sample(values[rows], events[rows] == 1, int(np.count_nonzero(missing)))
     if sample.n_dropped:
         values = np.where(missing, np.nan, values)
     dates = read_dates(table, chosen["date"]) if "date" in chosen else None

@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from evtport._checks import Floats, Integers
 from evtport.memoire.literal import Resampler
 from evtport.rcompat.arithmetic import ordered_total, widen
+from evtport.rcompat.stream import candidates_of
 
 _BLOCK_VALUES = 1_200_000
 _BLOCKS_IN_FLIGHT = 4
@@ -85,7 +86,9 @@ class FastResampler(Resampler):
         with ThreadPoolExecutor(max_workers=_WORKERS) as pool:
             for block in _blocks(ks, count, max(1, _BLOCK_VALUES // n)):
                 draws = n * sum(size for _, size in block)
-                pending.append(pool.submit(self._estimates, self.rng._candidates(n, draws), block))
+                pending.append(
+                    pool.submit(self._estimates, candidates_of(self.rng, n, draws), block)
+                )
                 self.advance(draws)
                 if len(pending) > _BLOCKS_IN_FLIGHT:
                     yield from pending.popleft().result()

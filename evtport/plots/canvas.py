@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from evtport._checks import Floats, Integers
-from evtport.tail.trend import geometric_grid
+from evtport.samples.top import geometric_grid
 
 DATA, MODEL, MARK = "#1f5f8b", "#d1495b", "#555555"
 

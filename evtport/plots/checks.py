@@ -6,12 +6,12 @@ from numpy.typing import ArrayLike
 
 from evtport._checks import Floats
 from evtport._errors import collected_warnings
-from evtport.models.gev import GevFit
+from evtport.inference.fit import Fit, model_of
+from evtport.inference.replicates import BootstrapResult
+from evtport.maxima.gev import GevFit
 from evtport.plots.canvas import DATA, MARK, MODEL, axes, dots, legend, thinned
-from evtport.tail.base import Fit
-from evtport.tail.replicates import BootstrapResult
-from evtport.tail.sample import Sample, as_sample
-from evtport.tail.survival import Survival, kaplan_meier
+from evtport.samples.sample import Sample, as_sample
+from evtport.samples.survival import Survival, kaplan_meier
 
 
 def _points(curve: Survival) -> tuple[Floats, Floats]:
@@ -23,12 +23,13 @@ def _points(curve: Survival) -> tuple[Floats, Floats]:
 
 
 def _data_points(source: Fit | Sample | ArrayLike) -> tuple[Floats, Floats]:
-    return _points(source._steps() if isinstance(source, Fit) else kaplan_meier(source))
+    return _points(model_of(source).steps if isinstance(source, Fit) else kaplan_meier(source))
 
 
 def _tail_mass(fit: Fit) -> float:
-    assert fit._law.tail is not None
-    return fit._law.tail.mass
+    tail = model_of(fit).law.tail
+    assert tail is not None
+    return tail.mass
 
 
 def _quantile_plot(source: Fit | Sample | ArrayLike, ax: Axes, across: np.ufunc) -> Axes:
@@ -39,7 +40,10 @@ def _quantile_plot(source: Fit | Sample | ArrayLike, ax: Axes, across: np.ufunc)
         levels = np.geomspace(min(_tail_mass(source), 0.9), survival.min(), 50)
         with np.errstate(all="ignore"):
             ax.plot(
-                across(-np.log(levels)), np.log(source._law.isf(levels)), color=MODEL, label="fit"
+                across(-np.log(levels)),
+                np.log(model_of(source).law.isf(levels)),
+                color=MODEL,
+                label="fit",
             )
     return legend(ax)
 
@@ -100,7 +104,7 @@ def fitted_tail(fit: Fit, ax: Axes | None = None, *, label: str = "value") -> Ax
     mass = min(_tail_mass(fit), 0.99)
     shown = survival <= max(min(3 * mass, 0.5), mass, survival.min())
     levels = np.geomspace(mass, min(survival.min(), mass) / 5, 100)
-    curve = fit._law.isf(levels)
+    curve = model_of(fit).law.isf(levels)
     ax = axes(ax, "Fitted tail", label, "probability of exceeding")
     dots(ax, values[shown], survival[shown], "data")
     ax.plot(curve, levels, color=MODEL, label="fit")
@@ -126,7 +130,7 @@ def quantiles(fit: Fit, ax: Axes | None = None, *, label: str = "value") -> Axes
     values, survival = _data_points(fit)
     shown = survival <= _tail_mass(fit)
     ax = axes(ax, "Quantile plot", "fitted quantile", label)
-    dots(ax, fit._law.isf(survival[shown]), values[shown])
+    dots(ax, model_of(fit).law.isf(survival[shown]), values[shown])
     ax.axline((values[0], values[0]), slope=1, color=MODEL, linewidth=1)
     return ax
 

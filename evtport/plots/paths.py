@@ -6,14 +6,15 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from evtport._errors import InputError
-from evtport.models.weibull import WeibullTailFit
+from evtport.inference.fit import index_of, model_of, sample_of
 from evtport.plots.canvas import DATA, MARK, MODEL, axes, frame_on, legend, thinned
+from evtport.samples.interval import normal_cutoff
+from evtport.samples.sample import Sample, as_sample, descending
+from evtport.samples.top import geometric_grid
 from evtport.tail.fitting import tail_path
-from evtport.tail.intervals import normal_cutoff
 from evtport.tail.methods import METHODS
 from evtport.tail.result import TailFit
-from evtport.tail.sample import Sample, as_sample
-from evtport.tail.trend import geometric_grid
+from evtport.weibull.fit import WeibullModel, WeibullTailFit
 
 _Z = normal_cutoff(0.95)
 
@@ -43,22 +44,27 @@ def path(fit: TailFit | WeibullTailFit, ax: Axes | None = None) -> Axes:
     matplotlib.axes.Axes
     """
     if isinstance(fit, WeibullTailFit):
-        table, label, symbol = fit._path().loc[: _shown_k(fit, fit.n)], fit.method, "θ"
+        table, label, symbol = (
+            model_of(fit, WeibullModel).path().loc[: _shown_k(fit, fit.n)],
+            fit.method,
+            "θ",
+        )
         table = table.iloc[thinned(len(table))]
     elif isinstance(fit, TailFit):
         method = METHODS[fit.method]
         ks = 1 + thinned(_shown_k(fit, method.largest_k(fit.n)), 400 if method.costly else 2000)
-        table, label, symbol = tail_path(fit._sample, fit.method, k=ks), method.label, "γ"
+        table, label, symbol = tail_path(sample_of(fit), fit.method, k=ks), method.label, "γ"
     else:
         raise InputError(f"a path over k needs a tail fit, not {type(fit).__name__}")
-    estimate, (low, high) = getattr(fit, fit._index_name), fit.confidence_interval()
+    name = model_of(fit).index_name
+    estimate, (low, high) = index_of(fit), fit.confidence_interval()
     ax = axes(ax, f"Estimate of {symbol} over k", "k", symbol)
-    _band(ax, table.index, table, fit._index_name, label)
+    _band(ax, table.index, table, name, label)
     ax.vlines(fit.k, low, high, color=MODEL)
     ax.plot(fit.k, estimate, "o", color=MODEL, label=f"k = {fit.k}, with its 95 % interval")
-    if (corrected := getattr(fit, f"{fit._index_name}_corrected")) is not None:
+    if (corrected := getattr(fit, f"{name}_corrected")) is not None:
         ax.plot(fit.k, corrected, "x", color=MODEL, label="bias-corrected")
-    bulk = table[fit._index_name][table.index >= fit.k / 4]
+    bulk = table[name][table.index >= fit.k / 4]
     frame_on(ax, bulk, np.repeat([low, high], len(bulk) // 10 + 1))
     return legend(ax)
 
@@ -77,7 +83,7 @@ def event_share(fit: TailFit, ax: Axes | None = None) -> Axes:
     """
     ks = 1 + thinned(_shown_k(fit, fit.n))
     ax = axes(ax, "Share of events in the tail", "k", "share of the k largest values")
-    ax.plot(ks, fit._sample._top.event_share(ks), color=DATA, linewidth=1)
+    ax.plot(ks, descending(sample_of(fit)).event_share(ks), color=DATA, linewidth=1)
     ax.axhline(0.5, color=MARK, linestyle=":", label="half censored")
     ax.plot(fit.k, fit.event_share, "o", color=MODEL, label=f"k = {fit.k}")
     ax.set_ylim(0, 1.05)
@@ -103,7 +109,7 @@ def stability(
     matplotlib.axes.Axes
     """
     sample = as_sample(sample)
-    top = sample._top.values
+    top = descending(sample).values
     ks = geometric_grid(min(15, sample.n - 1), sample.n - 1, 80)
     between_ties = np.unique((-top).searchsorted(-top[ks]))
     table = tail_path(sample, "gpd", k=np.maximum(between_ties, 1))

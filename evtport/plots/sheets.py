@@ -9,15 +9,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from evtport._errors import InputError
-from evtport.models.gev import GevFit
-from evtport.models.gumbel_ar import GumbelArFit
-from evtport.models.weibull import WeibullTailFit
+from evtport.inference.fit import Fit, model_of, sample_of
+from evtport.inference.replicates import BootstrapResult
+from evtport.maxima.gev import GevFit
+from evtport.maxima.gumbel_ar import Autoregression, GumbelArFit
 from evtport.plots import checks, paths
 from evtport.plots.canvas import DATA, MODEL, axes, dots, grid, legend
-from evtport.tail.base import Fit
 from evtport.tail.methods import METHODS
-from evtport.tail.replicates import BootstrapResult
 from evtport.tail.result import TailFit
+from evtport.weibull.fit import WeibullTailFit
 
 _SYMBOLS = {"gamma": "γ", "theta": "θ", "alpha": "α"}
 
@@ -42,7 +42,7 @@ def sheet(fit: Fit, bootstrap: BootstrapResult | None = None, *, label: str = "v
         raise InputError(f"sheet takes a fit, such as fit_tail's, not {type(fit).__name__}")
     drawings = _drawings(fit, label)
     if bootstrap is not None:
-        symbol = _SYMBOLS[fit._index_name]
+        symbol = _SYMBOLS[model_of(fit).index_name]
         drawings.append(partial(checks.bootstrap_distribution, bootstrap, label=symbol))
     figure, places = grid(len(drawings))
     for draw, ax in zip(drawings, places, strict=True):
@@ -64,7 +64,7 @@ def _drawings(fit: Fit, label: str) -> list[Callable[[Axes], Axes]]:
             modified_scale = partial(paths.stability, scale=True)
             drawings += labelled(checks.quantiles)
             drawings += labelled(
-                checks.mean_excess, paths.stability, modified_scale, of=fit._sample
+                checks.mean_excess, paths.stability, modified_scale, of=sample_of(fit)
             )
         return drawings
     if isinstance(fit, WeibullTailFit):
@@ -77,14 +77,16 @@ def _drawings(fit: Fit, label: str) -> list[Callable[[Axes], Axes]]:
 
 
 def _series(fit: GumbelArFit, ax: Axes, label: str) -> Axes:
-    axes(ax, "Series", "time step", label).plot(fit._series, color=DATA, linewidth=0.6)
+    series = model_of(fit, Autoregression).series
+    axes(ax, "Series", "time step", label).plot(series, color=DATA, linewidth=0.6)
     return ax
 
 
 def _neighbours(fit: GumbelArFit, ax: Axes, label: str) -> Axes:
+    series = model_of(fit, Autoregression).series
     axes(ax, "Each value against the one before", f"previous {label}", label)
-    dots(ax, fit._series[:-1], fit._series[1:])
-    previous = np.linspace(np.nanmin(fit._series), np.nanmax(fit._series), 6)
+    dots(ax, series[:-1], series[1:])
+    previous = np.linspace(np.nanmin(series), np.nanmax(series), 6)
     low, middle, high = np.array([fit.forecast([0.05, 0.5, 0.95], last=x) for x in previous]).T
     ax.fill_between(
         previous, low, high, color=MODEL, alpha=0.15, linewidth=0, label="90 % forecast"

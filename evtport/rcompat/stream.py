@@ -164,3 +164,8 @@ class RRandom:
         while len(drawn) < size:
             drawn.update(dict.fromkeys(self._offsets(n, size - len(drawn)).tolist()))
         return np.array(list(drawn), dtype=np.int64)
+
+
+def candidates_of(rng: RRandom, n: int, count: int) -> Integers:
+    """`count` draws from 0, ..., n - 1, among the larger ones that R drew and rejected."""
+    return rng._candidates(n, count)

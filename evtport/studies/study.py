@@ -12,11 +12,11 @@ import pandas as pd
 
 from evtport._checks import Floats, Progress, Seed, probability, real_number, whole_number
 from evtport._errors import FitError, InputError
+from evtport.inference.fit import Fit, index_of
+from evtport.samples.sample import Sample
 from evtport.studies.runner import Runner
-from evtport.tail.base import Fit
 from evtport.tail.fitting import fit_tail
 from evtport.tail.methods import method_named
-from evtport.tail.sample import Sample
 
 Estimator = Callable[..., Any]
 Truth = float | Callable[[int], float]
@@ -155,7 +155,7 @@ def attempt(estimator: Estimator, arguments: tuple[Any, ...], level: float) -> A
     try:
         result = estimator(*arguments)
         if isinstance(result, Fit):
-            return (getattr(result, result._index_name), *result.confidence_interval(level))
+            return (index_of(result), *result.confidence_interval(level))
     except (FitError, InputError):
         result = math.nan
     return result if isinstance(result, pd.Series | tuple) else (result, math.nan, math.nan)

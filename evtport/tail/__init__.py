@@ -1,1 +1,1 @@
-"""Samples, estimators of the tail index, the choice of k, intervals and the bootstrap."""
+"""Methods for the values above a threshold."""

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from evtport._errors import FitError
+from evtport.inference.resampling import resampled_tops
+from evtport.samples.top import Top, geometric_grid
 from evtport.tail.methods import METHODS, Method
-from evtport.tail.resampling import resampled_tops
-from evtport.tail.top import Top
-from evtport.tail.trend import Drift, geometric_grid
+from evtport.tail.trend import Drift
 
 _STABILITY_CUTOFF = 2.75
 _STABILITY_SHARE = 0.25

@@ -4,31 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from evtport.samples.top import Top
 from evtport.tail.methods import METHODS
-from evtport.tail.top import Top
 from evtport.tail.trend import Trend
 
-_FEW_EVENTS = 10
 _CLEAR_TREND = 3.0
 _LARGEST_CHECK = 100_000  # more values would not change the verdict on heaviness
-
-
-def data_doubts(used: Top) -> Iterator[str]:
-    """Doubts about the k values above the threshold, whatever the method."""
-    k, events = len(used), int(np.count_nonzero(used.event))
-    if events < k / 2:
-        yield (
-            f"more than half of the tail is censored ({k - events} of the {k} largest values): "
-            "the estimate leans on the model, and the km and leurgans methods do not hold"
-        )
-    if events < _FEW_EVENTS:
-        yield f"few events above the threshold ({events}): the estimate and its interval are rough"
-    distinct = 1 + int(np.count_nonzero(used.values[1:] != used.values[:-1]))
-    if distinct < k / 3:
-        yield (
-            f"ties dominate the tail (the {k} largest values take {distinct} distinct values): "
-            "the estimate jumps with k"
-        )
 
 
 def heaviness_doubts(top: Top, trend: Trend) -> Iterator[str]:

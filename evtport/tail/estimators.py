@@ -4,15 +4,30 @@ Each takes the largest values and an array of k, and works on all k and all resa
 Equation numbers are Djouhri's (2016) unless another author is named.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from evtport._checks import Floats, Integers
-from evtport.tail.shape import stretch
-from evtport.tail.top import Estimate, Top, sum_to
+from evtport.inference.shape import stretch
+from evtport.samples.top import Top, sum_to
 
 _TIED = "the values it uses are tied"
+
+
+class Estimate(NamedTuple):
+    """One entry for each k along the last axis, and NaN where there is no estimate.
+
+    `scale` belongs to the methods that fit a generalised Pareto law, and `kappa` and `beta` to
+    the extended Pareto law. `failure` says why the last failed estimate failed.
+    """
+
+    gamma: Floats
+    standard_error: Floats
+    scale: Floats | None = None
+    kappa: Floats | None = None
+    beta: Floats | None = None
+    failure: str = ""
 
 
 def mean_log_excess(top: Top, k: Integers) -> Floats:

@@ -12,12 +12,15 @@ from numpy.typing import ArrayLike
 
 from evtport._checks import Integers, Seed, generator, one_of, real_number, whole_number
 from evtport._errors import FitError, InputError
+from evtport.inference.doubts import announce, data_doubts
+from evtport.samples.sample import Sample, as_sample, check_fittable, descending
+from evtport.samples.top import Top, geometric_grid
 from evtport.tail import choice, diagnostics
-from evtport.tail.base import announce
+from evtport.tail.cuts import AtRank, AtThreshold
 from evtport.tail.methods import METHODS, Method, method_named
-from evtport.tail.result import TailFit, fit_at
-from evtport.tail.sample import Sample, as_sample, check_fittable
-from evtport.tail.trend import Trend, geometric_grid
+from evtport.tail.result import TailFit
+from evtport.tail.threshold import fit_at
+from evtport.tail.trend import Trend
 
 Rule = Literal["auto", "double_bootstrap"]
 
@@ -74,13 +77,13 @@ def fit_tail(
             raise InputError("give k or threshold, not both")
         if estimator.values_per_k > 1:
             raise InputError(f"the {estimator.label} estimator takes k, not a threshold")
-        fit, trend = fit_at(sample, method, 0, real_number("threshold", threshold)), None
+        fit, trend = fit_at(sample, method, AtThreshold(real_number("threshold", threshold))), None
     elif k is None or isinstance(k, str):
         fit, trend = _fit_by_rule(sample, method, "auto" if k is None else k, rng)
     else:
         k = whole_number("k", k, estimator.smallest_k, estimator.largest_k(sample.n))
-        fit, trend = fit_at(sample, method, k), None
-    return replace(fit, warnings=announce(_doubts(fit, trend)))
+        fit, trend = fit_at(sample, method, AtRank(k)), None
+    return replace(fit, warnings=announce(_doubts(fit, descending(sample), trend)))
 
 
 def tail_path(
@@ -113,7 +116,7 @@ def tail_path(
     estimator = method_named(method)
     sample = _fittable(sample, estimator)
     ks = _path_ks(estimator, estimator.largest_k(sample.n), k)
-    top = sample._top[: estimator.depth(int(ks.max()))]
+    top = descending(sample)[: estimator.depth(int(ks.max()))]
     estimate = estimator.estimate(top, ks)
     columns = {
         "threshold": top.values[estimator.threshold_position(ks)],
@@ -151,24 +154,21 @@ def _path_ks(method: Method, largest: int, wanted: ArrayLike | None) -> Integers
 
 def _fit_by_rule(sample: Sample, name: str, rule: Rule, rng: Seed) -> tuple[TailFit, Trend | None]:
     one_of("k", rule, ("auto", "double_bootstrap"))
-    method, top = METHODS[name], sample._top
+    method, top = METHODS[name], descending(sample)
     if not method.heavy_only:
         if rule != "auto":
             raise InputError(f"the double bootstrap is for heavy tails, not for the {name} method")
-        return fit_at(sample, name, choice.k_from_stability(top, method)), None
+        return fit_at(sample, name, AtRank(choice.k_from_stability(top, method))), None
     trend = Trend(top)
     if rule == "double_bootstrap":
         k = choice.k_from_double_bootstrap(top, generator(rng))
     else:
         k = choice.k_from_trend(top, trend.corrected if name == _BIAS_REDUCED else trend.plain)
-    fit = fit_at(sample, name, max(k, method.smallest_k))
-    drift = trend.corrected
-    return replace(fit, _drift=drift, gamma_corrected=drift.index_at(0)[0]), trend
+    return fit_at(sample, name, AtRank(max(k, method.smallest_k)), trend.corrected), trend
 
 
-def _doubts(fit: TailFit, trend: Trend | None) -> Iterator[str]:
-    top = fit._sample._top
-    yield from diagnostics.data_doubts(top[: fit.k])
+def _doubts(fit: TailFit, top: Top, trend: Trend | None) -> Iterator[str]:
+    yield from data_doubts(top[: fit.k])
     if math.isnan(fit.standard_error):
         yield (
             f"there is no standard error, and the estimate is doubtful: this method's theory "

@@ -8,14 +8,16 @@ from scipy import optimize
 
 from evtport._checks import Flags, Floats
 from evtport._errors import FitError
-from evtport.tail.intervals import Interval, profile_interval, safe_exp
-from evtport.tail.shape import stretch, unstretch, unstretch_derivatives
-
-REGULAR_ABOVE = -0.5  # at or below this index the likelihood gives no standard error
-BOUNDARY = (
-    "the likelihood is largest on the boundary gamma = -1, and unbounded beyond it: "
-    "the values end too abruptly for a maximum-likelihood fit"
+from evtport.inference.intervals import profile_interval, safe_exp
+from evtport.inference.shape import (
+    BOUNDARY,
+    REGULAR_ABOVE,
+    stretch,
+    unstretch,
+    unstretch_derivatives,
 )
+from evtport.samples.interval import Interval
+
 # Trial values of γ, roughly, at which the search looks for the hill to climb.
 _TRIALS = np.array([-4, -2.4, -1.6, -1.2, -0.9, -0.65, -0.4, -0.15, 0.15, 0.5, 1, 2, 4, 8, 16, 32])
 _FINE_TRIALS = np.r_[np.linspace(-4, 4, 160), np.linspace(4.5, 32, 56)]

@@ -7,8 +7,9 @@ import numpy as np
 
 from evtport._checks import Floats, Integers
 from evtport._errors import FitError
+from evtport.samples.top import Top
 from evtport.tail import estimators, gpd
-from evtport.tail.top import Estimate, Top
+from evtport.tail.estimators import Estimate
 
 SingleFit = Callable[[Top, int], tuple[gpd.Parameters, float]]
 """Gives the parameters and the variance of γ."""

@@ -1,21 +1,24 @@
 """The table of estimators. A new one needs a function in `estimators` and a line here."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from evtport._checks import Integers, one_of
+from evtport.samples.top import Top, sum_to
 from evtport.tail import estimators, gpd_estimators
-from evtport.tail.top import Estimate, Top, sum_to
+from evtport.tail.bands import Bands, ParetoBands, ProfileBands
+from evtport.tail.estimators import Estimate
 
 
 @dataclass(frozen=True)
 class Method:
     label: str
     formula: Callable[[Top, Integers], Estimate]
+    bands: Bands = field(default_factory=ParetoBands)
     heavy_only: bool = True
     takes_logs: bool = True
     smallest_k: int = 1
@@ -52,27 +55,21 @@ class Method:
         return raw._replace(**masked)
 
 
-_on_excesses = partial(
-    Method, heavy_only=False, takes_logs=False, smallest_k=4, costly=True, on_excesses=True
-)
+_any_sign = partial(Method, bands=ProfileBands(), heavy_only=False)
+_on_excesses = partial(_any_sign, takes_logs=False, smallest_k=4, costly=True, on_excesses=True)
 _on_complete_excesses = partial(_on_excesses, complete_only=True)
 
 METHODS = {
     "hill": Method("Hill", estimators.hill),
-    "moment": Method("moment", estimators.moment, heavy_only=False, smallest_k=2),
-    "uh": Method("UH", estimators.uh, heavy_only=False, values_beyond=2),
+    "moment": _any_sign("moment", estimators.moment, smallest_k=2),
+    "uh": _any_sign("UH", estimators.uh, values_beyond=2),
     "km": Method("Kaplan-Meier integral", estimators.kaplan_meier_integral),
     "leurgans": Method("Leurgans", estimators.leurgans),
     "epd": Method("extended Pareto", estimators.extended_pareto, smallest_k=2, costly=True),
     "gpd": _on_excesses("generalised Pareto", gpd_estimators.likelihood),
     "one_step": _on_excesses("one-step", gpd_estimators.one_step, takes_logs=True),
-    "pickands": Method(
-        "Pickands",
-        estimators.pickands,
-        heavy_only=False,
-        takes_logs=False,
-        values_per_k=4,
-        values_beyond=0,
+    "pickands": _any_sign(
+        "Pickands", estimators.pickands, takes_logs=False, values_per_k=4, values_beyond=0
     ),
     "zipf": Method("Zipf", estimators.zipf, smallest_k=2),
     "gpd_moments": _on_complete_excesses(

@@ -15,11 +15,13 @@ from scipy import special
 
 from evtport._checks import Floats, Integers
 from evtport._errors import FitError
-from evtport.tail.laws import Curve
-from evtport.tail.top import Top
+from evtport.inference.laws import Curve
+from evtport.samples.top import Top, geometric_grid
+from evtport.tail.ties import spread_ties
 
 # The constants are set by simulation; `make accuracy` measures what they give.
 _GRID_SIZE = 300
+_BLOCK = 2**15  # keeps the intermediate arrays in the processor's cache
 _FEWEST_EVENTS = 5
 _CUTOFF = 2.0
 # By chance a score can stay just outside the cutoff for nearly all k, so this share of the largest
@@ -74,7 +76,7 @@ class Trend:
 
     def __init__(self, top: Top) -> None:
         positive = int(np.count_nonzero(top.values > 0))
-        values, flags, self.tied = _spread_ties(top[:positive])
+        values, flags, self.tied = spread_ties(top[:positive])
         if values.size < 3:
             raise FitError(
                 "choosing k needs at least 3 distinct positive values; give k, or use "
@@ -112,53 +114,22 @@ class Trend:
         return Drift(int(self.grid[row]), *self._table[row].tolist())
 
 
-def geometric_grid(low: int, high: int, size: int) -> Integers:
-    return np.unique(np.geomspace(low, high, size).round().astype(np.int64))
-
-
 def _running_sums(values: Floats, flags: NDArray[Any], grid: Integers) -> Floats:
-    """Up to each k: events, events by root rank, and exposure by root rank to the powers 0 to 2."""
-    sums = np.zeros((5, grid.size))
-    block = 2**15  # keeps the intermediate arrays in the processor's cache
-    for start in range(0, int(grid[-1]), block):
-        stop = min(start + block, int(grid[-1]))
-        ranks = np.arange(start + 1.0, stop + 1)
-        roots = np.sqrt(ranks)
-        exposure = ranks * np.log(values[start:stop] / values[start + 1 : stop + 1])
-        event = flags[start:stop].astype(np.float64)
-        cuts = np.r_[start, grid[(grid > start) & (grid < stop)]]
-        cells = grid.searchsorted(cuts, side="right")
-        terms = event, event * roots, exposure, exposure * roots, exposure * ranks
-        for total, term in zip(sums, terms, strict=True):
-            total[cells] += np.add.reduceat(term, cuts - start)
-    return sums.cumsum(axis=1)
+    """The five sums of `_score_terms` up to each k of the grid."""
+    cell_sums = np.zeros((5, grid.size))
+    for start in range(0, int(grid[-1]), _BLOCK):
+        stop = min(start + _BLOCK, int(grid[-1]))
+        cell_starts = np.r_[start, grid[(grid > start) & (grid < stop)]]
+        cells = grid.searchsorted(cell_starts, side="right")
+        for sums, terms in zip(cell_sums, _score_terms(values, flags, start, stop), strict=True):
+            sums[cells] += np.add.reduceat(terms, cell_starts - start)
+    return cell_sums.cumsum(axis=1)
 
 
-def _spread_ties(top: Top) -> tuple[Floats, NDArray[Any], bool]:
-    """Undo rounding: spread each tie over its cell as a Pareto law would, and share its events.
-
-    A tie of censored values alone is a cap and stays. A tie at the very bottom is left out,
-    because its cell may be partly empty.
-    """
-    values = top.values
-    repeats = np.flatnonzero(values[1:] == values[:-1])
-    if not repeats.size:
-        return values, top.event, False
-    breaks = np.diff(repeats) > 1
-    starts, stops = repeats[np.r_[True, breaks]], repeats[np.r_[breaks, True]] + 2
-    sizes = stops - starts
-    offsets = sizes.cumsum() - sizes
-    tied = np.arange(sizes.sum()) + (starts - offsets).repeat(sizes)
-    shares = np.add.reduceat(top.event[tied], offsets, dtype=np.float64) / sizes
-    level = values[starts]
-    above = np.where(starts > 0, values[starts - 1], np.inf)
-    below = np.where(stops < values.size, values.take(stops, mode="clip"), 0)
-    half_width = np.minimum(above - level, level - below) * (shares > 0) / 2
-    upper, lower = np.log(level + half_width), np.log(level - half_width)
-    first, last = np.log(starts + 0.5), np.log(stops + 0.5)
-    along = (np.log(tied + 1) - first.repeat(sizes)) / (last - first).repeat(sizes)
-    spread, flags = values.copy(), top.event.astype(np.float32)
-    spread[tied] = np.exp(upper.repeat(sizes) - (upper - lower).repeat(sizes) * along)
-    flags[tied] = shares.repeat(sizes)
-    kept = slice(starts[-1] + 1 if stops[-1] == values.size else None)
-    return spread[kept], flags[kept], True
+def _score_terms(values: Floats, flags: NDArray[Any], start: int, stop: int) -> list[Floats]:
+    """Events, events by root rank, and exposure by root rank to the powers 0 to 2."""
+    ranks = np.arange(start + 1.0, stop + 1)
+    roots = np.sqrt(ranks)
+    exposure = ranks * np.log(values[start:stop] / values[start + 1 : stop + 1])
+    event = flags[start:stop].astype(np.float64)
+    return [event, event * roots, exposure, exposure * roots, exposure * ranks]

@@ -173,6 +173,7 @@ def test_memoire_json_is_a_golden_file(run, name):
     assert golden.mismatches(report, stored) == []
 
 
+@pytest.mark.slow
 def test_memoire_on_the_liability_claims(run):
     result = run(
         "memoire run --data",
@@ -190,6 +191,7 @@ def test_memoire_refuses_bad_data(run, rows, cause):
     assert (status, cause in err) == (2, True)
 
 
+@pytest.mark.slow
 def test_memoire_explains_log10_in_one_line_and_draws_all_17_figures(run):
     for gamma2 in (2.5, 1, 0.5):
         result = run(f"memoire run --n 40 --R 5 --gamma2 {gamma2} --figures out")
@@ -200,6 +202,7 @@ def test_memoire_explains_log10_in_one_line_and_draws_all_17_figures(run):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@pytest.mark.slow
 def test_ctrl_c_in_a_sweep_reports_the_finished_sizes():
     process = subprocess.Popen(
         [sys.executable, "-m", "evtport", "memoire", "sweep"],
@@ -215,6 +218,7 @@ def test_ctrl_c_in_a_sweep_reports_the_finished_sizes():
     assert (process.returncode, f"sizes 90 to {last} finished" in err) == (130, True)
 
 
+@pytest.mark.slow
 def test_verify_gives_one_result_on_any_executor(run, dask_client):
     command = "verify gardes-girard --runs 20 --json"
     checks = run(command, "--jobs 1 --figures out").json["checks"]

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import evtport as evt
-from evtport.tail.replicates import summarise
+from evtport.inference.replicates import summarise
 from tests.reference import censored_pareto, close, columns, ignore_doubts
 
 pytestmark = ignore_doubts

@@ -10,12 +10,16 @@ from evtport.rcompat import arithmetic
 from tests import golden
 
 
-@pytest.mark.parametrize("name", golden.CASES)
+def slow_unless(quick, names):
+    return [pytest.param(name, marks=[] if name in quick else pytest.mark.slow) for name in names]
+
+
+@pytest.mark.parametrize("name", slow_unless({*golden.SMALL, "c25_natural"}, golden.CASES))
 def test_fast_engine(name):
     assert golden.mismatches(golden.compute(name), golden.stored(name)) == []
 
 
-@pytest.mark.parametrize("name", golden.SMALL)
+@pytest.mark.parametrize("name", slow_unless({*golden.SMALL} - {"sweep_rounding"}, golden.SMALL))
 def test_literal_engine(name):
     assert golden.mismatches(golden.compute(name, engine="literal"), golden.stored(name)) == []
 

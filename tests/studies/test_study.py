@@ -82,6 +82,7 @@ def test_truncation_hands_over_the_observed_pairs():
     assert (table.n_failed[0], abs(table.bias[0]) < 0.01) == (0, True)
 
 
+@pytest.mark.slow
 def test_two_processes_give_the_serial_result():
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         parallel = studies.run_study(**STUDY, executor=pool)
@@ -89,6 +90,7 @@ def test_two_processes_give_the_serial_result():
     assert not parallel.equals(studies.run_study(**STUDY | {"rng": 8}))
 
 
+@pytest.mark.slow
 def test_dask_gives_the_serial_result_even_if_a_worker_is_stopped(dask_client):
     serial = studies.run_study(**STUDY)
     assert_frame_equal(

@@ -52,6 +52,7 @@ def test_rounding_is_allowed_for():
     ]
 
 
+@pytest.mark.slow
 def test_djouhri_fits_the_natural_log_and_a_changed_number_changes_the_verdict(monkeypatch):
     run = memoire.run
     monkeypatch.setattr(djouhri.memoire, "run", lambda *given, **named: run(*given, **named, R=3))
@@ -66,6 +67,7 @@ def test_djouhri_fits_the_natural_log_and_a_changed_number_changes_the_verdict(m
     assert verdicts_of(changed, "biais", gamma2=1, log=None) == ["not reproduced"]
 
 
+@pytest.mark.slow
 def test_laidis_true_cte_follows_the_stated_law():
     def correct(paper):
         paper["tables"] = {"Table 5.3": paper["tables"]["Table 5.3"]}
@@ -101,6 +103,7 @@ def test_a_claim_is_judged_against_its_stated_range():
     assert verdicts_of(findings("gardes-girard", 100, reverse), quantity) == ["not reproduced"]
 
 
+@pytest.mark.slow
 def test_toulemondes_limits_hold_in_large_samples():
     checks = findings("toulemonde", 40)
     assert verdicts_of(checks, "size", n=1000) == ["consistent"] * 4

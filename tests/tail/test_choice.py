@@ -4,6 +4,7 @@ from scipy import stats
 
 import evtport as evt
 from evtport import studies
+from evtport.samples.sample import descending
 from evtport.tail.trend import Trend
 from tests.reference import censored_pareto, close, ignore_doubts
 
@@ -21,6 +22,7 @@ def rounded(sample):
         (studies.frechet(0.5), studies.frechet(1.5), 0.5, rounded, (1.5, 2.7)),
     ],
 )
+@pytest.mark.slow
 def test_the_default_fit_is_accurate_and_its_intervals_cover(
     law, censoring, gamma, prepare, limits
 ):
@@ -39,12 +41,12 @@ def test_the_default_fit_is_accurate_and_its_intervals_cover(
     best, fit = table.rmse["path"].min(), table.loc["fit"]
     assert fit.rmse / best <= limits[0]
     assert fit.median_half_width / (1.96 * best) <= limits[1]
-    assert fit.coverage >= 0.92
-    assert table.coverage["quantile"] >= 0.9
+    assert 0.92 <= fit.coverage <= 0.995
+    assert 0.9 <= table.coverage["quantile"] <= 0.995
 
 
 def test_the_score_is_that_of_the_drift_model_across_blocks():
-    top = censored_pareto(80_000)._top
+    top = descending(censored_pareto(80_000))
     drift = Trend(top).at(70_000)
     j = np.arange(1, drift.k + 1)
     exposure, event = j * np.log(top.values[j - 1] / top.values[j]), top.event[j - 1]

@@ -3,8 +3,8 @@ import pytest
 from scipy import stats
 
 import evtport as evt
+from evtport.inference.shape import stretch, unstretch, unstretch_derivatives
 from evtport.tail import gpd
-from evtport.tail.shape import stretch, unstretch, unstretch_derivatives
 from tests.reference import censored_sample, close, ignore_doubts
 
 pytestmark = ignore_doubts

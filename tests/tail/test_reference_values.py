@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 import evtport as evt
+from evtport.inference.fit import sample_of
+from evtport.samples.sample import descending
 from evtport.tail import gpd
 from tests.reference import censored_sample, close, columns, ignore_doubts, values_of
 
@@ -54,7 +56,7 @@ def test_censored_estimators_match_the_theses(k):
 @pytest.mark.parametrize("k", [50, 200])
 def test_likelihood_derivatives_match_the_thesis(k):
     expected = THESES["burr_censored"]["by_k"][str(k)]
-    top = censored_sample("censored_maximum")._top
+    top = descending(censored_sample("censored_maximum"))
     gamma, scale = expected["censored_moment"], expected["censored_scale_moment"]
     arguments = top.values[:k] - top.values[k], top.event[:k], gamma, scale
     (l1, l2), ((l11, l12), (_, l22)) = gpd.derivatives(*arguments)
@@ -93,7 +95,7 @@ def test_peaks_over_a_threshold_match_evd():
     assert [fit.scale, fit.gamma] == close(EVD["pot_estimate"], 1e-4)
     assert fit.standard_error == close(EVD["pot_std_err"][1], 1e-3)
     assert fit.isf(1 / 200) == close(EVD["pot_level_200"][0], 1e-3)
-    excess = fit._sample.values[fit._sample.values > 1] - 1
+    excess = sample_of(fit).values[sample_of(fit).values > 1] - 1
     depth = np.log(200 * fit.k / fit.n)
     profile = gpd.excess_quantile_interval(excess, np.ones(fit.k, dtype=bool), depth, 1.959964)
     assert 1 + np.array(profile) == close(EVD["pot_level_200_profile"], 1e-4)

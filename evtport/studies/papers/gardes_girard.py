@@ -8,9 +8,9 @@ import pandas as pd
 from scipy import stats
 
 from evtport._checks import Floats
-from evtport.models.weibull import weibull_tail_path
 from evtport.studies.runner import Runner
 from evtport.studies.verdicts import Check, Figure, Report, claim
+from evtport.weibull.fit import weibull_tail_path
 
 DEFAULT_RUNS = 200
 _N = 500

@@ -8,11 +8,12 @@ import numpy as np
 
 from evtport._checks import Floats
 from evtport._errors import FitError
-from evtport.models.truncation import fit_truncated, truncated_survival
 from evtport.studies.laws import burr
 from evtport.studies.runner import Runner
 from evtport.studies.study import Design
 from evtport.studies.verdicts import Check, Report, as_summary
+from evtport.truncation.fit import fit_truncated
+from evtport.truncation.survival import truncated_survival
 
 DEFAULT_RUNS = 1000
 _THEIR_RUNS = 1000

@@ -11,12 +11,12 @@ from scipy import integrate
 
 from evtport._checks import Floats
 from evtport._errors import FitError
-from evtport.models.hall import fit_hall
-from evtport.models.risk import cte
+from evtport.risk.measures import cte
 from evtport.studies.laws import burr_xii, frechet
 from evtport.studies.runner import Runner
 from evtport.studies.verdicts import Check, Figure, Report, as_summary, claim, exactly, rounding
 from evtport.tail.fitting import fit_tail
+from evtport.tail.hall import fit_hall
 
 DEFAULT_RUNS = 200
 _THEIR_RUNS = 1000

@@ -12,14 +12,14 @@ from scipy import stats
 
 from evtport._checks import Floats
 from evtport._errors import FitError
-from evtport.models.gumbel_ar import asymptotic_covariance, fit_gumbel_ar, simulate_gumbel_ar
-from evtport.models.neyman import gpd_test, gpd_test_power
+from evtport.inference.shape import stretch
+from evtport.maxima.gumbel_ar import asymptotic_covariance, fit_gumbel_ar, simulate_gumbel_ar
 from evtport.studies.laws import burr_xii, reverse_burr
 from evtport.studies.runner import Runner
 from evtport.studies.study import Design
 from evtport.studies.verdicts import Check, Figure, Report, claim, rate_claim
 from evtport.tail.fitting import tail_path
-from evtport.tail.shape import stretch
+from evtport.tail.neyman import gpd_test, gpd_test_power
 
 DEFAULT_RUNS = 300
 _GAMMA = 0.1

@@ -1,0 +1,1 @@
+"""What every fit shares: its interface, fitted laws, intervals and resampling."""

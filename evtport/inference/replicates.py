@@ -1,0 +1,104 @@
+"""Summaries and intervals from bootstrap replicates."""
+
+import math
+from dataclasses import dataclass, field
+from typing import ClassVar, Literal, get_args
+
+import numpy as np
+
+from evtport._checks import Floats, one_of
+from evtport._errors import FitError, warn
+from evtport.inference.intervals import normal_interval
+from evtport.samples.interval import Interval, normal_cutoff
+
+IntervalMethod = Literal["percentile", "basic", "normal"]
+
+
+@dataclass(frozen=True, eq=False)
+class BootstrapResult:
+    """The result of `bootstrap`.
+
+    Attributes
+    ----------
+    estimate : float
+        The statistic on the data.
+    standard_error, bias, mse : float
+        The replicates' standard deviation, their mean less `estimate`, and their mean squared
+        distance from it.
+    corrected : float
+        `estimate` less `bias`. This removes the bias of a small sample, not that of a large k.
+    n_resamples, n_failed : int
+        Resamples drawn, and those of them on which the fit failed.
+    distribution : ndarray
+        The replicates that did not fail.
+    quantile_rule : str
+        How the intervals take quantiles of `distribution`.
+    """
+
+    estimate: float
+    standard_error: float
+    bias: float
+    mse: float
+    corrected: float
+    n_resamples: int
+    n_failed: int
+    distribution: Floats = field(repr=False)
+    quantile_rule: ClassVar[str] = "linear interpolation (R's type 7)"
+
+    def confidence_interval(
+        self, confidence_level: float = 0.95, method: IntervalMethod = "percentile"
+    ) -> Interval:
+        """An interval from the replicates.
+
+        Parameters
+        ----------
+        confidence_level : float
+        method : {"percentile", "basic", "normal"}
+            "basic" mirrors the percentile interval about the estimate. "normal" is centred on
+            `corrected`, as in R's ``boot.ci``.
+
+        Returns
+        -------
+        Interval
+        """
+        one_of("method", method, get_args(IntervalMethod))
+        z = normal_cutoff(confidence_level)
+        if method == "normal":
+            return normal_interval(self.corrected, self.standard_error, z)
+        low, high = percentile_interval(self.distribution, confidence_level)
+        if method == "basic":
+            return Interval(2 * self.estimate - high, 2 * self.estimate - low)
+        return Interval(low, high)
+
+
+def percentile_interval(replicates: Floats, confidence_level: float) -> Interval:
+    levels = [(1 - confidence_level) / 2, (1 + confidence_level) / 2]
+    above = np.quantile(replicates, levels, method="higher")
+    # Interpolation makes NaN of an infinite neighbour, even one of no weight.
+    between = np.quantile(np.minimum(replicates, np.finfo(float).max / 4), levels)
+    return Interval(*np.where(np.isinf(above), above, between).tolist())
+
+
+def summarise(estimate: float, replicates: Floats) -> BootstrapResult:
+    """NaN marks a failed replicate. An infinite one is a result."""
+    kept = replicates[~np.isnan(replicates)]
+    failed = replicates.size - kept.size
+    if kept.size < 2:
+        raise FitError(f"the fit failed on {failed} of {replicates.size} resamples")
+    if failed:
+        warn(
+            f"the fit failed on {failed} of {replicates.size} resamples; "
+            "the bootstrap describes the others"
+        )
+    with np.errstate(all="ignore"):
+        bias = float(kept.mean() - estimate)
+        return BootstrapResult(
+            estimate=estimate,
+            standard_error=float(kept.std(ddof=1)) if np.isfinite(kept).all() else math.inf,
+            bias=bias,
+            mse=float(np.mean((kept - estimate) ** 2)),
+            corrected=estimate - bias,
+            n_resamples=replicates.size,
+            n_failed=failed,
+            distribution=kept,
+        )

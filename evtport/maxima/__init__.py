@@ -1,0 +1,1 @@
+"""Block maxima: the extreme-value law, and autoregression."""

@@ -1,1 +1,0 @@
-"""Models beside the tail index: maxima, goodness of fit, light tails, truncation and risk."""

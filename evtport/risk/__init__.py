@@ -1,0 +1,28 @@
+"""Risk measures of a sample or of any fit, after Laidi (2021)."""
+
+from evtport.risk.intervals import interval
+from evtport.risk.measures import (
+    cte,
+    distortion,
+    stop_loss,
+    tail_moment,
+    tail_skewness,
+    tail_variance,
+    tvar,
+    value_at_risk,
+)
+from evtport.tail.hall import HallFit, fit_hall
+
+__all__ = [
+    "HallFit",
+    "cte",
+    "distortion",
+    "fit_hall",
+    "interval",
+    "stop_loss",
+    "tail_moment",
+    "tail_skewness",
+    "tail_variance",
+    "tvar",
+    "value_at_risk",
+]

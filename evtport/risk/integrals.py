@@ -1,0 +1,109 @@
+"""Integrals of a law's quantile function: exact over its steps, by quadrature over its tail."""
+
+import itertools
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy import integrate
+
+from evtport._checks import Floats
+from evtport._errors import FitError, warn
+from evtport.inference.laws import Curve, Law
+
+Function = Callable[[Floats], Floats]
+
+# Gauss-Legendre nodes on panels that double in width, from 0 to 1.
+_EDGES = np.r_[0, 2.0 ** np.arange(-48, 1)]
+_UNIT_NODES, _UNIT_WEIGHTS = np.polynomial.legendre.leggauss(20)
+_HALF_WIDTHS = np.diff(_EDGES)[:, None] / 2
+_NODES = (_EDGES[:-1, None] + _HALF_WIDTHS * (1 + _UNIT_NODES)).ravel()
+_WEIGHTS = (_HALF_WIDTHS * _UNIT_WEIGHTS).ravel()
+_SMALLEST_DISTORTED = 1e-10  # below it a distortion is taken to be a power
+
+
+def _steps(law: Law, mass: float) -> tuple[Floats, Floats]:
+    """The body's values and the exceedance probabilities around them, within `mass`."""
+    if law.body is None:
+        return np.empty(0), np.ones(1)
+    if law.tail is None and law.body.survival[-1] > 0:
+        raise FitError(
+            "the largest value is censored, so the sample alone does not say how far the tail "
+            "reaches; compute this measure from a fit, such as fit_tail(sample)"
+        )
+    floor = 0 if law.tail is None else min(law.tail.mass, mass)
+    return law.body.values, np.clip(np.r_[1, law.body.survival], floor, mass)
+
+
+def _mean_beyond(value_at: Function, growth: float) -> float:
+    """The mean of value_at(depth) for a standard exponential depth.
+
+    The function ends up growing like exp(growth · depth), which gives the remainder in closed form.
+    """
+    reach = 100.0
+    depths = reach * np.r_[_NODES, 1]
+    with np.errstate(over="ignore"):
+        heights = value_at(depths) * np.exp(-depths)
+    return float(reach * _WEIGHTS @ heights[:-1] + heights[-1] / (1 - max(growth, 0)))
+
+
+def mean_over_top(law: Law, mass: float, order: float, centre: float = 0) -> float:
+    """The mean of (X - centre)^order over the part of the law that has the top `mass`."""
+    tail = law.tail
+    if tail is not None and tail.gamma * order >= 1:
+        warn(
+            f"the result is infinite: a moment of order {order:g} needs gamma below "
+            f"{1 / order:.3g}, and gamma is {tail.gamma:.3g}"
+        )
+        return math.inf
+    values, edges = _steps(law, mass)
+    shares = -np.diff(edges)
+    total = float(shares[shares > 0] @ (values[shares > 0] - centre) ** order)
+    if tail is not None:
+        part = min(mass, tail.mass)
+        offset = math.log(tail.mass / part)
+        total += part * _mean_beyond(
+            lambda depth: (tail.value_at(offset + depth) - centre) ** order,
+            tail.gamma * order,
+        )
+    return total / mass
+
+
+def distorted_mean(law: Law, distortion: Function) -> float:
+    """Laidi, Definition 4.12: the integral of the quantile function against the distortion."""
+    values, edges = _steps(law, 1)
+    total = float(values @ -np.diff(distortion(edges)))
+    return total if law.tail is None else float(total + _distorted_tail(law.tail, distortion))
+
+
+def _distorted_tail(tail: Curve, distortion: Function) -> float:
+    """By Proposition 4.12, which needs no derivative of the distortion."""
+    deepest = math.log(tail.mass / _SMALLEST_DISTORTED)
+    last, before = distortion(np.array([1, 100]) * _SMALLEST_DISTORTED).tolist()
+    power = math.log(before / last, 100) if last > 0 else math.inf
+    if tail.gamma > 0 and tail.gamma >= power - 1e-5:
+        warn(
+            f"the result is infinite: this distortion needs gamma below {power:.3g}, "
+            f"and gamma is {tail.gamma:.3g}"
+        )
+        return math.inf
+    points = tail.value_at(
+        np.r_[0, deepest * np.geomspace(1e-6, 0.1, 6), deepest * np.linspace(0.15, 1, 12)]
+    )
+    total = float(points[0] * distortion(np.array([tail.mass]))[0])
+    for low, high in itertools.pairwise(points):
+        area, *_ = integrate.quad(
+            lambda x: distortion(tail.sf(np.array([x])))[0],
+            *(low, high),
+            epsabs=0,
+            epsrel=1e-9,
+            full_output=1,
+        )
+        total += area
+    if last > 0:
+        power = max(power, 1e-9)
+        beyond = _mean_beyond(
+            lambda depth: tail.value_at(deepest + depth / power), tail.gamma / power
+        )
+        total += last * (beyond - points[-1])
+    return total

@@ -1,0 +1,1 @@
+"""What was observed: values and flags, their order, and Kaplan-Meier."""

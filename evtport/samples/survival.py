@@ -1,0 +1,173 @@
+"""Step survival functions: the Kaplan-Meier estimator."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from evtport._checks import Floats, probability, real_number
+from evtport._errors import InputError
+from evtport.samples.interval import Interval, normal_cutoff
+from evtport.samples.sample import Sample, as_sample, descending
+
+# 1 - 0.9 is not exactly 0.1; a level that misses a step by rounding alone counts as on it.
+LEVEL_SLACK = 1 + 1e-10
+
+
+def as_probabilities(p: ArrayLike) -> Floats:
+    p = as_points(p, "the exceedance probability")
+    if not ((p > 0) & (p < 1)).all():
+        outside = p[~((p > 0) & (p < 1))].flat[0]
+        raise InputError(
+            f"the exceedance probability must lie strictly between 0 and 1, not {outside:g}"
+        )
+    return p
+
+
+def as_points(x: ArrayLike, name: str = "x") -> Floats:
+    try:
+        points = np.asarray(x, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be a number or an array of numbers, not {x!r}") from None
+    if np.isnan(points).any():
+        raise InputError(f"{name} must not be NaN")
+    return points
+
+
+def plain(array: Floats) -> Any:
+    """A float for a scalar argument, an array for an array."""
+    return array if np.ndim(array) else float(array)
+
+
+@dataclass(frozen=True, eq=False)
+class Survival:
+    """A right-continuous step estimate of P(X > x); see `kaplan_meier`.
+
+    Attributes
+    ----------
+    values : ndarray
+        The distinct values, ascending.
+    survival : ndarray
+        The estimate at each of them.
+    """
+
+    values: Floats
+    survival: Floats
+    _log_variance: Floats = field(repr=False)
+
+    def sf(self, x: ArrayLike) -> Any:
+        """The probability of exceeding `x`.
+
+        Parameters
+        ----------
+        x : float or array_like
+
+        Returns
+        -------
+        float or ndarray
+        """
+        return plain(self._step(self.survival, as_points(x), before=1.0))
+
+    def isf(self, p: ArrayLike) -> Any:
+        """The smallest value whose exceedance probability is at most `p`.
+
+        Parameters
+        ----------
+        p : float or array_like
+
+        Returns
+        -------
+        float or ndarray
+            NaN where the curve never falls to `p`, because the largest value is censored.
+        """
+        return plain(self._first_at_most(self.survival, as_probabilities(p), beyond=np.nan))
+
+    def sf_interval(self, x: float, confidence_level: float = 0.95) -> Interval:
+        """Greenwood's interval for ``sf(x)``, on the log(-log) scale.
+
+        Parameters
+        ----------
+        x : float
+        confidence_level : float
+
+        Returns
+        -------
+        Interval
+            NaN where the estimate is 0 or 1, at which Greenwood's variance says nothing.
+        """
+        point = np.asarray(real_number("x", x))
+        band = self._band(confidence_level)
+        return Interval(*(float(self._step(edge, point, before=np.nan)) for edge in band))
+
+    def isf_interval(self, p: float, confidence_level: float = 0.95) -> Interval:
+        """The interval for ``isf(p)`` that inverts `sf_interval`.
+
+        Parameters
+        ----------
+        p : float
+        confidence_level : float
+
+        Returns
+        -------
+        Interval
+        """
+        level = np.asarray(probability("p", p))
+        lower, upper = self._band(confidence_level)
+        lower = np.where(np.isnan(lower), self.survival, lower)
+        ends = (
+            self._first_at_most(np.minimum.accumulate(lower), level, beyond=self.values[-1]),
+            self._first_at_most(np.fmin.accumulate(np.fmin(upper, 1)), level, beyond=np.inf),
+        )
+        return Interval(*map(float, ends))
+
+    def _band(self, confidence_level: float) -> tuple[Floats, Floats]:
+        z = normal_cutoff(confidence_level)
+        with np.errstate(all="ignore"):
+            power = np.exp(z * np.sqrt(self._log_variance) / -np.log(self.survival))
+        undefined = np.isnan(power)
+        lower, upper = (np.where(undefined, np.nan, self.survival**a) for a in (power, 1 / power))
+        return lower, upper
+
+    def _step(self, heights: Floats, x: Floats, before: float) -> Floats:
+        passed = self.values.searchsorted(x, side="right")
+        return np.where(passed > 0, heights[passed - 1], before)
+
+    def _first_at_most(self, heights: Floats, p: Floats, beyond: float) -> Floats:
+        place = (-heights).searchsorted(-p * LEVEL_SLACK)
+        return np.where(place < heights.size, self.values.take(place, mode="clip"), beyond)
+
+
+def log_error(curve: Survival, x: float) -> float:
+    """The standard error of the logarithm of ``curve.sf(x)``."""
+    return float(np.sqrt(curve._step(curve._log_variance, np.asarray(x), before=0.0)))
+
+
+def kaplan_meier(sample: Sample | ArrayLike) -> Survival:
+    """Estimate the survival function. For complete data this is the empirical one.
+
+    Parameters
+    ----------
+    sample : Sample or array_like
+
+    Returns
+    -------
+    Survival
+
+    Examples
+    --------
+    >>> import evtport as evt
+    >>> evt.kaplan_meier(evt.Sample([1, 2, 3, 4], event=[1, 0, 1, 1])).sf(3)
+    0.375
+    """
+    sample = as_sample(sample)
+    ascending = descending(sample)[::-1]
+    at_risk = np.arange(float(sample.n), 0, -1)
+    if sample.n_censored:
+        survival = np.cumprod(1 - ascending.event / at_risk)
+    else:
+        survival = (at_risk - 1) / sample.n
+    with np.errstate(divide="ignore"):
+        log_variance = np.where(ascending.event, 1 / (at_risk * (at_risk - 1)), 0).cumsum()
+    last_of_tie = np.r_[ascending.values[1:] != ascending.values[:-1], True]
+    return Survival(ascending.values[last_of_tie], survival[last_of_tie], log_variance[last_of_tie])

@@ -1,0 +1,151 @@
+"""A tail fitted above one threshold, joined to Kaplan-Meier below it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from evtport._checks import Floats
+from evtport._errors import FitError, InputError
+from evtport.inference.laws import Curve, ExtendedPareto, GeneralisedPareto, Law
+from evtport.inference.model import SampleModel
+from evtport.inference.shape import stretch
+from evtport.samples.interval import Interval, normal_cutoff
+from evtport.samples.sample import Sample
+from evtport.samples.survival import LEVEL_SLACK, log_error
+from evtport.samples.top import Top
+from evtport.tail.bands import Bands, DriftBands, Tail
+from evtport.tail.cuts import AtRank, Cut
+from evtport.tail.estimators import Estimate
+from evtport.tail.methods import METHODS, Method
+from evtport.tail.result import TailFit
+from evtport.tail.trend import Drift
+
+
+@dataclass(frozen=True, eq=False)
+class ThresholdModel(SampleModel):
+    """`curve_of` says how it extrapolates, `bands` forms its intervals, and `cut` resamples it."""
+
+    method: str
+    tail: Tail
+    curve_of: Callable[[float], Curve]  # from the probability of exceeding the threshold
+    bands: Bands
+    cut: Cut
+
+    @cached_property
+    def curve(self) -> Curve:
+        return self.curve_of(self.steps.sf(self.tail.threshold))
+
+    @property
+    def law(self) -> Law:
+        return Law(self.steps, self.curve)
+
+    def fit_to(self, sample: Sample) -> TailFit:
+        return fit_at(sample, self.method, self.cut)
+
+    def index_band(self, confidence_level: float) -> Interval:
+        return self.bands.index(self.tail, normal_cutoff(confidence_level))
+
+    def quantile_band(self, p: float, confidence_level: float) -> Interval:
+        if p > self.curve.mass * LEVEL_SLACK:
+            return self.steps.isf_interval(p, confidence_level)
+        depth = max(math.log(self.curve.mass / p), 1e-6)
+        depth_error = log_error(self.steps, self.tail.threshold)
+        z = normal_cutoff(confidence_level)
+        try:
+            return self.bands.quantile(self.tail, self.curve, depth, depth_error, z)
+        except FitError:
+            return super().quantile_band(p, confidence_level)
+
+    def probability_band(self, x: float, confidence_level: float) -> Interval:
+        if x < self.tail.threshold and self.steps.sf(x) < 1:
+            return self.steps.sf_interval(x, confidence_level)
+        return self.inverted_quantile_band(x, confidence_level)
+
+    def bounding_laws(self, confidence_level: float) -> list[Law]:
+        edges = self.bands.edges(self.tail, self.curve, normal_cutoff(confidence_level))
+        return [Law(self.steps, edge) for edge in edges]
+
+    def index_replicates(self, count: int, rng: np.random.Generator) -> Floats:
+        method, replicates = METHODS[self.method], np.full(count, np.nan)
+        for numbers, k, block in self.cut.resampled(self.sample, method, count, rng):
+            replicates[numbers] = method.estimate(block, np.array([k])).gamma[:, 0]
+        return replicates
+
+
+class CompleteRankModel(ThresholdModel):
+    """A generalised Pareto tail at a fixed k of complete data, resampled from its top alone."""
+
+    def quantile_replicates(self, p: float, count: int, rng: np.random.Generator) -> Floats:
+        method, n = METHODS[self.method], self.sample.n
+        rank, k = int(p * n * LEVEL_SLACK), np.array([self.tail.k])
+        if rank >= method.depth(self.tail.k):
+            return super().quantile_replicates(p, count, rng)
+
+        def quantiles(block: Top) -> Floats:
+            estimate = method.estimate(block, k)
+            threshold = block.values[:, method.threshold_position(k)]
+            mass = (block.values > threshold).sum(axis=1, keepdims=True) / n
+            rise = stretch(np.log(np.maximum(mass / p, 1)), estimate.gamma)
+            above = threshold + _scale_of(estimate, threshold) * rise
+            return np.where(mass * LEVEL_SLACK >= p, above, block.values[:, rank, None])[:, 0]
+
+        blocks = self.cut.resampled(self.sample, method, count, rng)
+        return np.concatenate([quantiles(block) for _, _, block in blocks])
+
+
+def fit_at(sample: Sample, name: str, cut: Cut, drift: Drift | None = None) -> TailFit:
+    """The fit without its diagnostics. With `drift`, its intervals allow for bias."""
+    method = METHODS[name]
+    k, top = cut.select(sample, method)
+    estimate = _estimate(method, top, k)
+    start = top.values[method.threshold_position(np.array([k]))]
+    u, gamma, scale = start.item(), estimate.gamma.item(), _scale_of(estimate, start).item()
+    tail = Tail(top, k, u, gamma, estimate.standard_error.item(), scale)
+    kind = ThresholdModel
+    curve_of: Callable[[float], Curve]
+    if estimate.kappa is not None and estimate.beta is not None:
+        second_order = {"kappa": estimate.kappa.item(), "beta": estimate.beta.item()}
+        curve_of = partial(ExtendedPareto, u, gamma=gamma, **second_order)
+    else:
+        curve_of = partial(GeneralisedPareto, u, gamma=gamma, scale=scale)
+        if isinstance(cut, AtRank) and not sample.n_censored:
+            kind = CompleteRankModel
+    bands = method.bands if drift is None else DriftBands(drift)
+    return TailFit(
+        kind(sample, name, tail, curve_of, bands, cut),
+        n=sample.n,
+        method=name,
+        gamma=gamma,
+        standard_error=tail.standard_error,
+        k=k,
+        threshold=u,
+        scale=scale,
+        event_share=top.event_share(np.array([k])).item(),
+        n_censored=sample.n_censored,
+        gamma_corrected=None if drift is None else drift.index_at(0)[0],
+    )
+
+
+def _estimate(method: Method, top: Top, k: int) -> Estimate:
+    """The estimate, or an error that says why there is none."""
+    if method.takes_logs and top.values[-1] <= 0:
+        raise InputError(
+            f"the {method.label} estimator takes logarithms, so the threshold must be positive, "
+            f"but at k = {k} it reaches {top.values[-1]:g}; lower k or use the gpd method"
+        )
+    if not top.event[:k].any():
+        raise FitError(f"the {k} largest values are all censored; raise k")
+    if method.complete_only and not top.event[:k].all():
+        raise InputError(f"the {method.label} estimator needs complete data; use the gpd method")
+    estimate = method.estimate(top, np.array([k]))
+    if np.isnan(estimate.gamma).any():
+        reason = estimate.failure or "its events are tied with the threshold"
+        raise FitError(f"there is no {method.label} estimate at k = {k}: {reason}")
+    return estimate
+
+
+def _scale_of(estimate: Estimate, threshold: Floats) -> Floats:
+    return estimate.gamma * threshold if estimate.scale is None else estimate.scale

@@ -1,0 +1,1 @@
+"""Heavy tails under right truncation."""

@@ -1,0 +1,1 @@
+"""Light tails of Weibull type."""

@@ -1,0 +1,262 @@
+"""Weibull tails, whose survival function is about exp(-x^(1/θ)): Gardes and Girard (2013)."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from evtport._checks import Floats, Integers, one_of, real_number, whole_number
+from evtport._errors import FitError, InputError, collected_warnings
+from evtport.inference.doubts import announce, data_doubts
+from evtport.inference.fit import Fit, model_of
+from evtport.inference.intervals import including, log_normal_interval, normal_interval
+from evtport.inference.laws import Curve, Law
+from evtport.inference.model import SampleModel, Statistic
+from evtport.inference.shape import stretch
+from evtport.samples.interval import Interval, normal_cutoff
+from evtport.samples.sample import (
+    Sample,
+    as_complete_sample,
+    check_fittable,
+    count_above,
+    descending,
+)
+from evtport.weibull.estimators import FORMULAS, WeibullTop, Weights, debiased, estimated_amse
+
+_SMALLEST_K = 3
+
+
+@dataclass(frozen=True)
+class WeibullCurve(Curve):
+    """(20), with the τ of model (21) and the bias term of section 3.2.2 at ρ = -1."""
+
+    theta: float
+    tau: float
+    bias: float
+
+    def value_at(self, depth: Floats) -> Floats:
+        t = -np.log(self.mass)
+        growth = t**self.tau * stretch(np.log1p(depth / t), self.tau)
+        return self.start * np.exp(self.theta * growth + self.bias * depth / (t + depth))
+
+
+@dataclass(frozen=True, eq=False)
+class WeibullModel(SampleModel):
+    method: str
+    data: WeibullTop
+    curve: WeibullCurve
+    standard_error: float
+    index_name: ClassVar[str] = "theta"
+
+    @property
+    def law(self) -> Law:
+        return Law(self.steps, self.curve)
+
+    def fit_to(self, sample: Sample) -> "WeibullTailFit":
+        top = descending(sample)[: len(self.data.top)]
+        return _fit(sample, self.method, replace(self.data, top=top, n=sample.n))
+
+    def index_band(self, confidence_level: float) -> Interval:
+        form = normal_interval if self.method == "debiased" else log_normal_interval
+        return form(self.curve.theta, self.standard_error, normal_cutoff(confidence_level))
+
+    def path(self) -> pd.DataFrame:
+        tau = self.data.tau if self.method == "tau" else None
+        return weibull_tail_path(self.sample, self.method, tau=tau, weights=self.data.weights)
+
+
+class BiasAwareModel(WeibullModel):
+    """For a k chosen from the data. Its intervals reach as far as the debiased estimator's."""
+
+    def index_band(self, confidence_level: float) -> Interval:
+        theta, error = (each.item() for each in debiased(_cautious_top(self.sample)))
+        band = normal_interval(theta, error, normal_cutoff(confidence_level))
+        low, high = including(band, self.curve.theta)
+        return Interval(max(low, 0.0), high)
+
+    def percentile_band(self, statistic: Statistic, confidence_level: float) -> Interval:
+        band = super().percentile_band(statistic, confidence_level)
+        with suppress(FitError), collected_warnings():  # the debiased θ may not be positive
+            corrected = model_of(_fit(self.sample, "debiased", _cautious_top(self.sample)))
+            low, high = corrected.percentile_band(statistic, confidence_level)
+            return including(including(band, low), high)
+        return band
+
+
+@dataclass(frozen=True, eq=False)
+class WeibullTailFit(Fit):
+    """The result of `fit_weibull_tail`. It has the methods of `Fit`.
+
+    The interval for θ allows for bias if `theta_corrected` is set or the method is "debiased".
+
+    Attributes
+    ----------
+    method : str
+    theta, standard_error : float
+        The tail coefficient: 1/2 for a normal law, 1 for a gamma law.
+    k, threshold : int, float
+        The threshold is the k-th largest value.
+    bias : float
+        The estimate (19) of the bias function at the threshold.
+    theta_corrected : float or None
+        The debiased estimate at k = 2√n, on which the interval is centred if k was chosen from
+        the data.
+    n : int
+    warnings : tuple of str
+    """
+
+    method: str
+    theta: float
+    standard_error: float
+    k: int
+    threshold: float
+    bias: float
+    theta_corrected: float | None = None
+
+
+def fit_weibull_tail(
+    values: Sample | ArrayLike,
+    k: int | None = None,
+    method: str = "beirlant",
+    *,
+    k_max: int | None = None,
+    tau: float | None = None,
+    weights: Weights | None = None,
+) -> WeibullTailFit:
+    """Estimate the coefficient θ of a light, Weibull-type tail from complete data.
+
+    Parameters
+    ----------
+    values : array_like
+    k : int, optional
+        The threshold is the k-th largest value. By default k minimises the estimated AMSE.
+    method : str
+        "beirlant" (10); "beirlant_t2" and "beirlant_t3", its other normalisations (14); "zipf" and
+        "weighted" (12); "mean_excess"; "spacings"; "debiased" (18); or "tau" (21).
+    k_max : int, optional
+        The cap on the automatic k, n / 2 by default. Uncapped, the rule runs to about n.
+    tau : float, optional
+        For "tau": from 0, a Weibull tail, to 1, a Pareto tail.
+    weights : callable, optional
+        For "weighted": the function W, which is given the array i / k.
+
+    Returns
+    -------
+    WeibullTailFit
+
+    Examples
+    --------
+    >>> import numpy as np, evtport as evt
+    >>> values = np.random.default_rng(0).weibull(2, 20_000)
+    >>> round(evt.fit_weibull_tail(values, k=2000).theta, 1)
+    0.5
+    """
+    sample, tau = _checked(values, method, tau, weights)
+    positive = count_above(sample, 0)
+    kind = BiasAwareModel if k is None and not tau else WeibullModel
+    if k is None:
+        cap = max(sample.n // 2, _SMALLEST_K) if k_max is None else k_max
+        k = _amse_k(sample, min(whole_number("k_max", cap, _SMALLEST_K), positive - 1))
+    elif k_max is not None:
+        raise InputError("give k or k_max, not both")
+    k = whole_number("k", k, _SMALLEST_K, sample.n - 1)
+    data = WeibullTop(descending(sample)[: k + 1], sample.n, np.array([k]), tau, weights)
+    fit = _fit(sample, method, data, kind)
+    if kind is BiasAwareModel:
+        fit = replace(fit, theta_corrected=debiased(_cautious_top(sample)).theta.item())
+    return replace(fit, warnings=announce(_doubts(fit, data)))
+
+
+def weibull_tail_path(
+    values: Sample | ArrayLike,
+    method: str = "beirlant",
+    *,
+    tau: float | None = None,
+    weights: Weights | None = None,
+) -> pd.DataFrame:
+    """Estimate θ at every k.
+
+    Parameters
+    ----------
+    values, method, tau, weights
+        As in `fit_weibull_tail`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Indexed by k, with `threshold`, `theta`, `standard_error` and the estimated `amse`.
+        NaN marks a k at which the formula has no value.
+    """
+    sample, tau = _checked(values, method, tau, weights)
+    data = WeibullTop(descending(sample), sample.n, np.arange(_SMALLEST_K, sample.n), tau, weights)
+    with np.errstate(all="ignore"):
+        theta, error = FORMULAS[method](data)
+        columns = np.array([theta, error, estimated_amse(data)])
+    columns[~np.isfinite(columns) | (descending(sample).values[data.k] <= 0)] = np.nan
+    path = pd.DataFrame(columns.T, pd.Index(data.k, name="k"), ["theta", "standard_error", "amse"])
+    path.insert(0, "threshold", descending(sample).values[data.k - 1])
+    return path
+
+
+def _checked(
+    values: Sample | ArrayLike, method: str, tau: float | None, weights: Weights | None
+) -> tuple[Sample, float]:
+    one_of("method", method, FORMULAS)
+    for owner, name, option in (("tau", "tau", tau), ("weighted", "weights", weights)):
+        if (option is None) == (method == owner):
+            raise InputError(f"{name} goes with the method {owner}: give both or neither")
+    if tau is not None and not 0 <= real_number("tau", tau) <= 1:
+        raise InputError(f"tau must lie from 0 to 1, not {tau}")
+    sample = as_complete_sample(values, "a Weibull tail fit")
+    check_fittable(sample, _SMALLEST_K + 1)
+    if count_above(sample, 0) <= _SMALLEST_K:
+        raise InputError(f"a Weibull tail fit needs at least {_SMALLEST_K + 1} positive values")
+    return sample, tau or 0.0
+
+
+def _cautious_top(sample: Sample) -> WeibullTop:
+    """Where to debias. The AMSE rule's own k will not do: it is picked for showing no bias."""
+    k = min(round(2 * sample.n**0.5), count_above(sample, 0) - 1)
+    return WeibullTop(descending(sample)[: k + 1], sample.n, np.array([k]))
+
+
+def _amse_k(sample: Sample, largest: int) -> int:
+    ks: Integers = np.arange(_SMALLEST_K, largest + 1)
+    amse = estimated_amse(WeibullTop(descending(sample)[: largest + 1], sample.n, ks))
+    return int(ks[np.where(amse > 0, amse, np.inf).argmin()])  # 0 means all tied
+
+
+def _fit(
+    sample: Sample, method: str, data: WeibullTop, kind: type[WeibullModel] = WeibullModel
+) -> WeibullTailFit:
+    k = int(data.k[0])
+    if data.top.values[k] <= 0:
+        raise InputError(
+            f"the fit takes logarithms, so the values must be positive down to the one below the "
+            f"threshold, but at k = {k} that is {data.top.values[k]:g}; lower k"
+        )
+    with np.errstate(all="ignore"):
+        theta, error = (each.item() for each in FORMULAS[method](data))
+    if not 0 < theta < np.inf:
+        raise FitError(f"theta comes out as {theta:.3g} at k = {k}, and must be positive; raise k")
+    threshold, bias = float(data.top.values[k - 1]), data.regression.bias.item()
+    gamma, correction = theta if data.tau == 1 else 0, bias if method == "debiased" else 0
+    curve = WeibullCurve(threshold, k / sample.n, gamma, theta, data.tau, correction)
+    model = kind(sample, method, data, curve, error)
+    return WeibullTailFit(model, sample.n, method, theta, error, k, threshold, bias)
+
+
+def _doubts(fit: WeibullTailFit, data: WeibullTop) -> Iterator[str]:
+    yield from data_doubts(data.top[: fit.k])
+    if fit.method == "debiased":
+        if fit.theta + fit.bias < 0:
+            yield "the bias term outweighs theta, so quantiles dip past the threshold; change k"
+    elif not data.tau and abs(fit.bias) > 2.5 * data.regression.bias_error.item():
+        yield (
+            f"theta drifts with k (bias term {fit.bias:.2f}), so the estimate is biased: "
+            "compare the debiased method, and check that the tail is not heavy"
+        )

@@ -1,0 +1,100 @@
+import numpy as np
+import pytest
+from scipy import optimize, special, stats
+
+import evtport as evt
+from evtport.maxima.gev import extreme_value_law
+from tests.reference import close, columns, hessian, ignore_doubts
+
+pytestmark = ignore_doubts
+
+
+@pytest.mark.parametrize("n", [30, 400])
+@pytest.mark.parametrize("gamma", [-0.4, 0, 0.5, 1, 2])
+def test_the_likelihood_is_at_least_scipys_from_the_true_start(gamma, n):
+    x = stats.genextreme(-gamma).rvs(n, random_state=n)
+    fit, theirs = evt.fit_gev(x), stats.genextreme.fit(x, -gamma, loc=0, scale=1)
+    assert fit.log_likelihood == close(
+        stats.genextreme.logpdf(x, -fit.gamma, fit.loc, fit.scale).sum()
+    )
+    assert fit.log_likelihood >= stats.genextreme.logpdf(x, *theirs).sum() - 1e-9
+
+
+@pytest.mark.parametrize("method", ["ml", "pwm"])
+@pytest.mark.parametrize(("unit", "shift"), [(1e9, 0), (1e-9, 0), (1, 1e7)])
+def test_the_unit_changes_nothing(method, unit, shift):
+    x = columns("hard_maxima")
+    fit, moved = evt.fit_gev(x, method), evt.fit_gev(x[::-1] * unit + shift, method)
+    assert [moved.gamma, moved.scale / unit] == close([fit.gamma, fit.scale], 1e-8)
+
+
+@pytest.mark.parametrize("gamma", [-0.3, 0.3])
+def test_weighted_moments_of_the_fit_equal_the_samples(gamma):
+    x = np.sort(stats.genextreme(-gamma).rvs(60, random_state=0))
+    fit = evt.fit_gev(x, "pwm")
+    for r in (0, 1, 2):
+        observed = np.mean(x * special.comb(np.arange(60), r) / special.comb(59, r))
+        rise = ((r + 1) ** fit.gamma * special.gamma(1 - fit.gamma) - 1) / fit.gamma
+        assert (fit.loc + fit.scale * rise) / (r + 1) == close(observed)
+
+
+@pytest.mark.parametrize("gamma", [-0.3, -1e-12, 0, 1e-12, 0.3])
+def test_the_law_is_scipys_with_the_opposite_sign(gamma):
+    ours, theirs = extreme_value_law(2, 3, gamma), stats.genextreme(-round(gamma, 9), 2, 3)
+    p, x = np.array([0.999, 0.5, 1e-30]), np.array([-50, 2, 11, 50])
+    assert ours.isf(p) == close(theirs.isf(p))
+    assert ours.sf(x) == close(theirs.sf(x))
+
+
+def test_the_boundary_is_reported():
+    with pytest.raises(evt.FitError, match="boundary gamma = -1"):
+        evt.fit_gev(stats.genextreme(1.5).rvs(200, random_state=0))
+
+
+def test_no_standard_error_is_made_up_below_minus_one_half():
+    fit = evt.fit_gev(stats.genextreme(0.7).rvs(1000, random_state=0))
+    assert np.isnan([fit.standard_error, *fit.covariance.ravel()]).all()
+    assert "no standard error" in fit.warnings[0]
+
+
+@pytest.mark.parametrize("method", ["ml", "pwm"])
+def test_intervals_nest_and_hold_the_estimate(method):
+    fit = evt.fit_gev(columns("hard_maxima"), method)
+    for period in (1.5, 1000):
+        wide, narrow = (fit.return_level_interval(period, level) for level in (0.95, 0.5))
+        assert wide.low < narrow.low < fit.return_level(period) < narrow.high < wide.high
+
+
+def test_a_period_must_exceed_one():
+    with pytest.raises(evt.InputError, match="above 1"):
+        evt.fit_gev(columns("hard_maxima")).return_level(0.5)
+
+
+@pytest.mark.parametrize("gamma", [-0.3, 0.4])
+def test_the_covariance_is_the_numerical_hessians(gamma):
+    x = stats.genextreme(-gamma, 5, 2).rvs(200, random_state=0)
+    fit = evt.fit_gev(x)
+    curvature = hessian(
+        lambda p: stats.genextreme.logpdf(x, -p[2], p[0], p[1]).sum(),
+        [fit.loc, fit.scale, fit.gamma],
+    )
+    expected = np.linalg.inv(-curvature)
+    assert fit.covariance == close(expected, 1e-3)
+    ends = stats.norm.interval(0.9, fit.gamma, expected[2, 2] ** 0.5)
+    assert list(fit.confidence_interval(0.9)) == close(list(ends), 1e-4)
+
+
+@pytest.mark.parametrize("period", [1.5, 50])
+def test_at_each_end_of_a_profile_interval_the_deviance_is_the_cutoff(period):
+    x = stats.genextreme(0.25, 5, 2).rvs(80, random_state=0)
+    fit = evt.fit_gev(x)
+    low, high = fit.return_level_interval(period, 0.9)
+    for level in (low, high):
+
+        def loss(point, level=level):
+            loc = level - stats.genextreme.isf(1 / period, point[0], scale=point[1])
+            return min(stats.genextreme.nnlf((point[0], loc, point[1]), x), 1e9)
+
+        best = optimize.minimize(loss, [0.1, 1.3 * fit.scale], method="Nelder-Mead")
+        assert 2 * (fit.log_likelihood + best.fun) == close(stats.chi2.ppf(0.9, 1), 1e-3)
+    assert fit.sf_interval(high, 0.9).high == close(1 / period, 1e-4)

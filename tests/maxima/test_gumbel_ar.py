@@ -1,0 +1,89 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import evtport as evt
+from evtport.maxima import stable
+from tests.reference import close, columns, ignore_doubts
+
+pytestmark = ignore_doubts
+
+
+@pytest.mark.parametrize(("alpha", "gamma"), [(0, 0), (0.01, 0), (0.8, 0), (0.5, 0.3), (0.5, -0.3)])
+def test_the_margin_is_the_stated_law(alpha, gamma):
+    series = evt.simulate_gumbel_ar(60_000, alpha, loc=1, scale=2, gamma=gamma, rng=0)
+    assert stats.kstest(series[::30], stats.genextreme(-gamma, 1, 2).cdf).pvalue > 0.001
+
+
+@pytest.mark.parametrize("level", [0.001, 0.5, 0.9999])
+def test_the_stable_quantile_at_one_half_is_levys(level):
+    assert stable.quantile(level, 0.5) == close(np.log(stats.levy.ppf(level, scale=0.5)) / 2, 1e-6)
+
+
+@pytest.mark.parametrize(("margin", "gamma", "alpha"), [("gumbel", 0, 0.9), ("gev", -0.2, 0.3)])
+def test_forecasts_are_calibrated(margin, gamma, alpha):
+    series = evt.simulate_gumbel_ar(20_000, alpha, gamma=gamma, rng=1)
+    fit = evt.fit_gumbel_ar(series, margin=margin)
+    assert [fit.alpha, fit.gamma] == pytest.approx([alpha, gamma], abs=0.02)
+    following = series[1:][np.abs(series[:-1] - 0.5) < 0.1]
+    below = (following[:, None] <= fit.forecast([0.5, 0.9], last=0.5)).mean(axis=0)
+    assert below == pytest.approx([0.5, 0.9], abs=0.04)
+
+
+def test_gaps_do_not_join_their_neighbours():
+    series = evt.simulate_gumbel_ar(5000, 0.6, rng=0)
+    whole = evt.fit_gumbel_ar(series)
+    series[np.random.default_rng(1).random(5000) < 0.4] = np.nan
+    with pytest.raises(evt.InputError, match="nan_policy"):
+        evt.fit_gumbel_ar(series)
+    fit = evt.fit_gumbel_ar(series, nan_policy="omit")
+    assert fit.alpha == pytest.approx(0.6, abs=0.05)
+    assert fit.standard_error > 1.5 * whole.standard_error
+
+
+def test_a_gap_at_the_end_pulls_the_forecast_to_the_margin():
+    fit = evt.fit_gumbel_ar(np.r_[columns("gumbel_ar"), [np.nan] * 50], nan_policy="omit")
+    assert fit.forecast(0.9) == close(fit.isf(0.1))
+
+
+@pytest.mark.parametrize("step", ["YE", "MS", "QS", "W", "2D", "6h"])
+def test_skipped_dates_are_gaps(step):
+    dated = pd.Series(columns("gumbel_ar")[:200], pd.date_range("1900", periods=200, freq=step))
+    dated.iloc[[5, 6, 90]] = np.nan
+    expected = evt.fit_gumbel_ar(dated.to_numpy(), nan_policy="omit")
+    fit = evt.fit_gumbel_ar(dated.dropna()[::-1], nan_policy="omit")
+    assert (fit.alpha, fit.n_missing) == (expected.alpha, 3)
+
+
+def test_a_negative_alpha_warns_and_forecasts_the_margin():
+    fit = evt.fit_gumbel_ar(np.tile([0, 3, 1, 4], 20))
+    assert "needs it above 0" in fit.warnings[0]
+    assert fit.forecast(0.75) == close(fit.isf(0.25))
+
+
+@pytest.mark.parametrize(("margin", "gamma"), [("gumbel", 0), ("gev", -0.25)])
+@pytest.mark.parametrize("steps", [1, 2, 3])
+def test_a_forecast_is_the_positive_stable_laws_quantile(margin, gamma, steps):
+    series = evt.simulate_gumbel_ar(400, 0.8, loc=3, scale=2, gamma=gamma, rng=0)
+    gap = [np.nan] * (steps - 1)
+    fit = evt.fit_gumbel_ar(np.r_[series, gap], margin=margin, nan_policy="omit")
+    law, carried = stats.genextreme(-fit.gamma, fit.loc, fit.scale), fit.alpha**steps
+    last, ahead = -np.log(-law.logcdf([series[-1], fit.forecast(0.8)]))
+    shock = stats.levy_stable(carried, 1, scale=np.cos(np.pi * carried / 2) ** (1 / carried))
+    assert shock.cdf(np.exp(ahead / carried - last)) == close(0.8, 1e-6)
+
+
+def test_the_interval_for_alpha_is_normal_with_the_variance_of_an_autocorrelation():
+    fit = evt.fit_gumbel_ar(columns("gumbel_ar"))
+    error = np.sqrt((1 - fit.alpha**2) / 500)
+    assert fit.standard_error == close(error)
+    assert list(fit.confidence_interval(0.9)) == close(
+        list(stats.norm.interval(0.9, fit.alpha, error))
+    )
+
+
+def test_the_simulated_covariance_agrees_with_the_formula_when_one_value_is_missing():
+    series = evt.simulate_gumbel_ar(1000, 0.5, scale=2, rng=0)
+    simulated = evt.fit_gumbel_ar(np.r_[series, np.nan], nan_policy="omit").covariance
+    assert np.diag(simulated) == close(np.diag(evt.fit_gumbel_ar(series).covariance), 0.2)
