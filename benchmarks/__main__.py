@@ -8,12 +8,14 @@ import warnings
 import numpy as np
 import scipy
 
-from benchmarks import accuracy_models, accuracy_tail, speed_fits, speed_scale
+from benchmarks import accuracy_models, accuracy_scoreboard, accuracy_tail, speed_fits, speed_scale
 from evtport import EvtportWarning
 
 GROUPS = {
     "speed": speed_fits.BENCHMARKS | speed_scale.BENCHMARKS,
-    "accuracy": accuracy_tail.BENCHMARKS | accuracy_models.BENCHMARKS,
+    "accuracy": accuracy_scoreboard.BENCHMARKS
+    | accuracy_tail.BENCHMARKS
+    | accuracy_models.BENCHMARKS,
 }
 ON_REQUEST = {"sweep"}
 

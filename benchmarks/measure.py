@@ -1,6 +1,7 @@
 """Timing, memory and R, for all benchmarks."""
 
 import multiprocessing
+import os
 import shutil
 import subprocess
 import sys
@@ -52,6 +53,7 @@ def r_output(*arguments: str) -> str:
 
 
 def pool(workers: int = 2) -> ProcessPoolExecutor:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # for the workers, which share the cores
     return ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
 
 

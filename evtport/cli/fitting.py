@@ -92,26 +92,28 @@ class Job:
             self.add_numbers(fit, "standard_error")
         if hasattr(fit, key := f"{name}_corrected"):
             corrected = self.output.fields[key] = getattr(fit, key)
-            if corrected is None:
+            if corrected is not None:
+                self.output.add("bias-corrected", f"{number(corrected)}  (the interval holds both)")
+            elif not model_of(fit).allows_for_bias:
                 self.output.add("bias", "any that remains at this k is not in the intervals")
-            else:
-                self.output.add("bias-corrected", f"{number(corrected)}  (the interval's centre)")
 
     def add_numbers(self, fit: Fit, *names: str) -> None:
         for name in names:
             value = getattr(fit, name)
             self.output.add(name.replace("_", " "), number(value), **{name: value})
 
-    def resamples(self, values_each: int) -> int:
+    def resamples(self, values_each: int | None) -> int:
         if self.options.resamples is not None:
             return int(self.options.resamples)
+        if values_each is None:
+            return 0
         if values_each > _LARGEST_UNASKED_BOOTSTRAP:
             warn("skipped the bootstrap, which is slow at this size; pass --resamples to run it")
             return 0
         return DEFAULT_RESAMPLES
 
     def finish(
-        self, fit: Fit, values_each: int, path: Callable[[], pd.DataFrame] | None = None
+        self, fit: Fit, values_each: int | None, path: Callable[[], pd.DataFrame] | None = None
     ) -> Output:
         """Add the bootstrap and the extrapolations, and write the files that were asked for."""
         result = self._add_bootstrap(fit, self.resamples(values_each))

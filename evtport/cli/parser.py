@@ -94,7 +94,9 @@ def _add_tail_commands(commands: Any) -> None:
         commands, "estimate", "tails:estimate", "estimate the tail index and extreme quantiles"
     )
     _add_tail_options(
-        add, "hill", "hill, moment, uh, km, leurgans, epd, gpd, one_step, pickands, zipf"
+        add,
+        "hill",
+        "adaptive (any tail), hill, moment, uh, km, leurgans, epd, gpd, one_step, pickands, zipf",
     )
 
     add = _fit_command(

@@ -3,7 +3,6 @@
 import math
 from argparse import Namespace
 from dataclasses import asdict
-from typing import Any
 
 from evtport import risk as measures
 from evtport._checks import one_of, probability
@@ -11,11 +10,12 @@ from evtport._errors import FitError, InputError, warn
 from evtport.cli.fitting import Job
 from evtport.cli.output import Output, number
 from evtport.inference.fit import Fit
+from evtport.risk.intervals import Request, intervals
 from evtport.samples.interval import Interval
 from evtport.samples.sample import descending
 from evtport.tail.fitting import fit_tail, tail_path
-from evtport.tail.hall import fit_hall
-from evtport.tail.methods import METHODS
+from evtport.tail.hall import HallFit, fit_hall
+from evtport.tail.methods import ADAPTIVE, METHODS, NAMES
 from evtport.tail.neyman import gpd_test, gpd_threshold
 from evtport.tail.result import TailFit
 
@@ -25,6 +25,8 @@ def _add_tail_fit(job: Job) -> TailFit:
     fit = fit_tail(
         job.sample, options.method, k=options.k, threshold=options.threshold, rng=options.seed
     )
+    if fit.method == ADAPTIVE:
+        return _add_adaptive_fit(job, fit)
     chosen = " (chosen from the data)" * (
         options.threshold is None and not isinstance(options.k, int)
     )
@@ -38,11 +40,27 @@ def _add_tail_fit(job: Job) -> TailFit:
     return fit
 
 
+def _add_adaptive_fit(job: Job, fit: TailFit) -> TailFit:
+    job.output.add("method", "adaptive; gamma is the shape at the top of the data", method=ADAPTIVE)
+    about = f"{fit.k} above {fit.threshold:.10g}, {fit.event_share:.0%} events"
+    job.output.add("values used", about, k=fit.k, threshold=fit.threshold)
+    job.add_index(fit)
+    job.output.fields |= {"event_share": fit.event_share, "scale": fit.scale}
+    return fit
+
+
+def _values_each(fit: Fit, resampled: int) -> int | None:
+    """The adaptive fit's intervals need no bootstrap, so it gets one on request alone."""
+    return None if getattr(fit, "method", "") == ADAPTIVE else resampled
+
+
 def _finish(job: Job, fit: TailFit) -> Output:
-    return job.finish(fit, fit.k, lambda: tail_path(job.sample, fit.method))
+    return job.finish(fit, _values_each(fit, fit.k), lambda: tail_path(job.sample, fit.method))
 
 
 def estimate(options: Namespace) -> Output:
+    if options.method == ADAPTIVE and options.path is not None:
+        raise InputError("the adaptive fit has no k, and so no path; leave out --path")
     job = Job(options)
     return _finish(job, _add_tail_fit(job))
 
@@ -72,14 +90,14 @@ def gpd(options: Namespace) -> Output:
 
 
 def risk(options: Namespace) -> Output:
-    one_of("method", options.method, [*METHODS, "hall"])
+    one_of("method", options.method, [*NAMES, "hall"])
     level = {"level": probability("--level", options.level)}
-    wanted: dict[str, tuple[str, Any, dict[str, Any]]] = {
-        "value_at_risk": ("value at risk", measures.value_at_risk, level),
-        "cte": ("CTE (TVaR)", measures.cte, level),
-        "stop_loss": ("stop-loss premium", measures.stop_loss, level),
-        "tail_variance": ("tail variance", measures.tail_variance, level),
-        "tail_skewness": ("tail skewness", measures.tail_skewness, level),
+    wanted: dict[str, tuple[str, Request]] = {
+        "value_at_risk": ("value at risk", Request(measures.value_at_risk, level)),
+        "cte": ("CTE (TVaR)", Request(measures.cte, level)),
+        "stop_loss": ("stop-loss premium", Request(measures.stop_loss, level)),
+        "tail_variance": ("tail variance", Request(measures.tail_variance, level)),
+        "tail_skewness": ("tail skewness", Request(measures.tail_skewness, level)),
     }
     if options.distortion:
         name, constant = options.distortion
@@ -89,22 +107,25 @@ def risk(options: Namespace) -> Output:
             raise InputError(
                 f"--distortion needs a number after its name, not {constant!r}"
             ) from None
-        wanted["distortion"] = (f"{name} distortion", measures.distortion, settings)
+        wanted["distortion"] = (f"{name} distortion", Request(measures.distortion, settings))
     job = Job(options)
-    fit = _add_hall_fit(job) if options.method == "hall" else _add_tail_fit(job)
+    fit: HallFit | TailFit = _add_hall_fit(job) if options.method == "hall" else _add_tail_fit(job)
     job.output.add("level", f"{options.level:g}", **level)
-    count, results = job.resamples(job.sample.n), {}
-    for key, (label, measure, settings) in wanted.items():
-        value, interval = measure(fit, **settings), Interval(math.nan, math.nan)
-        if count and math.isfinite(value):
-            resampling = {"confidence_level": job.level, "n_resamples": count, "rng": options.seed}
-            interval = measures.interval(measure, fit, **resampling, **settings)
-        results[key] = job.entry(label, value, interval)
-    job.output.fields["measures"] = results
-    return job.finish(fit, job.sample.n)
+    values = {key: request(fit) for key, (_, request) in wanted.items()}
+    finite = {key: request for key, (_, request) in wanted.items() if math.isfinite(values[key])}
+    bands = dict.fromkeys(wanted, Interval(math.nan, math.nan))
+    # A distortion reads the whole law; the other measures read its top.
+    resampled = job.sample.n if options.distortion else round(job.sample.n * (1 - options.level))
+    if (count := job.resamples(resampled)) and finite:
+        found = intervals(list(finite.values()), fit, job.level, count, options.seed)
+        bands |= zip(finite, found, strict=True)
+    job.output.fields["measures"] = {
+        key: job.entry(label, values[key], bands[key]) for key, (label, _) in wanted.items()
+    }
+    return job.finish(fit, _values_each(fit, fit.k))
 
 
-def _add_hall_fit(job: Job) -> Fit:
+def _add_hall_fit(job: Job) -> HallFit:
     if not isinstance(job.options.k, int) or job.options.threshold is not None:
         raise InputError("--method hall needs a number for --k, and no --threshold")
     fit = fit_hall(job.sample, job.options.k)

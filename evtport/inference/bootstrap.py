@@ -1,14 +1,11 @@
 """Efron's bootstrap of any fit."""
 
 from collections.abc import Callable
-from typing import TypeVar
 
 from evtport._checks import MAX_RESAMPLES, Seed, generator, probability, whole_number
 from evtport._errors import InputError
-from evtport.inference.fit import Fit, index_of, model_of
+from evtport.inference.fit import AnyFit, Fit, index_of, model_of
 from evtport.inference.replicates import BootstrapResult, summarise
-
-AnyFit = TypeVar("AnyFit", bound=Fit)
 
 
 def bootstrap(

@@ -1,22 +1,22 @@
 """What every fit offers: extrapolation, with intervals."""
 
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, probability, real_number
-from evtport._errors import InputError, warn
-from evtport.inference.intervals import including
+from evtport._errors import InputError
+from evtport.inference.doubts import announce, noting_open_ends
 from evtport.inference.model import Model, SampleModel
 from evtport.samples.interval import Interval
 from evtport.samples.sample import Sample
 from evtport.samples.survival import as_points, as_probabilities, plain
 
+AnyFit = TypeVar("AnyFit", bound="Fit")
 Kind = TypeVar("Kind", bound=Model)
-
-_FAR_EXTRAPOLATION = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,8 @@ class Fit:
         -------
         Interval
         """
-        return self._model.index_band(probability("confidence_level", confidence_level))
+        level = probability("confidence_level", confidence_level)
+        return noting_open_ends(self._model.index_band(level), self._model.index_name)
 
     def isf(self, p: ArrayLike) -> Any:
         """The value that is exceeded with probability `p`.
@@ -107,7 +108,9 @@ class Fit:
         """
         p = probability("p", p)
         probability("confidence_level", confidence_level)
-        return including(self._model.quantile_band(p, confidence_level), self.isf(p))
+        self._warn_if_far(np.asarray(p))
+        band = self._model.quantile_band(p, confidence_level)
+        return noting_open_ends(band, f"the value exceeded with p = {p:g}")
 
     def sf_interval(self, x: float, confidence_level: float = 0.95) -> Interval:
         """An interval for ``sf(x)``.
@@ -123,7 +126,8 @@ class Fit:
         """
         x = real_number("x", x)
         probability("confidence_level", confidence_level)
-        return including(self._model.probability_band(x, confidence_level), self.sf(x))
+        self.sf(x)  # for its warning
+        return self._model.probability_band(x, confidence_level)
 
     def return_period_interval(self, x: float, confidence_level: float = 0.95) -> Interval:
         """An interval for ``return_period(x)``.
@@ -137,15 +141,31 @@ class Fit:
         -------
         Interval
         """
-        return Interval(*_reciprocal(self.sf_interval(x, confidence_level)[::-1]).tolist())
+        band = Interval(*_reciprocal(self.sf_interval(x, confidence_level)[::-1]).tolist())
+        return noting_open_ends(band, f"the return period of {x:g}")
+
+    @property
+    def endpoint(self) -> float:
+        """The largest value that the fitted law allows. It is infinite unless γ < 0."""
+        tail = self._model.law.tail
+        return math.inf if tail is None else tail.endpoint
+
+    def endpoint_interval(self, confidence_level: float = 0.95) -> Interval:
+        """An interval for `endpoint`. It ends at infinity if the data allow an unbounded tail.
+
+        Parameters
+        ----------
+        confidence_level : float
+
+        Returns
+        -------
+        Interval
+        """
+        return self._model.endpoint_band(probability("confidence_level", confidence_level))
 
     def _warn_if_far(self, p: Floats) -> None:
-        reach = self._model.reach
-        if p.size and p.min() * _FAR_EXTRAPOLATION < reach:
-            warn(
-                f"extrapolating far beyond the data: they reach probabilities of about "
-                f"{reach:.2g}, and at {p.min():.2g} the result rests on the model alone"
-            )
+        if p.size:
+            announce(self._model.gap_doubts(float(p.min())))
 
 
 @overload
@@ -157,6 +177,10 @@ def model_of(fit: Fit, kind: type[Model] = Model) -> Model:
     if not isinstance(fit._model, kind):
         raise InputError(f"this does not apply to a {type(fit).__name__}")
     return fit._model
+
+
+def with_model(fit: AnyFit, model: Model) -> AnyFit:
+    return replace(fit, _model=model)
 
 
 def sample_of(fit: Fit) -> Sample:

@@ -22,8 +22,9 @@ def safe_exp(x: float) -> float:
     return math.inf if x > 709 else math.exp(x)
 
 
-def including(interval: Interval, value: float) -> Interval:
-    return Interval(min(interval.low, value), max(interval.high, value))
+def hull(*intervals: Interval) -> Interval:
+    lows, highs = zip(*intervals, strict=True)
+    return Interval(min(lows), max(highs))
 
 
 def with_noise(interval: Interval, centre: float, noise: float) -> Interval:

@@ -1,5 +1,6 @@
 """Fitted laws: a curve for the tail, joined to the data's own steps below it."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -41,6 +42,15 @@ class Curve(ABC):
     def depth_of(self, x: Floats) -> Floats:
         return invert_increasing(self.value_at, x)
 
+    @property
+    def endpoint(self) -> float:
+        return math.inf
+
+    @property
+    def for_tail_mean(self) -> "Curve":
+        """What `risk.cte` integrates, where a paper's formula for it rests on an expansion."""
+        return self
+
     def isf(self, p: Floats) -> Floats:
         with np.errstate(over="ignore"):
             return self.value_at(np.maximum(np.log(self.mass) - np.log(p), 0))
@@ -60,6 +70,10 @@ class GeneralisedPareto(Curve):
 
     def depth_of(self, x: Floats) -> Floats:
         return unstretch((x - self.start) / self.scale, self.gamma)
+
+    @property
+    def endpoint(self) -> float:
+        return self.start - self.scale / self.gamma if self.gamma < 0 else math.inf
 
 
 @dataclass(frozen=True)
@@ -81,21 +95,27 @@ class ExtendedPareto(Curve):
 
 @dataclass(frozen=True)
 class Law:
-    """`body` holds below the start of `tail`. A law may lack either part."""
+    """`body` gives the steps below the start of `tail`, when they are needed. Either may lack."""
 
-    body: Survival | None
+    body: Callable[[], Survival] | None
     tail: Curve | None
 
     def isf(self, p: Floats) -> Floats:
-        quantiles = np.full(p.shape, np.nan) if self.body is None else self.body.isf(p)
-        if self.tail is not None:
-            in_tail = p <= self.tail.mass * LEVEL_SLACK
-            quantiles = np.where(in_tail, self.tail.isf(p), np.fmin(quantiles, self.tail.start))
-        return np.asarray(quantiles)
+        if self.tail is None:
+            return np.asarray(self._steps().isf(p))
+        quantiles, in_tail = self.tail.isf(p), p <= self.tail.mass * LEVEL_SLACK
+        if in_tail.all():
+            return np.asarray(quantiles)
+        return np.where(in_tail, quantiles, np.fmin(self._steps().isf(p), self.tail.start))
 
     def sf(self, x: Floats) -> Floats:
-        survival = np.ones(x.shape) if self.body is None else self.body.sf(x)
-        if self.tail is not None:
-            above = self.tail.sf(np.maximum(x, self.tail.start))
-            survival = np.where(x >= self.tail.start, above, np.maximum(survival, self.tail.mass))
-        return np.asarray(survival)
+        if self.tail is None:
+            return np.asarray(self._steps().sf(x))
+        survival, in_tail = self.tail.sf(np.maximum(x, self.tail.start)), x >= self.tail.start
+        if in_tail.all():
+            return np.asarray(survival)
+        return np.where(in_tail, survival, np.maximum(self._steps().sf(x), self.tail.mass))
+
+    def _steps(self) -> Survival:
+        assert self.body is not None
+        return self.body()

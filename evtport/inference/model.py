@@ -5,7 +5,7 @@ A `Fit` is the user's record of numbers. Each kind of fit gives it a `Model` whe
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,21 +20,24 @@ from evtport._checks import Floats
 from evtport._errors import FitError, InputError, collected_warnings
 from evtport.inference.laws import Law
 from evtport.inference.replicates import summarise
-from evtport.inference.resampling import resample
+from evtport.inference.resampling import resample, resampler
 from evtport.samples.interval import Interval
-from evtport.samples.sample import Sample
+from evtport.samples.sample import Sample, descending
 from evtport.samples.survival import Survival, kaplan_meier
 
 Statistic = Callable[[Any], ArrayLike]
 """Of a fit."""
 
 _INTERVAL_RESAMPLES = 1000
+_WELL_BEYOND, _FAR_BEYOND = 10, 100  # times below the smallest probability that the data show
+_MANY_UNSEEN = 20  # values expected above the largest one
 
 
 class Model(ABC):
     """Intervals are bootstrap percentile ones, unless a subclass has a formula."""
 
     index_name: ClassVar[str] = "gamma"
+    allows_for_bias: ClassVar[bool] = False  # though it has no corrected estimate to show
     failed_replicate: ClassVar[float] = math.nan  # what a failed refit stands for in an interval
 
     @property
@@ -55,43 +58,64 @@ class Model(ABC):
     def refit(self, rng: np.random.Generator) -> Any:
         """The same fit, with the same tuning, on one resample."""
 
-    def replicates(self, statistic: Statistic, count: int, rng: np.random.Generator) -> Floats:
-        """The statistic on `count` refitted resamples; NaN where the fit failed."""
-        replicates = np.full(count, np.nan)
-        with collected_warnings():
-            for position in range(count):
-                with suppress(FitError, InputError):
-                    replicates[position] = statistic(self.refit(rng))
-        return replicates
+    def gap_doubts(self, p: float) -> Iterator[str]:
+        """Doubts about a result at this exceedance probability, for lying beyond the data."""
+        if p * _FAR_BEYOND < self.reach:
+            yield (
+                f"extrapolating far beyond the data: they reach probabilities of about "
+                f"{self.reach:.2g}, and at {p:.2g} the result rests on the model alone; "
+                "quote its interval, not the estimate"
+            )
+
+    def refitter(self, mass: float) -> Callable[[np.random.Generator], Any]:
+        """`refit`, or a quicker one whose laws hold for exceedance probabilities up to `mass`."""
+        return self.refit
+
+    def variants(self, mass: float) -> Callable[[np.random.Generator], Any]:
+        """Draws fits whose spread, for probabilities up to `mass`, is this fit's uncertainty."""
+        return self.refitter(mass)
+
+    def replicates(
+        self, statistic: Statistic, count: int, rng: np.random.Generator, mass: float = 1
+    ) -> Floats:
+        return evaluate([statistic], self.refitter(mass), count, rng)[0]
 
     def index_replicates(self, count: int, rng: np.random.Generator) -> Floats:
-        return self.replicates(attrgetter(self.index_name), count, rng)
+        return self.replicates(attrgetter(self.index_name), count, rng, mass=0)
 
     def quantile_replicates(self, p: float, count: int, rng: np.random.Generator) -> Floats:
-        return self.replicates(lambda fit: fit.isf(p), count, rng)
+        return self.replicates(lambda fit: fit.isf(p), count, rng, mass=p)
 
     def index_band(self, confidence_level: float) -> Interval:
-        return self.percentile_band(attrgetter(self.index_name), confidence_level)
+        return self.percentile_band(attrgetter(self.index_name), confidence_level, mass=0)
 
     def quantile_band(self, p: float, confidence_level: float) -> Interval:
-        return self.percentile_band(lambda fit: fit.isf(p), confidence_level)
+        return self.percentile_band(lambda fit: fit.isf(p), confidence_level, mass=p)
 
     def probability_band(self, x: float, confidence_level: float) -> Interval:
-        low, high = self.percentile_band(lambda fit: fit.sf(x), confidence_level)
+        mass = float(self.law.sf(np.asarray(x)))
+        low, high = self.percentile_band(lambda fit: fit.sf(x), confidence_level, mass)
         return Interval(low, min(high, 1.0))
+
+    def endpoint_band(self, confidence_level: float) -> Interval:
+        return self.percentile_band(attrgetter("endpoint"), confidence_level, mass=0)
 
     def bounding_laws(self, confidence_level: float) -> list[Law]:
         """Laws at the edges of a bias that resampling cannot see."""
         return []
 
-    def percentile_band(self, statistic: Statistic, confidence_level: float) -> Interval:
+    def percentile_band(
+        self, statistic: Statistic, confidence_level: float, mass: float
+    ) -> Interval:
         """A fixed seed makes it repeatable."""
-        replicates = self.replicates(statistic, _INTERVAL_RESAMPLES, np.random.default_rng(0))
+        replicates = self.replicates(statistic, _INTERVAL_RESAMPLES, np.random.default_rng(0), mass)
         replicates[np.isnan(replicates)] = self.failed_replicate
         return summarise(math.nan, replicates).confidence_interval(confidence_level)
 
     def inverted_quantile_band(self, x: float, confidence_level: float) -> Interval:
         """The probabilities whose quantile interval holds `x`."""
+
+        estimate = float(self.law.sf(np.asarray(x)))
 
         def crossing(side: int) -> float:
             def lead(log_p: float) -> float:
@@ -99,6 +123,11 @@ class Model(ABC):
                 return math.atan((edge - x) / (abs(x) or 1))
 
             shallowest, deepest = -1e-9, -60.0
+            if math.exp(deepest) < estimate < math.exp(shallowest):
+                middle = math.log(estimate)
+                deepest, shallowest = (
+                    (middle, shallowest) if lead(middle) > 0 else (deepest, middle)
+                )
             if lead(shallowest) > 0:
                 return 1.0
             if lead(deepest) < 0:
@@ -106,6 +135,24 @@ class Model(ABC):
             return math.exp(optimize.brentq(lead, deepest, shallowest, xtol=1e-6))
 
         return Interval(crossing(0), crossing(1))
+
+
+def evaluate(
+    statistics: Sequence[Statistic],
+    draw: Callable[[np.random.Generator], Any],
+    count: int,
+    rng: np.random.Generator,
+) -> Floats:
+    """A row for each statistic, on the same `count` fits; NaN where the fit or statistic failed."""
+    replicates = np.full((len(statistics), count), np.nan)
+    with collected_warnings():
+        for position in range(count):
+            with suppress(FitError, InputError):
+                fit = draw(rng)
+                for row, statistic in zip(replicates, statistics, strict=True):
+                    with suppress(FitError, InputError):
+                        row[position] = statistic(fit)
+    return replicates
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,3 +175,45 @@ class SampleModel(Model):
 
     def refit(self, rng: np.random.Generator) -> Any:
         return self.fit_to(resample(self.sample, rng))
+
+    @property
+    def rows_read(self) -> int:
+        """How many of the largest values the fit depends on."""
+        return self.sample.n
+
+    def refitter(self, mass: float) -> Callable[[np.random.Generator], Any]:
+        draw = resampler(self.sample, self.steps, self.rows_read, mass)
+        return lambda rng: self.fit_to(draw(rng))
+
+    def gap_doubts(self, p: float) -> Iterator[str]:
+        floor, top = self.reach, descending(self.sample)
+        if p * _WELL_BEYOND < floor and floor * self.sample.n >= _MANY_UNSEEN:
+            yield (
+                f"the data stop short: Kaplan-Meier ends at {floor:.2g}, because the largest "
+                f"values are censored. They show that what is exceeded with p = {p:.2g} lies above "
+                f"{top.values[0]:.6g}, and leave open how far; report that bound with this result"
+            )
+        else:
+            yield from super().gap_doubts(p)
+
+
+@dataclass(frozen=True, eq=False)
+class GivenLaw(Model):
+    """One of the laws that a fit's data allow, in the form that a risk measure takes."""
+
+    given: Law
+
+    @property
+    def law(self) -> Law:
+        return self.given
+
+    @property
+    def steps(self) -> Survival:
+        raise InputError("a law has no data")
+
+    @property
+    def reach(self) -> float:
+        return 0.0
+
+    def refit(self, rng: np.random.Generator) -> Any:
+        raise InputError("a law has no data to resample")

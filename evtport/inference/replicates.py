@@ -88,7 +88,7 @@ def summarise(estimate: float, replicates: Floats) -> BootstrapResult:
     if failed:
         warn(
             f"the fit failed on {failed} of {replicates.size} resamples; "
-            "the bootstrap describes the others"
+            "the bootstrap describes the others, so read it as too narrow"
         )
     with np.errstate(all="ignore"):
         bias = float(kept.mean() - estimate)

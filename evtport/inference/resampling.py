@@ -1,19 +1,55 @@
 """Draw a resample, or just its largest values at a cost that does not depend on n."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
 from evtport._checks import Integers
-from evtport.samples.sample import Sample, descending, sorted_sample
+from evtport.samples.sample import Sample, UpperPart, count_above, descending, sorted_sample
+from evtport.samples.survival import Survival, log_error
 from evtport.samples.top import Top
 
+_SMALLEST_ANCHORED, _SPARE_ROWS = 4000, 200
 _BLOCK_VALUES = 30_000  # small enough to stay in the processor's cache
 
 
 def resample(sample: Sample, rng: np.random.Generator) -> Sample:
     """Draws are ranks, so that the order of the rows changes nothing."""
     return sorted_sample(descending(sample)[np.sort(rng.integers(sample.n, size=sample.n))])
+
+
+def resampler(
+    sample: Sample, steps: Survival, rows: int, mass: float
+) -> Callable[[np.random.Generator], Sample]:
+    """Resamples for work that reads the `rows` largest values and probabilities up to `mass`.
+
+    In a large sample, just the rows above an anchor well below these are drawn. Kaplan-Meier at the
+    anchor follows from their number: exactly for complete data, and under censoring by the joint
+    normal law of the two logarithms, whose covariance is Greenwood's variance.
+    """
+    top, n = descending(sample), sample.n
+    if n < _SMALLEST_ANCHORED or mass > 0.2:
+        return partial(resample, sample)
+    if mass and steps.survival[-1] < 2 * mass:
+        rows = max(rows, count_above(sample, steps.isf(2 * mass)) // 2)
+    anchor = float(top.values[min(2 * rows + _SPARE_ROWS, n - 1)])
+    above = count_above(sample, anchor)
+    if not 2 * rows <= above < n / 2:
+        return partial(resample, sample)
+    anchor_mass, variance = steps.sf(anchor), log_error(steps, anchor) ** 2
+    slope = min(variance / (1 / above - 1 / n), 1) if sample.n_censored else 1
+    residual = math.sqrt(variance * (1 - slope))
+
+    def draw(rng: np.random.Generator) -> Sample:
+        count = int(rng.binomial(n, above / n))
+        drawn_mass = anchor_mass * (count / above) ** slope * math.exp(residual * rng.normal())
+        if count <= rows or not mass < drawn_mass <= 1:
+            return resample(sample, rng)
+        return UpperPart(top[np.sort(rng.integers(above, size=count))], n, drawn_mass)
+
+    return draw
 
 
 def top_ranks(

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, one_of, real_number
 from evtport._errors import InputError
-from evtport.inference.doubts import announce
+from evtport.inference.doubts import announce, cap_doubts
 from evtport.inference.fit import Fit
 from evtport.inference.intervals import normal_interval
 from evtport.inference.laws import Curve, Law
@@ -33,6 +33,10 @@ class ExtremeValueCurve(Curve):
     def value_at(self, depth: Floats) -> Floats:
         variate = gev_likelihood.reduced_variate(np.exp(-np.clip(depth, 1e-15, 40)))
         return self.loc + self.scale * stretch(np.where(depth > 40, depth, variate), self.gamma)
+
+    @property
+    def endpoint(self) -> float:
+        return self.loc - self.scale / self.gamma if self.gamma < 0 else math.inf
 
     def sf(self, x: Floats) -> Floats:
         with np.errstate(over="ignore"):
@@ -190,13 +194,14 @@ def _fit(sample: Sample, method: GevMethod) -> GevFit:
 
 
 def _doubts(fit: GevFit, sample: Sample) -> Iterator[str]:
+    yield from cap_doubts(descending(sample))
     if fit.n < 20:
-        yield f"few maxima ({fit.n}): the estimates and their intervals are rough"
+        yield f"few maxima ({fit.n}): estimates and intervals are rough; take shorter blocks"
     if np.unique(sample.values).size < min(fit.n / 3, 10):
-        yield "ties dominate the maxima, which a continuous law describes badly"
+        yield "ties dominate the maxima, which no continuous law describes; use unrounded values"
     if fit.method == "ml" and fit.gamma <= REGULAR_ABOVE:
-        yield "gamma is at most -1/2, where the likelihood gives no standard error"
+        yield "gamma is at most -1/2, where the likelihood gives no standard error; use pwm"
     if fit.method == "pwm" and fit.gamma >= 1 / 2:
         yield "gamma is at least 1/2, where weighted moments understate it; use maximum likelihood"
     if fit.log_likelihood == -math.inf:
-        yield "some maxima lie outside the range of the fitted law"
+        yield "some maxima lie outside the range of the fitted law; use maximum likelihood"

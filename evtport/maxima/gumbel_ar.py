@@ -237,10 +237,10 @@ def _doubts(fit: GumbelArFit) -> Iterator[str]:
     if fit.alpha <= 0:
         yield (
             f"alpha comes out as {fit.alpha:.3g}, and the model needs it above 0: "
-            "forecasts treat the values as independent"
+            "forecasts treat the values as independent; fit the GEV instead"
         )
     elif fit.n * (1 - fit.alpha) < 15:
-        yield "the series is short for its dependence: the estimates and their errors are rough"
+        yield "the series is short for its dependence, so its errors are rough; use the bootstrap"
 
 
 def asymptotic_covariance(scale: float, alpha: float) -> Floats:

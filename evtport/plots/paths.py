@@ -11,8 +11,9 @@ from evtport.plots.canvas import DATA, MARK, MODEL, axes, frame_on, legend, thin
 from evtport.samples.interval import normal_cutoff
 from evtport.samples.sample import Sample, as_sample, descending
 from evtport.samples.top import geometric_grid
+from evtport.tail.adaptive.fit import AdaptiveModel, weighted_quantiles
 from evtport.tail.fitting import tail_path
-from evtport.tail.methods import METHODS
+from evtport.tail.methods import ADAPTIVE, METHODS
 from evtport.tail.result import TailFit
 from evtport.weibull.fit import WeibullModel, WeibullTailFit
 
@@ -34,6 +35,8 @@ def _shown_k(fit: TailFit | WeibullTailFit, largest: int) -> int:
 def path(fit: TailFit | WeibullTailFit, ax: Axes | None = None) -> Axes:
     """Draw the estimate over k with its band, and the fit with its 95 % interval.
 
+    The adaptive fit has no k. For it, draw γ against how far out in the tail it holds.
+
     Parameters
     ----------
     fit : TailFit or WeibullTailFit
@@ -43,6 +46,8 @@ def path(fit: TailFit | WeibullTailFit, ax: Axes | None = None) -> Axes:
     -------
     matplotlib.axes.Axes
     """
+    if isinstance(fit, TailFit) and fit.method == ADAPTIVE:
+        return _shape_by_depth(model_of(fit, AdaptiveModel), ax)
     if isinstance(fit, WeibullTailFit):
         table, label, symbol = (
             model_of(fit, WeibullModel).path().loc[: _shown_k(fit, fit.n)],
@@ -66,6 +71,21 @@ def path(fit: TailFit | WeibullTailFit, ax: Axes | None = None) -> Axes:
         ax.plot(fit.k, corrected, "x", color=MODEL, label="bias-corrected")
     bulk = table[name][table.index >= fit.k / 4]
     frame_on(ax, bulk, np.repeat([low, high], len(bulk) // 10 + 1))
+    return legend(ax)
+
+
+def _shape_by_depth(model: AdaptiveModel, ax: Axes | None) -> Axes:
+    low, middle, high = np.transpose(
+        [weighted_quantiles(x, model.weights, [0.025, 0.5, 0.975]) for x in model.shapes_in_data.T]
+    )
+    edges = model.curve.mass * np.exp(-model.border_depths)
+    ax = axes(ax, "Shape along the tail", "probability of exceeding", "γ")
+    ax.stairs(high, edges, baseline=low, fill=True, color=DATA, alpha=0.15, label="95 % interval")
+    ax.stairs(middle, edges, baseline=None, color=DATA, linewidth=1.5, label="γ")
+    ax.axhline(0, color=MARK, linestyle=":")
+    ax.set_xscale("log")
+    ax.set_xlim(edges[0], edges[-1])
+    ax.use_sticky_edges = False
     return legend(ax)
 
 

@@ -15,7 +15,7 @@ from evtport.maxima.gev import GevFit
 from evtport.maxima.gumbel_ar import Autoregression, GumbelArFit
 from evtport.plots import checks, paths
 from evtport.plots.canvas import DATA, MODEL, axes, dots, grid, legend
-from evtport.tail.methods import METHODS
+from evtport.tail.methods import ADAPTIVE, METHODS
 from evtport.tail.result import TailFit
 from evtport.weibull.fit import WeibullTailFit
 
@@ -54,6 +54,8 @@ def _drawings(fit: Fit, label: str) -> list[Callable[[Axes], Axes]]:
     def labelled(*plots: Callable[..., Axes], of: Any = fit) -> list[Callable[[Axes], Axes]]:
         return [partial(plot, of, label=label) for plot in plots]
 
+    if isinstance(fit, TailFit) and fit.method == ADAPTIVE:
+        return [partial(paths.path, fit), *labelled(checks.fitted_tail, checks.quantiles)]
     if isinstance(fit, TailFit):
         drawings: list[Callable[[Axes], Axes]] = [
             partial(paths.path, fit),

@@ -19,20 +19,22 @@ _UNIT_NODES, _UNIT_WEIGHTS = np.polynomial.legendre.leggauss(20)
 _HALF_WIDTHS = np.diff(_EDGES)[:, None] / 2
 _NODES = (_EDGES[:-1, None] + _HALF_WIDTHS * (1 + _UNIT_NODES)).ravel()
 _WEIGHTS = (_HALF_WIDTHS * _UNIT_WEIGHTS).ravel()
+_FINITE = "use the value at risk, which is finite for any gamma"
 _SMALLEST_DISTORTED = 1e-10  # below it a distortion is taken to be a power
 
 
 def _steps(law: Law, mass: float) -> tuple[Floats, Floats]:
     """The body's values and the exceedance probabilities around them, within `mass`."""
-    if law.body is None:
+    if law.body is None or (law.tail is not None and mass <= law.tail.mass):
         return np.empty(0), np.ones(1)
-    if law.tail is None and law.body.survival[-1] > 0:
+    body = law.body()
+    if law.tail is None and body.survival[-1] > 0:
         raise FitError(
             "the largest value is censored, so the sample alone does not say how far the tail "
-            "reaches; compute this measure from a fit, such as fit_tail(sample)"
+            'reaches; compute this measure from a fit, such as fit_tail(sample, "adaptive")'
         )
-    floor = 0 if law.tail is None else min(law.tail.mass, mass)
-    return law.body.values, np.clip(np.r_[1, law.body.survival], floor, mass)
+    floor = 0 if law.tail is None else law.tail.mass
+    return body.values, np.clip(np.r_[1, body.survival], floor, mass)
 
 
 def _mean_beyond(value_at: Function, growth: float) -> float:
@@ -53,7 +55,7 @@ def mean_over_top(law: Law, mass: float, order: float, centre: float = 0) -> flo
     if tail is not None and tail.gamma * order >= 1:
         warn(
             f"the result is infinite: a moment of order {order:g} needs gamma below "
-            f"{1 / order:.3g}, and gamma is {tail.gamma:.3g}"
+            f"{1 / order:.3g}, and gamma is {tail.gamma:.3g}; {_FINITE}"
         )
         return math.inf
     values, edges = _steps(law, mass)
@@ -84,7 +86,7 @@ def _distorted_tail(tail: Curve, distortion: Function) -> float:
     if tail.gamma > 0 and tail.gamma >= power - 1e-5:
         warn(
             f"the result is infinite: this distortion needs gamma below {power:.3g}, "
-            f"and gamma is {tail.gamma:.3g}"
+            f"and gamma is {tail.gamma:.3g}; {_FINITE}"
         )
         return math.inf
     points = tail.value_at(

@@ -1,15 +1,47 @@
 """Intervals for the risk measures."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
-from evtport._checks import Seed
+from evtport._checks import MAX_RESAMPLES, Seed, generator, probability, whole_number
 from evtport._errors import collected_warnings
-from evtport.inference.bootstrap import bootstrap
-from evtport.inference.fit import model_of
-from evtport.inference.intervals import including
-from evtport.risk.sources import Source, as_fit, with_law
+from evtport.inference.doubts import noting_open_ends
+from evtport.inference.fit import Fit, model_of
+from evtport.inference.intervals import hull
+from evtport.inference.model import GivenLaw, evaluate
+from evtport.inference.replicates import summarise
+from evtport.risk import measures
+from evtport.risk.sources import Source, as_fit
 from evtport.samples.interval import Interval
+
+_AT_A_LEVEL = (
+    measures.value_at_risk,
+    measures.tvar,
+    measures.cte,
+    measures.stop_loss,
+    measures.tail_moment,
+    measures.tail_variance,
+    measures.tail_skewness,
+)
+
+
+@dataclass(frozen=True)
+class Request:
+    measure: Callable[..., float]
+    options: dict[str, Any]
+
+    def __call__(self, fit: Fit) -> float:
+        return float(self.measure(fit, **self.options))
+
+    def mass_read(self, fit: Fit) -> float:
+        """The largest exceedance probability that the measure depends on."""
+        if self.measure is measures.distortion and self.options["function"] in ("var", "tvar"):
+            return self.options["alpha"]
+        if self.measure not in _AT_A_LEVEL:
+            return 1
+        level = self.options.get("level")
+        return fit.sf(self.options["retention"]) if level is None else 1 - level
 
 
 def interval(
@@ -21,9 +53,10 @@ def interval(
     rng: Seed = 0,
     **options: Any,
 ) -> Interval:
-    """A bootstrap percentile interval for any of these measures.
+    """An interval for any of these measures.
 
-    If `fit_tail` chose k for a heavy tail, the interval is widened to allow for bias too.
+    For the adaptive fit it comes from `n_resamples` draws of the posterior. For others it is a
+    bootstrap percentile interval, widened to allow for bias if `fit_tail` chose k for a heavy tail.
 
     Parameters
     ----------
@@ -42,10 +75,24 @@ def interval(
     Interval
         Its upper end is infinite if the data allow a tail for which the measure does not exist.
     """
-    fit = as_fit(source)
-    result = bootstrap(fit, n_resamples, rng=rng, statistic=lambda each: measure(each, **options))
-    band = including(result.confidence_interval(confidence_level), result.estimate)
-    with collected_warnings():
-        for law in model_of(fit).bounding_laws(confidence_level):
-            band = including(band, measure(with_law(fit, law), **options))
-    return band
+    request = Request(measure, options)
+    return intervals([request], as_fit(source), confidence_level, n_resamples, rng)[0]
+
+
+def intervals(
+    requests: Sequence[Request], fit: Fit, confidence_level: float, n_resamples: int, rng: Seed
+) -> list[Interval]:
+    """For several measures, from one pass over the resamples."""
+    level, model = probability("confidence_level", confidence_level), model_of(fit)
+    count = whole_number("n_resamples", n_resamples, 2, MAX_RESAMPLES)
+    estimates = [request(fit) for request in requests]
+    draw = model.variants(max(request.mass_read(fit) for request in requests))
+    table = evaluate(requests, draw, count, generator(rng))
+    edges = [Fit(GivenLaw(law), fit.n) for law in model.bounding_laws(level)]
+    bands = []
+    for request, estimate, replicates in zip(requests, estimates, table, strict=True):
+        band = summarise(estimate, replicates).confidence_interval(level)
+        with collected_warnings():
+            band = hull(band, *(Interval(value, value) for value in map(request, edges)))
+        bands.append(noting_open_ends(band, getattr(request.measure, "__name__", "the measure")))
+    return bands

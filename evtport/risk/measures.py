@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from evtport._checks import Floats, one_of, probability, real_number
-from evtport._errors import FitError, InputError
+from evtport._errors import FitError, InputError, warn
 from evtport.inference.fit import model_of
 from evtport.inference.laws import Law
 from evtport.risk.integrals import distorted_mean, mean_over_top
@@ -41,7 +42,7 @@ def value_at_risk(source: Source, level: float) -> float:
     if math.isnan(value):
         raise FitError(
             f"the largest values are censored, so the sample alone does not reach the level "
-            f"{level:g}; compute this measure from a fit, such as fit_tail(sample)"
+            f"{level:g}; compute this measure from a fit, such as the adaptive one"
         )
     return value
 
@@ -61,7 +62,7 @@ def tvar(source: Source, level: float) -> float:
     """
     fit = as_fit(source)
     value_at_risk(fit, level)  # for its checks and its warning of far extrapolation
-    return mean_over_top(model_of(fit).law, 1 - level, 1)
+    return _tail_mean(model_of(fit).law, 1 - level)
 
 
 def cte(source: Source, level: float) -> float:
@@ -86,7 +87,20 @@ def cte(source: Source, level: float) -> float:
     >>> evt.risk.cte([1, 2, 4, 10], level=0.5)
     7.0
     """
-    return tail_moment(source, level, order=1)
+    return _tail_mean(*_conditioned(source, level))
+
+
+def _tail_mean(law: Law, mass: float) -> float:
+    mean = mean_over_top(law, mass, 1)
+    if law.tail is None or (expansion := law.tail.for_tail_mean) is law.tail:
+        return mean
+    printed = mean_over_top(replace(law, tail=expansion), mass, 1)
+    if abs(printed - mean) > 0.1 * abs(mean):
+        warn(
+            f"(5.16) gives {printed:.4g}, but rests on an expansion that is poor for this fit, "
+            f"whose own tail mean is {mean:.4g}; use tail_moment with order 1"
+        )
+    return printed
 
 
 def stop_loss(
@@ -126,7 +140,7 @@ def _conditioned(source: Source, level: float) -> tuple[Law, float]:
     if not mass:
         raise FitError(
             f"no value of the sample lies above the value at risk at level {level:g}; "
-            "compute this measure from a fit, such as fit_tail(sample)"
+            "compute this measure from a fit, such as the adaptive one"
         )
     return model_of(fit).law, mass
 
@@ -185,11 +199,12 @@ def tail_skewness(source: Source, level: float, *, central: bool = False) -> flo
         Infinite, with a warning, if γ ≥ 1/3.
     """
     fit = as_fit(source)
-    third = mean_over_top(*_conditioned(fit, level), 3, centre=cte(fit, level) if central else 0)
+    law, mass = _conditioned(fit, level)
+    third = mean_over_top(law, mass, 3, centre=mean_over_top(law, mass, 1) if central else 0)
     if math.isinf(third):
         return third
     variance = tail_variance(fit, level)
-    if variance <= (1e-12 * cte(fit, level)) ** 2:
+    if variance <= (1e-12 * mean_over_top(law, mass, 1)) ** 2:
         raise FitError(f"the values above the value at risk at level {level:g} do not vary")
     return third / variance**1.5
 

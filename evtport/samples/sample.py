@@ -85,7 +85,7 @@ class Sample:
     @cached_property
     def n_censored(self) -> int:
         """The number of censored values."""
-        return self.n - int(np.count_nonzero(self.event))
+        return self.event.size - int(np.count_nonzero(self.event))
 
     def __len__(self) -> int:
         return self.n
@@ -107,6 +107,24 @@ class Sample:
     def _hold(self, values: Floats, event: Flags, n_dropped: int) -> None:
         values.flags.writeable = event.flags.writeable = False
         vars(self).update(values=values, event=event, n_dropped=n_dropped)
+
+
+class UpperPart(Sample):
+    """The largest rows of a resample, which stand for all its `n` rows at levels in the tail.
+
+    `mass` is Kaplan-Meier just below them.
+    """
+
+    mass: float
+    _n: int
+
+    def __init__(self, top: Top, n: int, mass: float) -> None:
+        self._hold(top.values, top.event, 0)
+        vars(self).update(_top=top, _n=n, mass=mass)
+
+    @property
+    def n(self) -> int:
+        return self._n
 
 
 def descending(sample: Sample) -> Top:

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, probability, real_number
 from evtport._errors import InputError
+from evtport.samples.at_risk import risk_table
 from evtport.samples.interval import Interval, normal_cutoff
-from evtport.samples.sample import Sample, as_sample, descending
+from evtport.samples.sample import Sample, UpperPart, as_sample
 
 # 1 - 0.9 is not exactly 0.1; a level that misses a step by rounding alone counts as on it.
 LEVEL_SLACK = 1 + 1e-10
@@ -161,13 +162,10 @@ def kaplan_meier(sample: Sample | ArrayLike) -> Survival:
     0.375
     """
     sample = as_sample(sample)
-    ascending = descending(sample)[::-1]
-    at_risk = np.arange(float(sample.n), 0, -1)
-    if sample.n_censored:
-        survival = np.cumprod(1 - ascending.event / at_risk)
-    else:
-        survival = (at_risk - 1) / sample.n
+    points, events, at_risk = risk_table(sample)
+    left = at_risk - events
+    survival = np.cumprod(left / at_risk) if sample.n_censored else left / at_risk[0]
+    if isinstance(sample, UpperPart):
+        survival *= sample.mass
     with np.errstate(divide="ignore"):
-        log_variance = np.where(ascending.event, 1 / (at_risk * (at_risk - 1)), 0).cumsum()
-    last_of_tie = np.r_[ascending.values[1:] != ascending.values[:-1], True]
-    return Survival(ascending.values[last_of_tie], survival[last_of_tie], log_variance[last_of_tie])
+        return Survival(points, survival, (events / (at_risk * left)).cumsum())

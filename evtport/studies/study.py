@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtport._checks import Floats, Progress, Seed, probability, real_number, whole_number
+from evtport._checks import Floats, Progress, Seed, one_of, probability, real_number, whole_number
 from evtport._errors import FitError, InputError
 from evtport.inference.fit import Fit, index_of
 from evtport.samples.sample import Sample
 from evtport.studies.runner import Runner
 from evtport.tail.fitting import fit_tail
-from evtport.tail.methods import method_named
+from evtport.tail.methods import NAMES
 
 Estimator = Callable[..., Any]
 Truth = float | Callable[[int], float]
@@ -132,7 +132,9 @@ def _named(estimators: Mapping[str, Estimator] | Iterable[str]) -> dict[str, Est
         named = dict(estimators)
     else:
         methods = [estimators] if isinstance(estimators, str) else list(estimators)
-        named = {name: partial(fit_tail, method=name) for name in methods if method_named(name)}
+        for name in methods:
+            one_of("method", name, NAMES)
+        named = {name: partial(fit_tail, method=name) for name in methods}
     if not named or not all(map(callable, named.values())):
         raise InputError("estimators must map names to callables, or list methods of fit_tail")
     return named

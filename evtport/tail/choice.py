@@ -8,7 +8,7 @@ from evtport._errors import FitError
 from evtport.inference.resampling import resampled_tops
 from evtport.samples.top import Top, geometric_grid
 from evtport.tail.methods import METHODS, Method
-from evtport.tail.trend import Drift
+from evtport.tail.trend import Drift, lacks_events
 
 _STABILITY_CUTOFF = 2.75
 _STABILITY_SHARE = 0.25
@@ -49,8 +49,14 @@ def k_from_stability(top: Top, method: Method) -> int:
     # A small k can understate its own error, so none may be below what a larger k implies.
     error = np.fmax.accumulate((error * np.sqrt(grid))[::-1])[::-1] / np.sqrt(grid)
     conflicts = np.tril(np.abs(gamma[:, None] - gamma) > _STABILITY_CUTOFF * error).any(axis=1)
-    limit = grid[~conflicts][-1]
-    return int(grid[np.abs(np.log(grid / (_STABILITY_SHARE * limit))).argmin()])
+    agreeing = slice(np.flatnonzero(~conflicts)[-1] + 1)
+    grid, error = grid[agreeing], error[agreeing]
+    if lacks_events(top, grid[-1] * method.values_per_k, _STABILITY_SHARE):
+        # Under a limit the variance is far from proportional to 1 / k, so go by it instead.
+        with np.errstate(invalid="ignore"):
+            distance = np.abs(np.log(_STABILITY_SHARE * (error / error[-1]) ** 2))
+        return int(grid[np.nanargmin(distance) if np.isfinite(distance).any() else -1])
+    return int(grid[np.abs(np.log(grid / (_STABILITY_SHARE * grid[-1]))).argmin()])
 
 
 def k_from_double_bootstrap(top: Top, rng: np.random.Generator) -> int:

@@ -1,41 +1,154 @@
-"""The doubts that a careful statistician would voice about a tail fit."""
+"""The doubts that a careful statistician would voice about a fit above a threshold."""
 
+import math
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
+from scipy import special
 
+from evtport._checks import Floats
+from evtport._errors import FitError, InputError, collected_warnings
+from evtport.inference.doubts import USE_ADAPTIVE, data_doubts
+from evtport.inference.fit import model_of, sample_of
+from evtport.samples.limits import flagged_pile
+from evtport.samples.sample import descending
 from evtport.samples.top import Top
-from evtport.tail.methods import METHODS
+from evtport.tail.methods import METHODS, Method
+from evtport.tail.neyman import gpd_test
+from evtport.tail.result import TailFit
 from evtport.tail.trend import Trend
 
 _CLEAR_TREND = 3.0
 _LARGEST_CHECK = 100_000  # more values would not change the verdict on heaviness
+_HEAVINESS_REACH, _NEARLY_COMPLETE, _FEW_EVENTS = 2.5, 0.97, 10
+_HEAVINESS_CUTOFFS = (200, 1000), (-2.0, 0.5)  # sizes of a complete sample, and their scores
+_FALSE_ALARMS = 0.03  # of the test for a top that departs from the fit
+_TEST_LEVEL = 0.05
+_OPEN_RATIO = 50  # between the ends of an interval for γ that says next to nothing
 
 
-def heaviness_doubts(top: Top, trend: Trend) -> Iterator[str]:
-    """Hill's estimate is positive for any data; the moment estimator can disagree."""
-    k = int(min(1.5 * trend.limit, trend.grid[-1] / 2, _LARGEST_CHECK))
-    if k < 2:
-        return
-    if trend.tied:
-        tie = np.flatnonzero(top.values == top.values[k])
-        k = max(int(tie[tie.size // 2]), 2)
-    hill, moment = (
-        METHODS[name].estimate(top[: k + 1], np.array([k])) for name in ("hill", "moment")
-    )
-    gamma, error = moment.gamma.item(), moment.standard_error.item()
-    if gamma < min(2.5 * error, hill.gamma.item() - 2 * error):
+def doubts(fit: TailFit, trend: Trend | None, k_was_chosen: bool) -> Iterator[str]:
+    top, method = descending(sample_of(fit)), METHODS[fit.method]
+    yield from data_doubts(top, fit.k)
+    yield from limit_doubts(top[: method.values_per_k * fit.k], method)
+    if math.isnan(fit.standard_error):
         yield (
-            f"the tail does not look heavy: at k = {k} Hill's estimator gives "
-            f"{hill.gamma.item():.2f} and the moment estimator {gamma:.2f} (standard error "
-            f"{error:.2f}). This method assumes gamma > 0 and may overstate the tail; "
-            "compare the moment and gpd methods"
+            f"there is no standard error, and the estimate is doubtful: this method's theory "
+            f"needs gamma {method.regular_range}; {USE_ADAPTIVE}"
+        )
+    if fit.gamma < 0 and fit.endpoint < top.values[0]:
+        yield (
+            f"the fitted tail ends at {fit.endpoint:.6g}, below the largest value "
+            f"({top.values[0]:.6g}), so its extreme quantiles are too low; {USE_ADAPTIVE}"
+        )
+    if method.heavy_only:
+        with suppress(FitError):  # too few distinct values to judge, of which the above warns
+            yield from _pareto_doubts(fit, trend or Trend(top), k_was_chosen)
+    elif method.on_excesses and k_was_chosen:
+        yield from _goodness_doubts(top[: fit.k], fit.threshold)
+
+
+def limit_doubts(used: Top, method: Method) -> Iterator[str]:
+    if not method.takes_limits and (pile := flagged_pile(used)):
+        yield (
+            f"{pile.size} values are censored at a limit ({pile.value:.10g}), and the theory of "
+            f"the {method.label} estimator does not hold under one; {USE_ADAPTIVE}"
         )
 
 
-def trend_doubts(trend: Trend, k: int) -> Iterator[str]:
-    if k > trend.limit and abs(trend.at(k).score) > _CLEAR_TREND:
+def _pareto_doubts(fit: TailFit, trend: Trend, k_was_chosen: bool) -> Iterator[str]:
+    yield from _heaviness_doubts(trend, fit.n)
+    yield from _departure_doubts(trend, trend.corrected.k if k_was_chosen else fit.k)
+    if k_was_chosen:
+        low, high = model_of(fit).index_band(0.95)
+        if high > _OPEN_RATIO * low:
+            yield (
+                "the events span too little of the tail to show how biased the estimate is, so "
+                f"its interval says next to nothing; {USE_ADAPTIVE}"
+            )
+    elif fit.k > trend.limit and not METHODS[fit.method].bias_reduced:
+        yield from _trend_doubts(trend, fit.k)
+
+
+def _trend_doubts(trend: Trend, k: int) -> Iterator[str]:
+    if abs(trend.at(k).score) > _CLEAR_TREND:
         yield (
-            f"the {k} largest values show a clear trend away from a Pareto tail, so the estimate "
-            "is biased and its interval does not allow for that; lower k, or let it be chosen"
+            f"the {k} largest values show a clear trend away from a Pareto tail, so the "
+            "estimate is biased and its interval does not allow for that; let k be chosen"
+        )
+
+
+def heaviness_score(excess: Floats, event: Floats) -> float:
+    """The score test of γ = 0 in the generalised Pareto likelihood, which holds under any limit."""
+    events = float(event.sum())
+    y = excess * (events / excess.sum())
+    squares = y @ y / 2
+    return float((squares - event @ y) / np.sqrt((y * y) @ y / 3 - squares**2 / events))
+
+
+def _heaviness_doubts(trend: Trend, n: int) -> Iterator[str]:
+    """Hill's estimate is positive for any data, so ask the likelihood."""
+    k = int(min(_HEAVINESS_REACH * trend.limit, trend.grid[-1] / 2))
+    every = 1 + k // _LARGEST_CHECK
+    used, event = trend.values[:k:every], trend.flags[:k:every].astype(np.float64)
+    events, threshold = event.sum(), trend.values[k]
+    if events < _FEW_EVENTS or used[0] == threshold:
+        return
+    score, hill = heaviness_score(used - threshold, event), np.log(used / threshold).sum() / events
+    # A small or censored sample shows little of the far tail, and its body can look light.
+    cutoff = np.interp(n * (event.mean() > _NEARLY_COMPLETE), *_HEAVINESS_CUTOFFS)
+    if score < min(cutoff, hill * math.sqrt(events) - 2):
+        yield (
+            f"the tail does not look heavy: at k = {k} Hill's estimator gives {hill:.2f}, but the "
+            f"excesses are no heavier than exponential ones (score {score:.1f}). This method "
+            f"assumes gamma > 0 and may overstate the tail; {USE_ADAPTIVE}"
+        )
+
+
+def departure(trend: Trend, k: int) -> tuple[float, int, float]:
+    """Compare the top 5, 10, 20, ... events with the rest of the k values.
+
+    Under a Pareto tail, their share of the exposure has a beta law. Gives the smallest two-sided
+    p-value times the number of comparisons, its number of events, and its ratio of the two γ.
+    """
+    k = min(k, trend.values.size - 1)
+    events = trend.flags[:k].cumsum(dtype=np.float64)
+    wanted = 5 * 2 ** np.arange(max(int(math.log2(max(events[-1], 1) / 5)), 0))
+    if not wanted.size:
+        return 1.0, 0, 1.0
+    ranks = np.r_[events.searchsorted(wanted - 1e-3) + 1, k]
+    logs = np.log(trend.values[: k + 1] / trend.values[k])
+    exposure = np.add.reduceat(logs, np.r_[0, ranks])[:-1].cumsum() - ranks * logs[ranks]
+    shares, above = exposure[:-1] / exposure[-1], events[ranks[:-1] - 1]
+    lower = special.betainc(above, events[-1] - above, shares.clip(0, 1))
+    pvalues = 2 * wanted.size * np.minimum(lower, 1 - lower)
+    worst = pvalues.argmin()
+    with np.errstate(divide="ignore"):
+        ratio = shares[worst] / (1 - shares[worst]) * (events[-1] / above[worst] - 1)
+    return float(pvalues[worst]), int(wanted[worst]), float(ratio)
+
+
+def _departure_doubts(trend: Trend, k: int) -> Iterator[str]:
+    pvalue, events, ratio = departure(trend, k)
+    if pvalue < _FALSE_ALARMS:
+        yield (
+            f"the top of the data departs from the fit: the {events} largest events have "
+            f"{ratio:.2g} times the gamma of the rest, so extreme quantiles are probably too "
+            f"{'low' if ratio > 1 else 'high'}; {USE_ADAPTIVE}"
+        )
+
+
+def _goodness_doubts(used: Top, threshold: float) -> Iterator[str]:
+    if not used.event.all():
+        return
+    try:
+        with collected_warnings():
+            pvalue = gpd_test(used.values - threshold).pvalue
+    except (FitError, InputError):
+        return
+    if pvalue < _TEST_LEVEL:
+        yield (
+            f"the excesses fail the test of the generalised Pareto law (p-value {pvalue:.2g}), so "
+            f"extreme quantiles and their intervals may be far off; {USE_ADAPTIVE}"
         )

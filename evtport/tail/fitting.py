@@ -1,7 +1,6 @@
 """Fit the tail at one k, or trace the estimate over all k."""
 
 import math
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from typing import Literal
@@ -12,20 +11,22 @@ from numpy.typing import ArrayLike
 
 from evtport._checks import Integers, Seed, generator, one_of, real_number, whole_number
 from evtport._errors import FitError, InputError
-from evtport.inference.doubts import announce, data_doubts
+from evtport.inference.doubts import announce, cap_doubts
 from evtport.samples.sample import Sample, as_sample, check_fittable, descending
-from evtport.samples.top import Top, geometric_grid
+from evtport.samples.top import geometric_grid
 from evtport.tail import choice, diagnostics
+from evtport.tail.adaptive.fit import fit_adaptive
 from evtport.tail.cuts import AtRank, AtThreshold
-from evtport.tail.methods import METHODS, Method, method_named
+from evtport.tail.methods import ADAPTIVE, METHODS, NAMES, Method
 from evtport.tail.result import TailFit
-from evtport.tail.threshold import fit_at
+from evtport.tail.threshold import checked_by, fit_at
 from evtport.tail.trend import Trend
 
 Rule = Literal["auto", "double_bootstrap"]
 
 _EVERY_K_UP_TO = 5000
-_BIAS_REDUCED = "epd"
+_SMALLEST_ADAPTIVE = 8
+_CHECK_SHARE, _SMALLEST_CHECK = 1 / 6, 20
 
 
 def fit_tail(
@@ -36,15 +37,16 @@ def fit_tail(
     threshold: float | None = None,
     rng: Seed = 0,
 ) -> TailFit:
-    """Estimate the tail index γ of complete or right-censored data.
+    """Fit the tail of complete or right-censored data, and estimate its index γ.
 
     Parameters
     ----------
     sample : Sample or array_like
     method : str
-        For heavy tails: "hill", "km", "leurgans", "epd", "zipf". For any sign of γ: "moment",
-        "uh", "gpd", "one_step", "pickands"; and for complete data "gpd_moments", "gpd_pwm",
-        "gpd_percentile".
+        "adaptive" suits any tail and has nothing to tune; its `gamma` is the shape at the top of
+        the data. For heavy tails: "hill", "km", "leurgans", "epd", "zipf". For any sign of γ:
+        "moment", "uh", "gpd", "one_step", "pickands"; and for complete data "gpd_moments",
+        "gpd_pwm", "gpd_percentile".
     k : int, "auto" or "double_bootstrap", optional
         The number of largest values to use. By default it is chosen from the data.
     threshold : float, optional
@@ -70,20 +72,37 @@ def fit_tail(
     >>> round(fit.gamma, 4), round(fit.isf(1e-3))
     (0.7826, 3925984)
     """
-    estimator = method_named(method)
-    sample = _fittable(sample, estimator)
+    one_of("method", method, NAMES)
+    if method == ADAPTIVE:
+        if k not in (None, "auto") or threshold is not None:
+            raise InputError("the adaptive fit has no k or threshold to set; leave them out")
+        sample = as_sample(sample)
+        check_fittable(sample, _SMALLEST_ADAPTIVE)
+        return fit_adaptive(sample)
+    sample = _fittable(sample, METHODS[method])
+    try:
+        fit, trend = _fit_as_asked(sample, method, k, threshold, rng)
+    except FitError as error:
+        causes = diagnostics.limit_doubts(descending(sample), METHODS[method])
+        raise FitError(". ".join([str(error), *cap_doubts(descending(sample)), *causes])) from None
+    chosen = threshold is None and (k is None or isinstance(k, str))
+    return replace(fit, warnings=announce(diagnostics.doubts(fit, trend, chosen)))
+
+
+def _fit_as_asked(
+    sample: Sample, name: str, k: int | Rule | None, threshold: float | None, rng: Seed
+) -> tuple[TailFit, Trend | None]:
+    method = METHODS[name]
     if threshold is not None:
         if k is not None:
             raise InputError("give k or threshold, not both")
-        if estimator.values_per_k > 1:
-            raise InputError(f"the {estimator.label} estimator takes k, not a threshold")
-        fit, trend = fit_at(sample, method, AtThreshold(real_number("threshold", threshold))), None
-    elif k is None or isinstance(k, str):
-        fit, trend = _fit_by_rule(sample, method, "auto" if k is None else k, rng)
-    else:
-        k = whole_number("k", k, estimator.smallest_k, estimator.largest_k(sample.n))
-        fit, trend = fit_at(sample, method, AtRank(k)), None
-    return replace(fit, warnings=announce(_doubts(fit, descending(sample), trend)))
+        if method.values_per_k > 1:
+            raise InputError(f"the {method.label} estimator takes k, not a threshold")
+        return fit_at(sample, name, AtThreshold(real_number("threshold", threshold))), None
+    if k is None or isinstance(k, str):
+        return _fit_by_rule(sample, name, "auto" if k is None else k, rng)
+    k = whole_number("k", k, method.smallest_k, method.largest_k(sample.n))
+    return fit_at(sample, name, AtRank(k)), None
 
 
 def tail_path(
@@ -113,7 +132,10 @@ def tail_path(
     >>> path.loc[[50, 100], "gamma"].round(4).tolist()
     [0.6354, 0.7826]
     """
-    estimator = method_named(method)
+    if method == ADAPTIVE:
+        raise InputError("the adaptive fit has no k, and so no path; name another method")
+    one_of("method", method, METHODS)
+    estimator = METHODS[method]
     sample = _fittable(sample, estimator)
     ks = _path_ks(estimator, estimator.largest_k(sample.n), k)
     top = descending(sample)[: estimator.depth(int(ks.max()))]
@@ -135,7 +157,7 @@ def _fittable(data: Sample | ArrayLike, method: Method) -> Sample:
     if method.takes_logs and np.count_nonzero(sample.values > 0) < 2:
         raise InputError(
             f"the {method.label} estimator takes logarithms, so it needs a positive threshold, "
-            "and fewer than two values are positive; use the gpd method"
+            "and fewer than two values are positive; use the adaptive method"
         )
     return sample
 
@@ -158,30 +180,19 @@ def _fit_by_rule(sample: Sample, name: str, rule: Rule, rng: Seed) -> tuple[Tail
     if not method.heavy_only:
         if rule != "auto":
             raise InputError(f"the double bootstrap is for heavy tails, not for the {name} method")
-        return fit_at(sample, name, AtRank(choice.k_from_stability(top, method))), None
+        fit = fit_at(sample, name, AtRank(choice.k_from_stability(top, method)))
+        return _with_check(fit, sample) if method.drifts else fit, None
     trend = Trend(top)
     if rule == "double_bootstrap":
         k = choice.k_from_double_bootstrap(top, generator(rng))
     else:
-        k = choice.k_from_trend(top, trend.corrected if name == _BIAS_REDUCED else trend.plain)
+        k = choice.k_from_trend(top, trend.corrected if method.bias_reduced else trend.plain)
     return fit_at(sample, name, AtRank(max(k, method.smallest_k)), trend.corrected), trend
 
 
-def _doubts(fit: TailFit, top: Top, trend: Trend | None) -> Iterator[str]:
-    yield from data_doubts(top[: fit.k])
-    if math.isnan(fit.standard_error):
-        yield (
-            f"there is no standard error, and the estimate is doubtful: this method's theory "
-            f"needs gamma {METHODS[fit.method].regular_range}"
-        )
-    if fit.gamma < 0 and fit.threshold - fit.scale / fit.gamma < top.values[0]:
-        yield (
-            f"the fitted tail ends at {fit.threshold - fit.scale / fit.gamma:.6g}, below the "
-            f"largest value ({top.values[0]:.6g}), so its extreme quantiles are too low"
-        )
-    if METHODS[fit.method].heavy_only:
-        with suppress(FitError):  # too few distinct values to judge, of which the above warns
-            trend = trend or Trend(top)
-            yield from diagnostics.heaviness_doubts(top, trend)
-            if fit.gamma_corrected is None and fit.method != _BIAS_REDUCED:
-                yield from diagnostics.trend_doubts(trend, fit.k)
+def _with_check(fit: TailFit, sample: Sample) -> TailFit:
+    smaller = max(round(_CHECK_SHARE * fit.k), _SMALLEST_CHECK)
+    with suppress(FitError):
+        if smaller < fit.k:
+            return checked_by(fit, fit_at(sample, fit.method, AtRank(smaller)))
+    return fit

@@ -198,3 +198,18 @@ def excess_quantile_interval(excess: Floats, event: Flags, depth: float, z: floa
     centre = math.log(best.scale / largest * stretch(depth, best.gamma))
     ends = profile_interval(deviance, centre, step=0.25, z=z, reach=200)
     return Interval(*(largest * safe_exp(end) for end in ends))
+
+
+def excess_endpoint_interval(excess: Floats, event: Flags, z: float) -> Interval:
+    """The profile-likelihood interval for the largest possible excess; infinite where γ ≥ 0."""
+    best, largest = maximum_likelihood(excess, event), float(excess.max())
+    profile = _Profile(excess, event)
+    peak = log_likelihood(profile.y, event, best.gamma, best.scale / largest)
+
+    def deviance(point: float) -> float:
+        height = profile.heights(np.array([max(point, -36) or 1e-12]))[0].item()
+        return 2 * (peak - profile.events * height)
+
+    centre = math.log1p(best.gamma / best.scale * largest)
+    points = profile_interval(deviance, centre, step=0.1, z=z, reach=60)
+    return Interval(*(-largest / math.expm1(x) if x < 0 else math.inf for x in points))

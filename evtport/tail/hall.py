@@ -1,7 +1,9 @@
 """The bias-reduced tail behind Laidi's (5.16): Hall's model, fitted by censored likelihood."""
 
+import hashlib
 import itertools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,10 +11,11 @@ from numpy.typing import ArrayLike
 from scipy import optimize
 
 from evtport._checks import Floats, whole_number
-from evtport._errors import FitError
+from evtport._errors import FitError, warn
 from evtport.inference.doubts import announce, data_doubts
 from evtport.inference.fit import Fit
-from evtport.inference.laws import Curve, Law
+from evtport.inference.intervals import safe_exp
+from evtport.inference.laws import Curve, Law, invert_increasing
 from evtport.inference.model import SampleModel
 from evtport.samples.sample import Sample, as_complete_sample, check_fittable, descending
 from evtport.tail.cuts import AtRank
@@ -21,11 +24,14 @@ from evtport.tail.threshold import fit_at
 # Where the root search starts: α over Hill's α, and β over the larger of the two.
 _STARTS = list(itertools.product((0.7, 0.95, 1.05, 1.25), (1.4, 2.5, 6)))
 _BETA_OVER_ALPHA = (1.01, 50)
+_MOST_REMEMBERED = 20_000
+
+Roots = list[tuple[float, float]]
 
 
 @dataclass(frozen=True)
-class HallCurve(Curve):
-    """(5.14), for the survival weight · y^-α + (1 - weight) · y^-β of y = x / start."""
+class HallExpansion(Curve):
+    """(5.14), which (5.16) integrates. It need not be monotone, so it is no quantile function."""
 
     weight: float
     ratio: float  # β / α
@@ -36,17 +42,54 @@ class HallCurve(Curve):
         return leading * (1 + correction * np.exp((1 - self.ratio) * depth))
 
 
+@dataclass(frozen=True)
+class HallCurve(Curve):
+    """The survival weight · y^-α + (1 - weight) · y^-β of y = x / start."""
+
+    weight: float
+    ratio: float  # β / α
+
+    def _depth_of_leading(self, leading: Floats) -> Floats:
+        """`leading` is α log y. Below the smallest value fitted, the formula can exceed 1."""
+        factor = self.weight + (1 - self.weight) * np.exp((1 - self.ratio) * leading)
+        return np.maximum(leading - np.log(factor), 0)
+
+    def value_at(self, depth: Floats) -> Floats:
+        return self.start * np.exp(self.gamma * invert_increasing(self._depth_of_leading, depth))
+
+    def depth_of(self, x: Floats) -> Floats:
+        return self._depth_of_leading(np.log(x / self.start) / self.gamma)
+
+    @property
+    def for_tail_mean(self) -> Curve:
+        return HallExpansion(self.start, self.mass, self.gamma, self.weight, self.ratio)
+
+
 @dataclass(frozen=True, eq=False)
 class HallModel(SampleModel):
     k: int
     curve: HallCurve
+    solved: dict[bytes, Roots] = field(default_factory=dict)
+    """Intervals on one seed meet the same resamples, and solving (5.11) is most of their cost."""
+
+    @property
+    def rows_read(self) -> int:
+        return self.k + 1
 
     @property
     def law(self) -> Law:
-        return Law(self.steps, self.curve)
+        return Law(lambda: self.steps, self.curve)
 
     def fit_to(self, sample: Sample) -> "HallFit":
-        return _fit(sample, self.k)
+        return _fit(sample, self.k, self._remembered_roots)
+
+    def _remembered_roots(self, logs: Floats) -> Roots:
+        if len(self.solved) >= _MOST_REMEMBERED:
+            self.solved.clear()
+        key = hashlib.sha256(logs.tobytes()).digest()
+        if key not in self.solved:
+            self.solved[key] = _roots(logs)
+        return self.solved[key]
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,19 +124,28 @@ class HallFit(Fit):
     @property
     def c(self) -> float:
         """The weight of the leading term."""
-        return self._curve.weight * self._curve.mass * self.threshold**self.alpha
+        return self._in_users_unit("c", self._curve.weight, self.alpha)
 
     @property
     def d(self) -> float:
         """The weight of the second-order term."""
-        return (1 - self._curve.weight) * self._curve.mass * self.threshold**self.beta
+        return self._in_users_unit("d", 1 - self._curve.weight, self.beta)
+
+    def _in_users_unit(self, name: str, weight: float, power: float) -> float:
+        factor = safe_exp(power * math.log(self.threshold))
+        if not 0 < factor < math.inf:
+            warn(
+                f"{name} is beyond the range of a double in this unit, though the fit is sound; "
+                f"divide the values by {self.threshold:.3g} to see it"
+            )
+        return weight * self._curve.mass * factor
 
 
 def fit_hall(values: Sample | ArrayLike, k: int) -> HallFit:
     """Fit a Pareto tail with a second-order term by (5.11); its `cte` is (5.16).
 
     The trivial root, at which β is Hill's α, is excluded. A usable root has β from 1.01 to 50 times
-    α, a positive density at every value, and positive quantiles. Of several, one with α > 1 is
+    α, a positive density at every value, and a positive (5.14). Of several, one with α > 1 is
     preferred, and then the one with the highest likelihood.
 
     Parameters
@@ -114,16 +166,16 @@ def fit_hall(values: Sample | ArrayLike, k: int) -> HallFit:
     """
     sample = as_complete_sample(values, "the bias-reduced fit")
     check_fittable(sample, 6)
-    fit = _fit(sample, whole_number("k", k, 5, sample.n - 1))
-    return replace(fit, warnings=announce(data_doubts(descending(sample)[: fit.k])))
+    fit = _fit(sample, whole_number("k", k, 5, sample.n - 1), _roots)
+    return replace(fit, warnings=announce(data_doubts(descending(sample), fit.k)))
 
 
-def _fit(sample: Sample, k: int) -> HallFit:
+def _fit(sample: Sample, k: int, solve: Callable[[Floats], Roots]) -> HallFit:
     hill = fit_at(sample, "hill", AtRank(k))
     # Log-excesses in units of their mean, so that Hill's α is 1.
     logs = np.log(descending(sample).values[:k] / hill.threshold) / hill.gamma
     ranked = []
-    for alpha, beta in _roots(logs):
+    for alpha, beta in solve(logs):
         weight = _weight(alpha, beta)
         density = weight * alpha * np.exp(-alpha * logs) + (1 - weight) * beta * np.exp(
             -beta * logs
@@ -132,7 +184,7 @@ def _fit(sample: Sample, k: int) -> HallFit:
             curve = HallCurve(
                 hill.threshold, k / sample.n, hill.gamma / alpha, weight, beta / alpha
             )
-            if curve.value_at(np.zeros(1)) > 0:
+            if curve.for_tail_mean.value_at(np.zeros(1)) > 0:
                 ranked.append(((curve.gamma < 1, np.log(density).sum()), curve))
     if not ranked:
         raise FitError(
@@ -158,7 +210,7 @@ def _weight(alpha: float, beta: float) -> float:
     return alpha * (beta - 1) / (beta - alpha)
 
 
-def _roots(logs: Floats) -> list[tuple[float, float]]:
+def _roots(logs: Floats) -> Roots:
     def unpack(point: Floats) -> tuple[float, float]:
         alpha, gap = (math.exp(min(max(x, -8), 8)) for x in point.tolist())
         return alpha, alpha + gap
@@ -171,7 +223,7 @@ def _roots(logs: Floats) -> list[tuple[float, float]]:
         scale = logs.size * (1 / alpha - 1 / beta)
         return [terms.sum() / scale, float(terms @ logs) / scale + 1]
 
-    roots: list[tuple[float, float]] = []
+    roots: Roots = []
     for alpha, multiple in _STARTS:
         start = np.log([alpha, multiple * max(alpha, 1) - alpha])
         with np.errstate(all="ignore"):

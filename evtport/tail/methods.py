@@ -1,16 +1,16 @@
 """The table of estimators. A new one needs a function in `estimators` and a line here."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from evtport._checks import Integers, one_of
+from evtport._checks import Integers
 from evtport.samples.top import Top, sum_to
 from evtport.tail import estimators, gpd_estimators
-from evtport.tail.bands import Bands, ParetoBands, ProfileBands
+from evtport.tail.bands import Bands, ParetoBands, ProfileBands, SimulatedBands
 from evtport.tail.estimators import Estimate
 
 
@@ -18,7 +18,7 @@ from evtport.tail.estimators import Estimate
 class Method:
     label: str
     formula: Callable[[Top, Integers], Estimate]
-    bands: Bands = field(default_factory=ParetoBands)
+    bands: type[Bands] = ParetoBands
     heavy_only: bool = True
     takes_logs: bool = True
     smallest_k: int = 1
@@ -27,6 +27,9 @@ class Method:
     costly: bool = False  # each k takes its own pass over the values
     on_excesses: bool = False  # fits the generalised Pareto law to the excesses
     complete_only: bool = False
+    takes_limits: bool = False  # its theory holds when many values are censored at one limit
+    bias_reduced: bool = False
+    drifts: bool = False  # its bias is too large to leave out when k is automatic
     regular_range: str = "above -1/2 (-1/2 divided by the share of events, under censoring)"
 
     def depth(self, k: int) -> int:
@@ -55,18 +58,22 @@ class Method:
         return raw._replace(**masked)
 
 
-_any_sign = partial(Method, bands=ProfileBands(), heavy_only=False)
+_any_sign = partial(Method, bands=SimulatedBands, heavy_only=False)
 _on_excesses = partial(_any_sign, takes_logs=False, smallest_k=4, costly=True, on_excesses=True)
 _on_complete_excesses = partial(_on_excesses, complete_only=True)
 
 METHODS = {
-    "hill": Method("Hill", estimators.hill),
-    "moment": _any_sign("moment", estimators.moment, smallest_k=2),
-    "uh": _any_sign("UH", estimators.uh, values_beyond=2),
+    "hill": Method("Hill", estimators.hill, takes_limits=True),
+    "moment": _any_sign("moment", estimators.moment, smallest_k=2, drifts=True),
+    "uh": _any_sign("UH", estimators.uh, values_beyond=2, drifts=True),
     "km": Method("Kaplan-Meier integral", estimators.kaplan_meier_integral),
     "leurgans": Method("Leurgans", estimators.leurgans),
-    "epd": Method("extended Pareto", estimators.extended_pareto, smallest_k=2, costly=True),
-    "gpd": _on_excesses("generalised Pareto", gpd_estimators.likelihood),
+    "epd": Method(
+        "extended Pareto", estimators.extended_pareto, smallest_k=2, costly=True, bias_reduced=True
+    ),
+    "gpd": _on_excesses(
+        "generalised Pareto", gpd_estimators.likelihood, bands=ProfileBands, takes_limits=True
+    ),
     "one_step": _on_excesses("one-step", gpd_estimators.one_step, takes_logs=True),
     "pickands": _any_sign(
         "Pickands", estimators.pickands, takes_logs=False, values_per_k=4, values_beyond=0
@@ -82,6 +89,6 @@ METHODS = {
 }
 
 
-def method_named(name: str) -> Method:
-    one_of("method", name, METHODS)
-    return METHODS[name]
+ADAPTIVE = "adaptive"
+NAMES = (*METHODS, ADAPTIVE)
+"""What `fit_tail` takes. The adaptive fit has no k, and so is no line of the table."""

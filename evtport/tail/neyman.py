@@ -78,7 +78,10 @@ def gpd_test(excesses: Sample | ArrayLike, order: int = 2, *, start: Start = "ml
         raise InputError(f"excesses must not be negative, and the smallest is {excess[-1]:g}")
     found = gpd.maximum_likelihood(excess, sample.event) if start == "ml" else _scoring_step(sample)
     if found.gamma <= REGULAR_ABOVE:
-        warn(f"the test's theory needs gamma above -1/2, and the estimate is {found.gamma:.3g}")
+        warn(
+            f"the test's theory needs gamma above -1/2, and the estimate is {found.gamma:.3g}; "
+            "judge the fit by its quantile plot instead"
+        )
     depth = unstretch(excess / found.scale, found.gamma)
     scores = np.empty(order)
     for u in range(1, order + 1):
@@ -186,7 +189,7 @@ def _scoring_step(sample: Sample) -> gpd.Parameters:
         step = gpd.asymptotic_covariance(start.gamma, 1) @ gradient / sample.n
         end = gpd.Parameters(float(start.gamma + step[0]), float(start.scale * (1 + step[1])))
         if max(start.gamma, end.gamma) >= 1 / 4:
-            warn("the moment start needs gamma below 1/4, and beyond it rejects far too often")
+            warn('the moment start needs gamma below 1/4, or it rejects too often; use start="ml"')
         if end.gamma > -1 and gpd.log_likelihood(excess, sample.event, *end) > -np.inf:
             return end
     raise FitError('the scoring step from the moments leaves the valid range; use start="ml"')

@@ -4,13 +4,16 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import ClassVar
 
 import numpy as np
 
 from evtport._checks import Floats
 from evtport._errors import FitError, InputError
+from evtport.inference.fit import model_of, with_model
+from evtport.inference.intervals import hull
 from evtport.inference.laws import Curve, ExtendedPareto, GeneralisedPareto, Law
-from evtport.inference.model import SampleModel
+from evtport.inference.model import Model, SampleModel
 from evtport.inference.shape import stretch
 from evtport.samples.interval import Interval, normal_cutoff
 from evtport.samples.sample import Sample
@@ -40,13 +43,17 @@ class ThresholdModel(SampleModel):
 
     @property
     def law(self) -> Law:
-        return Law(self.steps, self.curve)
+        return Law(lambda: self.steps, self.curve)
+
+    @property
+    def rows_read(self) -> int:
+        return len(self.tail.top)
 
     def fit_to(self, sample: Sample) -> TailFit:
         return fit_at(sample, self.method, self.cut)
 
     def index_band(self, confidence_level: float) -> Interval:
-        return self.bands.index(self.tail, normal_cutoff(confidence_level))
+        return self.bands.index(normal_cutoff(confidence_level))
 
     def quantile_band(self, p: float, confidence_level: float) -> Interval:
         if p > self.curve.mass * LEVEL_SLACK:
@@ -55,7 +62,7 @@ class ThresholdModel(SampleModel):
         depth_error = log_error(self.steps, self.tail.threshold)
         z = normal_cutoff(confidence_level)
         try:
-            return self.bands.quantile(self.tail, self.curve, depth, depth_error, z)
+            return self.bands.quantile(self.curve, depth, depth_error, z)
         except FitError:
             return super().quantile_band(p, confidence_level)
 
@@ -64,9 +71,15 @@ class ThresholdModel(SampleModel):
             return self.steps.sf_interval(x, confidence_level)
         return self.inverted_quantile_band(x, confidence_level)
 
+    def endpoint_band(self, confidence_level: float) -> Interval:
+        try:
+            return self.bands.endpoint(normal_cutoff(confidence_level))
+        except FitError:
+            return super().endpoint_band(confidence_level)
+
     def bounding_laws(self, confidence_level: float) -> list[Law]:
-        edges = self.bands.edges(self.tail, self.curve, normal_cutoff(confidence_level))
-        return [Law(self.steps, edge) for edge in edges]
+        edges = self.bands.edges(self.curve, normal_cutoff(confidence_level))
+        return [Law(lambda: self.steps, edge) for edge in edges]
 
     def index_replicates(self, count: int, rng: np.random.Generator) -> Floats:
         method, replicates = METHODS[self.method], np.full(count, np.nan)
@@ -96,6 +109,36 @@ class CompleteRankModel(ThresholdModel):
         return np.concatenate([quantiles(block) for _, _, block in blocks])
 
 
+@dataclass(frozen=True, eq=False)
+class CheckedModel(ThresholdModel):
+    """Its intervals span those of the same estimator at a much smaller k, where bias is less."""
+
+    check: Model
+    allows_for_bias: ClassVar[bool] = True
+
+    def index_band(self, confidence_level: float) -> Interval:
+        return hull(super().index_band(confidence_level), self.check.index_band(confidence_level))
+
+    def quantile_band(self, p: float, confidence_level: float) -> Interval:
+        band, higher = super().quantile_band(p, confidence_level), self.check.law.tail
+        assert higher is not None
+        if p > higher.mass:
+            return band
+        return hull(band, self.check.quantile_band(p, confidence_level))
+
+    def endpoint_band(self, confidence_level: float) -> Interval:
+        own = super().endpoint_band(confidence_level)
+        return hull(own, self.check.endpoint_band(confidence_level))
+
+
+def checked_by(fit: TailFit, check: TailFit) -> TailFit:
+    own = model_of(fit, ThresholdModel)
+    model = CheckedModel(
+        own.sample, own.method, own.tail, own.curve_of, own.bands, own.cut, model_of(check)
+    )
+    return with_model(fit, model)
+
+
 def fit_at(sample: Sample, name: str, cut: Cut, drift: Drift | None = None) -> TailFit:
     """The fit without its diagnostics. With `drift`, its intervals allow for bias."""
     method = METHODS[name]
@@ -103,7 +146,8 @@ def fit_at(sample: Sample, name: str, cut: Cut, drift: Drift | None = None) -> T
     estimate = _estimate(method, top, k)
     start = top.values[method.threshold_position(np.array([k]))]
     u, gamma, scale = start.item(), estimate.gamma.item(), _scale_of(estimate, start).item()
-    tail = Tail(top, k, u, gamma, estimate.standard_error.item(), scale)
+    share = top.event_share(np.array([k])).item()
+    tail = Tail(top, k, u, gamma, estimate.standard_error.item(), scale, share)
     kind = ThresholdModel
     curve_of: Callable[[float], Curve]
     if estimate.kappa is not None and estimate.beta is not None:
@@ -113,7 +157,7 @@ def fit_at(sample: Sample, name: str, cut: Cut, drift: Drift | None = None) -> T
         curve_of = partial(GeneralisedPareto, u, gamma=gamma, scale=scale)
         if isinstance(cut, AtRank) and not sample.n_censored:
             kind = CompleteRankModel
-    bands = method.bands if drift is None else DriftBands(drift)
+    bands = method.bands(tail, method) if drift is None else DriftBands(tail, method, drift)
     return TailFit(
         kind(sample, name, tail, curve_of, bands, cut),
         n=sample.n,
@@ -123,9 +167,9 @@ def fit_at(sample: Sample, name: str, cut: Cut, drift: Drift | None = None) -> T
         k=k,
         threshold=u,
         scale=scale,
-        event_share=top.event_share(np.array([k])).item(),
+        event_share=share,
         n_censored=sample.n_censored,
-        gamma_corrected=None if drift is None else drift.index_at(0)[0],
+        gamma_corrected=None if drift is None else float(drift.index_at(0)[0]),
     )
 
 
@@ -134,7 +178,7 @@ def _estimate(method: Method, top: Top, k: int) -> Estimate:
     if method.takes_logs and top.values[-1] <= 0:
         raise InputError(
             f"the {method.label} estimator takes logarithms, so the threshold must be positive, "
-            f"but at k = {k} it reaches {top.values[-1]:g}; lower k or use the gpd method"
+            f"but at k = {k} it reaches {top.values[-1]:g}; lower k or use the adaptive method"
         )
     if not top.event[:k].any():
         raise FitError(f"the {k} largest values are all censored; raise k")

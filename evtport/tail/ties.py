@@ -40,15 +40,15 @@ def find_ties(values: Floats) -> Ties:
     return Ties(repeats[opens_a_tie], repeats[closes_a_tie] + 2)
 
 
-def spread_ties(top: Top) -> tuple[Floats, NDArray[Any], bool]:
+def spread_ties(top: Top) -> tuple[Floats, NDArray[Any]]:
     """Spread each tie of positive values over its cell as a Pareto law would; share its events.
 
     A tie of censored values alone is a cap and stays. A tie at the very bottom is left out,
-    because its cell may be partly empty. The last result says whether there were ties.
+    because its cell may be partly empty.
     """
     ties = find_ties(top.values)
     if not ties.starts.size:
-        return top.values, top.event, False
+        return top.values, top.event
     members, level = ties.members, top.values[ties.starts]
     shares = np.add.reduceat(top.event[members], ties.offsets, dtype=np.float64) / ties.sizes
     half_width = _gap_to_nearest(top.values, ties) * (shares > 0) / 2
@@ -58,7 +58,7 @@ def spread_ties(top: Top) -> tuple[Floats, NDArray[Any], bool]:
     values[members] = np.exp(ties.for_members(upper) - descent)
     flags[members] = ties.for_members(shares)
     kept = slice(ties.starts[-1] + 1 if ties.stops[-1] == len(top) else None)
-    return values[kept], flags[kept], True
+    return values[kept], flags[kept]
 
 
 def _gap_to_nearest(values: Floats, ties: Ties) -> Floats:

@@ -16,6 +16,7 @@ from scipy import special
 from evtport._checks import Floats, Integers
 from evtport._errors import FitError
 from evtport.inference.laws import Curve
+from evtport.samples.limits import unflagged_pile
 from evtport.samples.top import Top, geometric_grid
 from evtport.tail.ties import spread_ties
 
@@ -32,6 +33,7 @@ _SHARES = (0.3, 0.65)
 # A sample that is Pareto right down to its smallest value can spare more. These are shares of n,
 # which slide as the whole sample's score goes from calm to the wide cutoff.
 _WHOLE_SCORES, _WHOLE_SHARES = (1.5, _WIDE_CUTOFF), ((0.9, 0.25), (0.95, 0.5))
+_LARGEST_CHANGE = 10  # in log γ; under a limit the far tail can be very many spreads away
 _SELECTION_ALLOWANCE = 1.05  # choosing k on the same data adds to the error
 
 
@@ -49,7 +51,10 @@ class Drift:
     def index_at(self, position: Any) -> tuple[Any, Any]:
         """γ at a position, 0 being the far tail, and its standard error."""
         lever = (position - self.centre) / self.spread
-        gamma = self.gamma * math.e ** (lever * self.score / math.sqrt(self.events))
+        change = np.clip(
+            lever * self.score / math.sqrt(self.events), -_LARGEST_CHANGE, _LARGEST_CHANGE
+        )
+        gamma = self.gamma * np.exp(change)
         return gamma, _SELECTION_ALLOWANCE * gamma * ((1 + lever**2) / self.events) ** 0.5
 
     def mean_index(self, k: int, depth: Any) -> tuple[Any, Any]:
@@ -76,7 +81,9 @@ class Trend:
 
     def __init__(self, top: Top) -> None:
         positive = int(np.count_nonzero(top.values > 0))
-        values, flags, self.tied = spread_ties(top[:positive])
+        if pile := unflagged_pile(top):  # k must reach past it, whatever it is
+            top = Top(top.values, top.event & (top.values < pile.value))
+        self.values, self.flags = values, flags = spread_ties(top[:positive])
         if values.size < 3:
             raise FitError(
                 "choosing k needs at least 3 distinct positive values; give k, or use "
@@ -101,17 +108,32 @@ class Trend:
         )
         self.limit = int(max(calm, _WIDE_SHARE * tolerable))
         """The largest k at which the score test finds no trend."""
-        targets = [share * self.limit for share in _SHARES]
+        largest, shares = self.limit, list(_SHARES)
         if tolerable > 0.9 * values.size:
             whole = abs(self.at(tolerable).score)
-            targets = [tolerable * np.interp(whole, _WHOLE_SCORES, ends) for ends in _WHOLE_SHARES]
-        self.plain, self.corrected = map(self.at, targets)
+            shares = [float(np.interp(whole, _WHOLE_SCORES, ends)) for ends in _WHOLE_SHARES]
+            largest = int(tolerable)
+        self.plain, self.corrected = (self.at(_share_of(top, largest, x)) for x in shares)
 
     def at(self, k: float) -> Drift:
         """The model at the usable grid point nearest to k."""
         candidates = np.flatnonzero(self._usable & (self.grid >= self._smallest))
         row = candidates[np.abs(self.grid[candidates] - k).argmin()]
         return Drift(int(self.grid[row]), *self._table[row].tolist())
+
+
+def lacks_events(top: Top, k: int, share: float) -> bool:
+    """Whether that share of the k largest values holds far less than its share of their events."""
+    held = np.count_nonzero(top.event[: round(share * k)])
+    return bool(held < 2 / 3 * share * np.count_nonzero(top.event[:k]) - 3)
+
+
+def _share_of(top: Top, k: int, share: float) -> float:
+    """Of k; or of its events, where a limit has censored the largest values."""
+    if not lacks_events(top, k, share):
+        return share * k
+    events = top.event[:k].cumsum()
+    return float(events.searchsorted(share * events[-1]) + 1)
 
 
 def _running_sums(values: Floats, flags: NDArray[Any], grid: Integers) -> Floats:

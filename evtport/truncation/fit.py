@@ -41,12 +41,14 @@ class TruncatedModel(Model):
     def steps(self) -> Survival:
         return survival_of(np.sort(self.values), np.sort(self.limits))
 
-    @cached_property
+    @property
     def law(self) -> Law:
         start = self.steps.isf(self.alpha)
         if start <= 0:
             raise FitError(f"the quantile at alpha = {self.alpha:g} is not positive; lower alpha")
-        return Law(self.steps, GeneralisedPareto(start, self.alpha, self.gamma, self.gamma * start))
+        return Law(
+            lambda: self.steps, GeneralisedPareto(start, self.alpha, self.gamma, self.gamma * start)
+        )
 
     @property
     def reach(self) -> float:
@@ -187,9 +189,10 @@ def _fit(y: Floats, t: Floats, k: int, k_limits: int, alpha: float) -> Truncated
 
 
 def _doubts(fit: TruncatedFit, values: Floats) -> Iterator[str]:
-    yield from data_doubts(_largest(values, fit.k))
+    yield from data_doubts(_largest(values, values.size), fit.k, "raise k")
     if fit.gamma >= fit.gamma_limits:
         yield (
             f"the tail (gamma {fit.gamma:.2f}) is at least as heavy as that of the limits "
-            f"({fit.gamma_limits:.2f}), which the estimator's theory excludes"
+            f"({fit.gamma_limits:.2f}), which the estimator's theory excludes; quote the "
+            "interval, not the estimate"
         )

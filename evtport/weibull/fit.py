@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from evtport._checks import Floats, Integers, one_of, real_number, whole_number
 from evtport._errors import FitError, InputError, collected_warnings
 from evtport.inference.doubts import announce, data_doubts
-from evtport.inference.fit import Fit, model_of
-from evtport.inference.intervals import including, log_normal_interval, normal_interval
+from evtport.inference.fit import Fit, model_of, sample_of
+from evtport.inference.intervals import hull, log_normal_interval, normal_interval
 from evtport.inference.laws import Curve, Law
 from evtport.inference.model import SampleModel, Statistic
 from evtport.inference.shape import stretch
@@ -54,7 +54,11 @@ class WeibullModel(SampleModel):
 
     @property
     def law(self) -> Law:
-        return Law(self.steps, self.curve)
+        return Law(lambda: self.steps, self.curve)
+
+    @property
+    def rows_read(self) -> int:
+        return len(self.data.top)
 
     def fit_to(self, sample: Sample) -> "WeibullTailFit":
         top = descending(sample)[: len(self.data.top)]
@@ -75,15 +79,17 @@ class BiasAwareModel(WeibullModel):
     def index_band(self, confidence_level: float) -> Interval:
         theta, error = (each.item() for each in debiased(_cautious_top(self.sample)))
         band = normal_interval(theta, error, normal_cutoff(confidence_level))
-        low, high = including(band, self.curve.theta)
-        return Interval(max(low, 0.0), high)
+        if not band.low < self.curve.theta < band.high:
+            band = hull(band, super().index_band(confidence_level))
+        return Interval(max(band.low, 0.0), band.high)
 
-    def percentile_band(self, statistic: Statistic, confidence_level: float) -> Interval:
-        band = super().percentile_band(statistic, confidence_level)
+    def percentile_band(
+        self, statistic: Statistic, confidence_level: float, mass: float
+    ) -> Interval:
+        band = super().percentile_band(statistic, confidence_level, mass)
         with suppress(FitError), collected_warnings():  # the debiased θ may not be positive
             corrected = model_of(_fit(self.sample, "debiased", _cautious_top(self.sample)))
-            low, high = corrected.percentile_band(statistic, confidence_level)
-            return including(including(band, low), high)
+            return hull(band, corrected.percentile_band(statistic, confidence_level, mass))
         return band
 
 
@@ -251,12 +257,12 @@ def _fit(
 
 
 def _doubts(fit: WeibullTailFit, data: WeibullTop) -> Iterator[str]:
-    yield from data_doubts(data.top[: fit.k])
+    yield from data_doubts(descending(sample_of(fit)), fit.k)
     if fit.method == "debiased":
         if fit.theta + fit.bias < 0:
             yield "the bias term outweighs theta, so quantiles dip past the threshold; change k"
     elif not data.tau and abs(fit.bias) > 2.5 * data.regression.bias_error.item():
         yield (
-            f"theta drifts with k (bias term {fit.bias:.2f}), so the estimate is biased: "
-            "compare the debiased method, and check that the tail is not heavy"
+            f"theta drifts with k (bias term {fit.bias:.2f}), so the estimate is biased, or the "
+            "tail is not of Weibull type; compare the debiased method"
         )

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+import evtport as evt
 from tests import golden
 from tests.reference import DATA, close, values_of
 
@@ -47,7 +48,7 @@ def test_the_summary_names_columns_and_censoring_and_doubts_go_to_stderr(run):
     result = run("estimate --example aids_survival")
     assert "2754 values, 1046 censored" in result.out
     assert "value = days, event = event" in result.out
-    assert "does not look heavy" in result.err
+    assert "more than half of the tail is censored" in result.err
 
 
 def test_standard_input_and_dropped_rows(run, monkeypatch):
@@ -97,6 +98,16 @@ def test_risk_reports_infinite_moments_with_the_reason(run):
     assert any("needs gamma below 0.5" in text for text in report["warnings"])
 
 
+def test_the_adaptive_fit_needs_no_bootstrap_and_gives_every_measure_an_interval(run):
+    fit = evt.fit_tail(evt.datasets.load("liability_losses"), "adaptive")
+    options = "--example liability_losses --method adaptive --exceedance 0.001 --json"
+    report = run("estimate", options, "--plot sheet.png").json
+    assert (report["gamma"], report["bootstrap"]) == (fit.gamma, None)
+    assert report["quantiles"][0]["high"] == fit.isf_interval(0.001).high
+    cte = run("risk", options).json["measures"]["cte"]
+    assert cte["low"] < cte["value"] < float(cte["high"])
+
+
 def test_gaps_in_a_series_keep_their_places(run):
     lines = (DATA / "gumbel_ar.csv").read_text().splitlines()
     Path("blank.csv").write_text("\n".join([*lines[:50], "", "NA", *lines[52:]]))
@@ -132,6 +143,7 @@ def test_the_path_is_written_but_never_over_the_input(run):
         ("estimate --example port_pirie --plot a.doc", ".png"),
         ("estimate --example port_pirie --plot no/a.png", "folder"),
         ("estimate --example port_pirie --value level", "year, sea_level"),
+        ("estimate --example port_pirie --method adaptive --path a.csv", "no path"),
         ("gev --example liability_losses", "complete data"),
         ("gev --example port_pirie --block year", "--date"),
         ("gpd --example port_pirie --method hill", "gpd, one_step"),

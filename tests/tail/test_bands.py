@@ -5,10 +5,18 @@ import pytest
 from scipy import integrate, optimize, stats
 
 import evtport as evt
+from evtport import studies
 from evtport.inference.fit import model_of
 from evtport.samples.sample import descending
 from evtport.tail.trend import Trend
-from tests.reference import censored_pareto, close, greenwood, ignore_doubts
+from tests.reference import (
+    censored_pareto,
+    censored_sample,
+    close,
+    columns,
+    greenwood,
+    ignore_doubts,
+)
 
 pytestmark = ignore_doubts
 LEVEL, Z = 0.9, stats.norm.isf(0.05)
@@ -112,3 +120,75 @@ def test_the_profile_interval_under_heavy_censoring(gamma):
     reach = np.hypot(np.log((fit.scale + ends) / (fit.scale + centre)), noise)
     expected = 0.3 - fit.scale + (fit.scale + centre) * np.exp(SIDES * reach)
     assert list(fit.isf_interval(p, LEVEL)) == close(expected, 1e-5)
+
+
+@pytest.mark.parametrize("method", ["hill", "km", "epd", "zipf", "moment", "uh", "gpd", "pickands"])
+def test_no_interval_ends_at_its_estimate(method):
+    laws = (stats.lognorm(1), stats.burr12(1, 2), stats.expon())
+    for seed in range(12 if method in ("hill", "km", "zipf") else 3):
+        fit = evt.fit_tail(laws[seed % 3].rvs(2000, random_state=seed).round(2), method)
+        for value, (low, high) in (
+            (fit.gamma, fit.confidence_interval()),
+            (fit.isf(1e-4), fit.isf_interval(1e-4)),
+        ):
+            assert min(value - low, high - value) > 0.01 * min(high - low, abs(value))
+
+
+def test_where_the_bias_is_evident_the_interval_spans_both_estimates_intervals():
+    sample = evt.Sample(studies.burr(0.5, -0.5).rvs(3000, random_state=3))
+    fit = evt.fit_tail(sample)
+    own = evt.fit_tail(sample, k=fit.k)
+    gamma, relative_error = DriftByRegression(sample, Trend(descending(sample)).corrected.k).at(0)
+    assert np.log(fit.gamma / gamma) > 1.5 * relative_error
+    expected = [gamma * np.exp(-Z * relative_error), own.confidence_interval(LEVEL).high]
+    assert list(fit.confidence_interval(LEVEL)) == close(expected)
+    assert fit.isf_interval(1e-4, LEVEL).high == close(own.isf_interval(1e-4, LEVEL).high)
+
+
+@pytest.mark.parametrize(
+    ("method", "gamma", "share"),
+    [("moment", 0.4, 0.5), ("moment", -0.3, 1), ("uh", -0.3, 0.5), ("pickands", 0.2, 1)],
+)
+def test_a_simulated_interval_is_as_wide_as_the_estimators_own_spread(method, gamma, share):
+    k, rng = 1000, np.random.default_rng(0)
+    n = 4 * k + 1 if method == "pickands" else 2 * k
+
+    def fit_to(depth):
+        values = np.exp(gamma * share * depth) * np.sign(gamma) + (gamma < 0) * 50
+        return evt.fit_tail(evt.Sample(values, event=rng.random(n) < share), method, k=k)
+
+    fits = [fit_to(rng.exponential(size=n)) for _ in range(400)]
+    for statistic, interval in (
+        (lambda fit: fit.isf(0.01), lambda fit: fit.isf_interval(0.01, 0.8)),
+        (lambda fit: fit.endpoint, lambda fit: fit.endpoint_interval(0.8)),
+    )[: 1 + (gamma < 0)]:
+        spread = np.ptp(np.quantile(list(map(statistic, fits)), [0.1, 0.9]))
+        assert np.median([np.ptp(interval(fit)) for fit in fits[:60]]) == close(spread, 0.2)
+
+
+@pytest.mark.parametrize("method", ["moment", "uh"])
+def test_with_an_automatic_k_the_interval_spans_that_at_a_sixth_of_it(method):
+    sample = censored_sample("censored_burr")
+    fit = evt.fit_tail(sample, method)
+    fits = [evt.fit_tail(sample, method, k=k) for k in (fit.k, max(round(fit.k / 6), 20))]
+    for interval in (lambda f: f.confidence_interval(), lambda f: f.isf_interval(1e-3)):
+        lows, highs = zip(*map(interval, fits), strict=True)
+        assert interval(fit) == (min(lows), max(highs))
+
+
+def test_the_end_points_profile_interval():
+    x = stats.genpareto(-0.25).rvs(400, random_state=0)
+    fit = evt.fit_tail(x, "gpd", threshold=0)
+    assert fit.endpoint == close(stats.genpareto(fit.gamma, scale=fit.scale).support()[1])
+
+    def height(end):
+        shape = np.log1p(-x / end).mean()
+        return stats.genpareto.logpdf(x, shape, scale=-shape * end).sum()
+
+    low, high = fit.endpoint_interval(LEVEL)
+    assert low < fit.endpoint < high
+    assert [2 * (height(fit.endpoint) - height(end)) for end in (low, high)] == close(
+        [Z**2] * 2, 1e-5
+    )
+    heavy = evt.fit_tail(columns("gpd"), "gpd", k=100)
+    assert heavy.endpoint == heavy.endpoint_interval().high == np.inf

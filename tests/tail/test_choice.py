@@ -4,9 +4,10 @@ from scipy import stats
 
 import evtport as evt
 from evtport import studies
+from evtport.inference.resampling import resampled_tops
 from evtport.samples.sample import descending
 from evtport.tail.trend import Trend
-from tests.reference import censored_pareto, close, ignore_doubts
+from tests.reference import DATA, censored_pareto, close, ignore_doubts
 
 
 def rounded(sample):
@@ -82,44 +83,90 @@ def test_other_methods_choose_a_sensible_k(method, law, gamma):
     assert np.median(np.abs(errors)) < 0.15
 
 
-class TestDoubts:
-    @staticmethod
-    def doubts(*arguments, **options):
-        with pytest.warns(evt.EvtportWarning) as caught:
-            fit = evt.fit_tail(*arguments, **options)
-        assert fit.warnings == tuple(str(each.message) for each in caught)
-        assert caught[0].filename == __file__
-        return " ".join(fit.warnings)
+def lomax(n, seed, limit_share=0.0):
+    """γ = 0.5, with that share of the law above one policy limit."""
+    values = np.random.default_rng(seed).random(n) ** -0.5 - 1
+    limit = limit_share**-0.5 - 1 if limit_share else np.inf
+    return evt.Sample(np.minimum(values, limit), censored=values > limit)
 
-    def test_none_for_a_clean_heavy_tail(self):
-        assert evt.fit_tail(censored_pareto(1000)).warnings == ()
-        assert evt.fit_tail(evt.datasets.load("liability_losses")).warnings == ()
 
-    @pytest.mark.parametrize("k", [None, 75, 175, 300])
-    def test_the_aids_data(self, k):
-        doubts = self.doubts(evt.datasets.load("aids_survival"), k=k)
-        assert "does not look heavy" in doubts
-        assert "more than half of the tail is censored" in doubts
+@ignore_doubts
+@pytest.mark.parametrize("share", [0.02, 0.2, 0.3, 0.6])
+def test_under_one_limit_k_holds_many_events_and_the_interval_holds_the_estimate(share):
+    for seed in range(25):
+        fit = evt.fit_tail(lomax(3000, seed, share))
+        low, high = fit.confidence_interval()
+        assert fit.k * fit.event_share >= 15
+        assert low < 0.98 * fit.gamma < 1.02 * fit.gamma < high
 
-    @pytest.mark.parametrize("law", [stats.norm(), stats.expon(), stats.uniform()])
-    def test_a_light_tail(self, law):
-        assert "does not look heavy" in self.doubts(law.rvs(1000, random_state=0))
 
-    def test_few_events(self):
-        assert "few events" in self.doubts(censored_pareto(1000), k=8)
+@ignore_doubts
+@pytest.mark.parametrize("name", ["one_limit", "one_limit_crash"])
+def test_the_policy_limit_files(name):
+    sample = evt.read_sample(DATA / "fits" / f"{name}.csv")  # Lomax, γ = 0.5; SciPy gave the fits
+    hill, gpd = evt.fit_tail(sample), evt.fit_tail(sample, "gpd")
+    assert min(fit.k * fit.event_share for fit in (hill, gpd)) > 100
+    assert hill.confidence_interval().low < 0.5 < hill.confidence_interval().high
+    assert "does not look heavy" not in " ".join(hill.warnings)
+    whole = evt.fit_tail(sample, "gpd", threshold=0).gamma
+    assert whole == pytest.approx({"one_limit": 0.467, "one_limit_crash": 0.548}[name], abs=1e-3)
+    low, high = evt.fit_tail(sample, "adaptive").isf_interval(0.001)
+    assert low < 3_062_278 < high
 
-    def test_ties(self):
-        assert "ties dominate" in self.doubts(censored_pareto(1000).values.round(), k=100)
 
-    def test_a_k_that_is_clearly_too_large(self):
-        assert "clear trend" in self.doubts(studies.burr(0.5, -1).rvs(1000, random_state=0), k=800)
+@ignore_doubts
+@pytest.mark.parametrize("seed", range(3))
+def test_the_stability_rule_is_lepskis_by_a_plain_loop(seed):
+    values = studies.burr(0.5, -0.5).rvs(1500, random_state=seed)
+    path = evt.tail_path(values, "moment", k=np.unique(np.geomspace(20, 1499, 30).round()))
+    errors = {
+        k: max(path.standard_error[j] * np.sqrt(j / k) for j in path.index if j >= k)
+        for k in path.index
+    }
+    agreeing = [
+        k
+        for k in path.index
+        if all(abs(path.gamma[k] - path.gamma[j]) <= 2.75 * errors[j] for j in path.index if j < k)
+    ]
+    expected = min(path.index, key=lambda k: abs(np.log(4 * k / max(agreeing))))
+    assert evt.fit_tail(values, "moment").k == expected
 
-    def test_an_end_point_below_the_data(self):
-        values = np.r_[np.linspace(1, 2, 300), 2.3]
-        assert "below the largest value" in self.doubts(values, "moment", k=200)
 
-    def test_far_extrapolation(self):
-        fit = evt.fit_tail(censored_pareto(1000))
-        for call in (lambda: fit.isf(1e-7), lambda: fit.sf(1e4)):
-            with pytest.warns(evt.EvtportWarning, match="far beyond the data"):
-                call()
+@ignore_doubts
+@pytest.mark.parametrize(("rho", "seed"), [(-0.5, 0), (-1, 1), (-2, 2), (None, 3), (None, 4)])
+def test_the_trend_rule_by_a_plain_loop(rho, seed):
+    law = studies.burr(0.5, rho) if rho else studies.pareto(0.5)
+    x = np.sort(law.rvs(1000, random_state=seed))[::-1]
+    grid = [k for k in np.unique(np.geomspace(1, 999, 300).round().astype(int)) if k >= 5]
+
+    def score(k):
+        j = np.arange(1, k + 1)
+        exposure = j * np.log(x[:k] / x[1 : k + 1])
+        position = np.sqrt(j) - np.average(np.sqrt(j), weights=exposure)
+        return abs(position.sum()) / np.sqrt(k * np.average(position**2, weights=exposure))
+
+    calm, tolerable = (max(k for k in grid if score(k) < cutoff) for cutoff in (2, 3.5))
+    target = 0.3 * int(max(calm, 0.6 * tolerable))
+    if tolerable > 900:
+        target = tolerable * np.interp(score(tolerable), [1.5, 3.5], [0.9, 0.25])
+    assert evt.fit_tail(x).k == min(grid, key=lambda k: abs(k - target))
+
+
+@ignore_doubts
+@pytest.mark.parametrize("seed", range(3))
+def test_the_double_bootstrap_follows_gomes_and_oliveira(seed):
+    values = studies.burr(0.5, -1).rvs(600, random_state=seed)
+    top, rng, best = descending(evt.Sample(values)), np.random.default_rng(5), []
+    sizes = int(600**0.955), int(600**0.955) ** 2 // 600
+    for size in sizes:
+        logs = np.log(np.vstack([x.values for x in resampled_tops(top, size, size, 200, rng)]))
+        halves = np.unique(np.geomspace(5, (size - 1) // 2, 200).round().astype(int))
+
+        def hill(k, logs=logs):
+            return logs[:, :k].mean(axis=1) - logs[:, k]
+
+        best.append(2 * min(halves, key=lambda k: np.sum((hill(k) - hill(2 * k)) ** 2)))
+    rho = np.log(best[0]) / (2 * np.log(best[0] / sizes[0]))
+    growth = np.clip(best[0] / best[1], 1, 600 / sizes[0])
+    expected = (1 - 2**rho) ** (2 / (1 - 2 * rho)) * best[0] * growth
+    assert evt.fit_tail(values, k="double_bootstrap", rng=5).k == round(expected)

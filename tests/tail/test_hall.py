@@ -1,8 +1,13 @@
+from contextlib import suppress
+
 import numpy as np
 import pytest
 
 import evtport as evt
 from evtport import risk, studies
+from evtport._errors import collected_warnings
+from evtport.inference.fit import model_of
+from evtport.tail import hall
 from tests.reference import close, columns, ignore_doubts, values_of
 
 pytestmark = ignore_doubts
@@ -12,8 +17,9 @@ PAPERS = values_of("gardes_laidi")
 @pytest.mark.parametrize("k", [50, 100])
 def test_cte_for_infinite_variance(k):
     values, expected = columns("frechet"), PAPERS["cte"]["by_k"][str(k)]
-    hill, hall = evt.fit_tail(values, k=k), evt.risk.fit_hall(values, k)
+    hill, fit = evt.fit_tail(values, k=k), evt.risk.fit_hall(values, k)
     assert hill.isf(1e-3) == close(expected["q_eq5_5_s_0.001"])
+    expansion = model_of(fit).law.tail.for_tail_mean
     keys = [
         "alpha_cml_eq5_11",
         "beta_cml_eq5_11",
@@ -21,11 +27,11 @@ def test_cte_for_infinite_variance(k):
         "d_eq5_15_corrected",
         "q_eq5_14_s_0.001",
     ]
-    ours = [hall.alpha, hall.beta, hall.c, hall.d, hall.isf(1e-3)]
+    ours = [fit.alpha, fit.beta, fit.c, fit.d, expansion.isf(np.array(1e-3))]
     assert ours == close([expected[key] for key in keys], 1e-6)
     for level in (0.8, 0.9) if k == 50 else (0.8,):  # the printed formulas need level ≤ 1 - k/n
         assert evt.risk.cte(hill, level) == close(expected[f"cte_old_eq5_8_t_{level}"])
-        assert evt.risk.cte(hall, level) == close(expected[f"cte_new_eq5_16_t_{level}"], 1e-6)
+        assert evt.risk.cte(fit, level) == close(expected[f"cte_new_eq5_16_t_{level}"], 1e-6)
 
 
 def test_hall_roots_solve_equation_5_11_or_the_fit_raises():
@@ -43,3 +49,41 @@ def test_hall_roots_solve_equation_5_11_or_the_fit_raises():
         assert [np.mean(1 / g), np.mean(np.log(y) / g)] == close([1, 1 / b], 1e-6)
         assert abs(b * np.log(y).mean() - 1) > 1e-6
     assert 0 < raised < 10
+
+
+def test_quantiles_are_monotone_and_invert_halls_survival_function():
+    fitted, levels = 0, np.linspace(0.2, 0.001, 200)
+    for seed in range(10, 30):
+        with suppress(evt.FitError):
+            fit = risk.fit_hall(studies.frechet(1 / 1.5).rvs(1000, random_state=seed), 100)
+            quantiles, fitted = fit.isf(levels), fitted + 1
+            assert (np.diff(quantiles) >= 0).all()
+            x, p = quantiles[levels < 0.1], levels[levels < 0.1]
+            assert fit.c * x**-fit.alpha + fit.d * x**-fit.beta == close(p)
+            assert fit.sf(x) == close(p)
+    assert fitted > 12
+
+
+def test_a_poor_expansion_is_pointed_out_and_the_exact_mean_is_at_hand():
+    fit = risk.fit_hall(studies.frechet(1 / 1.5).rvs(1000, random_state=13), 100)
+    a, b, x = fit.alpha, fit.beta, fit.isf(0.09)
+    exact = (fit.c * a / (a - 1) * x ** (1 - a) + fit.d * b / (b - 1) * x ** (1 - b)) / 0.09
+    assert risk.tail_moment(fit, 0.91, order=1) == close(exact, 1e-7)
+    with collected_warnings() as doubts:
+        printed = risk.cte(fit, 0.91)
+    assert bool(doubts) == (abs(printed / exact - 1) > 0.1)
+
+
+def test_a_weight_too_large_for_a_double_is_explained():
+    fit = risk.fit_hall(1e5 * studies.frechet(1 / 1.5).rvs(2000, random_state=1), 200)
+    with pytest.warns(evt.EvtportWarning, match="d is beyond the range of a double"):
+        assert np.isinf(fit.d)
+
+
+def test_intervals_on_one_seed_solve_each_resample_once(monkeypatch):
+    fit, calls, solve = risk.fit_hall(columns("frechet"), 50), [], hall._roots
+    monkeypatch.setattr(hall, "_roots", lambda logs: calls.append(1) or solve(logs))
+    for measure in (risk.value_at_risk, risk.stop_loss):
+        risk.interval(measure, fit, level=0.95, n_resamples=20)
+    evt.bootstrap(fit, 20, rng=0)
+    assert len(calls) == 20

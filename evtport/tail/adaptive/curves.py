@@ -1,0 +1,79 @@
+"""Tails made of generalised Pareto pieces, one or many at a time."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from evtport._checks import Floats
+from evtport.inference.laws import Curve
+from evtport.inference.shape import stretch
+from evtport.tail.adaptive.likelihood import KNOT_SPACING
+
+_ENDLESS = 1e15
+
+
+class Pieces(NamedTuple):
+    """Along the last axis, each piece's γ and its length in depth. The last piece has no end."""
+
+    scale: Floats  # at the start of the lowest piece
+    shapes: Floats
+    lengths: Floats
+
+    @staticmethod
+    def through(heights: Floats, borders: Floats, beyond: Floats) -> "Pieces":
+        """From the reciprocal hazard at the borders, and the shapes beyond the last of them."""
+        growth = np.diff(np.log(heights))
+        lengths = np.diff(borders) / heights[..., :-1] / special.exprel(growth)
+        further = np.full(beyond.shape, KNOT_SPACING)
+        further[..., -1] = _ENDLESS
+        shapes = np.concatenate([growth / lengths, beyond], axis=-1)
+        return Pieces(heights[..., 0], shapes, np.concatenate([lengths, further], axis=-1))
+
+    def excess_at(self, depth: Floats) -> Floats:
+        """At a negative depth the lowest piece goes on as a straight line."""
+        passed = (depth[..., None] - _before(self.lengths)).clip(0, self.lengths)
+        return self._rises(passed).sum(axis=-1) + self.scale * np.minimum(depth, 0)
+
+    def depth_of(self, excess: Floats) -> Floats:
+        widths, scales = self._rises(self.lengths), self._scales(self.lengths)
+        with np.errstate(all="ignore"):
+            inside = (excess[..., None] - _before(widths)).clip(0) / scales
+            depths = np.log1p(np.maximum(self.shapes * inside, -1)) / self.shapes
+        depths = np.where(np.abs(self.shapes) < 1e-100, inside, depths)
+        return np.minimum(np.where(inside > 0, depths, 0), self.lengths).sum(axis=-1)
+
+    @property
+    def largest_excess(self) -> Floats:
+        return np.where(self.shapes[..., -1] < 0, self._rises(self.lengths).sum(axis=-1), np.inf)
+
+    def _scales(self, passed: Floats) -> Floats:
+        with np.errstate(over="ignore"):
+            return self.scale[..., None] * np.exp(_before(self.shapes * passed))
+
+    def _rises(self, passed: Floats) -> Floats:
+        with np.errstate(over="ignore", invalid="ignore"):
+            return np.where(passed > 0, self._scales(passed) * stretch(passed, self.shapes), 0)
+
+
+def _before(terms: Floats) -> Floats:
+    """The sum of the terms before each one."""
+    sums = np.zeros_like(terms)
+    np.cumsum(terms[..., :-1], axis=-1, out=sums[..., 1:])
+    return sums
+
+
+@dataclass(frozen=True)
+class BrokenPareto(Curve):
+    pieces: Pieces
+
+    def value_at(self, depth: Floats) -> Floats:
+        return self.start + self.pieces.excess_at(np.asarray(depth))
+
+    def depth_of(self, x: Floats) -> Floats:
+        return self.pieces.depth_of(np.asarray(x - self.start))
+
+    @property
+    def endpoint(self) -> float:
+        return self.start + float(self.pieces.largest_excess)

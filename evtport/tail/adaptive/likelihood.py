@@ -1,0 +1,113 @@
+"""The likelihood of a law whose reciprocal hazard r is a broken line.
+
+Its logarithm is minus the sum of log r over the events, minus the integral of (number at risk) / r.
+The slopes of r are shapes γ. The parameters are r at the `borders` of its segments, each over a
+`rough` estimate, so that all are near 1 however fast the tail grows or ends. Values are in `unit`s.
+"""
+
+import math
+
+import numpy as np
+
+from evtport._checks import Floats, Integers
+from evtport.samples.at_risk import RiskTable
+
+KNOT_SPACING = math.log(2)  # in depth: a knot each time that the survival halves
+_EVENTS_ABOVE_LAST_KNOT = 3
+_CELLS_PER_SEGMENT = 4
+_SINGLE_ROWS = 16  # the largest values are cells of their own
+_GAUSS_NODES = np.array([1 - 3**-0.5, 1 + 3**-0.5]) / 2
+
+
+class Likelihood:
+    """About a hundred cells stand for the values, so that an evaluation does not depend on n."""
+
+    def __init__(self, table: RiskTable) -> None:
+        depth = (table.events / table.at_risk).cumsum()
+        knot_rows = _knot_rows(table, depth)
+        self.unit = float(table.points[depth.searchsorted(min(KNOT_SPACING, depth[-1] / 2))])
+        self.borders = np.r_[0, table.points[knot_rows], table.points[-1]] / self.unit
+        self.border_depths = np.r_[0, depth[knot_rows], depth[-1]]
+        self.rough = _rough_heights(self.borders, self.border_depths)
+        self.to_shapes = np.diff(np.diag(self.rough)) / np.diff(self.borders)
+        """The parameters times this matrix are the slopes."""
+        starts = _cell_starts(depth, knot_rows)
+        places, self.events = _mean_places(table.points, table.events, starts)
+        self.at_events = self._design(places / self.unit)
+        places, self.exposure = _exposure_nodes(table, starts, self.unit)
+        self.at_exposure = self._design(places)
+
+    def _design(self, points: Floats) -> Floats:
+        """The parameters times this matrix are r at the points."""
+        corners = np.diag(self.rough)
+        return np.array([np.interp(points, self.borders, corner) for corner in corners])
+
+    def log(self, parameters: Floats) -> Floats:
+        """Along the last axis; minus infinity where r is not positive throughout."""
+        with np.errstate(all="ignore"):
+            of_events = np.log(parameters @ self.at_events) @ self.events
+            of_exposure = np.reciprocal(parameters @ self.at_exposure) @ self.exposure
+        valid = (parameters > 0).all(axis=-1)
+        return np.where(valid, -of_events - of_exposure, -np.inf)
+
+    def score(self, parameters: Floats) -> tuple[Floats, Floats]:
+        """The gradient and Fisher's information, for each row of parameters."""
+        hazard = 1 / (parameters @ self.at_exposure)
+        gradient = (self.exposure * hazard**2) @ self.at_exposure.T
+        gradient -= (self.events / (parameters @ self.at_events)) @ self.at_events.T
+        weighted = self.at_exposure * (self.exposure * hazard**3)[:, None]
+        return gradient, weighted @ self.at_exposure.T
+
+
+def _knot_rows(table: RiskTable, depth: Floats) -> Integers:
+    rows = np.unique(depth.searchsorted(np.arange(KNOT_SPACING, depth[-1], KNOT_SPACING)))
+    events_above = np.add.reduceat(table.events, np.r_[0, rows])[:0:-1].cumsum()[::-1]
+    enough = events_above - table.events[rows] > _EVENTS_ABOVE_LAST_KNOT - 0.01
+    return rows[enough & (depth[-1] - depth[rows] > KNOT_SPACING / 4)]
+
+
+def _rough_heights(borders: Floats, depths: Floats) -> Floats:
+    """At each border, the geometric mean of length over depth in the segments that meet there."""
+    mean_heights = np.diff(borders) / np.diff(depths)
+    return np.sqrt(np.r_[mean_heights[0], mean_heights] * np.r_[mean_heights, mean_heights[-1]])
+
+
+def _cell_starts(depth: Floats, knot_rows: Integers) -> Integers:
+    """No cell is long in depth or in rank, and none straddles a knot."""
+    size = depth.size
+    step = min(KNOT_SPACING, depth[-1] / 3) / _CELLS_PER_SEGMENT
+    by_depth = depth.searchsorted(np.arange(0, depth[-1], step))
+    by_rank = size - np.r_[1:_SINGLE_ROWS, _SINGLE_ROWS * 2 ** np.arange(40)]
+    starts = np.unique(np.r_[by_depth, by_rank, knot_rows + 1])
+    return starts[(starts >= 0) & (starts < size)]
+
+
+def _mean_places(places: Floats, weights: Floats, starts: Integers) -> tuple[Floats, Floats]:
+    """The weighted mean place and the weight of each cell that has any."""
+    totals = np.add.reduceat(weights, starts)
+    used = totals > 0
+    return np.add.reduceat(weights * places, starts)[used] / totals[used], totals[used]
+
+
+def _exposure_nodes(table: RiskTable, starts: Integers, unit: float) -> tuple[Floats, Floats]:
+    """A quadrature rule for the measure (number at risk) dx."""
+    gaps = np.diff(table.points, prepend=0)
+    exposure = gaps * table.at_risk
+    totals = np.add.reduceat(exposure, starts)
+    moments = np.add.reduceat(exposure * (table.points - gaps / 2), starts)
+    edges = np.r_[0, table.points[starts[1:] - 1], table.points[-1]] / unit
+    used = totals > 0
+    # Each cell becomes the widest uniform stretch inside it that has its exposure and its centre.
+    centres = moments[used] / totals[used] / unit
+    reach = np.minimum(centres - edges[:-1][used], edges[1:][used] - centres)
+    lows, highs, density = centres - reach, centres + reach, totals[used] / unit / (2 * reach)
+    # r can grow many times within a gap of a heavy tail, and fall to nearly 0 in the last gap.
+    doublings = 2.0 ** np.arange(1, math.log2(1 + edges[-1])) - 1
+    towards_end = highs[-1] - 2 * reach[-1] * 3.0 ** -np.arange(1, 7)
+    extra = np.r_[doublings, towards_end]
+    extra = extra[extra < highs[np.maximum(lows.searchsorted(extra) - 1, 0)]]
+    lefts = np.sort(np.r_[lows, extra[extra > lows[0]]])
+    cell = lows.searchsorted(lefts, side="right") - 1
+    widths = np.minimum(np.r_[lefts[1:], np.inf], highs[cell]) - lefts
+    nodes = lefts[:, None] + widths[:, None] * _GAUSS_NODES
+    return nodes.ravel(), (density[cell] * widths / 2).repeat(2)

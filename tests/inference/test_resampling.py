@@ -1,0 +1,62 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+import evtport as evt
+from evtport import risk
+from evtport.inference.fit import model_of, sample_of
+from evtport.inference.model import evaluate
+from evtport.inference.resampling import resampler
+from evtport.samples.sample import descending
+from evtport.tail.threshold import ThresholdModel
+from tests.reference import censored_pareto, close, ignore_doubts
+
+pytestmark = ignore_doubts
+
+
+@pytest.mark.parametrize("censoring", [None, 1.5, 0.3])
+@pytest.mark.parametrize("options", [{"k": 150}, {"threshold": 3}])
+def test_resamples_of_the_top_alone_give_the_law_of_whole_resamples(censoring, options):
+    sample = censored_pareto(5000, censoring=censoring)
+    if "threshold" in options:
+        options = {"threshold": np.sort(sample.values)[-150] * 1.001}
+    fit = evt.fit_tail(sample, **options)
+    statistics = [lambda each: each.sf(fit.threshold * 1.02), lambda each: each.isf(0.02)]
+    model, rng = model_of(fit), np.random.default_rng(0)
+    quick = evaluate(statistics, model.refitter(0.02), 700, rng)
+    whole = evaluate(statistics, model.refit, 700, rng)
+    assert len(descending(sample_of(model.refitter(0.02)(rng)))) < 700
+    for ours, theirs in zip(quick, whole, strict=True):
+        assert stats.ks_2samp(ours, theirs, method="asymp").pvalue > 0.001
+        assert ours.std() == close(theirs.std(), 0.15)
+
+
+def test_a_level_below_the_threshold_moves_the_anchor_and_one_in_the_body_needs_all_rows():
+    sample = censored_pareto(20_000)
+    fit, rng = evt.fit_tail(sample, k=50), np.random.default_rng(0)
+    part = resampler(sample, evt.kaplan_meier(sample), 51, 0.1)(rng)
+    assert (part.n, 0.15 < part.mass < 0.3) == (20_000, True)
+    assert resampler(sample, evt.kaplan_meier(sample), 51, 0.5)(rng).values.size == 20_000
+    ours = risk.interval(risk.value_at_risk, fit, level=0.9, n_resamples=400)
+    greenwood = evt.kaplan_meier(sample).isf_interval(0.1)
+    assert np.abs(np.subtract(ours, greenwood)).max() < 0.15 * np.ptp(greenwood)
+
+
+@pytest.mark.parametrize(
+    ("measure", "options", "few"),
+    [
+        (risk.cte, {"level": 0.999}, True),
+        (risk.stop_loss, {"retention": 30}, True),
+        (risk.distortion, {"function": "tvar", "alpha": 0.001}, True),
+        (risk.distortion, {"function": "gini", "alpha": 0.001}, False),
+        (lambda fit, level: risk.cte(fit, level / 2), {"level": 0.999}, False),
+    ],
+)
+def test_a_risk_interval_draws_few_rows_where_it_can(measure, options, few, monkeypatch):
+    fit, sizes = evt.fit_tail(censored_pareto(20_000), k=100), []
+    refit = ThresholdModel.fit_to
+    monkeypatch.setattr(
+        ThresholdModel, "fit_to", lambda model, x: sizes.append(x.values.size) or refit(model, x)
+    )
+    risk.interval(measure, fit, n_resamples=5, **options)
+    assert (max(sizes) < 600) == few

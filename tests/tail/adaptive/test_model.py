@@ -1,0 +1,125 @@
+"""The adaptive fit against a plain rebuilding of it from the manual's page and its tables."""
+
+import re
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import evtport as evt
+from evtport.samples.at_risk import risk_table
+from evtport.tail.adaptive import prior
+from evtport.tail.adaptive.likelihood import Likelihood
+from tests.reference import close, greenwood, ignore_doubts
+
+PAGE = (Path(__file__).parents[3] / "docs" / "adaptive.md").read_text(encoding="utf-8")
+ROWS = [re.findall(r"\| (-?[\d.]+)(?= \|)", line) for line in PAGE.splitlines()]
+*FAMILIES, BEFORE = ([float(x) for x in row] for row in ROWS if len(row) == 6)
+CHANGES = [[float(x) for x in row] for row in ROWS if len(row) == 9]
+HALVING = np.log(2)
+
+
+def test_the_manual_lists_the_priors_constants():
+    assert [list(family) for family in prior.FAMILIES] == FAMILIES
+    assert list(prior.BEFORE_A_CHANGE) == BEFORE
+    assert [np.hstack(change).tolist() for change in prior.CHANGES] == CHANGES
+
+
+def exact_log_likelihood(excess, event, borders, scale, shapes):
+    """Along the leading axis of `scale` and `shapes`."""
+    total, r = 0, scale
+    for start, stop, gamma in zip(borders[:-1], borders[1:], shapes.T, strict=True):
+        growth = np.log1p(np.outer(gamma / r, excess.clip(start, stop) - start))
+        here = event & (excess > start) & (excess <= stop)
+        total = (
+            total - growth.sum(axis=1) / gamma - (growth[:, here] + np.log(r)[:, None]).sum(axis=1)
+        )
+        r = r + gamma * (stop - start)
+    return total
+
+
+@pytest.mark.parametrize(("gamma", "n"), [(0.5, 3000), (2, 60), (-0.8, 300)])
+def test_the_cells_stand_for_the_exact_likelihood(gamma, n):
+    x, limit = stats.genpareto(gamma).rvs((2, n), random_state=0) * [[1], [2]]
+    sample = evt.Sample(np.minimum(x, limit), event=x <= limit)
+    likelihood = Likelihood(risk_table(sample))
+    borders, excess = likelihood.borders, sample.values / likelihood.unit
+    noise = np.random.default_rng(0).normal(size=(9, borders.size)) / np.sqrt(n)
+    heights = (1 / likelihood.unit + gamma * borders) * np.exp(2 * noise)
+    exact = exact_log_likelihood(
+        excess, sample.event, borders, heights[:, 0], np.diff(heights) / np.diff(borders)
+    )
+    ours = likelihood.log(heights / likelihood.rough)
+    assert ours - ours.mean() == pytest.approx(exact - exact.mean(), abs=0.05)
+    assert ours == close(exact, 2e-3)
+
+
+def draw_shapes(depths, top, end, size, rng):
+    """Yields each component's weight and its draws of γ at these depths."""
+
+    def smooth(mean, level, fast, slow, walk):
+        z = rng.normal(size=(3, size, 1))
+        path = (rng.normal(size=(size, depths.size)) * np.diff(depths, prepend=0) ** 0.5).cumsum(1)
+        approach = fast * z[1] * np.exp(-0.7 * depths) + slow * z[2] / (1 + 0.7 * depths)
+        return mean + level * z[0] + approach + walk * (path - path[:, [top]])
+
+    for weight, *family in FAMILIES:
+        yield weight, smooth(*family)
+    for *weights, width, kept, step, step_sd, bump, bump_sd in CHANGES:
+        for place in range(-int(end / 1.5), 4):
+            s = 1 / (1 + np.exp(-(depths - end - 1.5 * place) / width))
+            added = rng.normal(step, step_sd, (size, 1)) * s
+            added += rng.normal(bump, bump_sd, (size, 1)) * 4 * s * (1 - s)
+            yield (
+                weights[(place > -2) + (place > 0)],
+                smooth(*BEFORE[1:]) * (1 - s + kept * s) + added,
+            )
+
+
+@ignore_doubts
+@pytest.mark.parametrize(("gamma", "censoring"), [(0.5, 0.7), (-0.3, 4)])
+def test_the_posterior_is_the_prior_weighted_by_the_likelihood(gamma, censoring):
+    x, limit = stats.genpareto(gamma).rvs((2, 64), random_state=3) * [[1], [censoring]]
+    sample, rng = evt.Sample(np.minimum(x, limit), event=x <= limit), np.random.default_rng(0)
+    fit = evt.fit_tail(sample, "adaptive")
+    order = np.argsort(sample.values)[-fit.k :]
+    excess, event = sample.values[order] - fit.threshold, sample.event[order]
+    assert event.sum() == min(30, sample.event[np.argsort(sample.values)][1:].sum())
+
+    depth = np.cumsum(event / np.arange(fit.k, 0, -1))
+    knots = [np.argmax(depth >= j * HALVING) for j in range(1, 9) if j * HALVING < depth[-1]]
+    knots = [j for j in knots if event[j + 1 :].sum() >= 3 and depth[-1] - depth[j] > HALVING / 4]
+    borders, edges = np.r_[0, excess[knots], excess[-1]], np.r_[0, depth[knots], depth[-1]]
+    depths = np.r_[(edges[1:] + edges[:-1]) / 2, depth[-1] + HALVING * (np.arange(12) + 0.5)]
+    weights, shapes = zip(*draw_shapes(depths, len(knots), depth[-1], 8000, rng), strict=True)
+    shapes, seen = np.vstack(shapes), len(knots) + 1
+    scale = fit.scale * np.exp(rng.uniform(-1.5, 1.5, len(shapes)))
+    with np.errstate(invalid="ignore"):
+        height = exact_log_likelihood(excess, event, borders, scale, shapes[:, :seen])
+    valid = np.isfinite(height)
+    weights = (np.repeat(weights, 8000) * np.exp(height - height[valid].max()))[valid]
+    shapes, r = shapes[valid], scale[valid]
+
+    mass, error = greenwood(sample, fit.threshold)
+    left, quantile = np.log(mass / 0.002) + error * rng.normal(size=r.size), fit.threshold
+    for piece, shape in enumerate(shapes.T):
+        length = HALVING if piece < seen + 11 else np.inf
+        if piece < seen:
+            length = np.log1p(shape * (borders[piece + 1] - borders[piece]) / r) / shape
+        step = np.minimum(left, length)
+        quantile, r = quantile + r * np.expm1(shape * step) / shape, r * np.exp(shape * step)
+        left = left - step
+
+    def level_of(values, draws):
+        return [weights @ (draws <= value) / weights.sum() for value in values]
+
+    about = partial(pytest.approx, abs=0.025)
+    assert level_of(fit.isf_interval(0.002, 0.8), quantile) == about([0.1, 0.9])
+    assert level_of([fit.gamma, *fit.confidence_interval(0.8)], shapes[:, seen - 1]) == about(
+        [0.5, 0.1, 0.9]
+    )
+    assert level_of([fit.isf(0.002)], quantile) == pytest.approx([0.5], abs=0.1)
+    spread = np.sqrt(np.cov(shapes[:, seen - 1], aweights=weights))
+    assert fit.standard_error == close(spread, 0.08)
