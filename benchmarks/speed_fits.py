@@ -111,6 +111,33 @@ def automatic() -> Rows:
         yield compared(f"Sample and automatic fit, {n:,} values", "one `np.argsort`", ours, theirs)
 
 
+def _adaptive_interval(z: np.ndarray, event: np.ndarray) -> evt.Interval:
+    return evt.fit_tail(evt.Sample(z, event=event), "adaptive").isf_interval(1 / z.size)
+
+
+def adaptive() -> Rows:
+    small, large = censored_pareto(1000), censored_pareto(10**7)
+    work = "Sample, adaptive fit and one interval, {:,} values".format
+    times = seconds(partial(_adaptive_interval, *small), partial(automatic_fit, *small), repeats=50)
+    yield compared(work(1000), "Hill's fit", *times)
+    times = seconds(partial(_adaptive_interval, *large), partial(np.argsort, large[0]))
+    yield compared(work(10**7), "one `np.argsort`", *times)
+
+
+def tail_resampling() -> Rows:
+    fits = [
+        evt.fit_tail(evt.Sample(z, event=event), k=1000)
+        for z, event in map(censored_pareto, (10**6, 10**5))
+    ]
+    works = {
+        "`risk.interval`": partial(evt.risk.interval, evt.risk.cte, level=0.9999),
+        "Quantile bootstrap": partial(evt.bootstrap, exceedance=1e-4),
+    }
+    for name, work in works.items():
+        times = seconds(*(partial(work, fit) for fit in fits), repeats=3)
+        yield compared(f"{name}, censored, k = 1000, n = 1,000,000", "n = 100,000", *times)
+
+
 def tailestim() -> Rows:
     from tailestim import HillEstimator
 
@@ -163,6 +190,8 @@ BENCHMARKS = {
     "sweep": sweep,
     "bootstrap": bootstrap,
     "automatic": automatic,
+    "adaptive": adaptive,
+    "resampling": tail_resampling,
     "tailestim": tailestim,
     "likelihood": likelihood,
 }

@@ -14,7 +14,7 @@ from evtport.samples.at_risk import RiskTable
 
 KNOT_SPACING = math.log(2)  # in depth: a knot each time that the survival halves
 _EVENTS_ABOVE_LAST_KNOT = 3
-_CELLS_PER_SEGMENT = 4
+_CELLS_PER_SEGMENT = 6
 _SINGLE_ROWS = 16  # the largest values are cells of their own
 _GAUSS_NODES = np.array([1 - 3**-0.5, 1 + 3**-0.5]) / 2
 

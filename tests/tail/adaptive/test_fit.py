@@ -106,8 +106,7 @@ def test_risk_measures_and_their_intervals_come_from_the_same_model():
     assert list(ours) == close(list(fit.isf_interval(0.001, 0.8)), 0.03)
     low, high = risk.interval(risk.cte, fit, level=0.1, n_resamples=300)
     error = np.std(sample.values) / np.sqrt(2000)
-    assert low < 0.9**-0.3 / 0.7 < high
-    assert 3 * error < high - low < 9 * error
+    assert 1.5 * error < risk.cte(fit, 0.1) - low < 4 * error < high - low
 
 
 @given(

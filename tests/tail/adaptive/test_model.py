@@ -107,7 +107,8 @@ def test_the_posterior_is_the_prior_weighted_by_the_likelihood(gamma, censoring)
     for piece, shape in enumerate(shapes.T):
         length = HALVING if piece < seen + 11 else np.inf
         if piece < seen:
-            length = np.log1p(shape * (borders[piece + 1] - borders[piece]) / r) / shape
+            width = (left > 0) * (borders[piece + 1] - borders[piece])
+            length = np.log1p(shape * width / r) / shape
         step = np.minimum(left, length)
         quantile, r = quantile + r * np.expm1(shape * step) / shape, r * np.exp(shape * step)
         left = left - step
