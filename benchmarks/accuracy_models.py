@@ -86,14 +86,20 @@ def test_size() -> Rows:
 
 
 def _coverage(
-    executor: Any, law: Any, estimator: Callable[..., Any], truth: float, n: int, **design: Any
+    executor: Any,
+    law: Any,
+    estimator: Callable[..., Any],
+    truth: float,
+    n: int,
+    runs: int = 200,
+    **design: Any,
 ) -> str:
     table = studies.run_study(
         law,
         {"": estimator},
         truth=truth,
         sizes=[n],
-        runs=200,
+        runs=runs,
         rng=2026,
         executor=executor,
         **design,
@@ -197,7 +203,39 @@ def model_intervals() -> Rows:
             }
 
 
+def _bootstrapped(method: str, exceedance: float | None, sample: evt.Sample) -> tuple[float, ...]:
+    fit = evt.fit_tail(sample, k=sample.n // 5)
+    result = evt.bootstrap(fit, 1000, rng=0, exceedance=exceedance)
+    return result.estimate, *result.confidence_interval(method=method)
+
+
+def bootstrap_intervals() -> Rows:
+    law = pareto(0.5)
+    with pool() as executor:
+        for n, censoring, p in (
+            (100, pareto(1.5), None),
+            (500, pareto(1.5), None),
+            (200, None, 0.001),
+        ):
+            truth, name = (
+                (0.5, "γ, a quarter censored") if p is None else (law.isf(p), f"p = {p}, complete")
+            )
+            yield {"Statistic": name, "n": n} | {
+                f"`{method}`": _coverage(
+                    executor,
+                    law,
+                    partial(_bootstrapped, method, p),
+                    truth,
+                    n,
+                    500,
+                    censoring=censoring,
+                )
+                for method in ("percentile", "basic", "normal", "bca")
+            }
+
+
 BENCHMARKS = {
+    "bootstrap": bootstrap_intervals,
     "robustness": robustness,
     "size": test_size,
     "risk": risk_intervals,

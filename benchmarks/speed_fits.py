@@ -138,6 +138,23 @@ def tail_resampling() -> Rows:
         yield compared(f"{name}, censored, k = 1000, n = 1,000,000", "n = 100,000", *times)
 
 
+def random_numbers() -> Rows:
+    n, few, many = 10**6, np.arange(1.0, 101), np.arange(1.0, 1001)
+    rng = evt.rcompat.RRandom(1)
+    works = {
+        f"{name}(1e6)": partial(getattr(rng, name), n)
+        for name in ("rnorm", "rexp", "rlnorm", "rcauchy", "rlogis")
+    } | {
+        "rweibull(1e6, 1.5)": partial(rng.rweibull, n, 1.5),
+        "sample(1e6)": partial(rng.sample, n),
+        "sample(100, 1e6, TRUE, 1:100)": partial(rng.sample, 100, n, True, few),
+        "sample(1000, 1e6, TRUE, 1:1000)": partial(rng.sample, 1000, n, True, many),
+    }
+    for call, work in works.items():
+        in_r = r_output("-e", f"cat(min(replicate(5, system.time({call})[['elapsed']])))")
+        yield compared(f"`{call}`", "R", *seconds(work), float(in_r))
+
+
 def tailestim() -> Rows:
     from tailestim import HillEstimator
 
@@ -190,6 +207,7 @@ BENCHMARKS = {
     "sweep": sweep,
     "bootstrap": bootstrap,
     "automatic": automatic,
+    "random": random_numbers,
     "adaptive": adaptive,
     "resampling": tail_resampling,
     "tailestim": tailestim,

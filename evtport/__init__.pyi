@@ -4,6 +4,7 @@ from . import plots as plots
 from . import rcompat as rcompat
 from . import risk as risk
 from . import studies as studies
+from . import testing as testing
 from ._errors import EvtportWarning as EvtportWarning
 from ._errors import FitError as FitError
 from ._errors import InputError as InputError

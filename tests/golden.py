@@ -74,6 +74,8 @@ def mismatches(actual, expected, exact=None):
             same = field is value
         else:
             ours, theirs = numbers(value), numbers(field)
+            if not exact and key in ("hills", "EQM"):  # 0 / 0 there hangs on the last bit of a sum
+                ours, theirs = (np.where(np.isfinite(x), x, np.nan) for x in (ours, theirs))
             same = np.shape(ours) == np.shape(theirs) and np.allclose(
                 ours, theirs, rtol=tolerance, atol=tolerance, equal_nan=True
             )

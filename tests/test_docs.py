@@ -3,6 +3,7 @@
 import doctest
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -25,6 +26,7 @@ def blocks(page):
 )
 def test_examples(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
+    shutil.copy(ROOT / "golden" / "scripts" / "weibull.rds", tmp_path)
     names, complaints = {}, []
     for kind, text in blocks(page):
         if kind == "pycon":
@@ -53,3 +55,8 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", file.read_text(encoding="utf-8"))
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings], anchor
+
+
+def test_the_manual_shows_the_r_script_that_wrote_its_golden_file():
+    script = (ROOT / "reference_r" / "weibull_censboot.R").read_text(encoding="utf-8")
+    assert f"```r\n{script}```" in (ROOT / "docs" / "coming-from-r.md").read_text(encoding="utf-8")

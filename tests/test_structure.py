@@ -18,7 +18,7 @@ BELOW = {
     "rcompat": set(),
     "memoire": {"rcompat"},
     "samples": set(),
-    "inference": {"samples"},
+    "inference": {"samples", "rcompat"},
     "tail": SHARED,
     "maxima": SHARED,
     "weibull": SHARED,
@@ -26,6 +26,7 @@ BELOW = {
     "risk": SHARED | {"tail"},
     "datasets": {"samples"},
     "io": {"samples"},
+    "testing": {"io"},
     "plots": MODELS | SHARED | {"memoire"},
     "studies": MODELS | SHARED | {"memoire"},
     "cli": MODELS | SHARED | {"datasets", "io", "plots", "studies", "memoire"},
@@ -33,6 +34,7 @@ BELOW = {
 NUMERICAL = sorted(MODELS | SHARED | {"rcompat", "memoire"})
 # Of named tuples, and of SciPy's CensoredData.
 OTHERS_PRIVATE = {"_asdict", "_replace", "_fields", "_left", "_right", "_interval", "_uncensored"}
+OTHERS_PRIVATE |= {"_exit"}  # of os
 FOR_ALL = {"_checks", "_errors", "__version__"}
 
 

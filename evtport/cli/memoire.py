@@ -2,6 +2,7 @@
 
 import sysconfig
 from argparse import Namespace
+from itertools import chain
 from typing import Any
 
 from evtport import memoire
@@ -43,6 +44,17 @@ _SCALARS = {
     "EQMboot": "mean squared error",
     "icinf": "percentile interval, lower bound",
     "icsup": "upper bound",
+}
+_TABLE_ROWS = {
+    "kopt": "k opt",
+    "hill1": "estimate",
+    "hillboot": "bootstrap mean",
+    "corrected": "corrected",
+    "Sd": "sd",
+    "biais": "bias",
+    "EQMboot": "MSE",
+    "icinf": "interval, lower",
+    "icsup": "interval, upper",
 }
 _RUN_VECTORS = ("z", "delta", "Delta", "Z", "hills", "EQM", "hill1s")
 _SWEEP_VECTORS = ("hill1n", "hillboot", "Sd", "biais", "EQMboot", "icinf", "icsup")
@@ -109,7 +121,7 @@ def run(options: Namespace) -> Output:
     if options.figures is not None:
         from evtport.plots.memoire import run_figures
 
-        save_figures(run_figures(result), options.figures, options.data)
+        save_figures(run_figures(result, options.data is None), options.figures, options.data)
     return output
 
 
@@ -128,4 +140,38 @@ def sweep(options: Namespace) -> Output:
         from evtport.plots.memoire import sweep_figures
 
         save_figures(sweep_figures(result), options.figures)
+    return output
+
+
+def table(options: Namespace) -> Output:
+    from evtport.studies.verdicts import published
+
+    make_folder(options.figures)
+    printed, runs = published("djouhri")["Table 3.1"], {}
+    for gamma2 in printed:
+        with progress_bar(f"gamma2 = {gamma2}") as progress:
+            runs[gamma2] = memoire.run(
+                gamma2=float(gamma2), **_settings(options), progress=progress
+            )
+        if options.figures is not None:
+            from evtport.plots.memoire import run_figures
+
+            save_figures(run_figures(runs[gamma2]), options.figures)
+    columns = [
+        {
+            "gamma2": float(gamma2),
+            "published": {name: float(text) for name, text in printed[gamma2].items()},
+            "computed": {name: getattr(result, name) for name in printed[gamma2]},
+        }
+        for gamma2, result in runs.items()
+    ]
+    output = Output(_settings(options) | {"columns": columns})
+    headings = [(f"c = {c} %", f"(gamma2 = {g})") for c, g in zip((10, 25, 40), runs, strict=True)]
+    output.rows += [("", *chain(*headings)), ("", *("published", "computed") * len(runs))]
+    for name, label in _TABLE_ROWS.items():
+        pairs = [(printed[g][name], _as_r_prints(getattr(run, name))) for g, run in runs.items()]
+        output.rows.append((label, *chain(*pairs)))
+    settings = f"seed {options.seed}, log {options.log}, sample kind {options.sample_kind}"
+    note = f"Computed with {settings}. The mémoire gives no seed, so the digits differ."
+    output.rows += [("",), (note,), ("`evtport verify djouhri` judges the differences.",)]
     return output

@@ -58,7 +58,15 @@ def ar(options: Namespace) -> Output:
     forecasts = [{"level": level, "value": fit.forecast(level)} for level in options.level]
     text = ", ".join(f"{number(each['value'])} at {each['level']:g}" for each in forecasts)
     job.output.add("next value's quantiles", text, forecasts=forecasts, covariance=fit.covariance)
+    if options.backtest is not None:
+        _add_backtest(job, fit.backtest(options.backtest).dropna())
     return job.finish(fit, fit.n)
+
+
+def _add_backtest(job: Job, table: pd.DataFrame) -> None:
+    inside = int(table.observed.between(table.low, table.high).sum())
+    text = f"{inside} of {len(table)} values lie within their forecast's quartiles; half should"
+    job.output.add("backtest", text, backtest=table.to_dict("list"))
 
 
 def weibull(options: Namespace) -> Output:

@@ -158,6 +158,10 @@ def _add_model_commands(commands: Any) -> None:
         help="forecast quantiles (0.05 0.5 0.95)",
     )
 
+    add(
+        "--backtest", type=int, metavar="N", help="forecast the last N steps from a fit to the rest"
+    )
+
     add = _fit_command(commands, "weibull", "models:weibull", "fit a light, Weibull-type tail")
     add(
         "--method",
@@ -202,6 +206,13 @@ def _add_memoire_commands(commands: Any) -> None:
         add("--engine", help="fast or literal, with the same result (fast)")
         add("--figures", metavar="DIR", help="draw the mémoire's figures")
     _add_reading_options(run)
+    add = _command(
+        programs, "table", "memoire:table", "Table 3.1, published and computed"
+    ).add_argument
+    add("--seed", type=int, default=2016, help="as in set.seed, for each column (2016)")
+    add("--log", default="natural", help="natural, which the table fits; or printed (natural)")
+    add("--sample-kind", default="Rounding", help="Rounding, as in 2016; or Rejection (Rounding)")
+    add("--figures", metavar="DIR", help="draw Figures 3.1 to 3.12")
 
 
 def _add_verify_command(commands: Any) -> None:

@@ -1,51 +1,28 @@
 """The command that checks the published results."""
 
-import multiprocessing
-import os
-import signal
 from argparse import Namespace
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor, ProcessPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any
 
 from evtport._checks import one_of, whole_number
-from evtport._errors import InputError
 from evtport.cli.output import Output, make_folder, number, progress_bar, save_figures
+from evtport.cli.workers import executor_for
 from evtport.studies import verdicts
 from evtport.studies.papers import PAPERS
 from evtport.studies.runner import Runner
 
-_VERDICTS = (verdicts.REPRODUCED, verdicts.CONSISTENT, verdicts.NOT_REPRODUCED)
-_DEFAULT_JOBS = 2
+_SECTIONS = {
+    verdicts.SIMULATION: (
+        "Checks that run our code",
+        (verdicts.CONSISTENT, verdicts.INCONCLUSIVE, verdicts.NOT_REPRODUCED),
+    ),
+    verdicts.ARITHMETIC: (
+        "Arithmetic on the printed numbers and laws, which runs none of our estimators",
+        (verdicts.REPRODUCED, verdicts.NOT_REPRODUCED),
+    ),
+}
 _MOST_RUNS = 100_000
-
-
-@contextmanager
-def _executor(options: Namespace) -> Iterator[Executor | None]:
-    jobs = min(os.cpu_count() or 1, _DEFAULT_JOBS) if options.jobs is None else options.jobs
-    if options.scheduler is not None:
-        if options.jobs is not None:
-            raise InputError("give --jobs or --scheduler, not both")
-        try:
-            from distributed import Client
-            from distributed.comm import resolve_address
-        except ImportError:
-            raise InputError('--scheduler needs Dask: pip install "dask[distributed]"') from None
-        try:
-            client = Client(resolve_address(options.scheduler), timeout=10, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise InputError(f"no Dask scheduler answers at {options.scheduler}: {error}") from None
-        with client:
-            yield client.get_executor()
-    elif whole_number("--jobs", jobs, 1, 1024) > 1:
-        # Workers ignore Ctrl-C; this process hears it and cancels what is left.
-        context, ignore = multiprocessing.get_context("spawn"), (signal.SIGINT, signal.SIG_IGN)
-        with ProcessPoolExecutor(jobs, context, signal.signal, ignore) as pool:
-            yield pool
-    else:
-        yield None
 
 
 def verify(options: Namespace) -> Output:
@@ -56,7 +33,7 @@ def verify(options: Namespace) -> Output:
     whole_number("--seed", options.seed, 0)
     make_folder(options.figures)
     checks: list[dict[str, Any]] = []
-    with _executor(options) as executor:
+    with executor_for(options.jobs, options.scheduler) as executor:
         for name in [options.paper] if options.paper else PAPERS:
             paper = PAPERS[name]
             with progress_bar(name) as progress:
@@ -76,18 +53,23 @@ def verify(options: Namespace) -> Output:
                 | {"settings": check.settings, **check.finding._asdict()}
                 for check in report.checks
             ]
-    return Output({"checks": checks}, _each_check(checks) if options.paper else _counts(checks))
+    rows: list[Sequence[str]] = []
+    for basis, (title, possible) in _SECTIONS.items():
+        if part := [check for check in checks if check["basis"] == basis]:
+            table = _each_check(part) if options.paper else _counts(part, possible)
+            rows += [(title,), *table, ("",)]
+    hint = "Name a paper, or pass --json, for each check with its reason."
+    return Output({"checks": checks}, rows[:-1] if options.paper else [*rows, (hint,)])
 
 
-def _counts(checks: list[dict[str, Any]]) -> list[Sequence[str]]:
+def _counts(checks: list[dict[str, Any]], possible: Sequence[str]) -> list[Sequence[str]]:
     groups: dict[tuple[str, str], Counter[str]] = {}
     for check in checks:
         log = check["settings"].get("log")
         table = check["table"] + (f", log {log}" if log else "")
         groups.setdefault((check["paper"], table), Counter())[check["verdict"]] += 1
-    rows = [(*group, *(str(count[v] or "-") for v in _VERDICTS)) for group, count in groups.items()]
-    hint = "Name a paper, or pass --json, for each check with its reason."
-    return [("paper", "checked", *_VERDICTS), *rows, ("",), (hint,)]
+    rows = [(*group, *(str(count[v] or "-") for v in possible)) for group, count in groups.items()]
+    return [("paper", "checked", *possible), *rows]
 
 
 def _each_check(checks: list[dict[str, Any]]) -> list[Sequence[str]]:
@@ -101,7 +83,7 @@ def _each_check(checks: list[dict[str, Any]]) -> list[Sequence[str]]:
                 f"{key}={value}" for key, value in check["settings"].items() if value is not None
             )
             published, verdict = check["published"], check["verdict"]
-            if verdict == verdicts.NOT_REPRODUCED:
+            if verdict in (verdicts.NOT_REPRODUCED, verdicts.INCONCLUSIVE):
                 finding, _, cause = check["reason"].partition("; ")
                 marks = [
                     notes.setdefault(part, len(notes) + 1) for part in cause.split("; ") if part

@@ -1,18 +1,29 @@
 """Efron's bootstrap of any fit."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from operator import methodcaller
+
+import numpy as np
 
 from evtport._checks import MAX_RESAMPLES, Seed, generator, probability, whole_number
-from evtport._errors import InputError
+from evtport._errors import FitError, InputError
 from evtport.inference.fit import AnyFit, Fit, index_of, model_of
+from evtport.inference.model import Model, Statistic, evaluate
 from evtport.inference.replicates import BootstrapResult, summarise
+from evtport.rcompat.random import RRandom
+from evtport.rcompat.resamples import ordinary_rows
+from evtport.samples.top import geometric_grid
+
+_EVERY_ROW_UP_TO = 2000
 
 
 def bootstrap(
     fit: AnyFit,
     n_resamples: int = 1000,
     *,
-    rng: Seed = None,
+    rng: Seed | RRandom = None,
     exceedance: float | None = None,
     statistic: Callable[[AnyFit], float] | None = None,
 ) -> BootstrapResult:
@@ -27,7 +38,8 @@ def bootstrap(
         The result of any ``fit_*`` function. An autoregressive fit is simulated, not resampled.
     n_resamples : int
         At most 10,000,000.
-    rng : int or numpy.random.Generator, optional
+    rng : int, numpy.random.Generator or rcompat.RRandom, optional
+        With an `RRandom`, the resamples are the rows that R's ``boot`` and ``censboot`` take.
     exceedance : float, optional
         Bootstrap ``fit.isf(exceedance)`` instead of the fit's index.
     statistic : callable, optional
@@ -49,10 +61,41 @@ def bootstrap(
     if exceedance is not None and statistic is not None:
         raise InputError("give exceedance or statistic, not both")
     count = whole_number("n_resamples", n_resamples, 2, MAX_RESAMPLES)
-    model, random = model_of(fit), generator(rng)
-    if statistic is not None:
-        return summarise(float(statistic(fit)), model.replicates(statistic, count, random))
+    model = model_of(fit)
     if exceedance is not None:
-        p = probability("exceedance", exceedance)
-        return summarise(fit.isf(p), model.quantile_replicates(p, count, random))
-    return summarise(index_of(fit), model.index_replicates(count, random))
+        statistic = methodcaller("isf", probability("exceedance", exceedance))
+    chosen = statistic or index_of
+    estimate = float(chosen(fit))
+    if isinstance(rng, RRandom):
+        resamples = ordinary_rows(rng, model.given_rows.size, count)
+        replicates = evaluate([chosen], model.fit_to_rows, resamples)[0]
+    elif exceedance is not None:
+        replicates = model.quantile_replicates(exceedance, count, generator(rng))
+    elif statistic is not None:
+        replicates = model.replicates(statistic, count, generator(rng))
+    else:
+        replicates = model.index_replicates(count, generator(rng))
+    return replace(
+        summarise(estimate, replicates), _acceleration=partial(_acceleration, model, chosen)
+    )
+
+
+def _acceleration(model: Model, statistic: Statistic) -> float:
+    """By the jackknife. Far below the top of a large sample, one row stands for its neighbours."""
+    rows = model.given_rows
+    ranks = np.arange(min(rows.size, _EVERY_ROW_UP_TO))
+    if rows.size > ranks.size:
+        ranks = np.union1d(
+            ranks[: ranks.size // 2],
+            geometric_grid(ranks.size // 2, rows.size - 1, ranks.size // 2),
+        )
+    values = evaluate([statistic], lambda rank: model.fit_to_rows(np.delete(rows, rank)), ranks)[0]
+    if not np.isfinite(values).all():
+        raise FitError(
+            "without some one row there is no finite estimate, and so no BCa interval; "
+            "use the percentile one"
+        )
+    weights = np.diff(ranks, append=rows.size)
+    influence = np.average(values, weights=weights) - values
+    spread = weights @ influence**2
+    return float(weights @ influence**3 / (6 * spread**1.5)) if spread else 0.0

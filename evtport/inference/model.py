@@ -5,7 +5,7 @@ A `Fit` is the user's record of numbers. Each kind of fit gives it a `Model` whe
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,13 +16,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import optimize
 
-from evtport._checks import Floats
+from evtport._checks import Floats, Integers
 from evtport._errors import FitError, InputError, collected_warnings
 from evtport.inference.laws import Law
 from evtport.inference.replicates import summarise
 from evtport.inference.resampling import resample, resampler
 from evtport.samples.interval import Interval
-from evtport.samples.sample import Sample, descending
+from evtport.samples.sample import Sample, descending, rows_of
 from evtport.samples.survival import Survival, kaplan_meier
 
 Statistic = Callable[[Any], ArrayLike]
@@ -58,6 +58,17 @@ class Model(ABC):
     def refit(self, rng: np.random.Generator) -> Any:
         """The same fit, with the same tuning, on one resample."""
 
+    @property
+    def given_rows(self) -> Integers:
+        """The data's row numbers, in an order that starts at the largest value."""
+        raise InputError(
+            "this fit is simulated and not resampled, so it has no rows for R's draws or for BCa"
+        )
+
+    def fit_to_rows(self, rows: Integers) -> Any:
+        """The same fit on these `given_rows`."""
+        raise NotImplementedError
+
     def gap_doubts(self, p: float) -> Iterator[str]:
         """Doubts about a result at this exceedance probability, for lying beyond the data."""
         if p * _FAR_BEYOND < self.reach:
@@ -78,7 +89,7 @@ class Model(ABC):
     def replicates(
         self, statistic: Statistic, count: int, rng: np.random.Generator, mass: float = 1
     ) -> Floats:
-        return evaluate([statistic], self.refitter(mass), count, rng)[0]
+        return evaluate([statistic], self.refitter(mass), [rng] * count)[0]
 
     def index_replicates(self, count: int, rng: np.random.Generator) -> Floats:
         return self.replicates(attrgetter(self.index_name), count, rng, mass=0)
@@ -138,17 +149,14 @@ class Model(ABC):
 
 
 def evaluate(
-    statistics: Sequence[Statistic],
-    draw: Callable[[np.random.Generator], Any],
-    count: int,
-    rng: np.random.Generator,
+    statistics: Sequence[Statistic], draw: Callable[[Any], Any], sources: Collection[Any]
 ) -> Floats:
-    """A row for each statistic, on the same `count` fits; NaN where the fit or statistic failed."""
-    replicates = np.full((len(statistics), count), np.nan)
+    """A row for each statistic and a column for each source's fit; NaN where either failed."""
+    replicates = np.full((len(statistics), len(sources)), np.nan)
     with collected_warnings():
-        for position in range(count):
+        for position, source in enumerate(sources):
             with suppress(FitError, InputError):
-                fit = draw(rng)
+                fit = draw(source)
                 for row, statistic in zip(replicates, statistics, strict=True):
                     with suppress(FitError, InputError):
                         row[position] = statistic(fit)
@@ -175,6 +183,13 @@ class SampleModel(Model):
 
     def refit(self, rng: np.random.Generator) -> Any:
         return self.fit_to(resample(self.sample, rng))
+
+    @property
+    def given_rows(self) -> Integers:
+        return np.lexsort((self.sample.event, -self.sample.values))
+
+    def fit_to_rows(self, rows: Integers) -> Any:
+        return self.fit_to(rows_of(self.sample, rows))
 
     @property
     def rows_read(self) -> int:

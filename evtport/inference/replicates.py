@@ -1,17 +1,21 @@
 """Summaries and intervals from bootstrap replicates."""
 
 import math
+import pickle
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import ClassVar, Literal, get_args
+from functools import cached_property
+from typing import Any, ClassVar, Literal, get_args
 
 import numpy as np
 
 from evtport._checks import Floats, one_of
-from evtport._errors import FitError, warn
+from evtport._errors import FitError, InputError, warn
 from evtport.inference.intervals import normal_interval
+from evtport.rcompat.boot_intervals import bca_levels
 from evtport.samples.interval import Interval, normal_cutoff
 
-IntervalMethod = Literal["percentile", "basic", "normal"]
+IntervalMethod = Literal["percentile", "basic", "normal", "bca"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +47,7 @@ class BootstrapResult:
     n_resamples: int
     n_failed: int
     distribution: Floats = field(repr=False)
+    _acceleration: Callable[[], float] | None = field(default=None, repr=False, kw_only=True)
     quantile_rule: ClassVar[str] = "linear interpolation (R's type 7)"
 
     def confidence_interval(
@@ -53,9 +58,10 @@ class BootstrapResult:
         Parameters
         ----------
         confidence_level : float
-        method : {"percentile", "basic", "normal"}
+        method : {"percentile", "basic", "normal", "bca"}
             "basic" mirrors the percentile interval about the estimate. "normal" is centred on
-            `corrected`, as in R's ``boot.ci``.
+            `corrected`, as in R's ``boot.ci``. "bca" is Efron's bias-corrected and accelerated
+            interval; its jackknife takes up to 2000 more fits.
 
         Returns
         -------
@@ -65,14 +71,35 @@ class BootstrapResult:
         z = normal_cutoff(confidence_level)
         if method == "normal":
             return normal_interval(self.corrected, self.standard_error, z)
+        if method == "bca":
+            levels = (1 + np.array([-1, 1]) * confidence_level) / 2
+            levels = bca_levels(self.distribution, self.estimate, self._skew, levels)
+            return _between(self.distribution, levels)
         low, high = percentile_interval(self.distribution, confidence_level)
         if method == "basic":
             return Interval(2 * self.estimate - high, 2 * self.estimate - low)
         return Interval(low, high)
 
+    @cached_property
+    def _skew(self) -> float:
+        if self._acceleration is None:
+            raise InputError("this result has lost its statistic; for BCa, run the bootstrap again")
+        return self._acceleration()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A statistic such as a lambda must not keep the numbers from reaching another process."""
+        try:
+            pickle.dumps(self._acceleration)
+        except (pickle.PicklingError, AttributeError, TypeError):
+            return vars(self) | {"_acceleration": None}
+        return vars(self)
+
 
 def percentile_interval(replicates: Floats, confidence_level: float) -> Interval:
-    levels = [(1 - confidence_level) / 2, (1 + confidence_level) / 2]
+    return _between(replicates, [(1 - confidence_level) / 2, (1 + confidence_level) / 2])
+
+
+def _between(replicates: Floats, levels: Floats | list[float]) -> Interval:
     above = np.quantile(replicates, levels, method="higher")
     # Interpolation makes NaN of an infinite neighbour, even one of no weight.
     between = np.quantile(np.minimum(replicates, np.finfo(float).max / 4), levels)

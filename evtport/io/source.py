@@ -37,13 +37,7 @@ def read_table(source: Source, form: Format) -> Table:
         large = bulk.survey(os.path.abspath(source)) if os.access(source, os.R_OK) else None
         if large and form.sheet is None and not large.head.startswith(rfiles.SIGNATURES):
             return text.read(large, form.separator, form.decimal, form.names)
-    data = _bytes_of(source)
-    for signature, module in _DECOMPRESSORS.items():
-        if data.startswith(signature):
-            try:
-                data = _read_limited(module.open(io.BytesIO(data)), "the file, once unpacked,")
-            except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
-                raise InputError(f"the compressed file is damaged: {error}") from None
+    data = unpacked_bytes(source)
     if data.startswith(b"PK\x03\x04"):
         return workbook.read(data, form.sheet, form.names)
     if data.startswith(rfiles.SIGNATURES):
@@ -53,6 +47,17 @@ def read_table(source: Source, form: Format) -> Table:
     if form.sheet is not None:
         raise InputError("--sheet is for workbooks and .RData files, and this is a text file")
     return text.read(data, form.separator, form.decimal, form.names)
+
+
+def unpacked_bytes(source: Source) -> bytes:
+    data = _bytes_of(source)
+    for signature, module in _DECOMPRESSORS.items():
+        if data.startswith(signature):
+            try:
+                data = _read_limited(module.open(io.BytesIO(data)), "the file, once unpacked,")
+            except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
+                raise InputError(f"the compressed file is damaged: {error}") from None
+    return data
 
 
 def _bytes_of(source: Source) -> bytes:

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, ClassVar, Literal, get_args
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
@@ -143,6 +144,37 @@ class GumbelArFit(Fit):
         noise = [stable.quantile(probability("level", q), carried) for q in levels.ravel().tolist()]
         variate = carried * state + np.reshape(noise, levels.shape)
         return plain(self.loc + self.scale * stretch(variate, self.gamma))
+
+    def backtest(self, n_last: int) -> pd.DataFrame:
+        """Fit the series without its end, and forecast each value of that end (section 4.4).
+
+        Parameters
+        ----------
+        n_last : int
+            The number of time steps held back.
+
+        Returns
+        -------
+        pandas.DataFrame
+            By time step from 0: the `observed` value, and the `median` and the quartiles `low` and
+            `high` of its forecast from the last value before it.
+        """
+        series = model_of(self, Autoregression).series
+        start = series.size - whole_number("n_last", n_last, 1, series.size - 5)
+        check_fittable(Sample(series[:start][~np.isnan(series[:start])]), 5)
+        early, known = _fit(series[:start], self.margin), np.flatnonzero(~np.isnan(series))
+        steps = np.arange(start, series.size)
+        latest = known[known.searchsorted(steps) - 1]
+        carried = max(early.alpha, 0) ** (steps - latest)
+        noise = {a: [stable.quantile(q, a) for q in (0.5, 0.25, 0.75)] for a in set(carried)}
+        state = unstretch((series[latest] - early.loc) / early.scale, early.gamma)
+        with np.errstate(invalid="ignore"):
+            variate = (carried * state)[:, None] + [noise[a] for a in carried]
+            forecasts = early.loc + early.scale * stretch(variate, early.gamma)
+        columns = ["observed", "median", "low", "high"]
+        return pd.DataFrame(
+            np.c_[series[steps], forecasts], pd.Index(steps, name="time step"), columns
+        )
 
 
 def simulate_gumbel_ar(

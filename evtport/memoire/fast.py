@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from evtport._checks import Floats, Integers
 from evtport.memoire.literal import Resampler
 from evtport.rcompat.arithmetic import ordered_total, widen
-from evtport.rcompat.stream import candidates_of
+from evtport.rcompat.random import stream_of
 
 _BLOCK_VALUES = 1_200_000
 _BLOCKS_IN_FLIGHT = 4
@@ -87,7 +87,7 @@ class FastResampler(Resampler):
             for block in _blocks(ks, count, max(1, _BLOCK_VALUES // n)):
                 draws = n * sum(size for _, size in block)
                 pending.append(
-                    pool.submit(self._estimates, candidates_of(self.rng, n, draws), block)
+                    pool.submit(self._estimates, stream_of(self.rng).candidates(n, draws), block)
                 )
                 self.advance(draws)
                 if len(pending) > _BLOCKS_IN_FLIGHT:

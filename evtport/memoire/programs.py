@@ -12,7 +12,7 @@ from evtport.memoire import literal
 from evtport.memoire.fast import FastResampler
 from evtport.memoire.results import Run, Sweep
 from evtport.memoire.settings import SMALLEST_N, Log, Settings, checked_data, checked_settings
-from evtport.rcompat.stream import RRandom, SampleKind
+from evtport.rcompat.random import RRandom, SampleKind
 
 Engine = Literal["fast", "literal"]
 

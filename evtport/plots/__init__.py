@@ -3,6 +3,7 @@
 from evtport.plots.checks import (
     bootstrap_distribution,
     fitted_tail,
+    generalised_quantiles,
     mean_excess,
     pareto_quantiles,
     quantiles,
@@ -16,6 +17,7 @@ __all__ = [
     "bootstrap_distribution",
     "event_share",
     "fitted_tail",
+    "generalised_quantiles",
     "mean_excess",
     "pareto_quantiles",
     "path",

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -41,9 +42,9 @@ def thinned(count: int, most: int = 2000) -> Integers:
     return np.arange(count) if count <= most else geometric_grid(1, count, most) - 1
 
 
-def frame_on(ax: Axes, *curves: Floats) -> None:
+def frame_on(ax: Axes, *lines: Floats) -> None:
     """Set the height by the bulk of the curves, not by their wild start."""
-    values = np.concatenate([np.ravel(curve) for curve in curves])
+    values = np.concatenate([np.ravel(curve) for curve in lines])
     values = values[np.isfinite(values)]
     if values.size:
         low, high = np.quantile(values, [0.02, 0.98])
@@ -51,20 +52,28 @@ def frame_on(ax: Axes, *curves: Floats) -> None:
         ax.set_ylim(low - margin, high + margin)
 
 
-def grid(count: int) -> tuple[Figure, list[Axes]]:
-    columns = count if count <= 3 else math.ceil(math.sqrt(count))
+def grid(count: int, paired: bool = False) -> tuple[Figure, list[Axes]]:
+    columns = count if count <= 3 else 2 if count == 6 and paired else math.ceil(math.sqrt(count))
     rows = math.ceil(count / columns)
     figure = Figure(figsize=(4.4 * columns, 3.5 * rows), layout="constrained")
     return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
 
 
+def curves(ax: Axes, table: pd.DataFrame, band: str = "band") -> Axes:
+    """A line for each column, but for `low` and `high`, which make a band."""
+    if "low" in table:
+        ax.fill_between(
+            table.index, table.low, table.high, color=MARK, alpha=0.2, linewidth=0, label=band
+        )
+    for name in table.columns.drop(["low", "high"], errors="ignore"):
+        style: dict[str, Any] = {"color": MARK, "linestyle": ":"} if name == "truth" else {}
+        ax.plot(table.index, table[name], label=name, linewidth=1.2, **style)
+    return legend(ax)
+
+
 def panels(curves_by_title: Mapping[str, pd.DataFrame]) -> Figure:
-    """One panel for each table, with a line for each of its columns."""
-    figure, places = grid(len(curves_by_title))
-    for ax, (title, curves) in zip(places, curves_by_title.items(), strict=True):
-        axes(ax, title, str(curves.index.name), "")
-        for name in curves:
-            style = {"color": MARK, "linestyle": ":"} if name == "truth" else {}
-            ax.plot(curves.index, curves[name], label=name, **style)  # type: ignore[arg-type]
-        legend(ax)
+    figure, places = grid(len(curves_by_title), paired=True)
+    for ax, (title, table) in zip(places, curves_by_title.items(), strict=True):
+        band = "quartiles of the forecast" if "observed" in table else "central 95 %"
+        curves(axes(ax, title, str(table.index.name), ""), table, band)
     return figure

@@ -87,6 +87,34 @@ def weibull_quantiles(
     return _quantile_plot(source, ax, np.log)
 
 
+def generalised_quantiles(
+    sample: Sample | ArrayLike, ax: Axes | None = None, *, label: str = "value"
+) -> Axes:
+    """Draw Toulemonde's generalised quantile plot, which ends in a line of slope γ of any sign.
+
+    UH is a value times the mean log-excess over it. Under censoring both axes use Kaplan-Meier.
+
+    Parameters
+    ----------
+    sample : Sample or array_like
+    ax, label
+        As in `pareto_quantiles`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    sample = as_sample(sample)
+    curve = kaplan_meier(sample)
+    values, survival = (each[curve.values > 0] for each in (curve.values, curve.survival))
+    areas = (np.diff(np.log(values)) * survival[:-1])[::-1].cumsum()
+    shown = thinned(areas.size)
+    values, survival = values[-2::-1][shown], survival[-2::-1][shown]
+    ax = axes(ax, "Generalised quantile plot", "−log survival", f"log UH of {label}")
+    dots(ax, np.log((1 + 1 / sample.n) / survival), np.log(values * areas[shown] / survival))
+    return ax
+
+
 def fitted_tail(fit: Fit, ax: Axes | None = None, *, label: str = "value") -> Axes:
     """Draw the fitted probability of exceeding each value, over the data's.
 

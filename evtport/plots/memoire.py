@@ -18,10 +18,11 @@ def _page(figures: dict[str, Figure], name: str, title: str, xlabel: str, ylabel
     return axes(figures[name].add_subplot(), title, xlabel, ylabel)
 
 
-def run_figures(run: Run) -> dict[str, Figure]:
+def run_figures(run: Run, simulated: bool = True) -> dict[str, Figure]:
     figures: dict[str, Figure] = {}
     settings = run.settings
-    about = f"n = {settings.n}, γ₁ = {settings.gamma1:g}, log {settings.log}"
+    censoring = f", γ₂ = {settings.gamma2:g}" * simulated
+    about = f"n = {settings.n}, γ₁ = {settings.gamma1:g}{censoring}, log {settings.log}"
 
     def page(number: int, name: str, title: str, xlabel: str, ylabel: str) -> Axes:
         if settings.gamma2 in _GAMMA2:
@@ -36,7 +37,7 @@ def run_figures(run: Run) -> dict[str, Figure]:
 
     ax = page(2, "hill_path", "Censored Hill estimate", "k", "hills")
     ax.plot(positions[:-1], run.hills, color=DATA, linewidth=1, label="estimate")
-    ax.axhline(settings.gamma1, color=MODEL, label="γ₁")
+    ax.axhline(settings.gamma1, color=MODEL, label=f"γ₁ = {settings.gamma1:g}")
     legend(ax)
 
     ax = page(7, "mse", "Bootstrap MSE", "k", "EQM")
@@ -50,12 +51,19 @@ def run_figures(run: Run) -> dict[str, Figure]:
     ax = page(8, "normal_quantiles", "Replicates", "normal quantile", "hill1s")
     replicates = np.sort(run.hill1s[np.isfinite(run.hill1s)])
     dots(ax, special.ndtri((np.arange(replicates.size) + 0.5) / replicates.size), replicates)
+    if replicates.size:  # as R's qqline
+        quartiles = zip(
+            special.ndtri([0.25, 0.75]), np.quantile(replicates, [0.25, 0.75]), strict=True
+        )
+        ax.axline(*quartiles, color=MODEL, linewidth=1, label="line through the quartiles")
+        legend(ax)
     return figures
 
 
 def sweep_figures(sweep: Sweep) -> dict[str, Figure]:
     figures: dict[str, Figure] = {}
     sizes = np.arange(sweep.n_first, sweep.n_last + 1)
+    about = f"γ₁ = {sweep.settings.gamma1:g}, γ₂ = {sweep.settings.gamma2:g}"
     pages = {
         "13_estimates": ("Estimate and bootstrap mean", "hill1n", "hillboot"),
         "14_standard_error": ("Bootstrap standard error", "Sd"),
@@ -64,7 +72,7 @@ def sweep_figures(sweep: Sweep) -> dict[str, Figure]:
         "17_interval": ("Estimate and percentile interval", "hill1n", "icinf", "icsup"),
     }
     for name, (title, *columns) in pages.items():
-        ax = _page(figures, f"figure_3.{name}", title, "n", ", ".join(columns))
+        ax = _page(figures, f"figure_3.{name}", f"{title} ({about})", "n", ", ".join(columns))
         for column, colour in zip(columns, (DATA, MODEL, MODEL), strict=False):
             values = getattr(sweep, column)[sizes - 1]
             ax.plot(sizes, values, ".-", color=colour, markersize=2, linewidth=0.7, label=column)

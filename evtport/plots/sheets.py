@@ -1,6 +1,7 @@
 """One page of diagnostics for each kind of fit."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -8,13 +9,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from evtport._errors import InputError
+from evtport._errors import FitError, InputError
 from evtport.inference.fit import Fit, model_of, sample_of
 from evtport.inference.replicates import BootstrapResult
 from evtport.maxima.gev import GevFit
 from evtport.maxima.gumbel_ar import Autoregression, GumbelArFit
 from evtport.plots import checks, paths
-from evtport.plots.canvas import DATA, MODEL, axes, dots, grid, legend
+from evtport.plots.canvas import DATA, MODEL, axes, curves, dots, grid, legend
 from evtport.tail.methods import ADAPTIVE, METHODS
 from evtport.tail.result import TailFit
 from evtport.weibull.fit import WeibullTailFit
@@ -62,6 +63,8 @@ def _drawings(fit: Fit, label: str) -> list[Callable[[Axes], Axes]]:
             partial(paths.event_share, fit),
         ]
         drawings += labelled(checks.pareto_quantiles, checks.fitted_tail)
+        if not METHODS[fit.method].heavy_only:
+            drawings += labelled(checks.generalised_quantiles, of=sample_of(fit))
         if METHODS[fit.method].on_excesses:
             modified_scale = partial(paths.stability, scale=True)
             drawings += labelled(checks.quantiles)
@@ -74,7 +77,7 @@ def _drawings(fit: Fit, label: str) -> list[Callable[[Axes], Axes]]:
     if isinstance(fit, GevFit):
         return labelled(checks.return_levels, checks.quantiles, checks.fitted_tail)
     if isinstance(fit, GumbelArFit):
-        return labelled(_series, _neighbours, checks.quantiles)
+        return labelled(_series, _neighbours, checks.quantiles, _backtest)
     return labelled(checks.pareto_quantiles, checks.fitted_tail)
 
 
@@ -95,3 +98,10 @@ def _neighbours(fit: GumbelArFit, ax: Axes, label: str) -> Axes:
     )
     ax.plot(previous, middle, color=MODEL, label="median forecast")
     return legend(ax)
+
+
+def _backtest(fit: GumbelArFit, ax: Axes, label: str) -> Axes:
+    axes(ax, "Forecasts from a fit to the earlier values", "time step", label)
+    with suppress(FitError, InputError):  # too short a series leaves the panel empty
+        curves(ax, fit.backtest(min(fit.n // 4, 150)), "quartiles of the forecast")
+    return ax

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from evtport._checks import Floats
+from evtport._errors import InputError
 
 ACCUMULATOR: type[np.floating[Any]] = np.longdouble
 
@@ -15,6 +16,11 @@ ACCUMULATOR: type[np.floating[Any]] = np.longdouble
 def widen(x: ArrayLike) -> NDArray[np.floating[Any]]:
     """Doubles, held in the type that R accumulates in."""
     return np.asarray(x, dtype=np.float64).astype(ACCUMULATOR)
+
+
+def _as_vector(x: ArrayLike) -> NDArray[np.floating[Any]]:
+    """R reads a matrix column by column."""
+    return widen(x).ravel(order="F")
 
 
 def ordered_total(wide: NDArray[np.floating[Any]]) -> Any:
@@ -41,7 +47,7 @@ def sum(x: ArrayLike) -> float:
     0.75
     """
     with np.errstate(all="ignore"):
-        return float(ordered_total(widen(x).ravel()))
+        return float(ordered_total(_as_vector(x)))
 
 
 def mean(x: ArrayLike) -> float:
@@ -56,7 +62,7 @@ def mean(x: ArrayLike) -> float:
     float
         NaN for an empty vector.
     """
-    wide = widen(x).ravel()
+    wide = _as_vector(x)
     with np.errstate(all="ignore"):
         centre = ordered_total(wide) / wide.size
         if math.isfinite(centre):
@@ -76,26 +82,77 @@ def sd(x: ArrayLike) -> float:
     float
         NaN for fewer than two values, where R gives NA.
     """
-    wide = widen(x).ravel()
+    return math.sqrt(var(np.ravel(x, order="F")))
+
+
+def var(x: ArrayLike) -> float:
+    """R's ``var`` of a vector, with divisor n - 1.
+
+    Parameters
+    ----------
+    x : array_like
+
+    Returns
+    -------
+    float
+        NaN for fewer than two values, where R gives NA.
+    """
+    if np.ndim(x) > 1 and np.size(x) > len(np.asarray(x)):
+        raise InputError("var takes a vector; for a matrix R gives the covariances")
+    wide = _as_vector(x)
     if wide.size < 2:
         return math.nan
     with np.errstate(all="ignore"):
         residuals = wide - mean(x)
-        return math.sqrt(float(ordered_total(residuals * residuals) / (wide.size - 1)))
+        return float(ordered_total(residuals * residuals) / (wide.size - 1))
 
 
-def _by_c_library(scalar: Callable[..., float], special: np.ufunc, *operands: ArrayLike) -> Floats:
+def cumsum(x: ArrayLike) -> Floats:
+    """R's ``cumsum``.
+
+    Parameters
+    ----------
+    x : array_like
+
+    Returns
+    -------
+    ndarray
+    """
+    with np.errstate(all="ignore"):
+        return _as_vector(x).cumsum().astype(np.float64)
+
+
+def by_c_library(scalar: Callable[..., float], special: np.ufunc, *operands: ArrayLike) -> Floats:
     """Apply a `math` function to each element; NumPy's vector code can differ in the last bit."""
 
-    def one(*numbers: float) -> float:
+    def guarded(*numbers: float) -> float:
         try:
             return scalar(*numbers)
         except (ValueError, OverflowError):  # the result is NaN or infinite
             return special(*numbers)
 
-    doubles = [np.asarray(operand, dtype=np.float64) for operand in operands]
-    with np.errstate(all="ignore"):
-        return np.asarray(np.frompyfunc(one, len(doubles), 1)(*doubles), dtype=np.float64)
+    doubles = np.broadcast_arrays(*(np.asarray(each, dtype=np.float64) for each in operands))
+    columns, size = [each.ravel().data for each in doubles], doubles[0].size
+    try:
+        results = np.fromiter(map(scalar, *columns), np.float64, size)
+    except (ValueError, OverflowError):
+        with np.errstate(all="ignore"):
+            results = np.fromiter(map(guarded, *columns), np.float64, size)
+    return results.reshape(doubles[0].shape)
+
+
+def exp(x: ArrayLike) -> Floats:
+    """R's ``exp``.
+
+    Parameters
+    ----------
+    x : array_like
+
+    Returns
+    -------
+    ndarray
+    """
+    return by_c_library(math.exp, np.exp, x)
 
 
 def log(x: ArrayLike) -> Floats:
@@ -109,7 +166,7 @@ def log(x: ArrayLike) -> Floats:
     -------
     ndarray
     """
-    return _by_c_library(math.log, np.log, x)
+    return by_c_library(math.log, np.log, x)
 
 
 def log10(x: ArrayLike) -> Floats:
@@ -123,7 +180,7 @@ def log10(x: ArrayLike) -> Floats:
     -------
     ndarray
     """
-    return _by_c_library(math.log10, np.log10, x)
+    return by_c_library(math.log10, np.log10, x)
 
 
 def power(x: ArrayLike, y: ArrayLike) -> Floats:
@@ -137,4 +194,4 @@ def power(x: ArrayLike, y: ArrayLike) -> Floats:
     -------
     ndarray
     """
-    return _by_c_library(lambda a, b: a * a if b == 2 else math.pow(a, b), np.power, x, y)
+    return by_c_library(lambda a, b: a * a if b == 2 else math.pow(a, b), np.power, x, y)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evtport._checks import Floats
+from evtport._checks import Floats, Integers
 from evtport._errors import InputError
 
 
@@ -91,3 +91,23 @@ def index(x: ArrayLike, position: float) -> float | None:
     if not position < values.size + 1:
         return math.nan
     return float(values[int(position) - 1]) if int(position) else None
+
+
+def order(*keys: ArrayLike, decreasing: bool = False) -> Integers:
+    """R's ``order``: ties keep their order, and NaN comes last.
+
+    Parameters
+    ----------
+    *keys : array_like
+        Numbers. Each vector breaks the ties of those before it.
+    decreasing : bool
+
+    Returns
+    -------
+    ndarray of int
+        Counted from 1, as in R.
+    """
+    columns = [np.asarray(key, dtype=np.float64) for key in keys]
+    if not columns or any(column.shape != (columns[0].size,) for column in columns):
+        raise InputError("order takes one or more vectors of one length")
+    return np.lexsort([-column if decreasing else column for column in reversed(columns)]) + 1

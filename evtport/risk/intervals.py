@@ -87,7 +87,7 @@ def intervals(
     count = whole_number("n_resamples", n_resamples, 2, MAX_RESAMPLES)
     estimates = [request(fit) for request in requests]
     draw = model.variants(max(request.mass_read(fit) for request in requests))
-    table = evaluate(requests, draw, count, generator(rng))
+    table = evaluate(requests, draw, [generator(rng)] * count)
     edges = [Fit(GivenLaw(law), fit.n) for law in model.bounding_laws(level)]
     bands = []
     for request, estimate, replicates in zip(requests, estimates, table, strict=True):

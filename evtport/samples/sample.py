@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evtport._checks import Flags, Floats
+from evtport._checks import Flags, Floats, Integers
 from evtport._errors import InputError
 from evtport.samples.arrays import NanPolicy, as_numbers, as_vector, check_aligned, complete_rows
 from evtport.samples.flags import Role, decode_events
@@ -141,6 +141,10 @@ def unchecked_sample(values: Floats, event: Flags, n_dropped: int = 0) -> Sample
     sample = object.__new__(Sample)
     sample._hold(values, event, n_dropped)
     return sample
+
+
+def rows_of(sample: Sample, rows: Integers) -> Sample:
+    return unchecked_sample(sample.values[rows], sample.event[rows])
 
 
 def sorted_sample(top: Top) -> Sample:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from evtport._checks import Floats, Progress, Seed, one_of, probability, real_number, whole_number
-from evtport._errors import FitError, InputError
+from evtport._errors import FitError, InputError, warn
 from evtport.inference.fit import Fit, index_of
 from evtport.samples.sample import Sample
 from evtport.studies.runner import Runner
@@ -43,6 +43,12 @@ class Design:
         return (Sample(np.minimum(values, limits), event=values <= limits),)
 
 
+@dataclass(frozen=True)
+class Failure:
+    of_input: bool
+    cause: str
+
+
 def run_study(
     law: Any,
     estimators: Mapping[str, Estimator] | Iterable[str],
@@ -67,6 +73,7 @@ def run_study(
         A callable gets a `Sample`, or values and limits under truncation. It returns a fit, a
         number, a triple (estimate, low, high), or a Series of estimates indexed by k.
         A `FitError`, an `InputError` or a result that is not finite counts as a failure.
+        If every run fails, a warning gives the cause; if on an `InputError`, that is raised.
     truth : float, callable of n, or mapping of name to either
         What is being estimated.
     sizes : int or iterable of int
@@ -117,9 +124,12 @@ def run_study(
         n: (partial(_one_run, Design(law, n, censoring, truncation), named, level), runs)
         for n in ns
     }
+    results = Runner(rng, executor, progress).repeat(plan)
+    for name in named:
+        _report_failures(name, {n: [run[name] for run in each] for n, each in results.items()})
     tables = [
         _summary([run[name] for run in outcomes], truths[name, n]).assign(estimator=name, n=n)
-        for n, outcomes in Runner(rng, executor, progress).repeat(plan).items()
+        for n, outcomes in results.items()
         for name in named
     ]
     table = pd.concat(tables, ignore_index=True)
@@ -153,17 +163,27 @@ def _one_run(
 
 
 def attempt(estimator: Estimator, arguments: tuple[Any, ...], level: float) -> Any:
-    """A Series, or the triple (estimate, low, high) with NaN for what there is not."""
+    """A Series, a `Failure`, or the triple (estimate, low, high) with NaN for what there is not."""
     try:
         result = estimator(*arguments)
         if isinstance(result, Fit):
             return (index_of(result), *result.confidence_interval(level))
-    except (FitError, InputError):
-        result = math.nan
+    except (FitError, InputError) as error:
+        return Failure(isinstance(error, InputError), str(error))
     return result if isinstance(result, pd.Series | tuple) else (result, math.nan, math.nan)
 
 
+def _report_failures(name: str, results: dict[int, list[Any]]) -> None:
+    hopeless = {n: runs for n, runs in results.items() if all(isinstance(x, Failure) for x in runs)}
+    for n, runs in hopeless.items():
+        message = f'the estimator "{name}" failed in every run at n = {n}: {runs[0].cause}'
+        if hopeless.keys() == results.keys() and all(run.of_input for run in runs):
+            raise InputError(message)
+        warn(message)
+
+
 def _summary(results: list[Any], truth: float) -> pd.DataFrame:
+    results = [(math.nan,) * 3 if isinstance(each, Failure) else each for each in results]
     paths = [each for each in results if isinstance(each, pd.Series)]
     low: Floats | float = math.nan
     high: Floats | float = math.nan

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from evtport._checks import Floats, Integers, probability, whole_number
 from evtport._errors import FitError, InputError
 from evtport.inference.doubts import announce, data_doubts
-from evtport.inference.fit import Fit, model_of
+from evtport.inference.fit import Fit, model_of, with_model
 from evtport.inference.laws import GeneralisedPareto, Law
 from evtport.inference.model import Model
 from evtport.samples.arrays import NanPolicy
@@ -35,6 +35,7 @@ class TruncatedModel(Model):
     k_limits: int
     alpha: float
     gamma: float
+    rows: Integers | None = None  # where each pair stood among those given
     failed_replicate: ClassVar[float] = math.inf  # (1) turns negative by passing through infinity
 
     @cached_property
@@ -55,8 +56,18 @@ class TruncatedModel(Model):
         return 1 / self.values.size
 
     def refit(self, rng: np.random.Generator) -> "TruncatedFit":
-        rows = rng.integers(self.values.size, size=self.values.size)
-        return _fit(self.values[rows], self.limits[rows], self.k, self.k_limits, self.alpha)
+        return self._fit_at(rng.integers(self.values.size, size=self.values.size))
+
+    @property
+    def given_rows(self) -> Integers:
+        assert self.rows is not None
+        return self.rows[::-1]
+
+    def fit_to_rows(self, rows: Integers) -> "TruncatedFit":
+        return self._fit_at(self.given_rows[::-1].argsort()[rows])
+
+    def _fit_at(self, places: Integers) -> "TruncatedFit":
+        return _fit(self.values[places], self.limits[places], self.k, self.k_limits, self.alpha)
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +139,7 @@ def fit_truncated(
     >>> round(evt.fit_truncated(values[seen], limits[seen], k=2000).gamma, 1)
     0.5
     """
-    y, t = checked_pairs(values, limits, nan_policy)
+    y, t, rows = checked_pairs(values, limits, nan_policy)
     check_fittable(Sample(y), 5)
     if k_limits is not None:
         k_limits = whole_number("k_limits", k_limits, 1, y.size - 1)
@@ -139,6 +150,7 @@ def fit_truncated(
     k = whole_number("k", k, 1, y.size - 1)
     alpha = k / y.size if alpha is None else probability("alpha", alpha)
     fit = _fit(y, t, k, k_limits or k, alpha)
+    fit = with_model(fit, replace(model_of(fit, TruncatedModel), rows=rows))
     return replace(fit, warnings=announce(_doubts(fit, y)))
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evtport._checks import Floats
+from evtport._checks import Floats, Integers
 from evtport._errors import InputError
 from evtport.samples.arrays import NanPolicy, as_numbers, check_aligned, complete_rows
 from evtport.samples.survival import Survival
@@ -23,14 +23,14 @@ def truncated_survival(
     -------
     Survival
     """
-    y, t = checked_pairs(values, limits, nan_policy)
+    y, t, _ = checked_pairs(values, limits, nan_policy)
     return survival_of(y, np.sort(t))
 
 
 def checked_pairs(
     values: ArrayLike, limits: ArrayLike, nan_policy: NanPolicy
-) -> tuple[Floats, Floats]:
-    """The checked pairs, sorted by value so that no result depends on row order."""
+) -> tuple[Floats, Floats, Integers]:
+    """The pairs, sorted so that no result depends on row order; and each one's row as given."""
     y, t = as_numbers("values", values), as_numbers("limits", limits)
     check_aligned(values=values, limits=limits)
     kept = complete_rows(nan_policy, values=y, limits=t)
@@ -44,7 +44,7 @@ def checked_pairs(
     order = np.flatnonzero(kept)[y[kept].argsort()]
     if (np.diff(y[order]) == 0).any():
         order = order[np.lexsort((t[order], y[order]))]
-    return y[order], t[order]
+    return y[order], t[order], (kept.cumsum() - 1)[order]
 
 
 def survival_of(y: Floats, t: Floats) -> Survival:

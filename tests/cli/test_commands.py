@@ -243,8 +243,26 @@ def test_verify_gives_one_result_on_any_executor(run, dask_client):
         "computed",
         "verdict",
         "reason",
+        "basis",
     ]
     assert run(command, "--jobs 2").json["checks"] == checks
     assert run(command, "--scheduler", dask_client.scheduler.address).json["checks"] == checks
     assert len(list(Path("out").iterdir())) == 2
     assert "MSE of T3 / T2" in run("verify gardes-girard --runs 2").out
+
+
+@pytest.mark.slow
+def test_the_memoires_table_sets_rs_numbers_beside_the_published_ones(run):
+    columns = run("memoire table --json").json["columns"]
+    assert [column["published"]["kopt"] for column in columns] == [786, 772, 747]
+    for column, case in zip(columns, ("c10", "c25", "c40"), strict=True):
+        stored = golden.stored(f"{case}_natural")
+        shared = {key: stored[key] for key in column["computed"] if key != "corrected"}
+        assert golden.mismatches(column["computed"], shared) == []
+
+
+def test_verify_shows_arithmetic_apart_and_says_when_it_cannot_tell(run):
+    simulated, arithmetic = run("verify laidi --runs 2 --jobs 1").out.split("Arithmetic on")
+    assert "inconclusive" in simulated
+    assert "reproduced" not in simulated
+    assert "inconclusive" not in arithmetic

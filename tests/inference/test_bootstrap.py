@@ -1,6 +1,8 @@
 import itertools
+import pickle
 import tracemalloc
 from collections import Counter
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -8,6 +10,7 @@ from numpy.testing import assert_array_equal
 from scipy import stats
 
 import evtport as evt
+from evtport import rcompat
 from evtport.inference.replicates import summarise
 from evtport.inference.resampling import top_ranks
 from evtport.tail.methods import METHODS
@@ -116,3 +119,39 @@ def test_memory_does_not_grow_with_resamples_times_k():
 def test_bad_input_names_its_cause(options, cause):
     with pytest.raises(evt.InputError, match=cause):
         evt.bootstrap(evt.fit_tail(censored_pareto(100), k=20), **options)
+
+
+@pytest.mark.parametrize("n", [150, 2600])
+def test_the_bca_interval_is_scipys(n):
+    def hill(values):
+        top = np.sort(values)[::-1]
+        return np.log(top[:40] / top[40]).mean()
+
+    values = stats.pareto(2).rvs(n, random_state=0)
+    result = evt.bootstrap(evt.fit_tail(values, k=40), 500, rng=0)
+    earlier = SimpleNamespace(bootstrap_distribution=result.distribution)
+    theirs = stats.bootstrap(
+        [values], hill, n_resamples=0, bootstrap_result=earlier, confidence_level=0.9
+    )
+    assert list(result.confidence_interval(0.9, "bca")) == close(list(theirs.confidence_interval))
+
+
+def test_a_result_reaches_another_process_even_with_a_lambda():
+    fit = evt.fit_tail(censored_pareto(200), k=40)
+    plain = evt.bootstrap(fit, 50, rng=0, exceedance=0.01)
+    copy = pickle.loads(pickle.dumps(plain))
+    assert copy.confidence_interval(method="bca") == plain.confidence_interval(method="bca")
+    own = evt.bootstrap(fit, 50, rng=0, statistic=lambda fit: fit.gamma)
+    with pytest.raises(evt.InputError, match="run the bootstrap again"):
+        pickle.loads(pickle.dumps(own)).confidence_interval(method="bca")
+
+
+@ignore_doubts
+def test_rs_rows_count_in_the_order_given():
+    values, limits = np.random.default_rng(0).random((2, 300)) ** [[-0.5], [-3]]
+    pairs = np.c_[values, limits][values <= limits]
+    ours = evt.bootstrap(evt.fit_truncated(*pairs.T, k=40), 9, rng=rcompat.RRandom(3))
+    rows = rcompat.RRandom(3).sample_int(len(pairs), 9 * len(pairs), True).reshape(-1, 9).T - 1
+    assert ours.distribution == close([evt.fit_truncated(*pairs[i].T, k=40).gamma for i in rows])
+    with pytest.raises(evt.InputError, match="simulated and not resampled"):
+        evt.bootstrap(evt.fit_gumbel_ar(values), rng=rcompat.RRandom(3))

@@ -23,8 +23,8 @@ def test_resamples_of_the_top_alone_give_the_law_of_whole_resamples(censoring, o
     fit = evt.fit_tail(sample, **options)
     statistics = [lambda each: each.sf(fit.threshold * 1.02), lambda each: each.isf(0.02)]
     model, rng = model_of(fit), np.random.default_rng(0)
-    quick = evaluate(statistics, model.refitter(0.02), 700, rng)
-    whole = evaluate(statistics, model.refit, 700, rng)
+    quick = evaluate(statistics, model.refitter(0.02), [rng] * 700)
+    whole = evaluate(statistics, model.refit, [rng] * 700)
     assert len(descending(sample_of(model.refitter(0.02)(rng)))) < 700
     for ours, theirs in zip(quick, whole, strict=True):
         assert stats.ks_2samp(ours, theirs, method="asymp").pvalue > 0.001

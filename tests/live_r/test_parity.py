@@ -10,10 +10,7 @@ from numpy.testing import assert_array_equal
 
 from evtport import EvtportWarning, memoire, rcompat
 from tests import golden
-
-SEEDS = st.integers(-(2**31) + 1, 2**31 - 1)
-KINDS = st.sampled_from(["Rejection", "Rounding"])
-SET_SEED = "suppressWarnings(set.seed(seed, sample.kind = kind));"
+from tests.live_r.seeding import KINDS, SEEDS, SET_SEED
 
 
 def golden_script(folder, scratch, *cases):

@@ -87,3 +87,15 @@ def test_the_simulated_covariance_agrees_with_the_formula_when_one_value_is_miss
     series = evt.simulate_gumbel_ar(1000, 0.5, scale=2, rng=0)
     simulated = evt.fit_gumbel_ar(np.r_[series, np.nan], nan_policy="omit").covariance
     assert np.diag(simulated) == close(np.diag(evt.fit_gumbel_ar(series).covariance), 0.2)
+
+
+@ignore_doubts
+def test_a_backtest_forecasts_from_a_fit_that_has_not_seen_the_end():
+    series = evt.simulate_gumbel_ar(4000, 0.6, loc=5, scale=2, rng=1)
+    series[2001] = np.nan
+    table = evt.fit_gumbel_ar(series, nan_policy="omit").backtest(2000)
+    early, levels = evt.fit_gumbel_ar(series[:2000]), [0.5, 0.25, 0.75]
+    assert table.loc[2000].tolist() == close([series[2000], *early.forecast(levels)])
+    assert table.loc[2500][1:].tolist() == close(early.forecast(levels, last=series[2499]))
+    assert (table.high - table.low)[2002] > (table.high - table.low)[2001]  # after the gap
+    assert table.observed.between(table.low, table.high).mean() == pytest.approx(0.5, abs=0.04)

@@ -35,7 +35,7 @@ def test_manifest_describes_the_stored_files():
         assert settings == {key: type(case[key])(text) for key, text in rows[name].items() if text}
 
 
-@pytest.mark.parametrize("name", golden.SMALL)
+@pytest.mark.parametrize("name", slow_unless(golden.SMALL, [*golden.SMALL, "liability_losses"]))
 def test_another_platform_agrees_to_the_fallback_tolerance(name, monkeypatch):
     def off_in_the_last_bit(function):
         return lambda x: np.nextafter(function(x), np.inf)

@@ -64,3 +64,10 @@ def test_a_column_name_stays_text(fit, label):
     with pyplot.rc_context({"svg.fonttype": "none"}):
         figure.savefig(picture, format="svg")
     assert f">{label}</text>" in picture.getvalue()
+
+
+def test_the_generalised_quantile_plot_has_the_thesiss_points():
+    values = np.array([9.0, 5, 4, 2, 1])
+    uh = [values[j] * np.log(values[:j] / values[j]).mean() for j in range(1, 5)]
+    x, y = evt.plots.generalised_quantiles(values, Figure().add_subplot()).lines[0].get_data()
+    assert np.c_[x, y] == pytest.approx(np.log(np.c_[6 / np.arange(1, 5), uh]))

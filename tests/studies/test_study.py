@@ -1,5 +1,6 @@
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 
 import numpy as np
 import pytest
@@ -125,3 +126,12 @@ def test_dask_gives_the_serial_result_even_if_a_worker_is_stopped(dask_client):
 def test_bad_input_names_its_cause(change, cause):
     with pytest.raises(evt.InputError, match=cause):
         studies.run_study(**STUDY | change)
+
+
+def test_a_study_in_which_every_run_fails_names_the_cause():
+    study = partial(studies.run_study, studies.pareto(0.5), truth=0.5, runs=3)
+    with pytest.raises(evt.InputError, match='"typo" failed in every run.*hil'):
+        study({"typo": partial(evt.fit_tail, method="hil")})
+    with pytest.warns(evt.EvtportWarning, match="every run at n = 50: k must be"):
+        table = study({"k = 100": partial(evt.fit_tail, k=100)}, sizes=[50, 500])
+    assert table.n_failed.tolist() == [3, 0]

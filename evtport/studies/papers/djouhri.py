@@ -103,7 +103,8 @@ def _figures(runs: list[memoire.Run]) -> dict[str, Figure]:
     def panels(name: str, start: int) -> Figure:
         def curve(run: memoire.Run) -> pd.DataFrame:
             values = getattr(run, name)
-            return pd.DataFrame({name: values}, pd.RangeIndex(1, len(values) + 1, name="k"))[start:]
+            table = pd.DataFrame({name: values}, pd.RangeIndex(1, len(values) + 1, name="k"))
+            return table.assign(truth=run.settings.gamma1) if name == "hills" else table[start:]
 
         return {f"γ₂ = {run.settings.gamma2:g}": curve(run) for run in runs}
 

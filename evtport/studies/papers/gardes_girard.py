@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special, stats
 
 from evtport._checks import Floats
 from evtport.studies.runner import Runner
@@ -25,16 +25,16 @@ def _errors(law: Any, theta: float, methods: tuple[str, ...], rng: np.random.Gen
 
 
 def _asymptotic_mse(law: Any) -> Floats:
-    """(15) for θ = 1, with the law's exact bias function."""
+    """(15) for θ = 1, with the law's exact bias function. It uses none of our estimators."""
     k = _KS.to_numpy()
     quantile = law.isf(k / _N)
     bias = np.log(_N / k) * (k / _N) / (law.pdf(quantile) * quantile) - 1
-    # The three estimators share a numerator, so on any sample their ratio is that of the T.
-    any_sample = np.arange(1.0, _N + 1)
-    paths = np.array(
-        [weibull_tail_path(any_sample, m).theta[_KS] for m in _NORMALISATIONS.values()]
+    depth = np.log(_N / k)
+    log_depths = np.log(np.log(_N / np.arange(1, k[-1]))).cumsum()[k - 2]
+    normalisers = np.array(
+        [log_depths - (k - 1) * np.log(depth), _N * special.exp1(depth), k / depth]
     )
-    return (paths / paths[1] - 1 + bias) ** 2 + 1 / k
+    return (normalisers[1] / normalisers - 1 + bias) ** 2 + 1 / k
 
 
 def _mse_ratio(errors: Floats, over: int, under: int) -> float:

@@ -1,5 +1,6 @@
 """Laidi (2021): Tables 5.1 to 5.4, on the conditional tail expectation."""
 
+import itertools
 import math
 from collections.abc import Iterator
 from functools import partial
@@ -114,10 +115,20 @@ def _figures(tables: dict[str, Any], runner: Runner, runs: int) -> dict[str, Fig
         for name, table in tables.items()
         for k in ks
     }
-    results, panels = runner.repeat(plan), {}
-    for name, table in tables.items():
-        medians = [pd.DataFrame(np.array(results[name, k])[:, :, 0]).median() for k in ks]
+    law, sizes = frechet(1 / 1.5), pd.RangeIndex(100, 2001, 100, name="n")
+    plan |= {("sizes", n): (partial(_estimates, law, n, int(n**0.75)), 2 * runs) for n in sizes}
+    results = runner.repeat(plan)
+    figures: dict[str, Figure] = {"figure_5.1": {}, "figure_5.2": {}}
+    for (name, table), (place, level) in itertools.product(tables.items(), enumerate(_LEVELS)):
+        medians = [pd.DataFrame(np.array(results[name, k])[:, :, place]).median() for k in ks]
         curves = pd.DataFrame(np.array(medians), ks, ["(5.16)", "(5.8)"])
-        title = f"Median CTE at t = 0.9, n = 1000: {table['law']}, α = {table['alpha']}"
-        panels[title] = curves.assign(truth=_true_cte(_law(table), _LEVELS[0]))
-    return {"figures_5.1_and_5.2": panels}
+        title = f"Median CTE, {table['law']}, α = {table['alpha']}, t = {level}, n = 1000"
+        figure = figures["figure_5.1" if table["law"] == "frechet" else "figure_5.2"]
+        figure[title] = curves.assign(truth=_true_cte(_law(table), level))
+    # The printed variance is several times too large, so the band is that of our own runs.
+    estimates = pd.DataFrame([np.array(results["sizes", n])[:, 0, 0] for n in sizes], sizes)
+    band = estimates.quantile([0.5, 0.025, 0.975], axis=1).T.set_axis(
+        ["median", "low", "high"], axis=1
+    )
+    title = "(5.16) and 95 % of its values, frechet, α = 1.5, t = 0.9"
+    return figures | {"figure_5.3": {title: band.assign(truth=_true_cte(law, 0.9))}}

@@ -46,8 +46,11 @@ def _pvalue(n: int, delta: float, order: int, rng: np.random.Generator) -> float
 
 
 def _paths(design: Design, rng: np.random.Generator) -> Floats:
+    """For each method, γ and the scale over its true value, the law's reciprocal hazard."""
     (sample,) = design.draw(rng)
-    return np.array([tail_path(sample, method, k=_KS).gamma for method in _METHODS])
+    paths = [tail_path(sample, method, k=_KS) for method in _METHODS]
+    hazard = design.law.pdf(paths[0].threshold) / design.law.sf(paths[0].threshold)
+    return np.array([[path.gamma for path in paths], [path.scale * hazard for path in paths]])
 
 
 def _ar_errors(n: int, alpha: float, rng: np.random.Generator) -> Floats:
@@ -80,7 +83,7 @@ def verify(paper: dict[str, Any], runner: Runner, runs: int) -> Report:
     truths = {name: gamma for name, (gamma, _) in designs.items()}
     claims = paper["claims"]
     checks = [*_test(claims, results), *_one_step(claims, results, truths), *_ar(claims, results)]
-    return Report(checks, lambda: _figures(results, truths))
+    return Report(checks, lambda: _figures(results, truths, runner, runs))
 
 
 def _test(claims: dict[str, Any], results: Results) -> Iterator[Check]:
@@ -95,14 +98,14 @@ def _test(claims: dict[str, Any], results: Results) -> Iterator[Check]:
         yield Check("Section 2.5", "size", {"n": n, "J": order}, finding)
     for delta, order in itertools.product(_DELTAS[2:], _ORDERS):
         limit = gpd_test_power([delta] * order, _GAMMA)
-        stated = {"claim": claims["power"]["claim"], "low": limit, "high": limit}
+        stated = claims["power"] | {"low": limit, "high": limit}
         settings = {"n": 1000, "delta": delta, "J": order}
         yield Check(
             "Section 2.5", "power", settings, rate_claim(stated, rejections(1000, delta, order))
         )
     for factor, weaker in (("delta", (2, 4)), ("J", (5, 1))):
         gain = rejections(1000, 5, 4) - rejections(1000, *weaker)
-        finding = claim(claims["power rises"], gain, np.nanmean)
+        finding = claim(claims["power rises"], gain[~np.isnan(gain)], np.mean)
         yield Check("Section 2.5", "gain in power", {"n": 1000, "raising": factor}, finding)
 
 
@@ -121,7 +124,7 @@ def _one_step(
         return float(one_step / likelihood)
 
     for name, gamma in truths.items():
-        errors = results["path", name] - gamma
+        errors = results["path", name][:, 0] - gamma
         cause = (
             f"the one-step estimate was undefined in {np.isnan(errors[:, 1]).mean():.0%} of fits"
         )
@@ -144,7 +147,29 @@ def _ar(claims: dict[str, Any], results: Results) -> Iterator[Check]:
         )
 
 
-def _figures(results: Results, truths: dict[str, float]) -> dict[str, Figure]:
+def _median_and_mse(name: str, estimates: Floats, truth: float) -> Figure:
+    medians = {
+        m: pd.DataFrame(estimates[:, i], columns=_KS).median() for i, m in enumerate(_METHODS)
+    }
+    return {
+        f"Median: {name}": pd.DataFrame(medians).assign(truth=truth),
+        f"MSE: {name}": pd.DataFrame(_mse(estimates - truth).T, _KS, _METHODS),
+    }
+
+
+def _backtests(rng: np.random.Generator) -> Figure:
+    """The methane data are not public. These series have their lengths and fitted α."""
+    return {
+        f"Simulated {name} maxima, α = {alpha}": fit_gumbel_ar(
+            simulate_gumbel_ar(n, alpha, rng=rng)
+        ).backtest(n // 10)
+        for name, n, alpha in (("daily", 1826, 0.54), ("weekly", 261, 0.35))
+    }
+
+
+def _figures(
+    results: Results, truths: dict[str, float], runner: Runner, runs: int
+) -> dict[str, Figure]:
     levels = pd.Index(np.linspace(0, 1, 101), name="uniform quantile")
     lengths = pd.Index(_LENGTHS, name="n")
     pvalues = {
@@ -154,17 +179,26 @@ def _figures(results: Results, truths: dict[str, float]) -> dict[str, Figure]:
         )
         for n, delta in itertools.product(_SIZES, _DELTAS)
     }
-    one_step: Figure = {}
+    shapes: Figure = {}
+    scales: Figure = {}
     for name, gamma in truths.items():
-        paths = results["path", name]
-        medians = pd.DataFrame(
-            {m: pd.DataFrame(paths[:, i], columns=_KS).median() for i, m in enumerate(_METHODS)}
-        )
-        one_step[f"Median: {name}"] = medians.assign(truth=gamma)
-        one_step[f"MSE: {name}"] = pd.DataFrame(_mse(paths - gamma).T, _KS, _METHODS)
+        shapes |= _median_and_mse(f"γ, {name}", results["path", name][:, 0], gamma)
+        scales |= _median_and_mse(f"relative scale, {name}", results["path", name][:, 1], 1)
+    uncensored = partial(_paths, Design(stats.halflogistic(), 500))
+    more = runner.repeat({"paths": (uncensored, runs), "backtests": (_backtests, 1)})
+    paths = np.array(more["paths"])
+    complete = _median_and_mse("γ, uncensored half-logistic", paths[:, 0], 0)
+    complete |= _median_and_mse("relative scale, the same", paths[:, 1], 1)
     ar: Figure = {}
     for alpha, (place, name) in itertools.product(_ALPHAS, enumerate(_PARAMETERS)):
         errors = np.array([results["ar", n, alpha][:, place] for n in _LENGTHS])
         curves = np.c_[errors.mean(axis=1), np.quantile(errors, [0.25, 0.75], axis=1).T]
         ar[f"Error in {name}: α = {alpha}"] = pd.DataFrame(curves, lengths, ["mean", "Q1", "Q3"])
-    return {"figure_2.1": pvalues, "figure_3.1": one_step, "figure_4.3": ar}
+    return {
+        "figure_2.1": pvalues,
+        "figure_3.1": shapes,
+        "figure_3.2": scales,
+        "figure_3.3": complete,
+        "figure_4.3": ar,
+        "figure_4.10": more["backtests"][0],
+    }

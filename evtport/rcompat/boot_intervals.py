@@ -1,0 +1,94 @@
+"""R's `boot.ci`. Equation numbers are Davison and Hinkley's (1997)."""
+
+from typing import Literal, get_args
+
+import numpy as np
+from scipy import special
+
+from evtport._checks import Flags, Floats, one_of, probability, whole_number
+from evtport._errors import FitError, InputError, warn
+from evtport.rcompat.arithmetic import mean, sd
+from evtport.rcompat.resamples import Boot
+
+IntervalType = Literal["norm", "basic", "perc", "bca"]
+
+
+def boot_ci(
+    boot_out: Boot, conf: float = 0.95, type: IntervalType = "bca", *, index: int = 0
+) -> tuple[float, float]:
+    """One interval of R's ``boot.ci``, which leaves out replicates that are not finite.
+
+    Parameters
+    ----------
+    boot_out : Boot
+    conf : float
+    type : {"norm", "basic", "perc", "bca"}
+        As in R, "bca" needs at least as many resamples as rows.
+    index : int
+        Which number of the statistic, counted from 0.
+
+    Returns
+    -------
+    low, high : float
+    """
+    if not isinstance(boot_out, Boot):
+        raise InputError("boot_ci takes the result of boot or censboot")
+    one_of("type", type, get_args(IntervalType))
+    levels = (1 + np.array([-1, 1]) * probability("conf", conf)) / 2
+    index = whole_number("index", index, 0, boot_out.t.shape[1] - 1)
+    estimate, finite = np.ravel(boot_out.t0, order="F")[index], np.isfinite(boot_out.t[:, index])
+    t = boot_out.t[finite, index]
+    if t.size < 2 or t.min() == t.max():
+        raise FitError("the finite replicates are all equal, so there is no interval")
+    if not finite.all():
+        warn(f"left out {finite.size - t.size} replicates that are not finite, as R does")
+    if type == "norm":
+        ends = 2 * estimate - mean(t) + sd(t) * special.ndtri(levels)
+    elif type == "basic":
+        ends = 2 * estimate - _interpolated(t, levels[::-1])
+    elif type == "perc":
+        ends = _interpolated(t, levels)
+    else:
+        influence = _influence(boot_out, t, finite)
+        acceleration = (influence**3).sum() / (6 * (influence**2).sum() ** 1.5)
+        ends = _interpolated(t, bca_levels(t, estimate, acceleration, levels))
+    return float(ends[0]), float(ends[1])
+
+
+def bca_levels(replicates: Floats, estimate: float, acceleration: float, levels: Floats) -> Floats:
+    """(5.21) and (5.22)."""
+    bias = special.ndtri(np.mean(replicates < estimate))
+    if not np.isfinite(bias):
+        raise FitError(
+            "all replicates lie on one side of the estimate, so there is no BCa interval; "
+            "use the percentile one"
+        )
+    z = bias + special.ndtri(levels)
+    return special.ndtr(bias + z / (1 - acceleration * z))
+
+
+def _interpolated(replicates: Floats, levels: Floats) -> Floats:
+    """(5.8): between order statistics, on the scale of normal quantiles."""
+    count = replicates.size
+    if ((count + 1) * np.minimum(levels, 1 - levels) <= 1).any():
+        warn("an end of the interval is the most extreme replicate; raise R")
+    knots = special.ndtri(np.arange(1, count + 1) / (count + 1))
+    return np.interp(special.ndtri(levels), knots, np.sort(replicates))
+
+
+def _influence(result: Boot, replicates: Floats, finite: Flags) -> Floats:
+    """Section 2.7.4: the regression of the replicates on each row's share of its stratum."""
+    strata, resamples = result._scheme.strata, result._scheme.rows(result._start.copy())[finite]
+    n = resamples.shape[1]
+    if len(resamples) <= n - len(strata):
+        raise FitError(f"as in R, the BCa interval needs at least {n} resamples here; raise R")
+    shares = np.array([np.bincount(rows, minlength=n) for rows in resamples], dtype=np.float64)
+    for members in strata:
+        shares[:, members] /= members.size
+    free = np.concatenate([members[1:] for members in strata])
+    design = np.c_[np.ones(len(shares)), shares[:, free]]
+    influence = np.zeros(n)
+    influence[free] = np.linalg.lstsq(design, replicates)[0][1:]
+    for members in strata:
+        influence[members] -= influence[members].mean()
+    return influence

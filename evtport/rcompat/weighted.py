@@ -1,0 +1,86 @@
+"""Sampling with unequal probabilities, by the methods in Ripley (1987), section 3.3."""
+
+import numpy as np
+
+from evtport._checks import Floats, Integers
+from evtport.rcompat.stream import Stream
+
+_MOST_LIKELY_ITEMS = 200  # with more, R draws by aliases
+_BLOCK = 2**15
+
+
+def weighted_offsets(stream: Stream, weights: Floats, size: int, replace: bool) -> Integers:
+    shares = weights / weights.cumsum()[-1]
+    if replace and np.count_nonzero(shares.size * shares > 0.1) > _MOST_LIKELY_ITEMS:
+        return _by_aliases(stream, shares, size)
+    order = _heaviest_leading(shares)
+    if replace:
+        return order[shares[order].cumsum()[:-1].searchsorted(stream.uniforms(size))]
+    return order[_without_replacement(shares[order], stream.uniforms(size))]
+
+
+def _without_replacement(shares: Floats, uniforms: Floats) -> list[int]:
+    """A drawn item's share becomes 0, which leaves the running sums of the others as they were."""
+    drawn, mass, in_pool = [], 1.0, np.ones(shares.size, dtype=bool)
+    for uniform in uniforms.tolist():
+        place = int(shares.cumsum().searchsorted(mass * uniform))
+        if place == shares.size:  # rounding left the sums short, so the last item is taken
+            place = int(np.flatnonzero(in_pool)[-1])
+        drawn.append(place)
+        mass -= shares[place]
+        shares[place], in_pool[place] = 0, False
+    return drawn
+
+
+def _heaviest_leading(shares: Floats) -> Integers:
+    """Ties come in the order that a heapsort leaves them in."""
+    order = shares.argsort()[::-1]
+    if np.diff(shares[order]).all():
+        return order
+    keys, heap = shares.tolist(), list(range(shares.size))
+
+    def sink(item: int, place: int, end: int) -> None:
+        while (child := 2 * place + 1) < end:
+            if child + 1 < end and keys[heap[child + 1]] < keys[heap[child]]:
+                child += 1
+            if keys[item] <= keys[heap[child]]:
+                break
+            heap[place], place = heap[child], child
+        heap[place] = item
+
+    for place in reversed(range(len(heap) // 2)):
+        sink(heap[place], place, len(heap))
+    for end in reversed(range(1, len(heap))):
+        item, heap[end] = heap[end], heap[0]
+        sink(item, 0, end)
+    return np.array(heap)
+
+
+def _by_aliases(stream: Stream, shares: Floats, size: int) -> Integers:
+    """Walker (1977): n cells of one width, each shared by its own item and one alias."""
+    n = shares.size
+    cutoffs, aliases = _alias_table(shares * n)
+    if stream.rounds:
+        places = stream.uniforms(size) * n
+        cells = places.astype(np.int64)
+        return np.where(places < (cutoffs + np.arange(n))[cells], cells, aliases[cells])
+    blocks: list[Integers] = [np.empty(0, dtype=np.int64)]
+    while size:
+        drawn, uniforms = stream.offsets_with_uniforms(n, min(size, _BLOCK))
+        blocks.append(np.where(uniforms < cutoffs[drawn], drawn, aliases[drawn]))
+        size -= drawn.size
+    return np.concatenate(blocks)
+
+
+def _alias_table(heights: Floats) -> tuple[Floats, Integers]:
+    """The last tall item fills the short ones in turn, and joins their queue when it runs short."""
+    queue, tall = np.flatnonzero(heights < 1).tolist(), np.flatnonzero(heights >= 1).tolist()
+    left, aliases = heights.tolist(), np.arange(heights.size)
+    for short in queue:
+        if not tall:
+            break
+        aliases[short] = donor = tall[-1]
+        left[donor] += left[short] - 1
+        if left[donor] < 1:
+            queue.append(tall.pop())
+    return np.array(left), aliases

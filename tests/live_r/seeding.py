@@ -1,0 +1,5 @@
+from hypothesis import strategies as st
+
+SEEDS = st.integers(-(2**31) + 1, 2**31 - 1)
+KINDS = st.sampled_from(["Rejection", "Rounding"])
+SET_SEED = "suppressWarnings(set.seed(seed, sample.kind = kind));"

@@ -1,0 +1,108 @@
+"""Against what R wrote from reference_r/script_values.R."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import evtport as evt
+from evtport import rcompat as r
+from evtport import testing
+from tests import golden
+
+FILE = golden.FOLDER / "scripts" / "script_values.rds"
+TYPES = ("norm", "basic", "perc", "bca")
+
+
+def weights(n):
+    return np.arange(1, n + 1) * 7 % 5 + 0.5
+
+
+def draws():
+    calls = {
+        "runif": lambda rng: rng.runif(9, [0, 2], 2),
+        "rnorm": lambda rng: rng.rnorm(400, [0, 5, -1], [1, 0]),
+        "rlnorm": lambda rng: rng.rlnorm(50, 1, 2),
+        "rexp": lambda rng: rng.rexp(400, [3, 0.1]),
+        "rweibull": lambda rng: rng.rweibull(50, [0.5, 3], 2),
+        "rcauchy": lambda rng: rng.rcauchy(50, 1, 2),
+        "rlogis": lambda rng: rng.rlogis(50, 1, 2),
+        "permutation": lambda rng: rng.sample(range(101, 171)),
+        "weighted": lambda rng: rng.sample(12, 50, True, 1 / np.arange(1, 13)),
+        "tied": lambda rng: rng.sample(23, 50, True, weights(23)),
+        "distinct": lambda rng: rng.sample(23, 20, False, weights(23)),
+        "aliases": lambda rng: rng.sample(300, 200, True, weights(300)),
+        "old_aliases": lambda rng: rng.sample(300, 200, True, weights(300)),
+    }
+    for seed, (name, call) in enumerate(calls.items(), start=1):
+        rng = r.RRandom(seed, "Rounding" if name == "old_aliases" else "Rejection")
+        yield name, np.r_[call(rng), rng.runif(1)]
+
+
+def test_everything_that_the_script_saves():
+    rng = r.RRandom(14)
+    x = rng.rlnorm(30)
+    state, rng = rng.state, r.RRandom.from_state(rng.state)
+    quantiles = [r.quantile(x, [0, 0.1, 0.25, 0.5, 0.999], kind) for kind in range(1, 10)]
+    summaries = {"quantile": np.transpose(quantiles), "var": r.var(x), "median": r.median(x)}
+    summaries |= {"cumsum": r.cumsum(x), "order": r.order(x.round(), -x)}
+    boots = {
+        name: r.boot(x, lambda x, i: r.mean(x[i]), 250, rng=rng, strata=strata)
+        for name, strata in (("plain", None), ("stratified", [5, 2, 2, *[9, 2, 2] * 9]))
+    }
+    ends = {
+        name: np.transpose([r.boot_ci(b, 0.9, kind) for kind in TYPES]) for name, b in boots.items()
+    }
+    z = pd.DataFrame({"time": r.exp(rng.rexp(120, 2)), "event": rng.runif(120) < 0.8})
+    fit = evt.fit_tail(evt.Sample(z.time, event=z.event), k=30)
+    ours = {"draws": dict(draws()), "x": x, "state": state, "summaries": summaries, "z": z}
+    ours |= {"t": {name: b.t for name, b in boots.items()}, "ends": ends}
+    ours["hill"] = evt.bootstrap(fit, 100, rng=r.RRandom(5)).distribution
+    testing.assert_matches_r(FILE, ours, rtol=1e-12)
+    if not golden.platform_differences():
+        with pytest.raises(AssertionError, match="^(ends|hill)"):  # all before them is exact
+            testing.assert_matches_r(FILE, ours)
+
+
+def test_a_state_with_rs_missing_integer():
+    state = r.RRandom(1).state.astype(float)
+    state[5] = np.nan
+    assert r.RRandom.from_state(state).state[5] == -(2**31)
+
+
+def test_labels_as_strata_are_taken_in_the_order_of_rs_levels():
+    def replicates(strata):
+        return r.boot(np.arange(6.0), lambda x, i: x[i], 5, rng=r.RRandom(1), strata=strata).t
+
+    by_number = replicates([2, 1] * 3)
+    assert_allclose(replicates(["male", "female"] * 3), by_number)
+    assert_allclose(replicates(pd.Categorical(["B", "a"] * 3, ["a", "B"])), by_number)
+    with pytest.raises(evt.InputError, match="locale"):
+        replicates(["B", "a"] * 3)
+
+
+def mean_boot(x, count):
+    return r.boot(x, lambda x, i: x[i].mean(), count, rng=r.RRandom(1))
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda rng: rng.rnorm(3, sd=[1, -1]), "sd must be finite and at least 0"),
+        (lambda rng: rng.rexp(3, 0), "rate must be finite and above 0"),
+        (lambda rng: rng.rweibull(3, np.nan), "shape"),
+        (lambda rng: rng.sample([1, 2, 3], 3, prob=[1, 0, 1]), "fewer positive"),
+        (lambda rng: rng.sample([1, 2, 3], prob=[1, 1]), "2 weights"),
+        (lambda rng: rng.sample(3.5), "whole number"),
+        (lambda rng: r.RRandom.from_state([10407, *rng.state[1:]]), "default generators"),
+        (lambda rng: r.quantile([1, np.nan], 0.5), "NaN"),
+        (lambda rng: r.var(np.eye(2)), "covariances"),
+        (lambda rng: r.boot([1, 2], np.take, 9, rng=5), "RRandom"),
+        (lambda rng: r.boot([1, 2], lambda x, i: np.unique(i), 9, rng=rng), "2 numbers"),
+        (lambda rng: r.boot_ci(mean_boot(np.arange(50.0), 40)), "at least 50 resamples"),
+        (lambda rng: r.boot_ci(mean_boot(np.ones(5), 40)), "all equal"),
+    ],
+)
+def test_what_r_cannot_do_is_refused(call, cause):
+    with pytest.raises(ValueError, match=cause):
+        call(r.RRandom(1))
