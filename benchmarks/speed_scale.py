@@ -49,6 +49,21 @@ def reading() -> Rows:
             )
 
 
+def workbook() -> Rows:
+    from python_calamine import load_workbook
+
+    z, event = censored_pareto(10**5)
+    frame = pd.DataFrame({"claim": [f"c{i}" for i in range(z.size)], "loss": z, "event": 1 * event})
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "claims.xlsx")
+        frame.to_excel(file, index=False)
+        times = seconds(
+            partial(evt.read_sample, file),
+            lambda: load_workbook(file).get_sheet_by_index(0).to_python(),
+        )
+    yield compared("A workbook of 100,000 rows", "python-calamine alone", *times)
+
+
 def _truncated(n: int) -> Callable[[], Any]:
     y, t = np.random.default_rng(0).random((2, 2 * n)) ** [[-0.5], [-2]]
     pairs = y[y <= t][:n], t[y <= t][:n]
@@ -107,4 +122,10 @@ def startup() -> Rows:
     yield compared("`evtport --help`", "starting Python", *seconds(*works))
 
 
-BENCHMARKS = {"reading": reading, "growth": growth, "processes": processes, "startup": startup}
+BENCHMARKS = {
+    "reading": reading,
+    "workbook": workbook,
+    "growth": growth,
+    "processes": processes,
+    "startup": startup,
+}

@@ -40,7 +40,6 @@ def test_examples(page, tmp_path, monkeypatch, capsys):
             command, _, shown = example.partition("\n")
             status = main(shlex.split(command))
             printed = "".join(capsys.readouterr())
-            printed = re.sub(r"(?m)^[\w-]+: \d+%\n", "", printed)  # progress, on a slow machine
             if status or not doctest.OutputChecker().check_output(shown, printed, OPTIONS):
                 complaints.append(f"evtport {command}\n{printed}")
     pyplot.close("all")

@@ -128,7 +128,7 @@ def test_heavy_modules_load_when_needed(code, absent):
     loaded = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     )
-    unwanted = {"matplotlib", "openpyxl", "rdata", *absent.split()}
+    unwanted = {"matplotlib", "python_calamine", "rdata", *absent.split()}
     assert not unwanted & set(loaded.stdout.splitlines()[-1].split())
 
 

@@ -26,10 +26,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (InputError, FitError) as error:
         print(f"evtport: error: {error}", file=sys.stderr)
         return BAD_INPUT
+    except MemoryError:
+        print("evtport: error: there is not enough memory for these data", file=sys.stderr)
+        return BAD_INPUT
     except KeyboardInterrupt:
         print("evtport: interrupted", file=sys.stderr)
         return INTERRUPTED
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+    except OSError as error:
+        if not isinstance(error, BrokenPipeError):  # the reader, such as `head`, has seen enough
+            print(f"evtport: error: {error.strerror or error}", file=sys.stderr)
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     return INTERRUPTED if output.interrupted else 0

@@ -16,7 +16,8 @@ from evtport.cli.output import FIGURE_FORMATS, Output, check_target, number, sav
 from evtport.inference.bootstrap import bootstrap
 from evtport.inference.fit import Fit, model_of
 from evtport.inference.replicates import BootstrapResult
-from evtport.io.samples import Loaded, Request, load
+from evtport.io.request import Request
+from evtport.io.samples import Loaded, load
 from evtport.io.writing import write_csv
 from evtport.samples.interval import Interval
 
@@ -60,6 +61,7 @@ class Job:
             "n_censored": self.sample.n_censored,
             "n_dropped": self.sample.n_dropped,
             "columns": self.data.columns,
+            "unused_columns": self.data.unused,
             "confidence_level": self.level,
         }
 
@@ -165,7 +167,9 @@ def describe(data: Loaded, source: str) -> list[tuple[str, str]]:
     sample = data.sample
     dropped = f", {sample.n_dropped} rows missing" if sample.n_dropped else ""
     name = "standard input" if source == "-" else source
+    unused = "; not used: " + ", ".join(data.unused[:10]) + ", ..." * (len(data.unused) > 10)
+    roles = ", ".join(f"{role} = {column}" for role, column in data.columns.items())
     return [
         ("data", f"{name}: {sample.n} values, {sample.n_censored} censored{dropped}"),
-        ("columns", ", ".join(f"{role} = {column}" for role, column in data.columns.items())),
+        ("columns", roles + unused * bool(data.unused)),
     ]

@@ -1,13 +1,19 @@
 """The commands that run the mémoire's programs."""
 
+import sys
 import sysconfig
+import time
 from argparse import Namespace
+from collections.abc import Sequence
 from itertools import chain
 from typing import Any
 
 from evtport import memoire
-from evtport._errors import InputError, warn
-from evtport.cli.output import Output, make_folder, progress_bar, save_figures
+from evtport._errors import InputError, collected_warnings, warn
+from evtport.cli.output import Output, make_folder, save_figures
+from evtport.cli.progress import LONG_SECONDS, in_words, progress_bar
+from evtport.memoire.programs import values_resampled
+from evtport.memoire.settings import LARGEST_N, SMALLEST_N
 
 _SETTINGS = (
     "seed",
@@ -31,6 +37,7 @@ _READING = (
     "sheet",
     "separator",
     "decimal",
+    "header",
     "keep_totals",
 )
 _SCALARS = {
@@ -84,7 +91,7 @@ def _read_data(options: Namespace, settings: dict[str, Any]) -> list[tuple[str, 
     from evtport.io.samples import load
 
     # The programs would take a delta of 2 at face value, so no reading of it gives R's numbers.
-    data = load(options.data, request_from(options, surv_coding=False))
+    data = load(options.data, request_from(options, surv_coding=False, entry="none"))
     if options.n not in (None, data.sample.n):
         raise InputError(
             f"--n is {options.n}, but the data have {data.sample.n} rows; leave --n out"
@@ -97,12 +104,31 @@ def _read_data(options: Namespace, settings: dict[str, Any]) -> list[tuple[str, 
     return describe(data, options.data)
 
 
+def _announce_length(options: Namespace, sizes: Sequence[int]) -> None:
+    """Time a small run on this machine, and scale it by the number of values resampled."""
+    if not sizes or not SMALLEST_N <= sizes[0] <= sizes[-1] <= LARGEST_N:
+        return  # the run itself says what is wrong
+    is_literal = options.engine == "literal"
+    work = values_resampled(sizes, options.R or 300, options.R1 or 1000) + 3 * sizes[-1] ** 2
+    if work < (2e7 if is_literal else 1e9):
+        return
+    resamples, start = 1 if is_literal else 50, time.monotonic()
+    with collected_warnings():
+        memoire.run(R=resamples, R1=40, engine="literal" if is_literal else "fast")
+    seconds = (time.monotonic() - start) * work / values_resampled([1000], resamples, 40)
+    if seconds > LONG_SECONDS:
+        print(
+            f"evtport: this will take about {in_words(seconds)}; Ctrl-C stops it", file=sys.stderr
+        )
+
+
 def run(options: Namespace) -> Output:
     settings = _settings(options)
     if options.data is None and any(getattr(options, name) for name in _READING):
         raise InputError("the options for reading a file need --data FILE")
     about = [] if options.data is None else _read_data(options, settings)
     make_folder(options.figures)
+    _announce_length(options, [settings["data"][0].size if about else options.n or 1000])
     with progress_bar("resampling") as progress:
         result = memoire.run(**settings, progress=progress)
     if result.settings.log == "printed":
@@ -127,6 +153,7 @@ def run(options: Namespace) -> Output:
 
 def sweep(options: Namespace) -> Output:
     make_folder(options.figures)
+    _announce_length(options, range(options.n_first or 90, (options.n or 1000) + 1))
     with progress_bar("sweeping") as progress:
         result = memoire.sweep(**_settings(options), progress=progress)
     output = _golden_output(result, ("next_runif", *_SWEEP_VECTORS))

@@ -1,19 +1,17 @@
 """What a command prints and writes."""
 
+import io
 import json
 import math
 import os
 import sys
-import time
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from evtport._checks import Progress
 from evtport._errors import InputError
 
 FIGURE_FORMATS = (".png", ".pdf", ".svg")
@@ -70,27 +68,6 @@ def number(value: float, digits: int = 4) -> str:
     return f"{value:.0f}" if 10**digits <= abs(value) < 1e12 else f"{value:.{digits}g}"
 
 
-@contextmanager
-def progress_bar(label: str) -> Iterator[Progress]:
-    """A bar on a terminal, and now and then a line in a log. Short work shows neither."""
-    if sys.stderr.isatty():
-        from tqdm import tqdm
-
-        form = "{desc} {percentage:3.0f}% {bar} {elapsed}, {remaining} left"
-        with tqdm(desc=label, total=1, bar_format=form, delay=1, leave=False) as bar:
-            yield lambda share: bar.update(share - bar.n)
-        return
-    due = time.monotonic() + 3
-
-    def report(share: float) -> None:
-        nonlocal due
-        if time.monotonic() >= due:
-            print(f"{label}: {share:.0%}", file=sys.stderr, flush=True)
-            due = time.monotonic() + 15
-
-    yield report
-
-
 def check_target(path: str | None, source: str | None, formats: Sequence[str] = ()) -> None:
     """Refuse, before any work, a file that cannot or must not be written."""
     if path is None:
@@ -123,8 +100,10 @@ def make_folder(path: str | None) -> None:
 def save_figure(figure: Any, path: str | Path) -> None:
     from evtport.io.writing import whole_file
 
+    picture = io.BytesIO()  # drawn apart from writing, whose errors the PDF backend garbles
+    figure.savefig(picture, format=Path(path).suffix[1:].lower(), dpi=120)
     with whole_file(path) as scratch:
-        figure.savefig(scratch, dpi=120)
+        scratch.write_bytes(picture.getvalue())
 
 
 def save_figures(figures: Mapping[str, Any], folder: str, source: str | None = None) -> None:

@@ -43,17 +43,19 @@ def _command(commands: Any, name: str, handler: str, purpose: str) -> Parser:
     return command
 
 
-def _add_reading_options(command: Parser) -> None:
+def _add_reading_options(command: Parser) -> Any:
     add = command.add_argument_group("reading a file (needed where it leaves doubt)").add_argument
-    add("--value", metavar="COL", help="column of values, by name or number")
+    add("--value", metavar="COL", help="column of values, by name or number; or all")
     add("--event", metavar="COL", help="column that is 1 or yes for a value observed in full")
     add("--censored", metavar="COL", help="column that is 1 or yes for a censored value")
     add("--event-value", metavar="CODE", help="the code of an event in the --event column")
     add("--complete", action="store_true", help="ignore any column of flags")
-    add("--sheet", metavar="NAME", help="sheet of a workbook, or object in an .RData file")
+    add("--sheet", metavar="NAME", help="sheet of a workbook, object in an .RData, file in a zip")
     add("--separator", metavar="SEP", help='one of "," ";" "|" tab space none')
     add("--decimal", metavar="MARK", help='"." or ","')
+    add("--header", action=argparse.BooleanOptionalAction, help="whether the top row holds names")
     add("--keep-totals", action="store_true", help="keep rows that look like totals")
+    return add
 
 
 def _fit_command(commands: Any, name: str, handler: str, purpose: str) -> Any:
@@ -61,7 +63,12 @@ def _fit_command(commands: Any, name: str, handler: str, purpose: str) -> Any:
     command = _command(commands, name, handler, purpose)
     own = command.add_argument_group("the model")
     add = command.add_argument
-    add("file", nargs="?", metavar="FILE", help="text, .xlsx, .rds or .RData; - for standard input")
+    add(
+        "file",
+        nargs="?",
+        metavar="FILE",
+        help="text, a workbook, an R file and more; - is standard input",
+    )
     add(
         "--example",
         metavar="NAME",
@@ -77,7 +84,9 @@ def _fit_command(commands: Any, name: str, handler: str, purpose: str) -> Any:
     add("--resamples", type=int, metavar="B", help="bootstrap resamples (1000); 0 for none")
     add("--seed", type=int, default=0, help="for the bootstrap (0)")
     add("--plot", metavar="FILE", help="draw the diagnostic sheet: .png, .pdf or .svg")
-    _add_reading_options(command)
+    add = _add_reading_options(command)
+    add("--entry", metavar="COL", help="column of deductibles or entry times; or none")
+    add("--counts", metavar="COL", help="column that says how many values each row stands for")
     return own.add_argument
 
 

@@ -4,7 +4,6 @@ import codecs
 import io
 import re
 import warnings
-from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -13,6 +12,7 @@ import pandas as pd
 
 from evtport.io.dialect import LONE_CR, NO_SEPARATOR
 from evtport.io.layout import Layout, Row, assemble
+from evtport.io.limits import check_rows
 from evtport.io.numbers import is_missing, marks_shown
 from evtport.io.table import Table
 
@@ -40,6 +40,7 @@ def survey(origin: str | bytes) -> Survey | None:
             if not _is_plain(chunk if head else chunk.removeprefix(codecs.BOM_UTF8)):
                 return None
             line_ends += int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord("\n")))
+            check_rows(line_ends - 1)
             head, last, size = head or chunk, chunk, size + len(chunk)
     if size <= LARGE_BYTES:
         return None
@@ -65,10 +66,10 @@ def read(
         return None
     heads = [[row.at(column) for row in body] for column in range(layout.width)]
     shown = set().union(*map(marks_shown, heads))
-    point = decimal or ("," if shown == {","} else ".")
+    point = decimal or ("," if shown == {","} and mark != "," else ".")
     if point == mark:
         return None
-    settled = [bool(decimal) or mark == "," or marks_shown(cells) == {point} for cells in heads]
+    settled = [bool(decimal) or marks_shown(cells) == {point} for cells in heads]
     as_text = {
         column
         for column, cells in enumerate(heads)
@@ -97,7 +98,7 @@ def read(
         "line",
         mark,
     )
-    return replace(table, decimal_marks=frozenset(shown)).keeping(~table.blank_rows())
+    return table.keeping(~table.blank_rows())
 
 
 def _parse(

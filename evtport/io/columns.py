@@ -1,79 +1,107 @@
-"""Decide which columns hold the values and the flags, where the user has not said."""
+"""Decide which column holds the values where the user has not said, and point out the others."""
 
 from collections.abc import Collection
 
 import numpy as np
-import pandas as pd
 
-from evtport._errors import InputError, warn
-from evtport.io import names
-from evtport.io.layout import counts_rows
-from evtport.io.numbers import is_number, is_text
+from evtport._checks import Floats
+from evtport._errors import InputError, collected_warnings, warn
+from evtport.io import flag_columns, names
+from evtport.io.layout import counts_rows, is_year
+from evtport.io.numbers import is_number, is_text, read_column
 from evtport.io.table import HEAD, Table
-from evtport.samples.flags import Role, distinct_codes
-
-_MOST_CODES = 6
-_REMEDY = (
-    "pass --event {0} if 1 or yes means observed in full, --censored {0} if it means censored, "
-    "or --complete to ignore it"
-)
-
-
-def _codes(table: Table, column: int) -> set[str]:
-    """The column's distinct codes, or none if it has too many to be a flag."""
-    for cells in (table.columns[column][:HEAD], table.columns[column]):
-        is_plain_flag = cells.dtype.kind == "i" and (cells.min(), cells.max()) == (0, 1)
-        distinct = [0, 1] if is_plain_flag else pd.unique(cells)
-        if len(distinct) > 4 * _MOST_CODES or len(codes := distinct_codes(distinct)) > _MOST_CODES:
-            return set()
-    return codes
-
-
-def _is_binary(table: Table, column: int) -> bool:
-    codes = _codes(table, column)
-    return bool(codes) and (codes <= {"0", "1"} or codes == {"1", "2"})
 
 
 def _is_numeric(table: Table, column: int) -> bool:
-    head = table.columns[column][:HEAD].tolist()
-    return sum(map(is_number, head)) > sum(map(is_text, head)) / 2
+    head = table.head(column)
+    return column not in table.faults and sum(map(is_number, head)) > sum(map(is_text, head)) / 2
+
+
+def _head_numbers(table: Table, column: int) -> Floats:
+    """NaN throughout, if they cannot be read."""
+    head = Table(
+        [""], [table.columns[column][:HEAD]], table.lines[:HEAD], separator=table.separator
+    )
+    try:
+        with collected_warnings():
+            return read_column(head, 0, None)[0]
+    except InputError:
+        return np.full(head.lines.size, np.nan)
 
 
 def _is_label(table: Table, column: int) -> bool:
-    name, head = names.key(table.names[column]), table.columns[column][:HEAD].tolist()
+    name, head = table.key(column), table.head(column)
     if name in names.VALUE or (not name and column):
         return False
     return name in names.LABEL or (len(head) > 2 and counts_rows(head))
 
 
-def _has_flag_name(table: Table, column: int) -> bool:
-    name = names.key(table.names[column])
-    return name in names.EVENT | names.CENSORED or bool(names.FLAG_HINT.search(name))
+def _is_axis(table: Table, column: int) -> bool:
+    """Whether its cells look like the times at which something else was measured."""
+    steps = np.diff(_head_numbers(table, column))
+    if steps.size < 2:
+        return False
+    is_even = steps[0] != 0 and np.allclose(steps, steps[0], rtol=0.05, atol=0)
+    is_ordered = table.key(column) in names.TIME and ((steps >= 0).all() or (steps <= 0).all())
+    return bool(is_even or is_ordered or all(map(is_year, table.head(column))))
+
+
+def measured_columns(table: Table, taken: Collection[int]) -> list[int]:
+    """Those that could hold the values."""
+    return [
+        column
+        for column in table.free_columns
+        if column not in taken
+        and (column in table.survs or _is_numeric(table, column))
+        and not _is_label(table, column)
+        and not flag_columns.is_flag(table, column)
+    ]
 
 
 def value_column(table: Table, taken: Collection[int]) -> int:
-    free = [column for column in range(len(table.names)) if column not in taken]
-    numeric = [column for column in free if _is_numeric(table, column)]
-    plain = [column for column in free if names.key(table.names[column]) in names.VALUE]
-    measured = [
-        column
-        for column in numeric
-        if names.key(table.names[column]) not in names.EVENT | names.CENSORED
-        and not _is_label(table, column)
-        and not _is_binary(table, column)
-        and not (_has_flag_name(table, column) and _codes(table, column))
-    ]
+    free = [column for column in table.free_columns if column not in taken]
+    measured = measured_columns(table, taken)
+    plain = [column for column in free if table.key(column) in names.VALUE]
     # A plain name over text is a fault to report, unless the text is dates beside the numbers.
     if measured:
-        plain = [column for column in plain if any(map(is_number, table.columns[column][:HEAD]))]
-    for candidates in (plain, measured, numeric if len(free) == 1 else []):
+        plain = [column for column in plain if any(map(is_number, table.head(column)))]
+    if len(plain) == 1 and set(measured) - {*plain} and not flag_columns.named_flags(table, plain):
+        plain += [column for column in table.survs if column not in plain]
+        if _is_axis(table, plain[0]):
+            others = [column for column in measured if column != plain[0]]
+            raise InputError(
+                f"{table.label(plain[0])} looks like the time of each row, not its value; "
+                f"pass --value with one of {table.listing([*others, plain[0]])}"
+            )
+    stops = [column for column in free if start_column(table, column) is not None]
+    lone = [column for column in free if column in table.faults and not measured]
+    numeric = [column for column in free if _is_numeric(table, column)]
+    for candidates in (
+        plain or stops or list(table.survs),
+        measured,
+        lone,
+        numeric if len(free) == 1 else [],
+    ):
         if len(candidates) == 1:
             return candidates[0]
-    raise InputError(f"which column holds the values? Pass --value with one of {table.listing()}")
+    listing = table.listing(sorted({*measured, *plain}) or numeric or free)
+    if not table.has_header and len(measured) == len(table.names):
+        raise InputError(
+            "the file has no header and several columns of numbers; pass --value all if every "
+            f"number is a value. To read one column and leave the rest out, name one of {listing}"
+        )
+    raise InputError(f"which column holds the values? Pass --value with one of {listing}")
+
+
+def start_column(table: Table, value: int) -> int | None:
+    """The start that goes with a stop, as R's counting form has them."""
+    starts = [column for column in table.free_columns if table.key(column) in names.START]
+    is_pair = table.key(value) in names.STOP and len(starts) == 1
+    return starts[0] if is_pair and all(_is_numeric(table, c) for c in (value, *starts)) else None
 
 
 def limit_column(table: Table) -> int:
-    plain = [place for place, name in enumerate(table.names) if names.key(name) in names.LIMIT]
+    plain = [column for column in table.free_columns if table.key(column) in names.LIMIT]
     if len(plain) != 1:
         raise InputError(
             f"which column holds the limits? Pass --limit with one of {table.listing()}"
@@ -81,41 +109,56 @@ def limit_column(table: Table) -> int:
     return plain[0]
 
 
-def flag_column(table: Table, taken: Collection[int]) -> tuple[Role, int] | None:
-    """The one column whose name says what its flags mean. A name that merely hints is an error."""
-    coded = [c for c in range(len(table.names)) if c not in taken and _codes(table, c)]
-    keys = {column: names.key(table.names[column]) for column in coded}
-    plain = [column for column in coded if keys[column] in names.EVENT | names.CENSORED]
-    plain = plain or [column for column in coded if keys[column] in names.STATUS]
-    if len(plain) > 1:
-        listing = " and ".join(table.label(column) for column in plain)
-        raise InputError(f"{listing} both look like censoring flags; pass --event or --censored")
-    if plain:
-        return ("censored" if keys[plain[0]] in names.CENSORED else "event"), plain[0]
-    for column in coded:
-        unnamed = not (table.has_header and keys[column])
-        if _is_binary(table, column) and (unnamed or _has_flag_name(table, column)):
-            name = str(column + 1) if unnamed else f'"{table.names[column]}"'
-            raise InputError(
-                f"{table.label(column)} looks like a censoring flag; {_REMEDY.format(name)}"
-            )
-    return None
-
-
-def mention_unused_flags(table: Table, taken: Collection[int], has_flags: bool) -> None:
-    """With flags in use, a mere 0/1 column such as sex is not worth a notice."""
-    for column in range(len(table.names)):
-        if column in taken:
+def mention_unused(
+    table: Table, chosen: dict[str, int], taken: Collection[int], was_named: bool
+) -> None:
+    """Columns that would change the result, had they been asked for."""
+    values, rivals = _head_numbers(table, chosen["value"]), []
+    measured = measured_columns(table, taken)
+    for column in table.free_columns:
+        if column in taken or not (column in measured or _is_numeric(table, column)):
             continue
-        two_valued = not has_flags and (_is_binary(table, column) or _is_two_labels(table, column))
-        if two_valued or _has_flag_name(table, column):
+        numbers, name = _head_numbers(table, column), table.spelling(column)
+        is_measured = column in measured and column not in table.survs
+        if "entry" not in chosen and _looks_like_entry(
+            table.key(column), numbers, values, is_measured
+        ):
             warn(
-                f"{table.label(column)} looks like a censoring flag but is not used"
-                + ("" if has_flags else "; pass --event or --censored if it is one")
+                f"{table.label(column)} looks like a deductible or an entry time, but is not used; "
+                f"pass --entry {name} if rows are in the data because their value exceeds it"
             )
+        elif "counts" not in chosen and _looks_like_counts(
+            table.key(column), numbers, values, is_measured
+        ):
+            warn(
+                f"{table.label(column)} looks like a count, but is not used; "
+                f"pass --counts {name} if each row stands for that many values"
+            )
+        elif column in measured:
+            rivals.append(column)
+    if rivals and not was_named:
+        warn(
+            f"read {table.label(chosen['value'])} as the values, and left out "
+            f"{table.listing(rivals)}; pass --value to choose"
+        )
 
 
-def _is_two_labels(table: Table, column: int) -> bool:
-    cells = table.columns[column]
-    marks = len(_codes(table, column)) + int(np.any(pd.isna(cells[:HEAD])))
-    return cells.size > 4 and marks in (2, 3) and not _is_numeric(table, column)
+def _looks_like_entry(name: str, numbers: Floats, values: Floats, is_measured: bool) -> bool:
+    """By its name; or by lying below every value, though not below all of them at once."""
+    known = ~np.isnan(numbers + values)
+    below, values = numbers[known], values[known]
+    if not below.any():
+        return False
+    if names.ENTRY_HINT.search(name):
+        return bool(np.mean(below < values) >= 0.95)
+    is_below = is_measured and below.size >= 20 and (below < values).all()
+    return bool(is_below and np.mean(values < below.max()) > 0.2)
+
+
+def _looks_like_counts(name: str, numbers: Floats, values: Floats, is_measured: bool) -> bool:
+    """Whole numbers; by their name, or by standing beside values that are listed once, in order."""
+    counts = numbers[~np.isnan(numbers)]
+    if not counts.size or counts.max() < 2 or counts.min() < 0 or (counts % 1).any():
+        return False
+    is_table = values.size > 5 and (np.diff(values) > 0).all() and counts[0] > 3 * counts[-1]
+    return bool(names.COUNT_HINT.search(name) or (is_measured and is_table))

@@ -1,23 +1,38 @@
 """Read a column of dates or years."""
 
 import re
+from collections.abc import Collection
 from typing import Any
 
 import pandas as pd
 
 from evtport._errors import InputError
+from evtport.io import names
 from evtport.io.numbers import is_missing
-from evtport.io.table import Table
+from evtport.io.table import Table, as_text
 
 _YEAR_LAST = re.compile(r"(\d{1,2})[/.-](\d{1,2})[/.-](\d{4})( .*)?")
 
 
+def date_column(table: Table, taken: Collection[int]) -> int | None:
+    """The one column of dates; failing any, the one of years."""
+    free = [column for column in table.free_columns if column not in taken]
+    dated = [column for column in free if all(map(_is_date, table.head(column)[:5]))]
+    found = dated or [column for column in free if table.key(column) in names.YEAR]
+    return found[0] if len(found) == 1 else None
+
+
+def _is_date(cell: Any) -> bool:
+    text = str(cell).strip()
+    return bool(_YEAR_LAST.fullmatch(text) or re.match(r"\d{4}[-/]\d\d\b", text))
+
+
 def read_dates(table: Table, column: int) -> Any:
     """ISO dates, years, or dates with the year last if some day above 12 shows their order."""
-    texts = [
-        "" if is_missing(cell) else str(cell).strip().removesuffix(".0")
-        for cell in table.columns[column].tolist()
-    ]
+    cells = table.use(column)
+    if cells.dtype.kind == "M" and not pd.isna(cells).any():
+        return cells
+    texts = ["" if is_missing(cell) else as_text(cell) for cell in cells.tolist()]
     parts = [_YEAR_LAST.fullmatch(text) for text in texts]
     if any(parts):
         day_first, month_first = (any(int(p[place]) > 12 for p in parts if p) for place in (1, 2))

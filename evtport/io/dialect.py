@@ -105,9 +105,9 @@ def guess_separator(lines: Sequence[str], decimal: str | None) -> str:
     def has_numbers(separator: str) -> bool:
         return any(is_number(cell) for row in _cells(body, separator) for cell in row)
 
-    for separator in ";\t|":
+    for separator in sorted(";\t|", key=lambda mark: -sum(mark in line for line in lines)):
         if splits(separator) and has_numbers(separator):
-            return separator
+            return _unless_commas_rule(lines, separator) if has_numbers(",") else separator
     candidates = [separator for separator in ", " if splits(separator)]
     whole = [cells[0] for cells in _cells(body, NO_SEPARATOR)]
     if not candidates:
@@ -115,7 +115,28 @@ def guess_separator(lines: Sequence[str], decimal: str | None) -> str:
     if sum(map(is_text, whole)) > len(body) / 10:
         with_commas = [cell for row in _cells(body, " ") for cell in row if "," in cell]
         return candidates[-1] if all(map(is_number, with_commas)) else candidates[0]
-    return _column_or_number(lines, candidates[-1], decimal)
+    found = _column_or_number(lines, candidates[-1], decimal)
+    is_named_with_commas = any("," in line and not re.search(r"\d", line) for line in lines[:5])
+    if found == NO_SEPARATOR and len(candidates) > 1 and is_named_with_commas:
+        return _column_or_number(lines, ",", decimal)
+    return found
+
+
+def _unless_commas_rule(lines: Sequence[str], separator: str) -> str:
+    """The other separator may stand inside the notes of a comma-separated file."""
+    lines = [line for line in lines if "," in line or separator in line]  # no titles
+    rows, rival = _cells(lines, ","), _cells(lines, separator)
+    if len({len(row) for row in rows}) > 1 or len(rows[0]) < 2:
+        return separator
+    if len(rival[0]) == 1 or len({len(row) for row in rival}) > 1:
+        return ","
+    pieces = [re.split(r"(?<!\d),|,(?!\d)", line) for line in typical(lines)]
+    if all(len(row) > 1 and any(map(is_number, row)) for row in pieces):
+        other = "tab" if separator == "\t" else f'"{separator}"'
+        raise InputError(
+            f'two marks could part the columns; pass --separator "," or --separator {other}'
+        )
+    return separator
 
 
 def _column_or_number(lines: Sequence[str], separator: str, decimal: str | None) -> str:
@@ -136,14 +157,21 @@ def _column_or_number(lines: Sequence[str], separator: str, decimal: str | None)
         return separator
     if len(full) < len(rows) or padded:
         return NO_SEPARATOR
-    if counts_rows(first) and len(first) > 2 and int(first[0]) <= 1:
+    is_grouped = {len(cell) for cell in rest} == {3}
+    if counts_rows(first) and len(first) > 2 and int(first[0]) <= 1 and not is_grouped:
         return separator
     if flags and not header:
         return separator
     if not flags and not names_match and (header or max(map(len, rest)) > 6):
         return NO_SEPARATOR
     name = "," if separator == "," else "space"
+    example, as_one = separator.join(full[0]), "--separator none for one"
+    if is_grouped and separator == ",":
+        if decimal == ".":
+            return NO_SEPARATOR
+        as_one = f'--decimal "." for {"".join(full[0])}'
+        as_one += f', --decimal "," for {".".join(full[0])}' * (len(full[0]) == 2)
     raise InputError(
-        f'lines such as "{separator.join(full[0])}" could hold one number or two; '
-        f'pass --separator none for one, or --separator "{name}" for two'
+        f'lines such as "{example}" could hold one number or two; '
+        f'pass {as_one}, or --separator "{name}" for two'
     )

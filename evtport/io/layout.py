@@ -1,5 +1,6 @@
 """Find the header and the data among the rows of a text file or a sheet."""
 
+import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 from evtport._errors import InputError, warn
 from evtport.io import names
 from evtport.io.numbers import is_missing, is_number, is_text
-from evtport.io.table import HEAD, Table
+from evtport.io.table import HEAD, Format, Table, as_text
 
 _LONGEST_PREAMBLE = 30
 
@@ -28,7 +29,7 @@ class Row(NamedTuple):
 
     @property
     def text(self) -> str:
-        return " ".join(str(cell) for cell in self.cells if cell is not None)
+        return " ".join(as_text(cell) for cell in self.cells if cell is not None)
 
 
 class Layout(NamedTuple):
@@ -60,16 +61,20 @@ def counts_rows(cells: Sequence[Any]) -> bool:
     return bool((np.diff([int(text) for text in texts]) == 1).all())
 
 
-def locate(rows: Sequence[Row], wanted: Sequence[str], unit: str) -> Layout:
+def locate(rows: Sequence[Row], form: Format, unit: str) -> Layout:
     """`rows` are not empty. Whatever stands above the header is skipped, with a notice."""
     numeric = numeric_columns(rows)
     if not numeric:
         shown = f'; {unit} {rows[-1].line} holds "{rows[-1].text[:60]}"' if len(rows) > 1 else ""
         raise InputError(f"the file has no rows of numbers{shown}")
-    place = _header_position(rows, numeric, names.KNOWN | set(map(names.key, wanted)))
+    place = _header_position(rows, numeric, names.KNOWN | set(map(names.key, form.names)))
+    if place is None or _is_title(rows[place], rows[place + 1 : place + 2]):
+        place = _header_of_numbers(rows, numeric, form, unit, place)
+    if form.header is False:
+        place = None
     first = 0 if place is None else place + 1
     while place is None and not any(is_number(rows[first].at(column)) for column in numeric):
-        if all(is_missing(rows[first].at(column)) for column in range(rows[first].width)):
+        if not any(map(_is_name, rows[first].cells)):
             break
         first += 1
     if skipped := rows[: first if place is None else place]:
@@ -80,8 +85,38 @@ def locate(rows: Sequence[Row], wanted: Sequence[str], unit: str) -> Layout:
     width = max(row.width for row in typical(rows[first:]))
     if place is None:
         return Layout(None, first, width)
-    header = ["" if cell is None else str(cell) for cell in rows[place].cells]
+    header = ["" if cell is None else as_text(cell) for cell in rows[place].cells]
     return Layout(header, first, max(width, len(header)))
+
+
+def _is_title(row: Row, below: Sequence[Row]) -> bool:
+    return any(row.width == 1 < each.width for each in below)
+
+
+def _header_of_numbers(
+    rows: Sequence[Row], numeric: list[int], form: Format, unit: str, otherwise: int | None
+) -> int | None:
+    """A year can name a column as well as be its top value."""
+    top = next(p for p, row in enumerate(rows) if any(is_number(row.at(c)) for c in numeric))
+    if form.header is not None:
+        return top
+    years = [
+        as_text(rows[top].at(column))
+        for column in numeric
+        if is_year(rows[top].at(column))
+        and not all(is_year(row.at(column)) for row in rows[top + 1 : top + 4])
+    ]
+    is_all_names = len(years) == sum(map(is_number, rows[top].cells))
+    if years and is_all_names and (years != ["2000"] or rows[top].width > 1):  # as likely an amount
+        raise InputError(
+            f"{unit} {rows[top].line} holds {years[0]}, which could name its column or be a value; "
+            "pass --header if it is a name, or --no-header if it is a value"
+        )
+    return otherwise
+
+
+def is_year(cell: Any) -> bool:
+    return bool(re.fullmatch(r"19[5-9]\d|20[0-4]\d", as_text(cell)))
 
 
 def _header_position(rows: Sequence[Row], numeric: list[int], known: frozenset[str]) -> int | None:
@@ -89,6 +124,8 @@ def _header_position(rows: Sequence[Row], numeric: list[int], known: frozenset[s
         cells = [row.at(column) for column in numeric]
         return any(map(is_number, cells)) and not any(map(is_text, cells))
 
+    if (place := _header_below_parameters(rows, numeric)) is not None:
+        return place
     data_seen = 0
     for place, row in enumerate(rows[:_LONGEST_PREAMBLE]):
         if is_data(row):
@@ -104,7 +141,7 @@ def _header_position(rows: Sequence[Row], numeric: list[int], known: frozenset[s
     named = [
         place
         for place, row in enumerate(rows[:first])
-        if row.width >= numeric[-1] and any(map(is_text, row.cells))
+        if row.width >= numeric[-1] and any(map(_is_name, row.cells))
     ]
     wordy = [place for place in named if not any(is_number(cell) for cell in rows[place].cells)]
     wordy = [p for p in wordy if not all(is_missing(rows[p].at(c)) for c in numeric)] or wordy
@@ -115,6 +152,23 @@ def _header_position(rows: Sequence[Row], numeric: list[int], known: frozenset[s
     while place - 1 in wordy and _could_head(rows[place - 1], rows[place]):
         place -= 1
     return place
+
+
+def _is_name(cell: Any) -> bool:
+    """Not so for a faulty number, such as <5 or 12-15."""
+    return is_text(cell) and not re.fullmatch(r"[\W_]*\d[\W\d_]*", str(cell))
+
+
+def _header_below_parameters(rows: Sequence[Row], numeric: list[int]) -> int | None:
+    """Lines such as "Retention, 500", then an empty line, then a full row of names."""
+    for place, row in enumerate(rows[1 : min(_LONGEST_PREAMBLE, len(rows) // 2 + 1)], start=1):
+        above = rows[place - 1]
+        if not _is_name(above.at(0)) or (above.width > 1 and all(map(_is_name, above.cells))):
+            return None
+        is_names = row.width > max(numeric[-1], 1) and all(map(_is_name, row.cells[: row.width]))
+        if is_names and row.line > above.line + 1:
+            return place
+    return None
 
 
 def _is_plain_header(row: Row, numeric: list[int], known: frozenset[str]) -> bool:

@@ -14,6 +14,19 @@ VALUE = frozenset(
     {"time", "z", "value", "values", "loss", "amount", "duration"}
     | {"temps", "valeur", "montant", "durée", "duree"}
 )
+ALL = "all"  # as the column of values: every column of measurements
+NONE = "none"  # as the column of entries: not even the start of a start and stop
+TIME = frozenset({"time", "temps"})
+START = frozenset({"start", "tstart", "entry", "enter"})
+STOP = frozenset({"stop", "tstop", "exit"})
+ENTRY_HINT = re.compile(
+    r"deduct|^ded\b|franchise|selbstbehalt|retention|rétention|attach|priorit[ée]|^excess$|^sir$"
+    r"|entry|entr[ée]e|^enter$|start|d[ée]but|trunc|tronc"
+)
+COUNT_HINT = re.compile(
+    r"count\b|counts|freq|fréq|effectif|nombre|anzahl|weight|poids|^(n|nb|number)(\b|_)"
+)
+YEAR = frozenset({"year", "yr", "année", "annee", "an", "jahr"})
 LIMIT = frozenset({"limit", "limits", "limite", "t"})
 # 1 is the event in these, and censored in the next.
 EVENT = frozenset(
@@ -30,12 +43,16 @@ FLAG_HINT = re.compile(
 )
 LABEL = frozenset(
     {"", "id", "index", "no", "n°", "row", "obs", "unnamed: 0", "...1"}
-    | {"year", "année", "annee", "date", "month", "mois"}
+    | {"date", "month", "mois", "monat", "datum"}
+    | YEAR
 )
 KNOWN = VALUE | EVENT | CENSORED | STATUS
 
 SUMMARY = re.compile(
-    r"(grand |sous[- ]|sub[- ]?)?(totals?|totaux|sum|somme|cumul)\b.{0,30}|.{1,30} total"
-    r"|(mean|average|moyenne|median|médiane|max(imum)?|min(imum)?|count) ?:?"
+    r"(?!total loss$|total[- ]?(theft|disability))"  # these are kinds of claim
+    r"((grand |sous[- ]|sub[- ]?)?(totals?|totaux|sum|somme|cumul|summe|gesamt)\b.{0,30}"
+    r"|.{1,30} total"
+    r"|(mean|average|avg|moyenne|mittelwert|median|médiane|max(imum)?|min(imum)?|count|variance"
+    r"|sd|st\.?d?\.? ?dev\.?|std|standard deviation|[ée]cart[- ]type) ?:?)"
 )
 FOOTNOTE = re.compile(r"#|\*|(source|note|remarque|n\.?b)s?\b|\(?\d+ (rows?|lignes?)\b")

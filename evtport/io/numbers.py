@@ -10,13 +10,25 @@ import pandas as pd
 
 from evtport._checks import Flags, Floats
 from evtport._errors import InputError, warn
-from evtport.io.table import HEAD, Table
+from evtport.io.table import Table
 from evtport.samples.flags import MISSING_WORDS
 
-_CURRENCY = r"(?:US|CA|AU?)?\$|[€£¥₹]|EUR|USD|GBP|CHF|CAD|DZD|DA|euros?"
+_CURRENCY_CODES = (
+    "AED ARS AUD BDT BGN BRL CAD CDF CHF CLP CNY COP CZK DKK DZD EGP ETB EUR FRF GBP GHS GNF HKD "
+    "HUF IDR ILS INR ISK JPY KES KRW KWD LBP LKR LYD MAD MGA MRU MUR MXN MYR NGN NOK NZD PEN PHP "
+    "PKR PLN QAR RMB RON RSD RUB RWF SAR SEK SGD THB TND TRY TWD TZS UAH UGX USD VND XAF XOF XPF "
+    "ZAR FCFA CFA"
+)
+_CURRENCY = (
+    rf"(?:US|CA|AU?|NZ|HK|[CRS])?\$|[£¥\u20a0-\u20c0]|{_CURRENCY_CODES.replace(' ', '|')}"
+    r"|DA|F CFA|kr\.?|zł|Kč|Fr\.|Rs\.?|euros?"
+)
+_UNIT = rf"{_CURRENCY}|F|DHs?|Dhs?|DT|Ft|lei|dinars?|dirhams?|dollars?|francs?"  # after a number
+_ACCOUNTING_ZERO = re.compile(rf"({_CURRENCY}) *[-–]|[-–] *({_UNIT})")
 _FRAME = re.compile(
-    rf"(?P<open>\()?(?P<sign>[-+−])? *(?P<before>{_CURRENCY})? *(?P<inner_sign>[-−(])?"
-    rf"(?P<digits>[0-9.,][0-9.,' ]*?(?:[eE][-+]?[0-9]+)?) *(?P<after>{_CURRENCY})?"
+    rf"(?P<above>>=?|≥)? *(?P<open>\()?(?P<sign>[-+−])? *(?P<before>{_CURRENCY})?"
+    r" *(?P<inner_sign>[-−(])?"
+    rf"(?P<digits>[0-9.,][0-9.,' ]*?(?:[eE][-+]?[0-9]+)?) *(?P<after>{_UNIT})?"
     r"(?P<close>\))? *(?P<plus>\+)?"
 )
 _SPACES_AND_QUOTES = str.maketrans(dict.fromkeys("\xa0\u202f\u2009\u2007", " ") | {"’": "'"})
@@ -57,9 +69,11 @@ def is_text(cell: Any) -> bool:
 def read_cell(text: str) -> Reading | None:
     if _PLAIN.fullmatch(text):
         return Reading(float(text), None if "." in text else float(text))
-    frame = _FRAME.fullmatch(text.translate(_SPACES_AND_QUOTES).strip().removeprefix("'"))
+    text = text.translate(_SPACES_AND_QUOTES).strip().removeprefix("'")
+    frame = _FRAME.fullmatch(text)
     if frame is None:
-        return None
+        zero = _ACCOUNTING_ZERO.fullmatch(text)
+        return Reading(0.0, 0.0, False, zero[1] or zero[2]) if zero else None
     signs = "".join(frame[part] or "" for part in ("open", "sign", "inner_sign"))
     if len(signs) > 1 or (signs == "(") != bool(frame["close"]):
         return None
@@ -75,7 +89,9 @@ def read_cell(text: str) -> Reading | None:
         return None
     if frame["before"] in ("$", "£") and point is not None:  # a leading $ or £ goes with a point
         comma = comma if comma == point else None
-    return Reading(point, comma, bool(frame["plus"]), frame["before"] or frame["after"] or "")
+    return Reading(
+        point, comma, bool(frame["plus"] or frame["above"]), frame["before"] or frame["after"] or ""
+    )
 
 
 def marks_shown(cells: Any) -> set[str]:
@@ -85,8 +101,10 @@ def marks_shown(cells: Any) -> set[str]:
 
 
 def read_column(table: Table, column: int, decimal: str | None) -> tuple[Floats, Flags]:
-    """The numbers, NaN where missing, and which of them carry R's + for censored."""
-    cells = table.columns[column]
+    """The numbers, NaN where missing, and which of them a + or > marks as censored."""
+    cells = table.use(column)
+    if cells.dtype.kind == "M":
+        raise InputError(f"{table.label(column)} holds dates, not numbers")
     marked = np.zeros(cells.size, dtype=bool)
     if cells.dtype.kind in "iuf":
         values = np.asarray(cells, dtype=np.float64)
@@ -122,7 +140,7 @@ def _read_written(
     currencies = {each.currency for each in readings} - {""}
     if len(currencies) > 1:
         raise InputError(f"{table.label(column)} mixes currencies: {', '.join(sorted(currencies))}")
-    mark = decimal or _decimal_mark(table, column, readings, cite)
+    mark = decimal or _decimal_mark(table, readings, cite)
     values = [each.point if mark == "." else each.comma for each in readings]
     if None in values:
         raise InputError(
@@ -133,7 +151,8 @@ def _read_written(
     return np.array([*values, math.nan])[positions], censored[positions]
 
 
-def _decimal_mark(table: Table, column: int, readings: list[Reading], cite: Any) -> str:
+def _decimal_mark(table: Table, readings: list[Reading], cite: Any) -> str:
+    """From the column's own cells. Another column may follow another habit, or hold months."""
     only_point = sum(each.comma is None for each in readings)
     only_comma = sum(each.point is None for each in readings)
     if only_point or only_comma:
@@ -142,17 +161,11 @@ def _decimal_mark(table: Table, column: int, readings: list[Reading], cite: Any)
     two_ways = [each for each in known if each.point != each.comma]
     if not two_ways:
         return "."
-    elsewhere = set(table.decimal_marks).union(
-        *(marks_shown(cells[:HEAD]) for cells in table.columns)
-    )
-    if len(elsewhere) == 1:
-        return elsewhere.pop()
     example = two_ways[0]
     citation = cite(readings.index(example))
     all_like_1_point_234 = all(abs(each.point or 0) < abs(each.comma or 0) for each in two_ways)
-    if all_like_1_point_234 and table.separator == ",":
-        return "."
-    if all_like_1_point_234 and table.separator != ";" and len(two_ways) == len(known):
+    is_uniform = len(two_ways) == len(known) and not any(each.currency for each in known)
+    if all_like_1_point_234 and is_uniform and table.separator != ";":
         warn(
             f'{citation}, read with a decimal point; if points group thousands, pass --decimal ","'
         )

@@ -24,7 +24,7 @@ def opened(data: bytes) -> Iterator["RValue"]:
 
     try:
         yield RValue(parse(data[5:] if data.startswith(WORKSPACE) else data))
-    except InputError:
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # a damaged file can fail in many ways
         raise InputError(f"the R file cannot be read ({type(error).__name__}: {error})") from None
@@ -60,6 +60,9 @@ class RValue:
     def texts(self, attribute: str) -> list[str]:
         found = self.attributes.get(attribute)
         return [] if found is None or found.kind not in VECTORS else found.labels()
+
+    def entries(self, attribute: str) -> list[tuple[str, "RValue"]]:
+        return self.attributes[attribute].items() if attribute in self.attributes else []
 
     def labels(self) -> list[str]:
         is_text = self.kind == "STR"

@@ -1,51 +1,41 @@
 """From a file to a sample: the one reader behind `read_sample` and every command."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from evtport._checks import Flags, Floats, one_of
+from evtport._checks import Flags, Floats
 from evtport._errors import InputError, warn
-from evtport.io import columns, names, totals
-from evtport.io.dates import read_dates
-from evtport.io.numbers import read_column
-from evtport.io.source import Format, Source, read_table
-from evtport.io.table import Table
+from evtport.io import columns, dates, flag_columns, names, totals
+from evtport.io.numbers import is_missing, read_column
+from evtport.io.request import Column, Request, choose_columns, means_all, unasked_flags
+from evtport.io.source import read_table
+from evtport.io.table import Cells, Table, as_text
+from evtport.io.unpacking import Source
+from evtport.samples.arrays import checked_counts
 from evtport.samples.flags import Role, decode_events
 from evtport.samples.sample import Sample, unchecked_sample
 
-Column = str | int | None
-
-
-@dataclass(frozen=True)
-class Request:
-    """What the user asked for; see `read_sample`. An empty `limit` asks to find that column."""
-
-    value: Column = None
-    event: Column = None
-    censored: Column = None
-    event_value: Any = None
-    complete: bool = False
-    sheet: str | int | None = None
-    separator: str | None = None
-    decimal: str | None = None
-    keep_totals: bool = False
-    limit: Column = None
-    date: Column = None
-    surv_coding: bool = True  # whether an event column may hold 1 and 2
-    keep_gaps: bool = False  # for a series, in which an empty line is a missing value
+_MOST_BELOW_ENTRY = 0.05
 
 
 @dataclass(frozen=True, eq=False)
 class Loaded:
-    """`series` has every row's value, NaN where the row is missing from `sample`."""
+    """`series` and `dates` have every row of the file; the others, those of `sample`."""
 
     sample: Sample
     series: Floats
-    columns: dict[str, str] = field(default_factory=dict)
+    columns: dict[str, str]
+    unused: list[str] = field(default_factory=list)
     limits: Floats | None = None
     dates: Any = None
+    groups: Cells | None = None
+    covariates: pd.DataFrame | None = None
+    unasked_dates: Callable[[], Any] | None = None  # reads the file's own dates, if it has some
 
 
 def read_sample(
@@ -56,12 +46,15 @@ def read_sample(
     censored: Column = None,
     event_value: Any = None,
     complete: bool = False,
+    entry: Column = None,
+    counts: Column = None,
     sheet: str | int | None = None,
     separator: str | None = None,
     decimal: str | None = None,
+    header: bool | None = None,
     keep_totals: bool = False,
 ) -> Sample:
-    """Read a sample from a text file, an .xlsx workbook, or an .rds or .RData file.
+    """Read a sample from a text file, a workbook, or a file of R, Stata, SPSS, SAS or Parquet.
 
     Whatever is left out or assumed is reported as an `EvtportWarning`. Messages name options as
     the commands spell them: ``--event-value`` is `event_value` here.
@@ -71,7 +64,8 @@ def read_sample(
     source : path or file object
         "-" is standard input.
     value : str or int, optional
-        The column of values, by name in any letter case or by position from 1.
+        The column of values, by name in any letter case or by position from 1. "all" pools
+        every column of measurements.
     event, censored : str or int, optional
         The column of flags, which is true for an event or true for a censored value.
         Columns are picked unasked only where their names leave no doubt.
@@ -79,11 +73,16 @@ def read_sample(
         The code that marks an event, such as "D". Every other code is then censored.
     complete : bool
         Ignore any column of flags.
+    entry, counts : str or int, optional
+        The columns for these arguments of `Sample`. An entry of "none" ignores the start that
+        comes with a stop.
     sheet : str or int, optional
-        The sheet of a workbook, or the object in an .RData file.
+        The sheet of a workbook, the object in an .RData file, or the file in a zip.
     separator : {",", ";", "|", "tab", "space", "none"}, optional
     decimal : {".", ","}, optional
         For files that leave these in doubt.
+    header : bool, optional
+        Whether a top row that could be data holds the names of the columns.
     keep_totals : bool
         Keep rows that look like totals.
 
@@ -103,98 +102,143 @@ def read_sample(
     array([1200.5 ,   87.25])
     """
     request = Request(
-        value, event, censored, event_value, complete, sheet, separator, decimal, keep_totals
+        value,
+        event,
+        censored,
+        event_value,
+        complete,
+        entry,
+        counts,
+        sheet,
+        separator,
+        decimal,
+        header,
+        keep_totals,
     )
     return load(source, request).sample
 
 
 def load(source: Source, request: Request) -> Loaded:
-    _check(request)
-    asked = (request.value, request.event, request.censored, request.limit, request.date)
-    wanted = tuple(str(name) for name in asked if name)
-    table = read_table(source, Format(request.sheet, request.separator, request.decimal, wanted))
+    table = read_table(source, request.form)
     if not request.keep_totals:
         table = totals.without_foot(table)
-    chosen = _choose_columns(table, request)
-    values, marked = read_column(table, chosen["value"], request.decimal)
-    if not request.keep_totals:
-        kept = ~totals.sums(table, values)
-        if not kept.all():
-            table, values, marked = table.keeping(kept), values[kept], marked[kept]
-    if not ({"event", "censored"} & chosen.keys() or request.complete):
-        chosen |= _unasked_flags(table, chosen, request)
+    if means_all(table, request):
+        return _pooled(table, request)
+    chosen = choose_columns(table, request)
+    table, values, marked = _values(table, chosen["value"], request)
+    chosen |= unasked_flags(table, chosen, request)
     role: Role = "censored" if "censored" in chosen else "event"
     if not request.complete:
-        columns.mention_unused_flags(table, chosen.values(), role in chosen)
-    events = _events(table, chosen.get(role), role, marked, request)
-    limits = read_column(table, chosen["limit"], request.decimal)[0] if "limit" in chosen else None
-    missing = np.isnan(values) | np.isnan(events) | (False if limits is None else np.isnan(limits))
+        flag_columns.mention_unused_flags(table, chosen.values(), role in chosen)
+    columns.mention_unused(table, chosen, chosen.values(), request.value is not None)
+    parts = {"value": values, "event": _events(table, chosen.get(role), role, marked, request)}
+    for name in chosen.keys() - {"value", "event", "censored", "date", "by"}:
+        parts[name] = read_column(table, chosen[name], request.decimal)[0]
+    if "by" in chosen:
+        labels = table.use(chosen["by"]).tolist()
+        parts["by"] = np.array(
+            [None if is_missing(x) else as_text(x) for x in labels], dtype=object
+        )
+    missing = np.logical_or.reduce([pd.isna(part) for part in parts.values()])
     _report_missing(table, missing, request.keep_gaps)
-    rows = ~missing if missing.any() else slice(None)
-    sample = unchecked_sample(values[rows], events[rows] == 1, int(np.count_nonzero(missing)))
-    if sample.n_dropped:
+    if "entry" in parts:
+        missing |= _at_or_below_entry(table, chosen["entry"], ~missing & (values <= parts["entry"]))
+    if missing.any():
+        parts = {name: part[~missing] for name, part in parts.items()}
         values = np.where(missing, np.nan, values)
-    dates = read_dates(table, chosen["date"]) if "date" in chosen else None
-    if request.keep_gaps and dates is None and len(table.names) == 1:
-        places = table.lines - table.lines[0]
-        values, written = np.full(places[-1] + 1, np.nan), values
-        values[places] = written
+    if "counts" in parts:
+        repeats = checked_counts(table.label(chosen["counts"]), parts.pop("counts"))
+        parts = {name: part.repeat(repeats) for name, part in parts.items()}
+    dropped = int(np.count_nonzero(missing))
+    sample = unchecked_sample(parts["value"], parts["event"] == 1, dropped, parts.get("entry"))
     used = {name: table.names[column] or str(column + 1) for name, column in chosen.items()}
     if marked.any():
         used.setdefault(role, "+ after a value" if role == "censored" else "no + after a value")
-    return Loaded(sample, values, used, None if limits is None else limits[rows], dates)
+    covariates = {used[name]: parts[name] for name in chosen if name.startswith("covariate")}
+    dated = dates.date_column(table, [chosen["value"]])
+    return Loaded(
+        sample,
+        _with_empty_lines(table, values) if request.keep_gaps else values,
+        used,
+        [table.spelling(column) for column in table.free_columns if column not in chosen.values()],
+        parts.get("limit"),
+        dates.read_dates(table, chosen["date"]) if "date" in chosen else None,
+        parts.get("by"),
+        pd.DataFrame(covariates) if covariates else None,
+        None if dated is None else partial(dates.read_dates, table, dated),
+    )
 
 
-def _check(request: Request) -> None:
-    if (request.event is not None) + (request.censored is not None) + request.complete > 1:
-        raise InputError("give just one of --event, --censored and --complete")
-    if request.event_value is not None and (request.censored is not None or request.complete):
-        raise InputError("--event-value goes with --event")
-    if request.decimal is not None:
-        one_of("decimal", request.decimal, (".", ","))
+def _values(table: Table, column: int, request: Request) -> tuple[Table, Floats, Flags]:
+    """The table without its totals, its values, and which of these are marked as censored."""
+    values, marked = read_column(table, column, request.decimal)
+    if request.keep_totals or not (found := totals.summary_rows(table, column, values)).any():
+        return table, values, marked
+    return table.keeping(~found), values[~found], marked[~found]
 
 
-def _choose_columns(table: Table, request: Request) -> dict[str, int]:
-    chosen = {
-        role: table.find(name)
-        for role in ("value", "event", "censored", "limit", "date")
-        if (name := getattr(request, role)) not in (None, "")
-    }
-    if request.limit == "":
-        chosen["limit"] = columns.limit_column(table)
-    if "value" not in chosen:
-        chosen = {"value": columns.value_column(table, chosen.values())} | chosen
-    if len(set(chosen.values())) < len(chosen):
-        raise InputError(f"one column cannot serve twice, among {' and '.join(chosen)}")
-    return chosen
+def _pooled(table: Table, request: Request) -> Loaded:
+    """Every column of measurements, row by row. An empty cell is no value."""
+    if request.named.keys() - {"value"} or request.limit == "" or request.covariate:
+        raise InputError("--value all takes no other column; leave their options out")
+    chosen = columns.measured_columns(table, ()) if table.has_header else table.free_columns
+    if not chosen:
+        raise InputError("the file has no column of measurements")
+    if table.has_header:
+        table = _values(table, chosen[0], request)[0]
+        chosen = [
+            c for c in chosen if request.keep_totals or not names.SUMMARY.fullmatch(table.key(c))
+        ]
+    parts = zip(*(read_column(table, column, request.decimal) for column in chosen), strict=True)
+    values, marked = (np.column_stack(part).ravel() for part in parts)
+    known = ~np.isnan(values)
+    if not known.any():
+        raise InputError("the file has no values")
+    if gaps := np.count_nonzero(~known[: np.flatnonzero(known)[-1]]):
+        warn(f"left out {gaps} cells for a missing value")
+    sample = unchecked_sample(values[known], request.complete | ~marked[known], int(gaps))
+    unused = [table.spelling(column) for column in table.free_columns if column not in chosen]
+    return Loaded(sample, values, {"value": table.listing(chosen)}, unused)
 
 
-def _unasked_flags(table: Table, chosen: dict[str, int], request: Request) -> dict[str, int]:
-    found = columns.flag_column(table, chosen.values())
-    if request.event_value is not None and (found is None or found[0] != "event"):
-        raise InputError(f"--event-value needs --event, with one of {table.listing()}")
-    if found is None:
-        return {}
-    role, column = found
-    if names.key(table.names[column]) in names.STATUS and request.event_value is None:
-        warn(
-            f"{table.label(column)} is read as an event flag; pass --censored if it is the opposite"
-        )
-    return {role: column}
+def _with_empty_lines(table: Table, values: Floats) -> Floats:
+    if len(table.names) > 1:
+        return values
+    places = table.lines - table.lines[0]
+    series = np.full(places[-1] + 1, np.nan)
+    series[places] = values
+    return series
+
+
+def _at_or_below_entry(table: Table, column: int, rows: Flags) -> Flags:
+    """R's Surv drops such rows. Many of them mean that this is no column of entries."""
+    if rows.any():
+        count = f"{rows.sum()} of {rows.size} rows"
+        cause = f"the value does not exceed {table.label(column)} ({_places(table, rows)})"
+        if rows.mean() > _MOST_BELOW_ENTRY:
+            raise InputError(f"in {count} {cause}; if the values are net of it, add it to them")
+        warn(f"left out {count}, in which {cause}")
+    return rows
+
+
+def _places(table: Table, rows: Flags) -> str:
+    more = ", ..." * int(rows.sum() > 5)
+    return f"{table.unit} {', '.join(map(str, table.lines[rows][:5]))}{more}"
 
 
 def _events(
     table: Table, column: int | None, role: Role, marked: Flags, request: Request
 ) -> Floats:
-    """`marked` are the values written with a +."""
+    """`marked` are the values written with a + or >."""
     if column is None:
         events = (request.complete | ~marked).astype(np.float32)
     else:
         events = decode_events(
-            table.columns[column],
+            table.use(column),
             role,
             name=table.label(column),
-            remedy=f'pass --event "{table.names[column]}" --event-value CODE for the event',
+            remedy=f"pass --event {table.spelling(column)} --event-value CODE, with the code of "
+            "the values that are observed in full and not censored",
             event_value=request.event_value,
             surv_coding=request.surv_coding,
             where=table.where,
@@ -207,7 +251,7 @@ def _events(
             )
     if (clash := marked & (events == 1)).any():
         raise InputError(
-            f"{table.where(int(clash.argmax()))}: the + marks the value as censored, "
+            f"{table.where(int(clash.argmax()))}: a + or > marks the value as censored, "
             f"but {'--complete' if column is None else table.label(column)} says it is not"
         )
     return events
@@ -217,8 +261,5 @@ def _report_missing(table: Table, missing: Flags, as_gaps: bool) -> None:
     if missing.all():
         raise InputError("no row of the file has all the values needed")
     if missing.any() and not as_gaps:
-        places = ", ".join(map(str, table.lines[missing][:5])) + ", ..." * int(missing.sum() > 5)
-        warn(
-            f"left out {missing.sum()} of {missing.size} rows for a missing value "
-            f"({table.unit} {places})"
-        )
+        places = _places(table, missing)
+        warn(f"left out {missing.sum()} of {missing.size} rows for a missing value ({places})")

@@ -1,87 +1,93 @@
-"""Get a file's bytes within the limits, and read them as whichever format they are."""
+"""Tell a file's format from its content, and read it as a table."""
 
-import bz2
-import gzip
-import io
-import lzma
 import os
-import sys
-import zlib
-from dataclasses import dataclass
-from typing import IO, Any
+import re
+import zipfile
+from dataclasses import replace
 
 from evtport._errors import InputError
-from evtport.io import bulk, rfiles, text, workbook
-from evtport.io.table import Table
+from evtport.io import bulk, dput, frames, limits, rfiles, robjects, text, workbook
+from evtport.io.table import Format, Table
+from evtport.io.unpacking import ZIP, Source, open_archive, table_in, unpacked_bytes
 
-Source = str | os.PathLike[str] | IO[Any]
-
-MAX_FILE_BYTES = 4_000_000_000
-_DECOMPRESSORS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ\x00": lzma}
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-
-
-@dataclass(frozen=True)
-class Format:
-    """What the user said about the file. `names` are the columns asked for."""
-
-    sheet: str | int | None = None
-    separator: str | None = None
-    decimal: str | None = None
-    names: tuple[str, ...] = ()
+_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+_UNREAD = {
+    rb"%PDF": "a PDF",
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "a picture",
+    rb"\x89HDF": "an HDF5 or netCDF file",
+    rb"CDF[\x01\x02\x05]": "a netCDF file",
+    rb"MATLAB \d": "a MATLAB file",
+    rb"SQLite format": "an SQLite database",
+    rb"\x00\x01\x00\x00Standard": "an Access database",
+    rb"ARROW1|FEA1": "a Feather or Arrow file",
+    rb"\x93NUMPY": "a NumPy file",
+    rb"\x80[\x02-\x05]": "a Python pickle",
+    rb"7z\xbc\xaf": "a 7z archive",
+    rb"Rar!": "a RAR archive",
+    rb"\x28\xb5\x2f\xfd": "a Zstandard file",
+    rb"(?s:.{257})ustar": "a tar archive",
+    rb"\{\\rtf": "an RTF document",
+    rb"(\xef\xbb\xbf)?\s*<(?i:!doctype html|html|table)": "an HTML page",
+    rb"(\xef\xbb\xbf)?\s*<\?xml": "an XML file",
+    rb'(\xef\xbb\xbf)?\s*(\{\s*"|\[\s*(\{|\[|-?[\d.]+\s*,))': "a JSON file",
+}
+_UNREAD_ARCHIVES = {
+    "word/": "a Word document",
+    "ppt/": "a PowerPoint file",
+    "Index/": "an Apple Numbers file",
+}
 
 
 def read_table(source: Source, form: Format) -> Table:
     if isinstance(source, str | os.PathLike) and source != "-" and os.path.isfile(source):
-        _check_size(os.path.getsize(source), "the file")
+        limits.check_bytes(os.path.getsize(source), limits.MAX_FILE_BYTES, "the file")
         large = bulk.survey(os.path.abspath(source)) if os.access(source, os.R_OK) else None
-        if large and form.sheet is None and not large.head.startswith(rfiles.SIGNATURES):
-            return text.read(large, form.separator, form.decimal, form.names)
-    data = unpacked_bytes(source)
-    if data.startswith(b"PK\x03\x04"):
-        return workbook.read(data, form.sheet, form.names)
-    if data.startswith(rfiles.SIGNATURES):
-        return rfiles.read(data, form.sheet)
-    if data.startswith(_OLD_EXCEL):
-        raise InputError("this is an old .xls or a protected workbook; save it as .xlsx or CSV")
-    if form.sheet is not None:
-        raise InputError("--sheet is for workbooks and .RData files, and this is a text file")
-    return text.read(data, form.separator, form.decimal, form.names)
+        if large and not (
+            large.head.startswith(robjects.SIGNATURES) or dput.OPENING.match(large.head)
+        ):
+            _check_is_text(large.head, form)
+            return text.read(large, form)
+    return _table_of(unpacked_bytes(source), form)
 
 
-def unpacked_bytes(source: Source) -> bytes:
-    data = _bytes_of(source)
-    for signature, module in _DECOMPRESSORS.items():
-        if data.startswith(signature):
-            try:
-                data = _read_limited(module.open(io.BytesIO(data)), "the file, once unpacked,")
-            except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
-                raise InputError(f"the compressed file is damaged: {error}") from None
-    return data
+def _table_of(data: bytes, form: Format, in_archive: bool = False) -> Table:
+    if data.startswith(ZIP):
+        archive = open_archive(data)
+        if workbook.is_workbook(archive):
+            return workbook.read(data, archive, form)
+        _check_holds_files(archive, in_archive)
+        data, is_named = table_in(archive, form.sheet)
+        return _table_of(data, replace(form, sheet=None) if is_named else form, in_archive=True)
+    if data.startswith(_OLD_OFFICE):
+        return workbook.read(data, None, form)
+    if data.startswith(robjects.SIGNATURES):
+        form.refuse("an R file", "separator", "header")
+        with robjects.opened(data) as content:
+            return rfiles.table_of(content, form.sheet, data.startswith(robjects.WORKSPACE))
+    if dput.OPENING.match(data):
+        form.refuse("R code", "separator", "header")
+        return rfiles.table_of(dput.parse(data), form.sheet, is_workspace=False)
+    if kind := frames.format_of(data):
+        form.refuse(f"a {kind} file", "sheet", "separator", "header")
+        return frames.read(data, kind)
+    _check_is_text(data, form)
+    return text.read(data, form)
 
 
-def _bytes_of(source: Source) -> bytes:
-    if not isinstance(source, str | os.PathLike):
-        if not hasattr(source, "read"):
-            raise InputError(f"expected a path or an open file, not {type(source).__name__}")
-        return _read_limited(source, "the input")
-    if source == "-":
-        return _read_limited(getattr(sys.stdin, "buffer", sys.stdin), "standard input")
-    try:
-        with open(source, "rb") as file:
-            return _read_limited(file, "the file")
-    except OSError as error:
-        raise InputError(f"cannot read {os.fspath(source)}: {error.strerror}") from None
+def _check_is_text(data: bytes, form: Format) -> None:
+    for signature, name in _UNREAD.items():
+        if re.match(signature, data):
+            raise _unread(name)
+    form.refuse("a text file", "sheet")
 
 
-def _read_limited(file: IO[Any], what: str) -> bytes:
-    buffer = io.BytesIO()
-    while chunk := file.read(2**22):
-        buffer.write(chunk.encode() if isinstance(chunk, str) else chunk)
-        _check_size(buffer.tell(), what)
-    return buffer.getvalue()
+def _check_holds_files(archive: zipfile.ZipFile, in_archive: bool) -> None:
+    if in_archive:
+        raise _unread("a zip inside a zip")
+    for folder, name in _UNREAD_ARCHIVES.items():
+        if any(member.startswith(folder) for member in archive.namelist()):
+            raise _unread(name)
 
 
-def _check_size(size: int, what: str) -> None:
-    if size > MAX_FILE_BYTES:
-        raise InputError(f"{what} is larger than the limit of {MAX_FILE_BYTES / 1e9:g} GB")
+def _unread(name: str) -> InputError:
+    return InputError(f"this is {name}, which cannot be read; save the table as CSV")

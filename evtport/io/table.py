@@ -1,6 +1,7 @@
 """A file's cells as columns, before any meaning is given to them."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -8,24 +9,67 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from evtport._checks import Flags, Integers
-from evtport._errors import InputError
+from evtport._errors import InputError, warn
 from evtport.io import names
 
 Cells = NDArray[Any]
-"""Numbers, or objects: text, numbers, dates, and None or NaN where a cell is empty."""
+"""Numbers, or objects: text, numbers, dates, and None or NaN where a cell is empty.
+
+A column of dates alone can be a `pandas.DatetimeIndex`.
+"""
 
 HEAD = 200  # the rows from which a file's form is judged
 
 
+@dataclass(frozen=True)
+class Format:
+    """What the user said about the file. `names` are the columns asked for."""
+
+    sheet: str | int | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    header: bool | None = None
+    names: tuple[str, ...] = ()
+
+    def refuse(self, kind: str, *options: str) -> None:
+        for option in options:
+            if getattr(self, option) is not None:
+                raise InputError(f"--{option} does not apply to {kind}; leave it out")
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
+    """A column's fault or note is told when that column is used, and not before."""
+
     names: list[str]
     columns: list[Cells]
     lines: Integers
     unit: str = "line"
     separator: str | None = None
     has_header: bool = True
-    decimal_marks: frozenset[str] = frozenset()  # seen in cells that are already numbers
+    faults: dict[int, str] = field(default_factory=dict)
+    notes: dict[int, str] = field(default_factory=dict)
+    survs: dict[int, dict[str, int]] = field(default_factory=dict)
+    """For the time of each R Surv, the columns of its event and any entry."""
+
+    @property
+    def free_columns(self) -> list[int]:
+        """All but those that belong to a Surv's time."""
+        owned = {column for parts in self.survs.values() for column in parts.values()}
+        return [column for column in range(len(self.names)) if column not in owned]
+
+    def use(self, column: int) -> Cells:
+        if column in self.faults:
+            raise InputError(f"{self.label(column)} {self.faults[column]}")
+        if column in self.notes:
+            warn(f"{self.label(column)} {self.notes[column]}")
+        return self.columns[column]
+
+    def key(self, column: int) -> str:
+        return names.key(self.names[column])
+
+    def head(self, column: int) -> list[Any]:
+        return self.columns[column][:HEAD].tolist()
 
     def where(self, row: int) -> str:
         return f"{self.unit} {self.lines[row]}"
@@ -34,9 +78,16 @@ class Table:
         name = self.names[column]
         return f'column "{name}"' if self.has_header and name else f"column {column + 1}"
 
-    def listing(self) -> str:
-        shown = [name or "(unnamed)" for name in self.names[:30]]
-        return ", ".join(shown) + (", ..." if len(self.names) > 30 else "")
+    def spelling(self, column: int) -> str:
+        """How an option names this column."""
+        name = self.names[column]
+        if not name or self.names.count(name) > 1:
+            return str(column + 1)
+        return name if name.replace(".", "_").isidentifier() or name.isdecimal() else f'"{name}"'
+
+    def listing(self, columns: Sequence[int] | None = None) -> str:
+        columns = self.free_columns if columns is None else columns
+        return ", ".join(map(self.spelling, columns[:30])) + (", ..." if len(columns) > 30 else "")
 
     def keeping(self, rows: Flags) -> "Table":
         if rows.all():
@@ -61,3 +112,19 @@ class Table:
 
     def blank_rows(self) -> Flags:
         return np.logical_and.reduce([pd.isna(each) for each in self.columns])
+
+
+def choose_part(titles: list[str], name: str | int, kind: str) -> int:
+    """By name in any letter case, or by position from 1."""
+    for spelled in (titles, [title.casefold().strip() for title in titles]):
+        for wanted in (str(name), str(name).casefold().strip()):
+            if wanted in spelled:
+                return spelled.index(wanted)
+    if str(name).isdecimal() and 1 <= int(name) <= len(titles):
+        return int(name) - 1
+    raise InputError(f'there is no {kind} "{name}"; the file has {", ".join(titles)}')
+
+
+def as_text(cell: Any) -> str:
+    """A workbook holds the year 2023 as 2023.0."""
+    return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell).strip()

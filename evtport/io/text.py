@@ -2,7 +2,6 @@
 
 import itertools
 import re
-from collections.abc import Sequence
 from pathlib import Path
 
 from evtport._checks import one_of
@@ -11,12 +10,11 @@ from evtport.io import bulk, names
 from evtport.io.dialect import SEPARATORS, guess_separator, split, to_utf8
 from evtport.io.layout import Layout, Row, counts_rows, locate, tabulate, typical
 from evtport.io.numbers import is_text
-from evtport.io.table import HEAD, Table
+from evtport.io.table import HEAD, Format, Table
 
 
-def read(
-    content: bytes | bulk.Survey, separator: str | None, decimal: str | None, wanted: Sequence[str]
-) -> Table:
+def read(content: bytes | bulk.Survey, form: Format) -> Table:
+    separator, decimal = form.separator, form.decimal
     if isinstance(content, bytes):
         content = bulk.survey(data := to_utf8(content)) or data
     lines = _lines(content if isinstance(content, bytes) else content.head)
@@ -28,15 +26,18 @@ def read(
         one_of("separator", separator, SEPARATORS)
     mark = guess_separator(head, decimal) if separator is None else SEPARATORS[separator]
     rows = list(itertools.islice(split(lines, mark), HEAD))
-    layout = _with_row_names(rows, locate(rows, wanted, "line"), lines, mark)
+    layout = _with_row_names(rows, locate(rows, form, "line"), lines, mark)
     if isinstance(content, bulk.Survey):
         if table := bulk.read(content, rows, layout, mark, decimal):
             return table
         origin = content.origin
         lines = _lines(origin if isinstance(origin, bytes) else to_utf8(Path(origin).read_bytes()))
     rows = list(split(lines, mark))
+    is_vector = layout.header is None and mark == " "  # perhaps, as R's write gives it
+    if is_vector and names.ALL in form.names:
+        return tabulate(rows, layout._replace(width=max(row.width for row in rows)), "line", mark)
     for row in rows[layout.first :]:
-        _check_width(row, layout.width, mark)
+        _check_width(row, layout.width, mark, is_vector)
     return tabulate(rows, layout, "line", mark)
 
 
@@ -71,7 +72,7 @@ def _with_row_names(rows: list[Row], layout: Layout, lines: list[str], mark: str
     return layout._replace(width=len(layout.header))
 
 
-def _check_width(row: Row, width: int, mark: str) -> None:
+def _check_width(row: Row, width: int, mark: str, is_vector: bool) -> None:
     count = len(row.cells)
     too_many = count > width and row.width > width
     if too_many or (mark == " " and count < width):  # a gap between spaces would shift the cells
@@ -79,6 +80,7 @@ def _check_width(row: Row, width: int, mark: str) -> None:
         if names.FOOTNOTE.match(label) or (not too_many and names.SUMMARY.fullmatch(label)):
             return
         hint = "; numbers with a comma need quotes or another separator" * (mark == ",")
+        hint += "; pass --value all if every number is a value" * is_vector
         raise InputError(
             f"line {row.line} has {row.width} fields where {width} are expected: "
             f'"{row.text[:60]}"{hint}'

@@ -1,60 +1,89 @@
-"""Read a sheet of an .xlsx workbook."""
+"""Read a sheet of an Excel or OpenDocument workbook."""
 
 import io
-import itertools
-import re
-import warnings
 import zipfile
-from collections.abc import Iterator, Sequence
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
 
 from evtport._errors import InputError, warn
-from evtport.io.layout import Row, locate, numeric_columns, tabulate
-from evtport.io.table import HEAD, Table
-
-MAX_UNPACKED_BYTES = 1_000_000_000
-_UNCOMPUTED_FORMULA = re.compile(rb"</f>(<v ?/>|<v></v>)?</c>")
+from evtport.io import sheet_xml
+from evtport.io.layout import Row, assemble, locate, numeric_columns
+from evtport.io.table import HEAD, Cells, Format, Table, choose_part
 
 
-def read(data: bytes, sheet: str | int | None, wanted: Sequence[str]) -> Table:
+class Sheet(NamedTuple):
+    title: str
+    cells: Cells  # a matrix, with None where a cell is empty
+    lines: Any
+    uncomputed: set[int]  # columns
+
+
+def is_workbook(archive: zipfile.ZipFile) -> bool:
+    return bool({"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(archive.namelist()))
+
+
+def read(data: bytes, archive: zipfile.ZipFile | None, form: Format) -> Table:
+    form.refuse("a workbook", "separator")
     try:
-        rows = _read_rows(data, sheet)
-    except InputError:
+        sheet = _chosen_sheet(data, archive, form.sheet)
+    except (InputError, MemoryError, KeyboardInterrupt):
         raise
-    except Exception as error:  # openpyxl and zipfile raise many kinds on damaged files
-        raise InputError(f"the file is not a readable .xlsx workbook ({error})") from None
-    if not rows:
-        raise InputError("the sheet is empty")
-    margin = min(next(p for p, cell in enumerate(row.cells) if cell is not None) for row in rows)
-    rows = [Row(row.line, row.cells[margin : row.width]) for row in rows]
-    return tabulate(rows, locate(rows, wanted, "row"), "row", None)
-
-
-def _read_rows(data: bytes, sheet: str | int | None) -> list[Row]:
-    import openpyxl
-
-    archive = zipfile.ZipFile(io.BytesIO(data))
-    if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
+    except BaseException as error:  # on a damaged file, calamine can also panic
         raise InputError(
-            f"the workbook unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e9:g} GB"
-        )
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="openpyxl")  # about styles, which do not matter
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        chosen = _choose(book.worksheets, sheet)
-        rows = list(_rows(chosen))
-    sheets = (name for name in archive.namelist() if name.startswith("xl/worksheets/sheet"))
-    if any(_UNCOMPUTED_FORMULA.search(archive.read(name)) for name in sheets):
-        warn("some formulas have no saved result and are read as empty; save the workbook in Excel")
-    return rows
+            f"the file is not a readable workbook ({error}); if it has a password or is a Word "
+            "file, save the table as .xlsx or CSV"
+        ) from None
+    if not sheet.lines.size:
+        raise InputError("the sheet is empty")
+    layout = locate(_head(sheet), form, "row")
+    columns = [_narrowed(cells) for cells in sheet.cells[layout.first :].T]
+    while len(columns) > layout.width and pd.isna(columns[-1]).all():
+        columns.pop()
+    table = assemble(layout, columns, sheet.lines[layout.first :], "row", None)
+    fault = (
+        "holds formulas that were never computed; open the workbook in a spreadsheet and save it"
+    )
+    return replace(table, faults=dict.fromkeys(sheet.uncomputed, fault))
 
 
-def _rows(sheet: Any) -> Iterator[Row]:
-    sheet.reset_dimensions()  # some programs record a range that is too small
-    for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
-        cells = [_tidy(value) for value in values]
-        if any(cell is not None for cell in cells):
-            yield Row(number, cells)
+def _chosen_sheet(data: bytes, archive: zipfile.ZipFile | None, name: str | int | None) -> Sheet:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum
+
+    if archive and "content.xml" in archive.namelist():
+        sheet_xml.check_repeats(archive.read("content.xml"))
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    titles = [each.name for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
+    if name is not None:
+        return _load(book, archive, titles[choose_part(titles, name, "sheet")])
+    sheets = [_load(book, archive, title) for title in titles]
+    with_data = [each for each in sheets if each.lines.size > 2 and numeric_columns(_head(each))]
+    if len(with_data) > 1:
+        listing = ", ".join(sheet.title for sheet in with_data)
+        raise InputError(f"several sheets hold numbers; pass --sheet with one of {listing}")
+    chosen = (with_data or sheets)[0]
+    if sum(sheet.lines.size > 0 for sheet in sheets) > 1:
+        warn(f'read the sheet "{chosen.title}"; the others hold no table of numbers')
+    return chosen
+
+
+def _load(book: Any, archive: zipfile.ZipFile | None, title: str) -> Sheet:
+    xml = sheet_xml.markup_of(archive, title) if archive else b""
+    sheet_xml.check_extent(xml, title)
+    found = book.get_sheet_by_name(title)
+    top, left = found.start or (0, 0)
+    cells = np.array(found.to_python() or [[]], dtype=object)
+    for column in cells.T:
+        if not set(map(type, column)) <= {float, int}:
+            column[:] = [cell if type(cell) is float else _tidy(cell) for cell in column]
+    for (row, place), error in sheet_xml.errors(xml):
+        if 0 <= row - top < len(cells) and 0 <= place - left < cells.shape[1]:
+            cells[row - top, place - left] = error
+    filled = np.flatnonzero(pd.notna(cells).any(axis=1))
+    uncomputed = sheet_xml.uncomputed_columns(archive, xml) if archive else set()
+    return Sheet(title, cells[filled], top + 1 + filled, {place - left for place in uncomputed})
 
 
 def _tidy(value: Any) -> Any:
@@ -63,29 +92,10 @@ def _tidy(value: Any) -> Any:
     return (value.strip() or None) if isinstance(value, str) else value
 
 
-def _choose(sheets: list[Any], name: str | int | None) -> Any:
-    titles = [sheet.title for sheet in sheets]
-    if name is not None:
-        return sheets[choose_part(titles, name, "sheet")]
-    heads = [list(itertools.islice(_rows(sheet), HEAD)) for sheet in sheets]
-    with_data = [
-        s for s, head in zip(sheets, heads, strict=True) if len(head) > 2 and numeric_columns(head)
-    ]
-    if len(with_data) > 1:
-        listing = ", ".join(sheet.title for sheet in with_data)
-        raise InputError(f"several sheets hold numbers; pass --sheet with one of {listing}")
-    chosen = (with_data or sheets)[0]
-    if sum(map(bool, heads)) > 1:
-        warn(f'read the sheet "{chosen.title}"; the others hold no table of numbers')
-    return chosen
+def _head(sheet: Sheet) -> list[Row]:
+    rows = map(Row, sheet.lines[:HEAD].tolist(), sheet.cells[:HEAD].tolist())
+    return [Row(row.line, row.cells[: row.width]) for row in rows]
 
 
-def choose_part(titles: list[str], name: str | int, kind: str) -> int:
-    """By name in any letter case, or by position from 1."""
-    for spelled in (titles, [title.casefold().strip() for title in titles]):
-        for wanted in (str(name), str(name).casefold().strip()):
-            if wanted in spelled:
-                return spelled.index(wanted)
-    if str(name).isdecimal() and 1 <= int(name) <= len(titles):
-        return int(name) - 1
-    raise InputError(f'there is no {kind} "{name}"; the file has {", ".join(titles)}')
+def _narrowed(cells: Cells) -> Cells:
+    return cells.astype(np.float64) if set(map(type, cells)) <= {float, int, type(None)} else cells

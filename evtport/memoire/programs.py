@@ -172,10 +172,14 @@ def sweep(
     )
 
 
+def values_resampled(sizes: Iterable[int], R: int, R1: int) -> int:
+    return sum(n * (literal.search_range(n)[1] * R + R1) for n in sizes)
+
+
 def _tracker(
     sizes: Iterable[int], settings: Settings, progress: Progress | None
 ) -> literal.Advance:
-    total = sum(n * (literal.search_range(n)[1] * settings.R + settings.R1) for n in sizes)
+    total = values_resampled(sizes, settings.R, settings.R1)
     done = 0
 
     def advance(values: int) -> None:

@@ -65,6 +65,8 @@ def curves(ax: Axes, table: pd.DataFrame, band: str = "band") -> Axes:
         ax.fill_between(
             table.index, table.low, table.high, color=MARK, alpha=0.2, linewidth=0, label=band
         )
+    if {"low", "truth"} <= set(table):
+        ax.set_yscale("log")
     for name in table.columns.drop(["low", "high"], errors="ignore"):
         style: dict[str, Any] = {"color": MARK, "linestyle": ":"} if name == "truth" else {}
         ax.plot(table.index, table[name], label=name, linewidth=1.2, **style)

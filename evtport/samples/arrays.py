@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from evtport._checks import Flags, Floats, one_of
+from evtport._checks import Flags, Floats, Integers, one_of
 from evtport._errors import InputError, warn
 
+_MOST_COUNTED = 200_000_000
 NanPolicy = Literal["raise", "omit"]
 
 
@@ -42,6 +43,16 @@ def as_numbers(name: str, column: Any) -> Floats:
         position = int(np.isinf(numbers).argmax())
         raise InputError(f"{name} holds an infinite value, at position {position}")
     return numbers
+
+
+def checked_counts(name: str, counts: Floats) -> Integers:
+    if (odd := (counts < 0) | (counts % 1 != 0)).any():
+        raise InputError(f"{name} must hold whole numbers of at least 0, not {counts[odd][0]:g}")
+    if not 0 < counts.sum() <= _MOST_COUNTED:
+        raise InputError(
+            f"{name} must add up to between 1 and {_MOST_COUNTED:,}, not {counts.sum():,.0f}"
+        )
+    return counts.astype(np.intp)
 
 
 def check_aligned(**columns: Any) -> None:

@@ -9,7 +9,14 @@ from numpy.typing import ArrayLike
 
 from evtport._checks import Flags, Floats, Integers
 from evtport._errors import InputError
-from evtport.samples.arrays import NanPolicy, as_numbers, as_vector, check_aligned, complete_rows
+from evtport.samples.arrays import (
+    NanPolicy,
+    as_numbers,
+    as_vector,
+    check_aligned,
+    checked_counts,
+    complete_rows,
+)
 from evtport.samples.flags import Role, decode_events
 from evtport.samples.top import Top
 
@@ -27,13 +34,20 @@ class Sample:
     censored : array_like, optional
         True or 1 where the value is a lower bound, as in R's ReIns. Give one of `event` and
         `censored`, or neither for complete data.
+    entry : array_like, optional
+        A deductible or a time of entry: each row is in the data because its value exceeds it, as in
+        ``Surv(entry, value, event)``. Probabilities are conditional on exceeding the smallest.
+    counts : array_like, optional
+        How many equal rows each row stands for. The sample holds them all, up to 200 million.
     nan_policy : {"raise", "omit"}
-        "omit" drops the rows with a missing value or flag, and warns.
+        "omit" drops the rows with a missing value or flag, and warns. As in R, a row that does not
+        exceed its entry counts as missing.
 
     Attributes
     ----------
     values, event : ndarray
         Read-only, in the order given.
+    entry : ndarray or None
     n, n_censored, n_dropped : int
         Rows kept, censored and dropped.
 
@@ -47,6 +61,7 @@ class Sample:
     values: Floats
     event: Flags
     n_dropped: int
+    entry: Floats | None
 
     def __init__(
         self,
@@ -54,6 +69,8 @@ class Sample:
         *,
         event: ArrayLike | None = None,
         censored: ArrayLike | None = None,
+        entry: ArrayLike | None = None,
+        counts: ArrayLike | None = None,
         nan_policy: NanPolicy = "raise",
     ) -> None:
         if event is not None and censored is not None:
@@ -63,6 +80,8 @@ class Sample:
         if type(values).__name__ == "CensoredData":
             if flags is not None:
                 raise InputError(f"CensoredData holds its own flags; leave out {role}")
+            if entry is not None or counts is not None:
+                raise InputError("CensoredData has lost its rows' order; pass values and flags")
             values, flags = _unpack_censored_data(values)
         columns = {"values": as_numbers("values", values)}
         if flags is not None:
@@ -70,12 +89,21 @@ class Sample:
             check_aligned(**{"values": values, role: flags})
             remedy = "pass a comparison such as event=(status == 'D')"
             columns[role] = decode_events(cells, role, name=role, remedy=remedy)
+        for name, given in (("entry", entry), ("counts", counts)):
+            if given is not None:
+                columns[name] = as_numbers(name, given)
+                check_aligned(**{"values": values, name: given})
+        if entry is not None:
+            _check_entries(columns["values"], columns["entry"], nan_policy)
         kept = complete_rows(nan_policy, **columns)
-        numbers = columns["values"]
-        events = np.ones(kept.size, dtype=bool) if flags is None else columns[role] == 1
         if not kept.all():
-            numbers, events = numbers[kept], events[kept]
-        self._hold(numbers, events, kept.size - numbers.size)
+            columns = {name: column[kept] for name, column in columns.items()}
+        if counts is not None:
+            repeats = checked_counts("counts", columns.pop("counts"))
+            columns = {name: column.repeat(repeats) for name, column in columns.items()}
+        numbers = columns["values"]
+        events = np.ones(numbers.size, dtype=bool) if flags is None else columns[role] == 1
+        self._hold(numbers, events, kept.size - int(np.count_nonzero(kept)), columns.get("entry"))
 
     @property
     def n(self) -> int:
@@ -104,9 +132,12 @@ class Sample:
         mirror = _sort_by_size(-self.values[negative], ~self.event[negative])[::-1]
         return Top(np.r_[upper.values, -mirror.values], np.r_[upper.event, ~mirror.event])
 
-    def _hold(self, values: Floats, event: Flags, n_dropped: int) -> None:
-        values.flags.writeable = event.flags.writeable = False
-        vars(self).update(values=values, event=event, n_dropped=n_dropped)
+    def _hold(
+        self, values: Floats, event: Flags, n_dropped: int, entry: Floats | None = None
+    ) -> None:
+        for column in (values, event, values if entry is None else entry):
+            column.flags.writeable = False
+        vars(self).update(values=values, event=event, n_dropped=n_dropped, entry=entry)
 
 
 class UpperPart(Sample):
@@ -136,15 +167,18 @@ def count_above(sample: Sample, threshold: float) -> int:
     return int(np.count_nonzero(sample.values > threshold))
 
 
-def unchecked_sample(values: Floats, event: Flags, n_dropped: int = 0) -> Sample:
+def unchecked_sample(
+    values: Floats, event: Flags, n_dropped: int = 0, entry: Floats | None = None
+) -> Sample:
     """From arrays that are known to be valid, without a copy."""
     sample = object.__new__(Sample)
-    sample._hold(values, event, n_dropped)
+    sample._hold(values, event, n_dropped, entry)
     return sample
 
 
 def rows_of(sample: Sample, rows: Integers) -> Sample:
-    return unchecked_sample(sample.values[rows], sample.event[rows])
+    entry = None if sample.entry is None else sample.entry[rows]
+    return unchecked_sample(sample.values[rows], sample.event[rows], 0, entry)
 
 
 def sorted_sample(top: Top) -> Sample:
@@ -167,6 +201,19 @@ def _sort_by_size(values: Floats, event: Flags) -> Top:
     np.invert(keys, out=keys)
     keys >>= np.uint64(1)
     return Top(keys.view(np.float64), sorted_event)
+
+
+def _check_entries(values: Floats, entry: Floats, nan_policy: NanPolicy) -> None:
+    """Under "omit", an entry that its value does not exceed becomes missing."""
+    below = values <= entry
+    if below.any() and nan_policy != "omit":
+        row = int(below.argmax())
+        raise InputError(
+            f"{below.sum()} values do not exceed their entry, such as {values[row]:g} and "
+            f"{entry[row]:g} at position {row}. If the values are net of it, add it to them; "
+            'or pass nan_policy="omit" to go on without those rows'
+        )
+    entry[below] = np.nan
 
 
 def _unpack_censored_data(data: Any) -> tuple[Floats, Flags]:

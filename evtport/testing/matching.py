@@ -10,8 +10,8 @@ from evtport._checks import real_number
 from evtport._errors import InputError
 from evtport.io import robjects
 from evtport.io.robjects import RValue
-from evtport.io.source import Source, unpacked_bytes
 from evtport.io.table import Cells
+from evtport.io.unpacking import Source, unpacked_bytes
 
 
 def assert_matches_r(

@@ -1,4 +1,5 @@
 import io
+import re
 import signal
 import subprocess
 import sys
@@ -266,3 +267,25 @@ def test_verify_shows_arithmetic_apart_and_says_when_it_cannot_tell(run):
     assert "inconclusive" in simulated
     assert "reproduced" not in simulated
     assert "inconclusive" not in arithmetic
+
+
+def test_a_long_run_says_so_as_it_starts(run, monkeypatch):
+    def interrupt_large(*given, **named):
+        if named.get("n"):
+            raise KeyboardInterrupt
+        return real(*given, **named)
+
+    real = evt.memoire.run
+    monkeypatch.setattr(evt.memoire, "run", interrupt_large)
+    assert re.search(r"will take about [\d,]+ (days|years)", run("memoire run --n 1000000").err)
+    assert "will take" not in run("memoire run --n 200").err
+
+
+def test_a_failed_write_of_a_pdf_gives_one_message(run, monkeypatch):
+    def full_disk(*_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(Path, "write_bytes", full_disk)
+    status, _, err = run("gev --example port_pirie --resamples 0 --plot a.pdf")
+    assert (status, err) == (2, "evtport: error: cannot write a.pdf: No space left on device\n")
+    assert not list(Path().iterdir())

@@ -1,16 +1,22 @@
 import datetime
+import io
 import os
+import sys
+import zipfile
 from pathlib import Path
 
 import numpy as np
 import openpyxl
 import pandas as pd
+import pyreadstat
 import pytest
 
 import evtport as evt
-from evtport.io import workbook
-from evtport.io.samples import Request, load
+from evtport.io import limits
+from evtport.io.request import Request
+from evtport.io.samples import load
 from evtport.io.writing import whole_file
+from tests import reference
 from tests.reference import close, ignore_doubts
 
 pytestmark = ignore_doubts
@@ -42,6 +48,12 @@ def test_text_that_r_writes(name):
         ("surv_column.rds", {}, 0),
         ("matrix.rds", {}, 0),
         ("one.RData", {}, 1),
+        ("workspace.RData", {}, 1),
+        ("odd_columns.rds", {}, 0),
+        ("two_endpoints.rds", {"value": "pfs"}, 0),
+        ("surv_counting.rds", {}, 0),
+        ("dput_frame.txt", {}, 1),
+        ("dput_surv.txt", {}, 0),
         ("two.RData", {"sheet": "frame"}, 1),
     ],
 )
@@ -63,8 +75,7 @@ def test_r_vectors_factors_and_integers():
     ("name", "cause"),
     [
         ("surv_left.rds", '"left"'),
-        ("surv_counting.rds", '"counting"'),
-        ("list.rds", "not a data frame"),
+        ("list.rds", "holds no data frame"),
         ("two.RData", "--sheet with one of frame, time"),
         ("absent.csv", "cannot read"),
     ],
@@ -72,6 +83,72 @@ def test_r_vectors_factors_and_integers():
 def test_r_objects_that_are_refused(name, cause):
     with pytest.raises(evt.InputError, match=cause):
         evt.read_sample(DATA / name)
+
+
+def test_an_r_column_is_read_for_what_it_is():
+    assert evt.read_sample(DATA / "surv_counting.rds").entry.tolist() == [x / 2 for x in TIME]
+    assert evt.read_sample(DATA / "two_endpoints.rds", value="time").n_censored == 0
+    with pytest.raises(evt.InputError, match="one of time, pfs"):
+        evt.read_sample(DATA / "two_endpoints.rds")
+    with pytest.raises(evt.InputError, match="has its own event"):
+        evt.read_sample(DATA / "cases" / "surv_column_flag_swap.rds", value="pfs", event="status")
+    with pytest.raises(evt.InputError, match='class "money"'):
+        evt.read_sample(DATA / "odd_columns.rds", value="cents")
+    days = load(reference.DATA / "fits" / "paris_days.rds", Request(date="date")).dates
+    assert str(days[0]) == "2010-01-01 00:00:00+01:00"
+
+
+FRAME = pd.DataFrame({"name": list("abcde"), "time": TIME, "event": np.array(EVENT, float)})
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        lambda path: FRAME.to_stata(path),
+        lambda path: FRAME.to_stata(path, version=118),
+        lambda path: FRAME.assign(event=EVENT).to_parquet(path),
+        lambda path: pyreadstat.write_sav(FRAME, str(path)),
+        lambda path: pyreadstat.write_xport(FRAME, str(path)),
+        lambda path: FRAME.to_csv(path, compression="zip"),
+    ],
+    ids=["old Stata", "Stata", "Parquet", "SPSS", "SAS", "zip"],
+)
+def test_other_formats_are_known_by_their_content(write, tmp_path):
+    write(tmp_path / "data")
+    sample = evt.read_sample(tmp_path / "data")
+    assert (sample.values, sample.event.tolist()) == (close(TIME, 1e-14), EVENT)
+
+
+def test_a_missing_extra_gives_its_command(tmp_path, monkeypatch):
+    pyreadstat.write_sav(FRAME, str(tmp_path / "a.sav"))
+    monkeypatch.setitem(sys.modules, "pyreadstat", None)
+    with pytest.raises(evt.InputError, match=r'pip install "evtport\[formats\]"'):
+        evt.read_sample(tmp_path / "a.sav")
+
+
+@pytest.mark.parametrize(
+    ("content", "name"),
+    [
+        (b"%PDF-1.4\n1 0 obj\n", "a PDF"),
+        (b'[{"loss": 5}, {"loss": 6}]', "JSON"),
+        (b"[1, 2, 3]", "JSON"),
+        (b"<html><table><tr><td>5", "HTML"),
+        (b"\x89HDF\r\n", "HDF5"),
+    ],
+)
+def test_any_other_format_is_named(content, name):
+    with pytest.raises(evt.InputError, match=name):
+        evt.read_sample(io.BytesIO(content))
+
+
+def test_a_zip_of_several_tables_needs_a_choice(tmp_path):
+    with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
+        archive.writestr("README.txt", "x\n1\n")
+        archive.writestr("old.csv", "x\n7\n5\n")
+        archive.writestr("new.csv", "x\n8\n3\n")
+    with pytest.raises(evt.InputError, match="--sheet with one of old.csv, new.csv"):
+        evt.read_sample(tmp_path / "a.zip")
+    assert evt.read_sample(tmp_path / "a.zip", sheet="new.csv").values.tolist() == [8, 3]
 
 
 ROWS = [
@@ -99,6 +176,14 @@ def test_a_workbook_with_a_title_a_margin_notes_and_a_total(tmp_path):
     assert sample.event.tolist() == EVENT
 
 
+def test_a_stray_cell_is_named_before_memory_is_taken_for_it(tmp_path):
+    book = openpyxl.Workbook()
+    book.active["A1"], book.active["A3000"], book.active["XFD2"] = "loss", 5, "x"
+    book.save(tmp_path / "a.xlsx")
+    with pytest.raises(evt.InputError, match="XFD2"):
+        evt.read_sample(tmp_path / "a.xlsx")
+
+
 def test_the_choice_of_sheet(tmp_path):
     path = save_book(tmp_path / "a.xlsx", Old=[["x"], [1], [5], [3]], New=ROWS)
     with pytest.raises(evt.InputError, match="--sheet with one of Old, New"):
@@ -120,8 +205,8 @@ def test_formulas_without_a_result_are_reported(tmp_path):
 
 
 def test_the_limit_on_a_workbooks_unpacked_size(tmp_path, monkeypatch):
-    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 1000)
-    with pytest.raises(evt.InputError, match="unpacks to more"):
+    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 1000)
+    with pytest.raises(evt.InputError, match="once unpacked"):
         evt.read_sample(save_book(tmp_path / "a.xlsx", data=ROWS))
 
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import evtport as evt
 from evtport._errors import collected_warnings
-from evtport.io import bulk, source
+from evtport.io import bulk, limits
 
 VALUES, EVENT = [1234.5, 87.25, 100000, 3.5], [True, False, True, True]
 CLEAN = "time,event\n1234.5,1\n87.25,0\n100000,1\n3.5,1\n"
@@ -52,6 +52,12 @@ def both_readers(request, monkeypatch):
         'id,note,paid,event\n1,"a, b",1234.5,1\n2,"2\nlines",87.25,0\n3,5" pin,1e5,1\n4,,3.5,1\n',
         "note,time,event\n"
         + "".join(f'"3 m, 50 kg 7\0" ,{row}\n' for row in CLEAN.split()[1:]).replace("\0", " ", 3),
+        *(
+            "time;censored\n1234,5;{0}\n87,25;{1}\n100000;{0}\n3,5;{0}\n".format(*codes)
+            for codes in ("NO", "FV", "nj", ["", "x"], ["", "✓"], ["dead", "alive"])
+        ),
+        "time\n1234.5\n> 87.25\n1e5\n3.5\n",
+        "Montant\n1 234,5 FCFA\n87,25 FCFA+\n100 000 FCFA\n3,5 FCFA\n",
         ",0\n0,1234.5\n1,87.25+\n2,1e5\n3,3.5\n",
     ],
 )
@@ -72,6 +78,8 @@ def test_ordinary_files_give_the_clean_result_without_a_notice(content):
         (CLEAN + "\nTotal,101325.25\n", "line 7 as a total"),
         (CLEAN + "\nSource: the insurer\n", "line 7 as a note"),
         (CLEAN.replace(",1", ",2").replace(",0", ",1"), "2 is the event"),
+        ("time,censored\n1234.5,\n87.25,1\n1e5,\n3.5,\n", "read as not censored"),
+        ("time,event,age\n1234.5,1,7\n87.25,0,5\n1e5,1,9\n3.5,1,3\n", "left out age"),
         (CLEAN.replace("event", "status"), "read as an event flag"),
         (
             "id;time;event\na;1234.5;1\nb;87.25;0\nc;1e5;1\nd;3.5;1\nMoyenne;25331;\n",
@@ -119,7 +127,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(content, cause, reme
     [
         (CLEAN + "abc,1\n7,1\n", {}, 'line 6: column "time" holds "abc"'),
         ("paid\nunknown\n5\n6\n7\n", {}, 'line 2: .* "unknown"'),
-        ("paid,event\n>5,1\n6,0\n7,1\n8,1\n", {}, 'line 2: .* ">5"'),
+        ("<5\n6\n7\n9\n", {}, 'line 1: .* "<5"'),
         (CLEAN + "Inf,1\n", {}, "line 6"),
         (CLEAN + "1e999,1\n", {}, "line 6: .* infinite"),
         (CLEAN + "5%,1\n", {}, "line 6"),
@@ -129,15 +137,15 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(content, cause, reme
         (CLEAN + '"5,1\n6,1\n', {}, "line 6: a quotation mark"),
         ("x;y\n1.5;a\n2.25;b\n3,5;c\n", {}, "line 4: .* decimal mark"),
         ("x\n$5\n€6\n", {}, "mixes currencies"),
-        ("time,event\n5+,1\n6,1\n", {}, "line 2: the \\+ marks"),
+        ("time,event\n5+,1\n6,1\n", {}, "line 2: a . or > marks"),
         (CLEAN, {"value": "loss"}, "the columns are time, event"),
         (CLEAN, {"value": "event", "event": "event"}, "twice"),
         (CLEAN, {"event": "event", "event_value": "D"}, "never holds"),
         (CLEAN, {"sheet": "a"}, "text file"),
         ("", {}, "empty"),
         ("time,event\n", {}, "no rows"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\xd8\xd8", {}, "not text|no rows|binary"),
-        (b"\xd0\xcf\x11\xe0....", {}, "save it as .xlsx"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\xd8\xd8", {}, "a picture"),
+        (b"\xd0\xcf\x11\xe0....", {}, "save the table as .xlsx"),
     ],
 )
 def test_errors_show_the_cause(content, options, cause):
@@ -159,8 +167,10 @@ def test_a_category_named_total_and_a_kept_total_are_data():
     assert read("x\n1\n2\n4\n3\n10\n", keep_totals=True)[0][-1] == 10
 
 
-def test_another_column_can_settle_the_decimal_mark():
-    assert read("time;rate\n1,234;0,5\n5,678;0,25\n")[0] == [1.234, 5.678]
+def test_no_other_column_settles_the_decimal_mark():
+    with pytest.raises(evt.InputError, match="--decimal"):
+        read("time;rate\n1.234;0.5\n567;0.25\n")
+    assert "if points group thousands" in read("time,event\n1.234,1\n15.800,0\n")[2]
 
 
 def test_a_form_that_first_shows_far_down_a_file():
@@ -244,9 +254,13 @@ def test_a_file_longer_than_its_surveyed_head(tmp_path):
 
 
 def test_size_limits_refuse_files_and_what_they_unpack_to(tmp_path, monkeypatch):
-    monkeypatch.setattr(source, "MAX_FILE_BYTES", 1000)
+    monkeypatch.setattr(limits, "MAX_FILE_BYTES", 1000)
+    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 1000)
     (tmp_path / "big.csv").write_text("1\n" * 501)
     with pytest.raises(evt.InputError, match="larger than the limit"):
         evt.read_sample(tmp_path / "big.csv")
     with pytest.raises(evt.InputError, match="once unpacked"):
         read(gzip.compress(b"1\n" * 501))
+    monkeypatch.setattr(limits, "MAX_ROWS", 50)
+    with pytest.raises(evt.InputError, match="limit of 50 rows"):
+        read("1\n" * 60)

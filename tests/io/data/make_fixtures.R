@@ -22,3 +22,20 @@ saveRDS(data.frame(time = c(4L, NA, 6L), day = as.Date("2020-01-01") + 0:2), "in
 saveRDS(list(a = 1, b = list(2)), "list.rds")
 save(frame, file = "one.RData")
 save(frame, time, file = "two.RData")
+
+# A workspace as save.image() leaves it: one table among other things.
+model <- lm(time ~ status, frame)
+bytes <- as.raw(1:3)
+helper <- compiler::cmpfun(function(x) paste("a", x, as.raw(1)))
+place <- new.env(parent = .BaseNamespaceEnv)
+seed <- 5
+label <- "Société"
+save(frame, model, bytes, helper, place, seed, label, file = "workspace.RData")
+odd <- data.frame(id = as.character(1:5), time = sort(time)[rank(time)], event = status)
+odd$when <- as.POSIXlt("2020-01-01", tz = "UTC") + 1:5
+odd$parts <- as.list(1:5)
+odd$cents <- structure(time * 100, class = "money")
+saveRDS(odd, "odd_columns.rds")
+saveRDS(data.frame(time = time * 2, pfs = Surv(time, status)), "two_endpoints.rds")
+dput(frame, "dput_frame.txt")
+dput(Surv(time, status), "dput_surv.txt")
