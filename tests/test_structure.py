@@ -29,13 +29,14 @@ BELOW = {
     "testing": {"io"},
     "plots": MODELS | SHARED | {"memoire"},
     "studies": MODELS | SHARED | {"memoire"},
-    "cli": MODELS | SHARED | {"datasets", "io", "plots", "studies", "memoire"},
+    "report": MODELS | SHARED | {"io", "plots"},
+    "cli": MODELS | SHARED | {"report", "datasets", "io", "plots", "studies", "memoire"},
 }
 NUMERICAL = sorted(MODELS | SHARED | {"rcompat", "memoire"})
 # Of named tuples, and of SciPy's CensoredData.
 OTHERS_PRIVATE = {"_asdict", "_replace", "_fields", "_left", "_right", "_interval", "_uncensored"}
 OTHERS_PRIVATE |= {"_exit"}  # of os
-FOR_ALL = {"_checks", "_errors", "__version__"}
+FOR_ALL = {"_checks", "_errors", "_text", "__version__"}
 
 
 def nodes(layer):

@@ -3,6 +3,7 @@
 import importlib
 import io
 import os
+import shlex
 import sys
 from collections.abc import Sequence
 
@@ -17,6 +18,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     options = build_parser().parse_args(arguments)
+    options.command_line = shlex.join(
+        ["evtport", *(sys.argv[1:] if arguments is None else arguments)]
+    )
     try:
         module, function = options.handler.split(":")
         handler = getattr(importlib.import_module(f"evtport.cli.{module}"), function)

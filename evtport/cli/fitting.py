@@ -3,8 +3,9 @@
 import math
 import os
 from argparse import Namespace
-from collections.abc import Callable
-from dataclasses import fields
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import fields, replace
 from typing import Any
 
 import pandas as pd
@@ -12,13 +13,16 @@ import pandas as pd
 from evtport import datasets
 from evtport._checks import MAX_RESAMPLES, probability, whole_number
 from evtport._errors import FitError, InputError, warn
-from evtport.cli.output import FIGURE_FORMATS, Output, check_target, number, save_figure
+from evtport._text import number
+from evtport.cli.output import FIGURE_FORMATS, Output, check_target, save_figure
 from evtport.inference.bootstrap import bootstrap
-from evtport.inference.fit import Fit, model_of
+from evtport.inference.fit import Fit, index_of, model_of
 from evtport.inference.replicates import BootstrapResult
 from evtport.io.request import Request
 from evtport.io.samples import Loaded, load
+from evtport.io.unpacking import Source
 from evtport.io.writing import write_csv
+from evtport.report.questions import Answer, Questions
 from evtport.samples.interval import Interval
 
 DEFAULT_RESAMPLES = 1000
@@ -41,8 +45,7 @@ class Job:
         whole_number("--seed", options.seed, 0)
         if options.resamples:
             whole_number("--resamples", options.resamples, 2, MAX_RESAMPLES)
-        for p in options.exceedance:
-            probability("--exceedance", p)
+        self.questions = questions_from(options)
         self.path_file = getattr(options, "path", None)
         check_target(options.plot, options.file, FIGURE_FORMATS)
         check_target(self.path_file, options.file)
@@ -52,57 +55,38 @@ class Job:
             and os.path.realpath(options.plot) == os.path.realpath(self.path_file)
         ):
             raise InputError("--plot and --path name the same file")
-        self.data = self._read(reading)
+        with opened_input(options) as source:
+            self.data = load(source, request_from(options, **reading))
         self.sample = self.data.sample
-        self.output = Output()
-        self.output.rows.extend(describe(self.data, options.example or options.file))
-        self.output.fields |= {
-            "n": self.sample.n,
-            "n_censored": self.sample.n_censored,
-            "n_dropped": self.sample.n_dropped,
-            "columns": self.data.columns,
-            "unused_columns": self.data.unused,
-            "confidence_level": self.level,
-        }
+        self.output = output_about(self.data, options)
 
-    def _read(self, reading: dict[str, Any]) -> Loaded:
-        options = self.options
-        if (options.file is None) == (options.example is None):
-            raise InputError("give a FILE or --example NAME, and just one of them")
-        request = request_from(options, **reading)
-        if options.file is not None:
-            return load(options.file, request)
-        with datasets.open_file(options.example) as file:
-            return load(file, request)
+    def ask(self, **changes: Any) -> None:
+        self.questions = replace(self.questions, **changes)
 
-    def with_interval(self, value: float, interval: Interval) -> str:
-        ends = f"{number(interval.low)} to {number(interval.high)}"
-        note = f"  ({100 * self.level:g} % interval {ends})"
-        return number(value) + ("" if math.isnan(interval.low) else note)
-
-    def entry(self, label: str, value: float, interval: Interval, **about: Any) -> dict[str, Any]:
-        """Add a row for a value with its interval, and return the matching JSON."""
-        self.output.add(label, self.with_interval(value, interval))
-        return about | {"value": value, **interval._asdict()}
+    def entry(self, label: str, value: float, interval: Interval) -> dict[str, Any]:
+        """Add a leading row for a value with its interval, and return the matching JSON."""
+        answer = Answer("", label, value, interval, {})
+        self.output.lead.append(answer_row(answer, self.level))
+        return answer.fields
 
     def add_index(self, fit: Fit) -> None:
-        name, interval = model_of(fit).index_name, fit.confidence_interval(self.level)
-        value = getattr(fit, name)
-        self.output.add(name, self.with_interval(value, interval), **{name: value})
-        self.output.fields["interval"] = interval._asdict()
-        if hasattr(fit, "standard_error"):
-            self.add_numbers(fit, "standard_error")
-        if hasattr(fit, key := f"{name}_corrected"):
-            corrected = self.output.fields[key] = getattr(fit, key)
-            if corrected is not None:
-                self.output.add("bias-corrected", f"{number(corrected)}  (the interval holds both)")
-            elif not model_of(fit).allows_for_bias:
-                self.output.add("bias", "any that remains at this k is not in the intervals")
+        self.output.fields |= index_fields(fit, self.level)
+        name = model_of(fit).index_name
+        self.entry(name, index_of(fit), Interval(**self.output.fields["interval"]))
+        is_plain = self.output.fields.get(f"{name}_corrected", 0) is None
+        if is_plain and not model_of(fit).allows_for_bias:
+            self.output.add("bias", "any that remains at this k is not in the intervals")
 
     def add_numbers(self, fit: Fit, *names: str) -> None:
         for name in names:
             value = getattr(fit, name)
             self.output.add(name.replace("_", " "), number(value), **{name: value})
+
+    def add_endpoint(self, fit: Fit) -> None:
+        self.output.fields["endpoint"] = None
+        if math.isfinite(fit.endpoint):
+            answer = Answer("", "end point", fit.endpoint, fit.endpoint_interval(self.level), {})
+            self.output.add(*answer_row(answer, self.level), endpoint=answer.fields)
 
     def resamples(self, values_each: int | None) -> int:
         if self.options.resamples is not None:
@@ -115,17 +99,31 @@ class Job:
         return DEFAULT_RESAMPLES
 
     def finish(
-        self, fit: Fit, values_each: int | None, path: Callable[[], pd.DataFrame] | None = None
+        self,
+        fit: Fit,
+        values_each: int | None,
+        path: Callable[[], pd.DataFrame] | None = None,
+        drawn: Fit | None = None,
     ) -> Output:
-        """Add the bootstrap and the extrapolations, and write the files that were asked for."""
-        result = self._add_bootstrap(fit, self.resamples(values_each))
-        self._add_extrapolations(fit)
+        """Add the answers and the bootstrap, and write the files that were asked for."""
+        options, answers = self.options, self.questions.answers(fit)
+        self.output.lead += [answer_row(answer, self.level) for answer in answers]
+        self.output.fields |= answer_fields(answers)
+        is_shown = options.json or options.plot or options.resamples
+        result = self._add_bootstrap(fit, self.resamples(values_each) if is_shown else 0)
         if path is not None and self.path_file is not None:
             write_csv(path(), self.path_file)
-        if self.options.plot is not None:
+        if options.plot is not None:
             from evtport.plots import sheet
 
-            save_figure(sheet(fit, result, label=self.data.columns["value"]), self.options.plot)
+            marks = (
+                []
+                if getattr(options, "minima", False)
+                else [x.exceedance for x in answers if x.exceedance]
+            )
+            label, level = self.data.columns["value"], getattr(options, "risk_level", None)
+            figure = sheet(drawn or fit, result, label=label, exceedance=marks, level=level)
+            save_figure(figure, options.plot)
         return self.output
 
     def _add_bootstrap(self, fit: Fit, count: int) -> BootstrapResult | None:
@@ -140,36 +138,77 @@ class Job:
         names = ("n_resamples", "n_failed", "standard_error", "bias", "mse", "corrected")
         summary = {name: getattr(result, name) for name in (*names, "quantile_rule")}
         summary["interval"] = result.confidence_interval(self.level)._asdict()
-        text = f"standard error {number(result.standard_error)}, bias {number(result.bias, 2)}"
-        self.output.add("bootstrap", f"{text}  ({count} resamples)", bootstrap=summary)
+        self.output.fields["bootstrap"] = summary
+        if self.options.resamples:
+            text = f"standard error {number(result.standard_error)}, bias {number(result.bias, 2)}"
+            self.output.add("bootstrap", f"{text}  ({count:,} resamples)")
         return result
 
-    def _add_extrapolations(self, fit: Fit) -> None:
-        self.output.fields["quantiles"] = [
-            self.entry(
-                f"exceeded with p = {p:g}",
-                fit.isf(p),
-                fit.isf_interval(p, self.level),
-                exceedance=p,
-            )
-            for p in self.options.exceedance
-        ]
-        probabilities = self.output.fields["probabilities"] = []
-        for x in self.options.above:
-            entry = self.entry(
-                f"P(above {x:.10g})", fit.sf(x), fit.sf_interval(x, self.level), above=x
-            )
-            probabilities.append(entry | {"return_period": fit.return_period(x)})
-            self.output.add("  return period", number(fit.return_period(x)))
+
+def questions_from(options: Namespace) -> Questions:
+    resamples = getattr(options, "resamples", None)
+    return Questions(
+        options.exceedance,
+        getattr(options, "period", ()),
+        options.above,
+        getattr(options, "retention", None),
+        getattr(options, "layer_limit", None),
+        options.per_year,
+        options.confidence,
+        n_resamples=DEFAULT_RESAMPLES if resamples is None else resamples,
+        seed=getattr(options, "seed", 0),
+    )
+
+
+@contextmanager
+def opened_input(options: Namespace) -> Iterator[Source]:
+    if (options.file is None) == (options.example is None):
+        raise InputError("give a FILE or --example NAME, and just one of them")
+    if options.file is not None:
+        yield options.file
+        return
+    with datasets.open_file(options.example) as file:
+        yield file
+
+
+def index_fields(fit: Fit, level: float) -> dict[str, Any]:
+    name = model_of(fit).index_name
+    keys = [key for key in (name, "standard_error", f"{name}_corrected") if hasattr(fit, key)]
+    interval = fit.confidence_interval(level)._asdict()
+    return {key: getattr(fit, key) for key in keys} | {"interval": interval}
+
+
+def answer_row(answer: Answer, level: float) -> tuple[str, str]:
+    low, high = answer.interval
+    note = f"  ({100 * level:g} % interval {number(low)} to {number(high)})"
+    return answer.label, answer.estimate + ("" if math.isnan(low) else note)
+
+
+def answer_fields(answers: Sequence[Answer]) -> dict[str, Any]:
+    keys = dict.fromkeys(["quantiles", "probabilities", *(x.key for x in answers if x.key)])
+    return {key: [answer.fields for answer in answers if answer.key == key] for key in keys}
+
+
+def output_about(data: Loaded, options: Namespace) -> Output:
+    sample = data.sample
+    fields = {name: getattr(sample, name) for name in ("n", "n_censored", "n_dropped")}
+    fields |= {"columns": data.columns, "unused_columns": data.unused}
+    output = Output(fields | {"confidence_level": options.confidence, "per_year": options.per_year})
+    output.rows += describe(data, options.example or options.file)
+    lowest = options.start if sample.entry is None else float(sample.entry.min())
+    output.fields["conditional_on"] = lowest
+    if lowest is not None:
+        output.add("probabilities", f"are conditional on exceeding {number(lowest, 10)}")
+    return output
 
 
 def describe(data: Loaded, source: str) -> list[tuple[str, str]]:
     sample = data.sample
-    dropped = f", {sample.n_dropped} rows missing" if sample.n_dropped else ""
+    dropped = f", {sample.n_dropped:,} rows left out" if sample.n_dropped else ""
     name = "standard input" if source == "-" else source
     unused = "; not used: " + ", ".join(data.unused[:10]) + ", ..." * (len(data.unused) > 10)
     roles = ", ".join(f"{role} = {column}" for role, column in data.columns.items())
     return [
-        ("data", f"{name}: {sample.n} values, {sample.n_censored} censored{dropped}"),
+        ("data", f"{name}: {sample.n:,} values, {sample.n_censored:,} censored{dropped}"),
         ("columns", roles + unused * bool(data.unused)),
     ]

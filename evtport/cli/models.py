@@ -1,4 +1,4 @@
-"""The commands for maxima, light tails and truncation."""
+"""The commands for autoregression, light tails and truncation."""
 
 from argparse import Namespace
 from typing import Any
@@ -6,51 +6,28 @@ from typing import Any
 import pandas as pd
 
 from evtport._errors import InputError
+from evtport._text import number
 from evtport.cli.fitting import Job
-from evtport.cli.output import Output, number
+from evtport.cli.output import Output
 from evtport.inference.fit import model_of
-from evtport.maxima.blocks import block_maxima
-from evtport.maxima.gev import fit_gev
 from evtport.maxima.gumbel_ar import fit_gumbel_ar
 from evtport.samples.sample import as_complete_sample
 from evtport.truncation.fit import fit_truncated
 from evtport.weibull.fit import WeibullModel, fit_weibull_tail
 
 
-def _series(job: Job, purpose: str) -> Any:
+def series_of(job: Job, purpose: str) -> Any:
     as_complete_sample(job.sample, purpose)
+    if job.options.counts is not None or job.options.start is not None:
+        raise InputError("a series takes neither --start nor --counts; leave them out")
     return pd.Series(job.data.series, index=job.data.dates)
-
-
-def gev(options: Namespace) -> Output:
-    if (options.date is not None) != isinstance(options.block, str):
-        raise InputError("--block takes a number of rows, or with --date a period such as year")
-    job = Job(options, keep_gaps=options.block is not None)
-    maxima: Any = job.sample
-    if options.block is not None:
-        maxima = block_maxima(_series(job, "the GEV fit"), options.block, nan_policy="omit")
-    fit = fit_gev(maxima, options.method)
-    job.output.add(
-        "method", f"GEV by {fit.method}, on {fit.n} maxima", method=fit.method, n_maxima=fit.n
-    )
-    job.add_index(fit)
-    job.add_numbers(fit, "loc", "scale", "log_likelihood")
-    job.output.fields["return_levels"] = [
-        job.entry(
-            f"{period:g}-block level",
-            fit.return_level(period),
-            fit.return_level_interval(period, job.level),
-            period=period,
-        )
-        for period in options.period
-    ]
-    return job.finish(fit, 10 * fit.n)
 
 
 def ar(options: Namespace) -> Output:
     job = Job(options, keep_gaps=True)
-    series = _series(job, "the autoregressive model")
+    series = series_of(job, "the autoregressive model")
     fit = fit_gumbel_ar(series, margin=options.margin, nan_policy="omit")
+    job.ask(observation="step")
     about = f"AR(1) with a {fit.margin} margin, {fit.n_missing} gaps"
     job.output.add("method", about, method=fit.margin, n_missing=fit.n_missing)
     job.add_index(fit)
@@ -76,7 +53,7 @@ def weibull(options: Namespace) -> Output:
     )
     job.output.add("method", f"Weibull tail, {fit.method}", method=fit.method)
     job.output.add(
-        "k", f"{fit.k}, threshold {fit.threshold:.10g}", k=fit.k, threshold=fit.threshold
+        "k", f"{fit.k:,}, threshold {number(fit.threshold, 10)}", k=fit.k, threshold=fit.threshold
     )
     job.add_index(fit)
     return job.finish(fit, fit.n, model_of(fit, WeibullModel).path)

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from evtport._errors import InputError
+from evtport._text import aligned
 
 FIGURE_FORMATS = (".png", ".pdf", ".svg")
 
@@ -23,6 +24,7 @@ class Output:
 
     fields: dict[str, Any] = field(default_factory=dict)
     rows: list[Sequence[str]] = field(default_factory=list)
+    lead: list[Sequence[str]] = field(default_factory=list)  # the answers, which stand on top
     golden: bool = False  # keep to the keys and encodings of a golden file
     interrupted: bool = False
 
@@ -36,18 +38,10 @@ class Output:
             encoded = _strict(fields, nan="NaN" if self.golden else None)
             print(json.dumps(encoded, indent=None if self.golden else 2, allow_nan=False))
         else:
-            print(aligned(self.rows))
+            print(aligned([*self.lead, *[("",)] * bool(self.lead), *self.rows]))
         sys.stdout.flush()
         for notice in notices:
             print(f"warning: {notice}", file=sys.stderr)
-
-
-def aligned(rows: Sequence[Sequence[str]]) -> str:
-    """Pad each cell but a row's last. A row of one cell is a heading."""
-    padded = max(map(len, rows)) - 1
-    widths = [max(len(row[c]) for row in rows if c < len(row) - 1) for c in range(padded)]
-    lines = ("  ".join([*map(str.ljust, row[:-1], widths), row[-1]]) for row in rows)
-    return "\n".join(line.rstrip() for line in lines)
 
 
 def _strict(value: Any, nan: str | None) -> Any:
@@ -60,12 +54,6 @@ def _strict(value: Any, nan: str | None) -> Any:
     if isinstance(value, float) and not math.isfinite(value):
         return nan if math.isnan(value) else "Inf" if value > 0 else "-Inf"
     return value
-
-
-def number(value: float, digits: int = 4) -> str:
-    if not math.isfinite(value):
-        return "none" if math.isnan(value) else "infinity" if value > 0 else "-infinity"
-    return f"{value:.0f}" if 10**digits <= abs(value) < 1e12 else f"{value:.{digits}g}"
 
 
 def check_target(path: str | None, source: str | None, formats: Sequence[str] = ()) -> None:

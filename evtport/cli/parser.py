@@ -27,6 +27,7 @@ def build_parser() -> Parser:
     )
     parser.add_argument("--version", action="version", version=f"evtport {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    _add_report_command(commands)
     _add_tail_commands(commands)
     _add_model_commands(commands)
     _add_memoire_commands(commands)
@@ -58,8 +59,22 @@ def _add_reading_options(command: Parser) -> Any:
     return add
 
 
-def _fit_command(commands: Any, name: str, handler: str, purpose: str) -> Any:
-    """A command that fits a file. Returns the function that adds its own options."""
+def _fraction(text: str) -> float:
+    top, slash, bottom = text.partition("/")
+    try:
+        return float(top) / float(bottom) if slash else float(text)
+    except (ValueError, ZeroDivisionError):
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is no number or fraction such as 1/200"
+        ) from None
+
+
+def _whole_or_text(text: str) -> int | str:
+    return int(text) if text.lstrip("-").isdecimal() else text
+
+
+def _file_command(commands: Any, name: str, handler: str, purpose: str) -> tuple[Any, Any]:
+    """Returns the functions that add its options for the model and for the results."""
     command = _command(commands, name, handler, purpose)
     own = command.add_argument_group("the model")
     add = command.add_argument
@@ -72,29 +87,92 @@ def _fit_command(commands: Any, name: str, handler: str, purpose: str) -> Any:
     add(
         "--example",
         metavar="NAME",
-        help="instead of FILE: liability_losses, aids_survival, port_pirie",
+        help="instead of FILE: liability_losses, aids_survival, port_pirie, rain, secura, venice",
     )
-    add = command.add_argument_group("results").add_argument
-    many: dict[str, Any] = {"type": float, "nargs": "+", "action": "extend", "default": []}
-    add("--exceedance", metavar="P", help="give the value exceeded with probability P", **many)
+    results = add = command.add_argument_group("results").add_argument
+    many: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
     add(
-        "--above", metavar="X", help="give the probability and return period of exceeding X", **many
+        "--exceedance",
+        type=_fraction,
+        metavar="P",
+        help="give the value exceeded with probability P, such as 1/200",
+        **many,
+    )
+    add(
+        "--above",
+        type=float,
+        metavar="X",
+        help="give the probability and return period of exceeding X",
+        **many,
+    )
+    add(
+        "--per-year",
+        type=float,
+        metavar="N",
+        help="values in a year; probabilities, periods and prices are then yearly",
     )
     add("--confidence", type=float, default=0.95, metavar="LEVEL", help="of the intervals (0.95)")
-    add("--resamples", type=int, metavar="B", help="bootstrap resamples (1000); 0 for none")
-    add("--seed", type=int, default=0, help="for the bootstrap (0)")
-    add("--plot", metavar="FILE", help="draw the diagnostic sheet: .png, .pdf or .svg")
     add = _add_reading_options(command)
     add("--entry", metavar="COL", help="column of deductibles or entry times; or none")
     add("--counts", metavar="COL", help="column that says how many values each row stands for")
-    return own.add_argument
+    add("--start", type=float, metavar="X", help="keep the values above X, and condition on that")
+    return own.add_argument, results
+
+
+def _fit_command(commands: Any, name: str, handler: str, purpose: str) -> Any:
+    """A command that fits a file. Returns the function that adds its own options."""
+    own, add = _file_command(commands, name, handler, purpose)
+    add("--resamples", type=int, metavar="B", help="bootstrap resamples (1000); 0 for none")
+    add("--seed", type=int, default=0, help="for the bootstrap (0)")
+    add("--plot", metavar="FILE", help="draw the diagnostic sheet: .png, .pdf or .svg")
+    return own
+
+
+def _add_layer_options(add: Any) -> None:
+    add("--retention", type=float, metavar="R", help="price the layer above R")
+    add(
+        "--limit", type=float, dest="layer_limit", metavar="L", help="the layer's width (unlimited)"
+    )
+
+
+def _add_periods(add: Any, default: list[float]) -> None:
+    shown = " ".join(map(str, default)) or "none"
+    add(
+        "--period",
+        type=float,
+        nargs="+",
+        default=default,
+        metavar="T",
+        help=f"return periods ({shown})",
+    )
+
+
+def _add_series_options(add: Any) -> None:
+    add("--date", metavar="COL", help="column of dates")
+    add(
+        "--run",
+        type=_whole_or_text,
+        help="values, or a span such as 3D, after which a cluster ends; 0 keeps all",
+    )
+
+
+def _add_report_command(commands: Any) -> None:
+    purpose = "write one page with the answer, its evidence and its doubts"
+    own, add = _file_command(commands, "report", "report:report", purpose)
+    add("--output", default="report.html", metavar="FILE", help="the page to write (report.html)")
+    _add_periods(add, [])
+    _add_layer_options(add)
+    _add_series_options(own)
+    own("--by", metavar="COL", help="column of groups to compare")
 
 
 def _add_tail_options(add: Any, method: str, methods: str, path: bool = True) -> None:
     add("--method", default=method, help=f"{methods} ({method})")
     add("--k", type=_k_or_rule, help="number of largest values, auto (default) or double_bootstrap")
     add("--threshold", type=float, help="use the values above it, instead of --k")
+    _add_layer_options(add)
     if path:
+        add("--by", metavar="COL", help="column of groups to compare")
         add("--path", metavar="FILE", help="write the estimate at every k as CSV")
 
 
@@ -125,7 +203,14 @@ def _add_tail_commands(commands: Any) -> None:
 
     add = _fit_command(commands, "risk", "tails:risk", "compute risk measures from a fitted tail")
     _add_tail_options(add, "hill", "as for estimate, or hall for the bias-reduced fit", path=False)
-    add("--level", type=float, default=0.99, help="level of the measures (0.99)")
+    add(
+        "--level",
+        type=float,
+        default=0.99,
+        dest="risk_level",
+        metavar="LEVEL",
+        help="level of the measures (0.99)",
+    )
     add(
         "--distortion",
         nargs=2,
@@ -135,22 +220,36 @@ def _add_tail_commands(commands: Any) -> None:
 
 
 def _add_model_commands(commands: Any) -> None:
-    add = _fit_command(commands, "gev", "models:gev", "fit the extreme-value law to block maxima")
+    add = _fit_command(
+        commands, "peaks", "tails:peaks", "decluster a series, and give return levels in years"
+    )
+    add(
+        "--threshold", type=float, help="fit the generalised Pareto law above it (the adaptive fit)"
+    )
+    _add_series_options(add)
+    _add_periods(add, [10, 100])
+    _add_layer_options(add)
+
+    add = _fit_command(commands, "gev", "gev:gev", "fit the extreme-value law to block maxima")
     add("--method", default="ml", help="ml or pwm (ml)")
     add(
         "--block",
-        type=_k_or_rule,
-        help="take maxima of this many rows, or by year, month, week or day",
+        type=_whole_or_text,
+        help="take maxima of this many rows, or by year, month, 30D, 6M, Y-SEP and the like",
     )
     add("--date", metavar="COL", help="column of dates, for calendar blocks")
     add(
-        "--period",
-        type=float,
-        nargs="+",
-        default=[10, 100],
-        metavar="T",
-        help="return periods (10 100)",
+        "--minima", action="store_true", help="fit minima, and give the levels that they fall below"
     )
+    many: dict[str, Any] = {"action": "append", "default": []}
+    add(
+        "--covariate",
+        metavar="COL",
+        help="make the location linear in it; with --date, year needs no column",
+        **many,
+    )
+    add("--at", metavar="COL=X", help="give levels at this value of a covariate (its last)", **many)
+    _add_periods(add, [10, 100])
 
     add = _fit_command(
         commands, "ar", "models:ar", "fit the autoregressive model to a series of maxima"

@@ -7,16 +7,22 @@ from dataclasses import asdict
 from evtport import risk as measures
 from evtport._checks import one_of, probability
 from evtport._errors import FitError, InputError, warn
+from evtport._text import number
 from evtport.cli.fitting import Job
-from evtport.cli.output import Output, number
+from evtport.cli.groups import compare_groups
+from evtport.cli.models import series_of
+from evtport.cli.output import Output
+from evtport.inference.doubts import announce
 from evtport.inference.fit import Fit
 from evtport.risk.intervals import Request, intervals
+from evtport.samples.clusters import cluster_doubts
 from evtport.samples.interval import Interval
 from evtport.samples.sample import descending
 from evtport.tail.fitting import fit_tail, tail_path
 from evtport.tail.hall import HallFit, fit_hall
 from evtport.tail.methods import ADAPTIVE, METHODS, NAMES
 from evtport.tail.neyman import gpd_test, gpd_threshold
+from evtport.tail.peaks import fit_peaks
 from evtport.tail.result import TailFit
 
 
@@ -31,21 +37,30 @@ def _add_tail_fit(job: Job) -> TailFit:
         options.threshold is None and not isinstance(options.k, int)
     )
     job.output.add("method", METHODS[fit.method].label, method=fit.method)
-    about = f"{fit.k}{chosen}, threshold {fit.threshold:.10g}, {fit.event_share:.0%} events"
+    about = (
+        f"{fit.k:,}{chosen}, threshold {number(fit.threshold, 10)}, {fit.event_share:.0%} events"
+    )
     job.output.add("k", about, k=fit.k, threshold=fit.threshold, event_share=fit.event_share)
     job.add_index(fit)
     job.output.fields["scale"] = fit.scale
     if not METHODS[fit.method].heavy_only:
         job.add_numbers(fit, "scale")
-    return fit
+    return _with_endpoint_and_doubts(job, fit)
 
 
 def _add_adaptive_fit(job: Job, fit: TailFit) -> TailFit:
     job.output.add("method", "adaptive; gamma is the shape at the top of the data", method=ADAPTIVE)
-    about = f"{fit.k} above {fit.threshold:.10g}, {fit.event_share:.0%} events"
+    about = f"{fit.k:,} above {number(fit.threshold, 10)}, {fit.event_share:.0%} events"
     job.output.add("values used", about, k=fit.k, threshold=fit.threshold)
     job.add_index(fit)
     job.output.fields |= {"event_share": fit.event_share, "scale": fit.scale}
+    return _with_endpoint_and_doubts(job, fit)
+
+
+def _with_endpoint_and_doubts(job: Job, fit: TailFit) -> TailFit:
+    job.add_endpoint(fit)
+    if (series := job.data.dated_series()) is not None:
+        announce(cluster_doubts(series, fit.threshold, "use evtport peaks"))
     return fit
 
 
@@ -62,20 +77,28 @@ def estimate(options: Namespace) -> Output:
     if options.method == ADAPTIVE and options.path is not None:
         raise InputError("the adaptive fit has no k, and so no path; leave out --path")
     job = Job(options)
-    return _finish(job, _add_tail_fit(job))
+    return compare_groups(job) if options.by else _finish(job, _add_tail_fit(job))
 
 
 def gpd(options: Namespace) -> Output:
     one_of("method", options.method, [name for name, each in METHODS.items() if each.on_excesses])
     job = Job(options)
+    if options.by:
+        return compare_groups(job)
     if options.threshold_by_test:
         if options.k is not None or options.threshold is not None:
             raise InputError("give just one of --k, --threshold and --threshold-by-test")
         options.threshold = gpd_threshold(job.sample, options.order).threshold
     fit = _add_tail_fit(job)
     job.output.fields["test"] = None
-    if fit.event_share < 1 or fit.k < 5:
-        job.output.add("goodness of fit", "not tested: it needs 5 or more excesses, none censored")
+    if (
+        fit.event_share < 1
+        or fit.k < 5
+        or descending(job.sample).late_entries(min(fit.k, fit.n - 1)).size
+    ):
+        job.output.add(
+            "goodness of fit", "not tested: it needs 5 or more excesses, none censored or late"
+        )
         return _finish(job, fit)
     try:
         test = gpd_test(descending(job.sample).values[: fit.k] - fit.threshold, options.order)
@@ -91,7 +114,7 @@ def gpd(options: Namespace) -> Output:
 
 def risk(options: Namespace) -> Output:
     one_of("method", options.method, [*NAMES, "hall"])
-    level = {"level": probability("--level", options.level)}
+    level = {"level": probability("--level", options.risk_level)}
     wanted: dict[str, tuple[str, Request]] = {
         "value_at_risk": ("value at risk", Request(measures.value_at_risk, level)),
         "cte": ("CTE (TVaR)", Request(measures.cte, level)),
@@ -110,12 +133,14 @@ def risk(options: Namespace) -> Output:
         wanted["distortion"] = (f"{name} distortion", Request(measures.distortion, settings))
     job = Job(options)
     fit: HallFit | TailFit = _add_hall_fit(job) if options.method == "hall" else _add_tail_fit(job)
-    job.output.add("level", f"{options.level:g}", **level)
+    job.output.add("level", f"{options.risk_level:g}, for one value", **level)
     values = {key: request(fit) for key, (_, request) in wanted.items()}
     finite = {key: request for key, (_, request) in wanted.items() if math.isfinite(values[key])}
     bands = dict.fromkeys(wanted, Interval(math.nan, math.nan))
     # A distortion reads the whole law; the other measures read its top.
-    resampled = job.sample.n if options.distortion else round(job.sample.n * (1 - options.level))
+    resampled = (
+        job.sample.n if options.distortion else round(job.sample.n * (1 - options.risk_level))
+    )
     if (count := job.resamples(resampled)) and finite:
         found = intervals(list(finite.values()), fit, job.level, count, options.seed)
         bands |= zip(finite, found, strict=True)
@@ -131,8 +156,36 @@ def _add_hall_fit(job: Job) -> HallFit:
     fit = fit_hall(job.sample, job.options.k)
     job.output.add("method", "Hall's model, by censored likelihood", method="hall")
     job.output.add(
-        "k", f"{fit.k}, threshold {fit.threshold:.10g}", k=fit.k, threshold=fit.threshold
+        "k", f"{fit.k:,}, threshold {number(fit.threshold, 10)}", k=fit.k, threshold=fit.threshold
     )
     job.add_index(fit)
     job.add_numbers(fit, "alpha", "beta")
     return fit
+
+
+def peaks(options: Namespace) -> Output:
+    job = Job(options, keep_gaps=True, date=options.date or "")
+    fit = fit_peaks(
+        series_of(job, "a fit of peaks"),
+        options.threshold,
+        options.run,
+        options.per_year,
+        nan_policy="omit",
+    )
+    job.ask(per_year=fit.rate, observation="cluster")
+    label = ADAPTIVE if fit.method == ADAPTIVE else METHODS[fit.method].label
+    job.output.add("method", f"{label}, on the peaks of clusters", method=fit.method)
+    about = (
+        f"{fit.n_clusters:,}, from {fit.n_exceedances:,} values above "
+        f"{number(fit.threshold, 10)}; run {fit.run}"
+    )
+    job.output.add("clusters", about)
+    job.output.add(
+        "time observed", f"{number(fit.years)} years, with {number(fit.rate)} clusters a year"
+    )
+    names = ("threshold", "run", "n_clusters", "n_exceedances", "years", "rate")
+    job.output.fields |= {name: getattr(fit, name) for name in names}
+    job.add_index(fit)
+    job.add_numbers(fit, "scale", "extremal_index")
+    job.add_endpoint(fit)
+    return job.finish(fit, _values_each(fit, fit.n))

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from evtport._checks import one_of, whole_number
-from evtport.cli.output import Output, make_folder, number, save_figures
+from evtport._text import number
+from evtport.cli.output import Output, make_folder, save_figures
 from evtport.cli.progress import progress_bar
 from evtport.cli.workers import executor_for
 from evtport.studies import verdicts

@@ -1,4 +1,4 @@
-"""Three real data sets, for examples and tests."""
+"""Real data sets, for examples and tests."""
 
 from importlib import resources
 from typing import IO, NamedTuple
@@ -8,7 +8,7 @@ import pandas as pd
 from evtport._checks import one_of
 from evtport.samples.sample import Sample
 
-__all__ = ["describe", "load"]
+__all__ = ["describe", "load", "table"]
 
 
 class _Entry(NamedTuple):
@@ -33,6 +33,20 @@ _CATALOGUE = {
         "Annual maximum sea level in metres at Port Pirie, South Australia, 1923 to 1987. "
         "Tawn (1993); Coles (2001); as portpirie in R's evd.",
     ),
+    "rain": _Entry(
+        {"values": "rain"},
+        "Daily rainfall in mm in south-west England, 1914 to 1961, without dates; 365 values a "
+        "year. Coles and Tawn (1996); Coles (2001); as rain in R's ismev.",
+    ),
+    "secura": _Entry(
+        {"values": "size"},
+        "371 motor claims above 1.2 million euros, 1988 to 2001. Secura Belgian Re; Beirlant, "
+        "Goegebeur, Segers and Teugels (2004); as secura in R's ReIns.",
+    ),
+    "venice": _Entry(
+        {"values": "level"},
+        "Annual maximum sea level in cm at Venice, 1931 to 1981. Smith (1986); as venice in evd.",
+    ),
 }
 
 
@@ -41,7 +55,7 @@ def load(name: str) -> Sample:
 
     Parameters
     ----------
-    name : {"liability_losses", "aids_survival", "port_pirie"}
+    name : {"liability_losses", "aids_survival", "port_pirie", "rain", "secura", "venice"}
 
     Returns
     -------
@@ -53,10 +67,24 @@ def load(name: str) -> Sample:
     >>> evt.datasets.load("liability_losses")
     Sample(n=1500, n_censored=34)
     """
-    columns = _entry(name).columns
+    rows = table(name)
+    return Sample(**{role: rows[column] for role, column in _entry(name).columns.items()})
+
+
+def table(name: str) -> pd.DataFrame:
+    """Load a bundled data set with all its columns, such as the year.
+
+    Parameters
+    ----------
+    name : str
+        As in `load`.
+
+    Returns
+    -------
+    pandas.DataFrame
+    """
     with open_file(name) as file:
-        table = pd.read_csv(file)
-    return Sample(**{role: table[column] for role, column in columns.items()})
+        return pd.read_csv(file)
 
 
 def describe(name: str) -> str:

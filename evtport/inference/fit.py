@@ -5,10 +5,12 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar, overload
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, probability, real_number
-from evtport._errors import InputError
+from evtport._errors import InputError, collected_warnings
+from evtport.inference.display import Display, described
 from evtport.inference.doubts import announce, noting_open_ends
 from evtport.inference.model import Model, SampleModel
 from evtport.samples.interval import Interval
@@ -162,6 +164,51 @@ class Fit:
         Interval
         """
         return self._model.endpoint_band(probability("confidence_level", confidence_level))
+
+    def summary(self, confidence_level: float = 0.95) -> pd.DataFrame:
+        """The parameters with their intervals. ``print(fit)`` shows them rounded, with any doubts.
+
+        Parameters
+        ----------
+        confidence_level : float
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each parameter, with its `estimate`, `low` and `high`.
+        """
+        level, names = probability("confidence_level", confidence_level), self._model.parameters
+        rows = [(getattr(self, name), *self._model.parameter_band(name, level)) for name in names]
+        return pd.DataFrame(rows, pd.Index(names, name="parameter"), ["estimate", "low", "high"])
+
+    def to_scipy(self) -> Any:
+        """The fitted law, with SciPy's ``cdf``, ``sf``, ``ppf``, ``isf`` and ``rvs``.
+
+        Below a threshold it has the data's own steps, where there is no density.
+
+        Returns
+        -------
+        frozen scipy.stats law
+        """
+        from evtport.inference.scipy_law import frozen  # scipy.stats is slow to load
+
+        return frozen(self._model.law)
+
+    def __str__(self) -> str:
+        return self._display().text()
+
+    def _repr_html_(self) -> str:
+        return self._display().html()
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        printer.text(str(self))
+
+    def _display(self) -> Display:
+        heading = [f"{self._model.title[0].upper()}{self._model.title[1:]}", f"{self.n:,} values"]
+        if isinstance(self._model, SampleModel):
+            heading[1] = described(self._model.sample)
+        with collected_warnings() as doubts:
+            return Display(heading, self.summary(), [*self.warnings, *doubts])
 
     def _warn_if_far(self, p: Floats) -> None:
         if p.size:

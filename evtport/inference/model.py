@@ -9,7 +9,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from operator import attrgetter
+from operator import attrgetter, methodcaller
 from typing import Any, ClassVar
 
 import numpy as np
@@ -21,14 +21,15 @@ from evtport._errors import FitError, InputError, collected_warnings
 from evtport.inference.laws import Law
 from evtport.inference.replicates import summarise
 from evtport.inference.resampling import resample, resampler
+from evtport.samples.at_risk import entry_doubts
 from evtport.samples.interval import Interval
 from evtport.samples.sample import Sample, descending, rows_of
-from evtport.samples.survival import Survival, kaplan_meier
+from evtport.samples.survival import Survival, product_limit
 
 Statistic = Callable[[Any], ArrayLike]
 """Of a fit."""
 
-_INTERVAL_RESAMPLES = 1000
+_INTERVAL_RESAMPLES, _PLOT_RESAMPLES = 1000, 200
 _WELL_BEYOND, _FAR_BEYOND = 10, 100  # times below the smallest probability that the data show
 _MANY_UNSEEN = 20  # values expected above the largest one
 
@@ -38,6 +39,7 @@ class Model(ABC):
 
     index_name: ClassVar[str] = "gamma"
     allows_for_bias: ClassVar[bool] = False  # though it has no corrected estimate to show
+    has_quantile_formula: ClassVar[bool] = False
     failed_replicate: ClassVar[float] = math.nan  # what a failed refit stands for in an interval
 
     @property
@@ -68,6 +70,20 @@ class Model(ABC):
     def fit_to_rows(self, rows: Integers) -> Any:
         """The same fit on these `given_rows`."""
         raise NotImplementedError
+
+    @property
+    def title(self) -> str:
+        return "fit"
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """The fit's attributes that a summary shows."""
+        return (self.index_name,)
+
+    def parameter_band(self, name: str, confidence_level: float) -> Interval:
+        if name == self.index_name:
+            return self.index_band(confidence_level)
+        return self.percentile_band(attrgetter(name), confidence_level, mass=0)
 
     def gap_doubts(self, p: float) -> Iterator[str]:
         """Doubts about a result at this exceedance probability, for lying beyond the data."""
@@ -103,6 +119,13 @@ class Model(ABC):
     def quantile_band(self, p: float, confidence_level: float) -> Interval:
         return self.percentile_band(lambda fit: fit.isf(p), confidence_level, mass=p)
 
+    def quantile_bands(self, levels: Sequence[float], confidence_level: float) -> list[Interval]:
+        """For a plot. Without a formula, a few resamples serve all levels at once."""
+        if self.has_quantile_formula:
+            return [self.quantile_band(p, confidence_level) for p in levels]
+        statistics = [methodcaller("isf", p) for p in levels]
+        return self.percentile_bands(statistics, confidence_level, max(levels), _PLOT_RESAMPLES)
+
     def probability_band(self, x: float, confidence_level: float) -> Interval:
         mass = float(self.law.sf(np.asarray(x)))
         low, high = self.percentile_band(lambda fit: fit.sf(x), confidence_level, mass)
@@ -118,10 +141,15 @@ class Model(ABC):
     def percentile_band(
         self, statistic: Statistic, confidence_level: float, mass: float
     ) -> Interval:
-        """A fixed seed makes it repeatable."""
-        replicates = self.replicates(statistic, _INTERVAL_RESAMPLES, np.random.default_rng(0), mass)
-        replicates[np.isnan(replicates)] = self.failed_replicate
-        return summarise(math.nan, replicates).confidence_interval(confidence_level)
+        return self.percentile_bands([statistic], confidence_level, mass, _INTERVAL_RESAMPLES)[0]
+
+    def percentile_bands(
+        self, statistics: Sequence[Statistic], confidence_level: float, mass: float, count: int
+    ) -> list[Interval]:
+        """A fixed seed makes them repeatable."""
+        table = evaluate(statistics, self.refitter(mass), [np.random.default_rng(0)] * count)
+        table[np.isnan(table)] = self.failed_replicate
+        return [summarise(math.nan, row).confidence_interval(confidence_level) for row in table]
 
     def inverted_quantile_band(self, x: float, confidence_level: float) -> Interval:
         """The probabilities whose quantile interval holds `x`."""
@@ -175,11 +203,14 @@ class SampleModel(Model):
 
     @cached_property
     def steps(self) -> Survival:
-        return kaplan_meier(self.sample)
+        return product_limit(self.sample)
 
     @property
     def reach(self) -> float:
-        return max(1 / self.sample.n, float(self.steps.survival[-1]))
+        survival = self.steps.survival
+        if self.sample.entry is not None:  # late rows reach further than n alone would
+            return float(survival[survival > 0].min(initial=1))
+        return max(1 / self.sample.n, float(survival[-1]))
 
     def refit(self, rng: np.random.Generator) -> Any:
         return self.fit_to(resample(self.sample, rng))
@@ -187,6 +218,11 @@ class SampleModel(Model):
     @property
     def given_rows(self) -> Integers:
         return np.lexsort((self.sample.event, -self.sample.values))
+
+    def mass_above(self, threshold: float) -> float:
+        if not (mass := self.steps.sf(threshold)) and self.sample.entry is not None:
+            raise FitError(" ".join(entry_doubts(self.sample)))
+        return mass
 
     def fit_to_rows(self, rows: Integers) -> Any:
         return self.fit_to(rows_of(self.sample, rows))
@@ -202,7 +238,7 @@ class SampleModel(Model):
 
     def gap_doubts(self, p: float) -> Iterator[str]:
         floor, top = self.reach, descending(self.sample)
-        if p * _WELL_BEYOND < floor and floor * self.sample.n >= _MANY_UNSEEN:
+        if p * _WELL_BEYOND < floor and floor * self.sample.n >= _MANY_UNSEEN and not top.event[0]:
             yield (
                 f"the data stop short: Kaplan-Meier ends at {floor:.2g}, because the largest "
                 f"values are censored. They show that what is exceeded with p = {p:.2g} lies above "

@@ -30,7 +30,7 @@ def resampler(
     normal law of the two logarithms, whose covariance is Greenwood's variance.
     """
     top, n = descending(sample), sample.n
-    if n < _SMALLEST_ANCHORED or mass > 0.2:
+    if n < _SMALLEST_ANCHORED or mass > 0.2 or sample.entry is not None:
         return partial(resample, sample)
     if mass and steps.survival[-1] < 2 * mass:
         rows = max(rows, count_above(sample, steps.isf(2 * mass)) // 2)
@@ -104,4 +104,8 @@ def with_threshold(top: Top, k: int, threshold: float) -> Top:
     positions = np.concatenate([np.arange(k), [0], np.arange(k, len(top))])
     values = top.values.take(positions, axis=-1)
     values[..., k] = threshold
-    return Top(values, top.event.take(positions, axis=-1))
+    if top.entry is None:
+        return Top(values, top.event.take(positions, axis=-1))
+    entry = top.entry.take(positions, axis=-1)
+    entry[..., k] = threshold
+    return Top(values, top.event.take(positions, axis=-1), entry)

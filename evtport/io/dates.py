@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from contextlib import suppress
 from typing import Any
 
 import pandas as pd
@@ -12,6 +13,9 @@ from evtport.io.numbers import is_missing
 from evtport.io.table import Table, as_text
 
 _YEAR_LAST = re.compile(r"(\d{1,2})[/.-](\d{1,2})[/.-](\d{4})( .*)?")
+
+
+_is_iso_day = re.compile(r"\d{4}-\d\d-\d\d").fullmatch
 
 
 def date_column(table: Table, taken: Collection[int]) -> int | None:
@@ -33,6 +37,10 @@ def read_dates(table: Table, column: int) -> Any:
     if cells.dtype.kind == "M" and not pd.isna(cells).any():
         return cells
     texts = ["" if is_missing(cell) else as_text(cell) for cell in cells.tolist()]
+    if all(map(_is_iso_day, texts[:5])):  # the usual case, which needs no look at each cell
+        with suppress(ValueError):
+            if not (days := pd.to_datetime(texts, format="%Y-%m-%d")).hasnans:
+                return days
     parts = [_YEAR_LAST.fullmatch(text) for text in texts]
     if any(parts):
         day_first, month_first = (any(int(p[place]) > 12 for p in parts if p) for place in (1, 2))

@@ -6,7 +6,7 @@ from typing import Any
 
 from evtport._checks import one_of
 from evtport._errors import InputError, warn
-from evtport.io import columns, flag_columns, names
+from evtport.io import columns, dates, flag_columns, names
 from evtport.io.table import Format, Table
 
 Column = str | int | None
@@ -15,7 +15,7 @@ _ROLES = ("value", "event", "censored", "entry", "counts", "limit", "date", "by"
 
 @dataclass(frozen=True)
 class Request:
-    """See `read_sample`. An empty `limit` asks to find that column."""
+    """See `read_sample`. An empty `limit` or `date` asks to find that column."""
 
     value: Column = None
     event: Column = None
@@ -33,6 +33,7 @@ class Request:
     date: Column = None
     by: Column = None
     covariate: Sequence[str] = ()
+    start: float | None = None
     surv_coding: bool = True  # whether an event column may hold 1 and 2
     keep_gaps: bool = False  # for a series, in which an empty line is a missing value
 
@@ -68,6 +69,8 @@ def choose_columns(table: Table, request: Request) -> dict[str, int]:
     chosen |= {f"covariate {place}": table.find(x) for place, x in enumerate(request.covariate, 1)}
     if request.limit == "":
         chosen["limit"] = columns.limit_column(table)
+    if request.date == "" and (dated := dates.date_column(table, chosen.values())) is not None:
+        chosen["date"] = dated
     if "value" not in chosen:
         chosen = {"value": columns.value_column(table, chosen.values())} | chosen
     own = dict(table.survs.get(chosen["value"], {}))
@@ -84,7 +87,8 @@ def choose_columns(table: Table, request: Request) -> dict[str, int]:
         for role, column in own.items()
         if not (request.complete if role == "event" else without_entry)
     }
-    if len(set(chosen.values())) < len(chosen):
+    distinct = [column for role, column in chosen.items() if role != "date"]
+    if len(set(distinct)) < len(distinct) or chosen.get("date") == chosen["value"]:
         raise InputError(f"one column cannot serve twice, among {' and '.join(chosen)}")
     return chosen
 

@@ -1,6 +1,7 @@
 """From a file to a sample: the one reader behind `read_sample` and every command."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtport._checks import Flags, Floats
+from evtport._checks import Flags, Floats, real_number
 from evtport._errors import InputError, warn
 from evtport.io import columns, dates, flag_columns, names, totals
 from evtport.io.numbers import is_missing, read_column
@@ -25,7 +26,7 @@ _MOST_BELOW_ENTRY = 0.05
 
 @dataclass(frozen=True, eq=False)
 class Loaded:
-    """`series` and `dates` have every row of the file; the others, those of `sample`."""
+    """`series` and `dates` have every row of the file; the others have those of `sample`."""
 
     sample: Sample
     series: Floats
@@ -36,6 +37,14 @@ class Loaded:
     groups: Cells | None = None
     covariates: pd.DataFrame | None = None
     unasked_dates: Callable[[], Any] | None = None  # reads the file's own dates, if it has some
+
+    def dated_series(self) -> pd.Series | None:
+        """By the dates asked for, or else by the file's own if they can be read."""
+        index = self.dates
+        if index is None and self.unasked_dates is not None:
+            with suppress(InputError):
+                index = self.unasked_dates()
+        return None if index is None else pd.Series(self.series, index)
 
 
 def read_sample(
@@ -134,6 +143,8 @@ def load(source: Source, request: Request) -> Loaded:
     parts = {"value": values, "event": _events(table, chosen.get(role), role, marked, request)}
     for name in chosen.keys() - {"value", "event", "censored", "date", "by"}:
         parts[name] = read_column(table, chosen[name], request.decimal)[0]
+    if "date" in chosen and "counts" in chosen:
+        raise InputError("a dated series has one value for each date; leave out --counts or --date")
     if "by" in chosen:
         labels = table.use(chosen["by"]).tolist()
         parts["by"] = np.array(
@@ -143,19 +154,23 @@ def load(source: Source, request: Request) -> Loaded:
     _report_missing(table, missing, request.keep_gaps)
     if "entry" in parts:
         missing |= _at_or_below_entry(table, chosen["entry"], ~missing & (values <= parts["entry"]))
+    dropped = int(np.count_nonzero(missing))
+    if request.start is not None:
+        missing |= _at_or_below_start(values, request.start, missing)
+        if "entry" in parts:
+            parts["entry"] = np.maximum(parts["entry"], request.start)
     if missing.any():
         parts = {name: part[~missing] for name, part in parts.items()}
         values = np.where(missing, np.nan, values)
     if "counts" in parts:
         repeats = checked_counts(table.label(chosen["counts"]), parts.pop("counts"))
         parts = {name: part.repeat(repeats) for name, part in parts.items()}
-    dropped = int(np.count_nonzero(missing))
     sample = unchecked_sample(parts["value"], parts["event"] == 1, dropped, parts.get("entry"))
     used = {name: table.names[column] or str(column + 1) for name, column in chosen.items()}
     if marked.any():
         used.setdefault(role, "+ after a value" if role == "censored" else "no + after a value")
     covariates = {used[name]: parts[name] for name in chosen if name.startswith("covariate")}
-    dated = dates.date_column(table, [chosen["value"]])
+    dated = None if "counts" in chosen else dates.date_column(table, [chosen["value"]])
     return Loaded(
         sample,
         _with_empty_lines(table, values) if request.keep_gaps else values,
@@ -179,7 +194,12 @@ def _values(table: Table, column: int, request: Request) -> tuple[Table, Floats,
 
 def _pooled(table: Table, request: Request) -> Loaded:
     """Every column of measurements, row by row. An empty cell is no value."""
-    if request.named.keys() - {"value"} or request.limit == "" or request.covariate:
+    if (
+        request.named.keys() - {"value"}
+        or request.limit == ""
+        or request.covariate
+        or request.start is not None
+    ):
         raise InputError("--value all takes no other column; leave their options out")
     chosen = columns.measured_columns(table, ()) if table.has_header else table.free_columns
     if not chosen:
@@ -218,6 +238,15 @@ def _at_or_below_entry(table: Table, column: int, rows: Flags) -> Flags:
         if rows.mean() > _MOST_BELOW_ENTRY:
             raise InputError(f"in {count} {cause}; if the values are net of it, add it to them")
         warn(f"left out {count}, in which {cause}")
+    return rows
+
+
+def _at_or_below_start(values: Floats, start: float, missing: Flags) -> Flags:
+    rows = ~missing & (values <= real_number("--start", start))
+    if (rows | missing).all():
+        raise InputError(f"no value exceeds the start, {start:g}")
+    if rows.any():
+        warn(f"left out {rows.sum()} rows that do not exceed the start, {start:.10g}")
     return rows
 
 

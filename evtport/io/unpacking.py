@@ -28,7 +28,7 @@ _UNPACKED = "the file, once unpacked,"
 
 
 def unpacked_bytes(source: Source) -> bytes:
-    return decompressed(_bytes_of(source))
+    return decompressed(raw_bytes(source))
 
 
 def decompressed(data: bytes) -> bytes:
@@ -79,7 +79,7 @@ def _damage(what: str) -> Iterator[None]:
         raise InputError(f"the {what} is damaged or locked: {error}") from None
 
 
-def _bytes_of(source: Source) -> bytes:
+def raw_bytes(source: Source) -> bytes:
     if not isinstance(source, str | os.PathLike):
         if not hasattr(source, "read"):
             raise InputError(f"expected a path or an open file, not {type(source).__name__}")

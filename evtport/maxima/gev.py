@@ -1,25 +1,23 @@
 """The generalised extreme-value law of block maxima."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
-from typing import Any, Literal, get_args
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evtport._checks import Floats, one_of, real_number
+from evtport._checks import Floats, real_number
 from evtport._errors import InputError
-from evtport.inference.doubts import announce, cap_doubts
 from evtport.inference.fit import Fit
-from evtport.inference.intervals import normal_interval
+from evtport.inference.intervals import log_normal_interval, normal_interval
 from evtport.inference.laws import Curve, Law
 from evtport.inference.model import SampleModel
-from evtport.inference.shape import REGULAR_ABOVE, stretch, unstretch
+from evtport.inference.shape import stretch, unstretch
 from evtport.maxima import gev_likelihood
 from evtport.maxima.gev_likelihood import Parameters
 from evtport.samples.interval import Interval, normal_cutoff
-from evtport.samples.sample import Sample, as_complete_sample, check_fittable, descending
+from evtport.samples.sample import Sample, check_fittable, descending
 from evtport.samples.survival import as_points
 
 GevMethod = Literal["ml", "pwm"]
@@ -55,20 +53,36 @@ class GevModel(SampleModel):
     def law(self) -> Law:
         return extreme_value_law(*self.found)
 
+    @property
+    def title(self) -> str:
+        return "extreme-value law"
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return ("gamma", "loc", "scale")
+
     def fit_to(self, sample: Sample) -> "GevFit":
-        return _fit(sample, "pwm")
+        return fit_plain(sample, "pwm")
 
 
 @dataclass(frozen=True, eq=False)
 class LikelihoodModel(GevModel):
-    standard_error: float
+    covariance: Floats
+
+    has_quantile_formula: ClassVar[bool] = True
 
     def fit_to(self, sample: Sample) -> "GevFit":
-        return _fit(sample, "ml")
+        return fit_plain(sample, "ml")
 
     def index_band(self, confidence_level: float) -> Interval:
-        z = normal_cutoff(confidence_level)
-        return normal_interval(self.found.gamma, self.standard_error, z)
+        return self.parameter_band("gamma", confidence_level)
+
+    def parameter_band(self, name: str, confidence_level: float) -> Interval:
+        place = Parameters._fields.index(name)
+        error, z = math.sqrt(self.covariance[place, place]), normal_cutoff(confidence_level)
+        return (log_normal_interval if name == "scale" else normal_interval)(
+            self.found[place], error, z
+        )
 
     def quantile_band(self, p: float, confidence_level: float) -> Interval:
         ascending, z = descending(self.sample).values[::-1], normal_cutoff(confidence_level)
@@ -106,6 +120,17 @@ class GevFit(Fit):
     log_likelihood: float
     covariance: Floats = field(repr=False)
 
+    def to_scipy(self) -> Any:
+        """The fitted law.
+
+        Returns
+        -------
+        frozen scipy.stats.genextreme
+        """
+        from scipy import stats
+
+        return stats.genextreme(-self.gamma, self.loc, self.scale)
+
     def return_level(self, period: ArrayLike) -> Any:
         """The value that a block's maximum exceeds once in `period` blocks, on average.
 
@@ -138,39 +163,7 @@ class GevFit(Fit):
         return self.isf_interval(1 / real_number("period", period, 1), confidence_level)
 
 
-def fit_gev(maxima: Sample | ArrayLike, method: GevMethod = "ml") -> GevFit:
-    """Fit the generalised extreme-value law to block maxima.
-
-    Parameters
-    ----------
-    maxima : array_like
-        One value a block; see `block_maxima`.
-    method : {"ml", "pwm"}
-        Maximum likelihood over -1 < γ < 5, or probability-weighted moments, which need γ < 1.
-
-    Returns
-    -------
-    GevFit
-
-    Raises
-    ------
-    FitError
-        If the likelihood has no maximum inside that range.
-
-    Examples
-    --------
-    >>> import evtport as evt
-    >>> fit = evt.fit_gev(evt.datasets.load("port_pirie"))
-    >>> round(fit.gamma, 3), round(fit.return_level(100), 2)
-    (-0.05, 4.69)
-    """
-    one_of("method", method, get_args(GevMethod))
-    sample = as_complete_sample(maxima, "the GEV fit")
-    fit = _fit(sample, method)
-    return replace(fit, warnings=announce(_doubts(fit, sample)))
-
-
-def _fit(sample: Sample, method: GevMethod) -> GevFit:
+def fit_plain(sample: Sample, method: GevMethod) -> GevFit:
     check_fittable(sample, 5)
     x = descending(sample).values[::-1]
     covariance = np.full((3, 3), np.nan)
@@ -179,9 +172,8 @@ def _fit(sample: Sample, method: GevMethod) -> GevFit:
         model = GevModel(sample, found)
     else:
         found = gev_likelihood.maximum_likelihood(x)
-        if found.gamma > REGULAR_ABOVE:
-            covariance = gev_likelihood.covariance(x, found)
-        model = LikelihoodModel(sample, found, math.sqrt(covariance[2, 2]))
+        covariance = gev_likelihood.covariance(x, found)
+        model = LikelihoodModel(sample, found, covariance)
     return GevFit(
         model,
         method=method,
@@ -191,17 +183,3 @@ def _fit(sample: Sample, method: GevMethod) -> GevFit:
         n=sample.n,
         covariance=covariance,
     )
-
-
-def _doubts(fit: GevFit, sample: Sample) -> Iterator[str]:
-    yield from cap_doubts(descending(sample))
-    if fit.n < 20:
-        yield f"few maxima ({fit.n}): estimates and intervals are rough; take shorter blocks"
-    if np.unique(sample.values).size < min(fit.n / 3, 10):
-        yield "ties dominate the maxima, which no continuous law describes; use unrounded values"
-    if fit.method == "ml" and fit.gamma <= REGULAR_ABOVE:
-        yield "gamma is at most -1/2, where the likelihood gives no standard error; use pwm"
-    if fit.method == "pwm" and fit.gamma >= 1 / 2:
-        yield "gamma is at least 1/2, where weighted moments understate it; use maximum likelihood"
-    if fit.log_likelihood == -math.inf:
-        yield "some maxima lie outside the range of the fitted law; use maximum likelihood"

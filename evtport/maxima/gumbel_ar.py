@@ -65,10 +65,24 @@ class Autoregression(Model):
                 estimates.append((fit.loc, fit.scale, fit.alpha))
         return np.cov(estimates, rowvar=False)
 
+    @property
+    def title(self) -> str:
+        return f"autoregression with a {self.margin} margin"
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return ("alpha", "loc", "scale") + ("gamma",) * (self.margin == "gev")
+
     def index_band(self, confidence_level: float) -> Interval:
         error, z = math.sqrt(self.covariance[2, 2]), normal_cutoff(confidence_level)
         low, high = normal_interval(self.alpha, error, z)
         return Interval(low, min(high, 1.0))
+
+    def parameter_band(self, name: str, confidence_level: float) -> Interval:
+        if name not in ("loc", "scale"):
+            return super().parameter_band(name, confidence_level)
+        error = math.sqrt(self.covariance.diagonal()[Parameters._fields.index(name)])
+        return normal_interval(getattr(self.found, name), error, normal_cutoff(confidence_level))
 
     def refit(self, rng: np.random.Generator) -> "GumbelArFit":
         """Resampling rows would destroy the dependence, so simulate the fit, with the same gaps."""

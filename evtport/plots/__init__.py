@@ -2,22 +2,22 @@
 
 from evtport.plots.checks import (
     bootstrap_distribution,
-    fitted_tail,
     generalised_quantiles,
     mean_excess,
     pareto_quantiles,
     quantiles,
-    return_levels,
     weibull_quantiles,
 )
 from evtport.plots.paths import event_share, path, stability
 from evtport.plots.sheets import sheet
+from evtport.plots.tails import fitted_tail, groups, return_levels
 
 __all__ = [
     "bootstrap_distribution",
     "event_share",
     "fitted_tail",
     "generalised_quantiles",
+    "groups",
     "mean_excess",
     "pareto_quantiles",
     "path",

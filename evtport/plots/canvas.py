@@ -1,18 +1,58 @@
 """What all plots share: colours, labels, and thinning of large samples."""
 
 import math
+import textwrap
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
+from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, Integers
 from evtport.samples.top import geometric_grid
 
 DATA, MODEL, MARK = "#1f5f8b", "#d1495b", "#555555"
+_FURTHER = ("#2a9d5c", "#e08e0b", "#7b4fa3", "#00a3b5", "#8c564b", "#d56bb0", "#7f7f00", "#222222")
+_LINES = ("-", "--", "-.", ":")
+_SUFFIXES = {"T": 1e12, "G": 1e9, "M": 1e6, "k": 1e3}
+
+
+class Pen(NamedTuple):
+    """How one fit is drawn. Each further fit on an Axes gets another colour and label."""
+
+    label: str
+    colour: str
+    data_colour: str
+    style: str
+
+    @staticmethod
+    def next_on(ax: Axes, name: str) -> "Pen":
+        taken: list[str] = vars(ax).setdefault("evtport_fits", [])
+        label = textwrap.fill(name, 38) + f" ({taken.count(name) + 1})" * (name in taken)
+        round_, place = divmod(len(taken), 1 + len(_FURTHER))
+        taken.append(name)
+        colour = (MODEL, *_FURTHER)[place]
+        return Pen(label, colour, colour if len(taken) > 1 else DATA, _LINES[round_ % len(_LINES)])
+
+    def line(self, ax: Axes, x: ArrayLike, y: ArrayLike) -> None:
+        ax.plot(x, y, color=self.colour, linestyle=self.style, label=self.label)
+
+    def band(self, ax: Axes) -> dict[str, Any]:
+        return {
+            "color": self.colour,
+            "alpha": 0.15,
+            "linewidth": 0,
+            "label": once(ax, "95 % interval"),
+        }
+
+
+def once(ax: Axes, label: str) -> str | None:
+    """The label, unless the Axes have it already."""
+    return None if any(each.get_label() == label for each in ax.get_children()) else label
 
 
 def axes(ax: Axes | None, title: str, xlabel: str, ylabel: str) -> Axes:
@@ -29,15 +69,53 @@ def axes(ax: Axes | None, title: str, xlabel: str, ylabel: str) -> Axes:
 
 
 def legend(ax: Axes) -> Axes:
-    ax.legend(edgecolor="none", fontsize="small")
+    """Labels may hold a user's group names, which stay text even with a $ or a leading _."""
+    entries = [
+        each
+        for each in (*ax.lines, *ax.collections, *ax.patches)
+        if not str(each.get_label()).startswith(("_child", "_nolegend"))
+    ]
+    entries = [each for each in entries if each.get_label()]
+    box = ax.legend(entries, ["x"] * len(entries), edgecolor="none", fontsize="small")
+    for text, entry in zip(box.get_texts(), entries, strict=True):
+        text.set(text=entry.get_label(), parse_math=False)
     return ax
 
 
-def dots(ax: Axes, x: Floats, y: Floats, label: str | None = None) -> None:
-    ax.plot(x, y, ".", color=DATA, markersize=4, label=label)
+def short_number(value: float, _: object = None) -> str:
+    suffix, size = next(
+        (each for each in _SUFFIXES.items() if abs(value) >= max(each[1], 1e4)), ("", 1)
+    )
+    return f"{value / size:.6g}{suffix}".replace("-", "−") if abs(value) < 1e15 else f"{value:.3g}"
 
 
-def thinned(count: int, most: int = 2000) -> Integers:
+def value_axis(ax: Axes, which: Literal["x", "y"], is_log: bool = False) -> None:
+    """Short tick labels that do not run into each other, whatever the range."""
+    axis = getattr(ax, f"{which}axis")
+    if is_log:
+        ax.set(**{f"{which}scale": "log"})
+        low, high = sorted(axis.get_view_interval())
+        decades = math.log10(high / low)
+        steps = (1,) if decades > 3 else (1, 3) if decades > 2 else (1, 2, 5)
+        axis.set_major_locator(
+            ticker.LogLocator(subs=steps, numticks=7) if decades > 0.9 else ticker.MaxNLocator(5)
+        )
+        axis.set_minor_formatter(ticker.NullFormatter())
+    elif axis.get_scale() == "linear":
+        axis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10]))
+    axis.set_major_formatter(ticker.FuncFormatter(short_number))
+
+
+def dots(ax: Axes, x: Floats, y: Floats, label: str | None = None, colour: str = DATA) -> None:
+    """Points that are drawn already, as by another fit of the same data, are not drawn again."""
+    drawn = [line for line in ax.lines if line.get_marker() == "."]
+    if not any(
+        np.isin(x, line.get_xdata()).all() and np.isin(y, line.get_ydata()).all() for line in drawn
+    ):
+        ax.plot(x, y, ".", color=colour, markersize=4, label=label and once(ax, label))
+
+
+def thinned(count: int, most: int = 1500) -> Integers:
     """Positions from 0, all of them near the start, where the extremes are."""
     return np.arange(count) if count <= most else geometric_grid(1, count, most) - 1
 
@@ -52,11 +130,23 @@ def frame_on(ax: Axes, *lines: Floats) -> None:
         ax.set_ylim(low - margin, high + margin)
 
 
+def single(width: float = 7.2, height: float = 4.6) -> tuple[Figure, Axes]:
+    figure = Figure(figsize=(width, height), layout="constrained")
+    return figure, figure.add_subplot()
+
+
 def grid(count: int, paired: bool = False) -> tuple[Figure, list[Axes]]:
+    """The panels of a short last row share its whole width."""
     columns = count if count <= 3 else 2 if count == 6 and paired else math.ceil(math.sqrt(count))
-    rows = math.ceil(count / columns)
-    figure = Figure(figsize=(4.4 * columns, 3.5 * rows), layout="constrained")
-    return figure, [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
+    lengths = [len(row) for row in np.array_split(range(count), math.ceil(count / columns))]
+    figure = Figure(figsize=(4.4 * lengths[0], 3.5 * len(lengths)), layout="constrained")
+    width = math.lcm(*lengths)
+    cells = figure.add_gridspec(len(lengths), width)
+    return figure, [
+        figure.add_subplot(cells[row, start : start + width // length])
+        for row, length in enumerate(lengths)
+        for start in range(0, width, width // length)
+    ]
 
 
 def curves(ax: Axes, table: pd.DataFrame, band: str = "band") -> Axes:

@@ -1,50 +1,28 @@
 """Plots that hold the data against a model."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from evtport._checks import Floats
-from evtport._errors import collected_warnings
 from evtport.inference.fit import Fit, model_of
 from evtport.inference.replicates import BootstrapResult
-from evtport.maxima.gev import GevFit
-from evtport.plots.canvas import DATA, MARK, MODEL, axes, dots, legend, thinned
+from evtport.plots.canvas import DATA, MARK, MODEL, Pen, axes, dots, legend, thinned, value_axis
+from evtport.plots.points import data_points, pen_for, tail_mass
 from evtport.samples.sample import Sample, as_sample
-from evtport.samples.survival import Survival, kaplan_meier
-
-
-def _points(curve: Survival) -> tuple[Floats, Floats]:
-    """The values at which a step curve falls, largest first, each with the middle of its fall."""
-    before = np.r_[1, curve.survival[:-1]]
-    falls = np.flatnonzero(curve.survival < before)[::-1]
-    falls = falls[thinned(falls.size)]
-    return curve.values[falls], (curve.survival + before)[falls] / 2
-
-
-def _data_points(source: Fit | Sample | ArrayLike) -> tuple[Floats, Floats]:
-    return _points(model_of(source).steps if isinstance(source, Fit) else kaplan_meier(source))
-
-
-def _tail_mass(fit: Fit) -> float:
-    tail = model_of(fit).law.tail
-    assert tail is not None
-    return tail.mass
+from evtport.samples.survival import mean_excesses, product_limit
 
 
 def _quantile_plot(source: Fit | Sample | ArrayLike, ax: Axes, across: np.ufunc) -> Axes:
-    values, survival = _data_points(source)
+    values, survival = data_points(source)
     shown = (values > 0) & (survival < 0.9)
-    dots(ax, across(-np.log(survival[shown])), np.log(values[shown]), "data")
+    pen = pen_for(ax, source) if isinstance(source, Fit) else Pen.next_on(ax, "")
+    dots(ax, across(-np.log(survival[shown])), np.log(values[shown]), "data", pen.data_colour)
     if isinstance(source, Fit) and shown.any():
-        levels = np.geomspace(min(_tail_mass(source), 0.9), survival.min(), 50)
+        levels = np.geomspace(min(tail_mass(source), 0.9), survival.min(), 50)
         with np.errstate(all="ignore"):
-            ax.plot(
-                across(-np.log(levels)),
-                np.log(model_of(source).law.isf(levels)),
-                color=MODEL,
-                label="fit",
-            )
+            pen.line(ax, across(-np.log(levels)), np.log(model_of(source).law.isf(levels)))
     return legend(ax)
 
 
@@ -105,7 +83,7 @@ def generalised_quantiles(
     matplotlib.axes.Axes
     """
     sample = as_sample(sample)
-    curve = kaplan_meier(sample)
+    curve = product_limit(sample)
     values, survival = (each[curve.values > 0] for each in (curve.values, curve.survival))
     areas = (np.diff(np.log(values)) * survival[:-1])[::-1].cumsum()
     shown = thinned(areas.size)
@@ -113,33 +91,6 @@ def generalised_quantiles(
     ax = axes(ax, "Generalised quantile plot", "−log survival", f"log UH of {label}")
     dots(ax, np.log((1 + 1 / sample.n) / survival), np.log(values * areas[shown] / survival))
     return ax
-
-
-def fitted_tail(fit: Fit, ax: Axes | None = None, *, label: str = "value") -> Axes:
-    """Draw the fitted probability of exceeding each value, over the data's.
-
-    Parameters
-    ----------
-    fit : Fit
-    ax, label
-        As in `pareto_quantiles`.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-    """
-    values, survival = _data_points(fit)
-    mass = min(_tail_mass(fit), 0.99)
-    shown = survival <= max(min(3 * mass, 0.5), mass, survival.min())
-    levels = np.geomspace(mass, min(survival.min(), mass) / 5, 100)
-    curve = model_of(fit).law.isf(levels)
-    ax = axes(ax, "Fitted tail", label, "probability of exceeding")
-    dots(ax, values[shown], survival[shown], "data")
-    ax.plot(curve, levels, color=MODEL, label="fit")
-    ax.set_yscale("log")
-    if 0 < 30 * min(values[shown].min(), curve[0]) < curve[-1]:
-        ax.set_xscale("log")
-    return legend(ax)
 
 
 def quantiles(fit: Fit, ax: Axes | None = None, *, label: str = "value") -> Axes:
@@ -155,50 +106,30 @@ def quantiles(fit: Fit, ax: Axes | None = None, *, label: str = "value") -> Axes
     -------
     matplotlib.axes.Axes
     """
-    values, survival = _data_points(fit)
-    shown = survival <= _tail_mass(fit)
+    values, survival = data_points(fit)
+    shown = survival <= tail_mass(fit)
     ax = axes(ax, "Quantile plot", "fitted quantile", label)
-    dots(ax, model_of(fit).law.isf(survival[shown]), values[shown])
-    ax.axline((values[0], values[0]), slope=1, color=MODEL, linewidth=1)
-    return ax
-
-
-def return_levels(fit: GevFit, ax: Axes | None = None, *, label: str = "value") -> Axes:
-    """Draw return levels with their 95 % intervals, over the observed maxima.
-
-    Parameters
-    ----------
-    fit : GevFit
-    ax, label
-        As in `pareto_quantiles`.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-    """
-    values, survival = _data_points(fit)
-    periods = np.geomspace(1.2, 10 * fit.n, 9)
-    with collected_warnings():
-        low, high = np.array([fit.return_level_interval(period) for period in periods]).T
-    smooth = np.geomspace(1.01, 10 * fit.n, 200)
-    ax = axes(ax, "Return levels", "return period (blocks)", label)
-    ax.fill_between(periods, low, high, color=MODEL, alpha=0.15, linewidth=0, label="95 % interval")
-    ax.plot(smooth, fit.return_level(smooth), color=MODEL, label="fit")
-    dots(ax, 1 / survival, values, "data")
-    ax.set_xscale("log")
+    pen, fitted = pen_for(ax, fit), model_of(fit).law.isf(survival[shown])
+    ax.plot(fitted, values[shown], ".", color=pen.data_colour, markersize=4, label=pen.label)
+    ends = [values[shown].min(), values[0]] if shown.any() else []
+    ax.plot(ends, ends, color=MARK, linewidth=1)
+    is_wide = bool(ends) and 0 < 30 * min(ends[0], fitted.min()) < ends[1]
+    value_axis(ax, "x", is_wide)
+    value_axis(ax, "y", is_wide)
     return legend(ax)
 
 
 def mean_excess(
-    sample: Sample | ArrayLike, ax: Axes | None = None, *, label: str = "value"
+    sample: Fit | Sample | ArrayLike, ax: Axes | None = None, *, label: str = "value"
 ) -> Axes:
     """Draw the mean excess over each threshold, which is linear where the generalised Pareto holds.
 
-    Under censoring it comes from Kaplan-Meier, up to the largest value.
+    Under censoring it comes from Kaplan-Meier, up to the largest value. The band is Greenwood's.
 
     Parameters
     ----------
-    sample : Sample or array_like
+    sample : Fit, Sample or array_like
+        A fit adds its threshold.
     ax, label
         As in `pareto_quantiles`.
 
@@ -206,13 +137,20 @@ def mean_excess(
     -------
     matplotlib.axes.Axes
     """
-    curve = kaplan_meier(as_sample(sample))
-    areas = (np.diff(curve.values) * curve.survival[:-1])[::-1].cumsum()
-    thresholds, survival = curve.values[-2::-1], curve.survival[-2::-1]
-    shown = thinned(areas.size)[min(3, areas.size // 2) :]  # the last few are noise
+    curve = model_of(sample).steps if isinstance(sample, Fit) else product_limit(as_sample(sample))
+    columns = np.array(mean_excesses(curve))
+    count = columns.shape[1]
+    thresholds, means, errors = columns[:, thinned(count)[min(3, count // 2) :]]  # the top is noise
     ax = axes(ax, "Mean excess", f"threshold ({label})", "mean excess")
-    dots(ax, thresholds[shown], areas[shown] / survival[shown])
-    return ax
+    pen = pen_for(ax, sample) if isinstance(sample, Fit) else Pen.next_on(ax, "")
+    band: dict[str, Any] = pen.band(ax) | {"color": pen.data_colour}
+    ax.fill_between(thresholds, means - 1.96 * errors, means + 1.96 * errors, **band)
+    dots(ax, thresholds, means, colour=pen.data_colour)
+    if isinstance(sample, Fit) and (threshold := getattr(sample, "threshold", None)) is not None:
+        ax.axvline(threshold, color=pen.colour, label=f"threshold of the {pen.label}")
+    value_axis(ax, "x")
+    value_axis(ax, "y")
+    return legend(ax)
 
 
 def bootstrap_distribution(

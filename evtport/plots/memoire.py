@@ -7,15 +7,15 @@ from scipy import special
 
 from evtport.memoire import Run, Sweep
 from evtport.memoire.literal import search_range
-from evtport.plots.canvas import DATA, MARK, MODEL, axes, dots, frame_on, legend
+from evtport.plots.canvas import DATA, MARK, MODEL, axes, dots, frame_on, legend, single
 
 # The mémoire draws each of a run's four figures for these three values of gamma2, in this order.
 _GAMMA2 = (2.5, 1, 0.5)
 
 
 def _page(figures: dict[str, Figure], name: str, title: str, xlabel: str, ylabel: str) -> Axes:
-    figures[name] = Figure(figsize=(6.4, 4.2), layout="constrained")
-    return axes(figures[name].add_subplot(), title, xlabel, ylabel)
+    figures[name], ax = single(6.4, 4.2)
+    return axes(ax, title, xlabel, ylabel)
 
 
 def run_figures(run: Run, simulated: bool = True) -> dict[str, Figure]:

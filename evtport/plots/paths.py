@@ -7,7 +7,18 @@ from numpy.typing import ArrayLike
 
 from evtport._errors import InputError
 from evtport.inference.fit import index_of, model_of, sample_of
-from evtport.plots.canvas import DATA, MARK, MODEL, axes, frame_on, legend, thinned
+from evtport.plots.canvas import (
+    DATA,
+    MARK,
+    MODEL,
+    Pen,
+    axes,
+    frame_on,
+    legend,
+    once,
+    thinned,
+    value_axis,
+)
 from evtport.samples.interval import normal_cutoff
 from evtport.samples.sample import Sample, as_sample, descending
 from evtport.samples.top import geometric_grid
@@ -20,12 +31,14 @@ from evtport.weibull.fit import WeibullModel, WeibullTailFit
 _Z = normal_cutoff(0.95)
 
 
-def _band(ax: Axes, x: ArrayLike, table: pd.DataFrame, column: str, label: str) -> None:
+def _band(
+    ax: Axes, x: ArrayLike, table: pd.DataFrame, column: str, label: str, colour: str = DATA
+) -> None:
     centre, half_width = table[column].to_numpy(), _Z * table.standard_error.to_numpy()
     ax.fill_between(
-        x, centre - half_width, centre + half_width, color=DATA, alpha=0.15, linewidth=0
+        x, centre - half_width, centre + half_width, color=colour, alpha=0.15, linewidth=0
     )
-    ax.plot(x, centre, color=DATA, linewidth=1, label=f"{label} ± 1.96 standard errors")
+    ax.plot(x, centre, color=colour, linewidth=1, label=f"{label} ± 1.96 standard errors")
 
 
 def _shown_k(fit: TailFit | WeibullTailFit, largest: int) -> int:
@@ -47,7 +60,7 @@ def path(fit: TailFit | WeibullTailFit, ax: Axes | None = None) -> Axes:
     matplotlib.axes.Axes
     """
     if isinstance(fit, TailFit) and fit.method == ADAPTIVE:
-        return _shape_by_depth(model_of(fit, AdaptiveModel), ax)
+        return shape_by_depth(model_of(fit, AdaptiveModel), ax)
     if isinstance(fit, WeibullTailFit):
         table, label, symbol = (
             model_of(fit, WeibullModel).path().loc[: _shown_k(fit, fit.n)],
@@ -57,35 +70,41 @@ def path(fit: TailFit | WeibullTailFit, ax: Axes | None = None) -> Axes:
         table = table.iloc[thinned(len(table))]
     elif isinstance(fit, TailFit):
         method = METHODS[fit.method]
-        ks = 1 + thinned(_shown_k(fit, method.largest_k(fit.n)), 400 if method.costly else 2000)
+        ks = 1 + thinned(_shown_k(fit, method.largest_k(fit.n)), 150 if method.costly else 2000)
         table, label, symbol = tail_path(sample_of(fit), fit.method, k=ks), method.label, "γ"
     else:
         raise InputError(f"a path over k needs a tail fit, not {type(fit).__name__}")
     name = model_of(fit).index_name
     estimate, (low, high) = index_of(fit), fit.confidence_interval()
     ax = axes(ax, f"Estimate of {symbol} over k", "k", symbol)
-    _band(ax, table.index, table, name, label)
-    ax.vlines(fit.k, low, high, color=MODEL)
-    ax.plot(fit.k, estimate, "o", color=MODEL, label=f"k = {fit.k}, with its 95 % interval")
+    earlier, pen = ax.get_ylim() if ax.lines else (), Pen.next_on(ax, label)
+    _band(ax, table.index, table, name, pen.label, pen.data_colour)
+    ax.vlines(fit.k, low, high, color=pen.colour)
+    ax.plot(
+        fit.k, estimate, "o", color=pen.colour, label=f"{pen.label} at k = {fit.k:,}, 95 % interval"
+    )
     if (corrected := getattr(fit, f"{name}_corrected")) is not None:
-        ax.plot(fit.k, corrected, "x", color=MODEL, label="bias-corrected")
+        ax.plot(fit.k, corrected, "x", color=pen.colour, label=once(ax, "bias-corrected"))
     bulk = table[name][table.index >= fit.k / 4]
     frame_on(ax, bulk, np.repeat([low, high], len(bulk) // 10 + 1))
+    ax.set_ylim(min(*ax.get_ylim(), *earlier), max(*ax.get_ylim(), *earlier))
+    value_axis(ax, "x")
     return legend(ax)
 
 
-def _shape_by_depth(model: AdaptiveModel, ax: Axes | None) -> Axes:
+def shape_by_depth(model: AdaptiveModel, ax: Axes | None, name: str = "adaptive fit") -> Axes:
     low, middle, high = np.transpose(
         [weighted_quantiles(x, model.weights, [0.025, 0.5, 0.975]) for x in model.shapes_in_data.T]
     )
     edges = model.curve.mass * np.exp(-model.border_depths)
     ax = axes(ax, "Shape along the tail", "probability of exceeding", "γ")
-    ax.stairs(high, edges, baseline=low, fill=True, color=DATA, alpha=0.15, label="95 % interval")
-    ax.stairs(middle, edges, baseline=None, color=DATA, linewidth=1.5, label="γ")
+    pen = Pen.next_on(ax, name)
+    ax.stairs(high, edges, baseline=low, fill=True, **pen.band(ax))
+    ax.stairs(middle, edges, baseline=None, color=pen.colour, linewidth=1.5, label=pen.label)
     ax.axhline(0, color=MARK, linestyle=":")
-    ax.set_xscale("log")
-    ax.set_xlim(edges[0], edges[-1])
     ax.use_sticky_edges = False
+    value_axis(ax, "x", is_log=True)
+    ax.xaxis.set_inverted(True)
     return legend(ax)
 
 
@@ -135,7 +154,9 @@ def stability(
     table = tail_path(sample, "gpd", k=np.maximum(between_ties, 1))
     name = "modified scale" if scale else "γ"
     ax = axes(ax, f"Stability of {name}", f"threshold ({label})", name)
+    value_axis(ax, "x")
     if scale:
+        value_axis(ax, "y")
         ax.plot(table.threshold, table.scale - table.gamma * table.threshold, color=DATA)
         return ax
     _band(ax, table.threshold, table, "gamma", "γ")

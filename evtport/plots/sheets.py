@@ -1,5 +1,6 @@
 """One page of diagnostics for each kind of fit."""
 
+import textwrap
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -8,22 +9,33 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
 
-from evtport._errors import FitError, InputError
+from evtport._checks import probability
+from evtport._errors import FitError, InputError, collected_warnings
 from evtport.inference.fit import Fit, model_of, sample_of
 from evtport.inference.replicates import BootstrapResult
+from evtport.maxima.covariates import GevTrendFit, TrendModel
 from evtport.maxima.gev import GevFit
 from evtport.maxima.gumbel_ar import Autoregression, GumbelArFit
-from evtport.plots import checks, paths
-from evtport.plots.canvas import DATA, MODEL, axes, curves, dots, grid, legend
+from evtport.plots import checks, paths, tails
+from evtport.plots.canvas import DATA, MODEL, Pen, axes, curves, dots, grid, legend
 from evtport.tail.methods import ADAPTIVE, METHODS
+from evtport.tail.peaks import PeaksFit
 from evtport.tail.result import TailFit
 from evtport.weibull.fit import WeibullTailFit
 
 _SYMBOLS = {"gamma": "γ", "theta": "θ", "alpha": "α"}
 
 
-def sheet(fit: Fit, bootstrap: BootstrapResult | None = None, *, label: str = "value") -> Figure:
+def sheet(
+    fit: Fit,
+    bootstrap: BootstrapResult | None = None,
+    *,
+    label: str = "value",
+    exceedance: ArrayLike = (),
+    level: float | None = None,
+) -> Figure:
     """Draw the plots that suit a fit on one figure.
 
     Parameters
@@ -33,6 +45,10 @@ def sheet(fit: Fit, bootstrap: BootstrapResult | None = None, *, label: str = "v
         The bootstrap of the fit's index, for one more panel.
     label : str
         The name of the values.
+    exceedance : float or array_like
+        As in `fitted_tail`.
+    level : float, optional
+        Add a panel with the risk measures at this level.
 
     Returns
     -------
@@ -41,44 +57,52 @@ def sheet(fit: Fit, bootstrap: BootstrapResult | None = None, *, label: str = "v
     """
     if not isinstance(fit, Fit):
         raise InputError(f"sheet takes a fit, such as fit_tail's, not {type(fit).__name__}")
-    drawings = _drawings(fit, label)
+    drawings = _drawings(fit, label, partial(tails.fitted_tail, exceedance=exceedance))
+    if level is not None:
+        drawings.insert(
+            0, partial(tails.risk_measures, fit, label=label, level=probability("level", level))
+        )
     if bootstrap is not None:
         symbol = _SYMBOLS[model_of(fit).index_name]
         drawings.append(partial(checks.bootstrap_distribution, bootstrap, label=symbol))
     figure, places = grid(len(drawings))
     for draw, ax in zip(drawings, places, strict=True):
         draw(ax)
+    figure.suptitle(textwrap.fill(f"{label}: {model_of(fit).title}", 100), parse_math=False)
     return figure
 
 
-def _drawings(fit: Fit, label: str) -> list[Callable[[Axes], Axes]]:
+def _drawings(
+    fit: Fit, label: str, fitted_tail: Callable[..., Axes]
+) -> list[Callable[[Axes], Axes]]:
     def labelled(*plots: Callable[..., Axes], of: Any = fit) -> list[Callable[[Axes], Axes]]:
         return [partial(plot, of, label=label) for plot in plots]
 
     if isinstance(fit, TailFit) and fit.method == ADAPTIVE:
-        return [partial(paths.path, fit), *labelled(checks.fitted_tail, checks.quantiles)]
+        return [partial(paths.path, fit), *labelled(fitted_tail, checks.quantiles)]
     if isinstance(fit, TailFit):
-        drawings: list[Callable[[Axes], Axes]] = [
-            partial(paths.path, fit),
-            partial(paths.event_share, fit),
-        ]
-        drawings += labelled(checks.pareto_quantiles, checks.fitted_tail)
+        drawings: list[Callable[[Axes], Axes]] = [partial(paths.path, fit)]
+        if fit.event_share < 1:
+            drawings.append(partial(paths.event_share, fit))
+        drawings += labelled(checks.pareto_quantiles, fitted_tail)
         if not METHODS[fit.method].heavy_only:
             drawings += labelled(checks.generalised_quantiles, of=sample_of(fit))
         if METHODS[fit.method].on_excesses:
             modified_scale = partial(paths.stability, scale=True)
-            drawings += labelled(checks.quantiles)
-            drawings += labelled(
-                checks.mean_excess, paths.stability, modified_scale, of=sample_of(fit)
-            )
+            drawings += labelled(checks.quantiles, checks.mean_excess)
+            drawings += labelled(paths.stability, modified_scale, of=sample_of(fit))
         return drawings
     if isinstance(fit, WeibullTailFit):
-        return [partial(paths.path, fit), *labelled(checks.weibull_quantiles, checks.fitted_tail)]
-    if isinstance(fit, GevFit):
-        return labelled(checks.return_levels, checks.quantiles, checks.fitted_tail)
+        return [partial(paths.path, fit), *labelled(checks.weibull_quantiles, fitted_tail)]
+    if isinstance(fit, GevTrendFit):
+        last = fit.at(**model_of(fit, TrendModel).data.covariates.iloc[-1])
+        trends = [partial(_trend, fit, label=label, name=x) for x in fit.coefficients.index[:4]]
+        return [*trends, *labelled(checks.quantiles, of=last)]
+    if isinstance(fit, GevFit | PeaksFit):
+        return labelled(tails.return_levels, checks.quantiles, fitted_tail)
     if isinstance(fit, GumbelArFit):
         return labelled(_series, _neighbours, checks.quantiles, _backtest)
-    return labelled(checks.pareto_quantiles, checks.fitted_tail)
+    return labelled(checks.pareto_quantiles, fitted_tail)
 
 
 def _series(fit: GumbelArFit, ax: Axes, label: str) -> Axes:
@@ -105,3 +129,16 @@ def _backtest(fit: GumbelArFit, ax: Axes, label: str) -> Axes:
     with suppress(FitError, InputError):  # too short a series leaves the panel empty
         curves(ax, fit.backtest(min(fit.n // 4, 150)), "quartiles of the forecast")
     return ax
+
+
+def _trend(fit: GevTrendFit, ax: Axes, label: str, name: str) -> Axes:
+    """Any other covariates stand at their means."""
+    data = model_of(fit, TrendModel).data
+    axes(ax, f"Change with {name}", name, label)
+    dots(ax, data.covariates[name], data.sign * data.values, "data")
+    ends, centre = data.covariates[name].agg(["min", "max"]), data.covariates.mean().to_dict()
+    laws = [fit.at(**centre | {name: end}) for end in ends]
+    for period, title in ((2, "median"), (10, "10-block level"), (100, "100-block level")):
+        with collected_warnings():
+            Pen.next_on(ax, title).line(ax, ends, [law.return_level(period) for law in laws])
+    return legend(ax)

@@ -4,6 +4,7 @@ from evtport.risk.intervals import interval
 from evtport.risk.measures import (
     cte,
     distortion,
+    layer,
     stop_loss,
     tail_moment,
     tail_skewness,
@@ -19,6 +20,7 @@ __all__ = [
     "distortion",
     "fit_hall",
     "interval",
+    "layer",
     "stop_loss",
     "tail_moment",
     "tail_skewness",

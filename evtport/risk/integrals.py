@@ -19,7 +19,11 @@ _UNIT_NODES, _UNIT_WEIGHTS = np.polynomial.legendre.leggauss(20)
 _HALF_WIDTHS = np.diff(_EDGES)[:, None] / 2
 _NODES = (_EDGES[:-1, None] + _HALF_WIDTHS * (1 + _UNIT_NODES)).ravel()
 _WEIGHTS = (_HALF_WIDTHS * _UNIT_WEIGHTS).ravel()
-_FINITE = "use the value at risk, which is finite for any gamma"
+_FINITE = "use the value at risk or a layer, which are finite for any gamma"
+_OPEN_END = (
+    "the largest value is censored, so the sample alone does not say how far the tail "
+    'reaches; compute this measure from a fit, such as fit_tail(sample, "adaptive")'
+)
 _SMALLEST_DISTORTED = 1e-10  # below it a distortion is taken to be a power
 
 
@@ -29,10 +33,7 @@ def _steps(law: Law, mass: float) -> tuple[Floats, Floats]:
         return np.empty(0), np.ones(1)
     body = law.body()
     if law.tail is None and body.survival[-1] > 0:
-        raise FitError(
-            "the largest value is censored, so the sample alone does not say how far the tail "
-            'reaches; compute this measure from a fit, such as fit_tail(sample, "adaptive")'
-        )
+        raise FitError(_OPEN_END)
     floor = 0 if law.tail is None else law.tail.mass
     return body.values, np.clip(np.r_[1, body.survival], floor, mass)
 
@@ -69,6 +70,32 @@ def mean_over_top(law: Law, mass: float, order: float, centre: float = 0) -> flo
             tail.gamma * order,
         )
     return total / mass
+
+
+def layer_mean(law: Law, retention: float, limit: float) -> float:
+    tail, top = law.tail, retention + limit
+    total = 0.0
+    if law.body is not None and (tail is None or retention < tail.start):
+        body = law.body()
+        if tail is None and body.survival[-1] > 0 and top > body.values[-1]:
+            raise FitError(_OPEN_END)
+        floor = 0 if tail is None else tail.mass
+        shares = -np.diff(np.r_[1, np.maximum(body.survival, floor)])
+        total += float(shares @ np.clip(body.values - retention, 0, limit))
+        total += limit * float(body.survival[-1]) * (tail is None)
+    if tail is None:
+        return total
+    entered, exhausted = tail.sf(np.maximum([retention, top], tail.start)).tolist()
+    if not entered:
+        return total
+    start = math.log(tail.mass / entered)
+    length = min(math.log(entered / exhausted), 700) if exhausted else 40
+    paid = np.clip(tail.value_at(start + length * _NODES) - retention, 0, limit)
+    return (
+        total
+        + entered * length * float(_WEIGHTS @ (paid * np.exp(-length * _NODES)))
+        + limit * exhausted
+    )
 
 
 def distorted_mean(law: Law, distortion: Function) -> float:

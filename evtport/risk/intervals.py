@@ -20,6 +20,7 @@ _AT_A_LEVEL = (
     measures.tvar,
     measures.cte,
     measures.stop_loss,
+    measures.layer,
     measures.tail_moment,
     measures.tail_variance,
     measures.tail_skewness,

@@ -10,7 +10,7 @@ from evtport._checks import Floats, one_of, probability, real_number
 from evtport._errors import FitError, InputError, warn
 from evtport.inference.fit import model_of
 from evtport.inference.laws import Law
-from evtport.risk.integrals import distorted_mean, mean_over_top
+from evtport.risk.integrals import distorted_mean, layer_mean, mean_over_top
 from evtport.risk.sources import Source, as_fit
 
 # Table 4.1, in forms that keep their digits near 0. Its VaR and TVaR are computed directly.
@@ -130,6 +130,35 @@ def stop_loss(
     else:
         raise InputError("give one of level and retention")
     return mass * mean_over_top(model_of(fit).law, mass, 1, centre=retention) if mass else 0.0
+
+
+def layer(source: Source, retention: float, limit: float) -> float:
+    """The price of `limit` in excess of `retention`: the mean of min(max(X - retention, 0), limit).
+
+    Parameters
+    ----------
+    source
+        As in `value_at_risk`.
+    retention : float
+    limit : float
+        The layer's width. With an infinite one this is `stop_loss`.
+
+    Returns
+    -------
+    float
+        For one value; multiply by the number of values in a year. It is finite for any γ.
+
+    Examples
+    --------
+    >>> import evtport as evt
+    >>> evt.risk.layer([1, 2, 4, 10], retention=3, limit=5)
+    1.5
+    """
+    fit, retention = as_fit(source), real_number("retention", retention)
+    if limit == math.inf:
+        return stop_loss(fit, retention=retention)
+    fit.sf(retention)  # for its warning of far extrapolation
+    return layer_mean(model_of(fit).law, retention, real_number("limit", limit, 0))
 
 
 def _conditioned(source: Source, level: float) -> tuple[Law, float]:

@@ -1,11 +1,14 @@
 """Numbers at risk: all that Kaplan-Meier and a hazard likelihood need to know of a sample."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from evtport._checks import Floats
 from evtport.samples.sample import Sample, descending
+
+_FEW_AT_RISK = 20
 
 
 class RiskTable(NamedTuple):
@@ -18,20 +21,60 @@ class RiskTable(NamedTuple):
     def rows(self, chosen: slice) -> "RiskTable":
         return RiskTable(*(column[chosen] for column in self))
 
+    @property
+    def hazard(self) -> Floats:
+        """0 where nobody is at risk."""
+        return self.events / np.maximum(self.at_risk, 1e-300)
+
     def log_survival(self) -> tuple[float, float]:
         """The logarithm of Kaplan-Meier after the last point, and Greenwood's variance for it."""
-        hazard = self.events / self.at_risk
+        hazard, left = self.hazard, self.at_risk - self.events
         with np.errstate(divide="ignore"):
-            return float(np.log1p(-hazard).sum()), float(
-                hazard @ (1 / (self.at_risk - self.events))
-            )
+            return float(np.log1p(-hazard).sum()), float(hazard @ (1 / np.where(hazard, left, 1)))
 
 
-def risk_table(sample: Sample) -> RiskTable:
+def risk_table(sample: Sample, *, with_entries: bool = True) -> RiskTable:
+    """Late entries are points too, unless the numbers at the values alone are wanted."""
     ascending = descending(sample)[::-1]
     values, events = ascending.values, ascending.event.astype(np.float64)
     is_new = values[1:] != values[:-1]
     if is_new.all():
-        return RiskTable(values, events, np.arange(float(values.size), 0, -1))
-    firsts = np.flatnonzero(np.r_[True, is_new])
-    return RiskTable(values[firsts], np.add.reduceat(events, firsts), values.size - firsts * 1.0)
+        table = RiskTable(values, events, np.arange(float(values.size), 0, -1))
+    else:
+        firsts = np.flatnonzero(np.r_[True, is_new])
+        table = RiskTable(
+            values[firsts], np.add.reduceat(events, firsts), values.size - firsts * 1.0
+        )
+    if sample.entry is None:
+        return table
+    entries = np.sort(sample.entry)
+    if with_entries:
+        points = np.union1d(table.points, entries[entries > values[0]])
+        events = np.zeros(points.size)
+        events[points.searchsorted(table.points)] = table.events
+        table = RiskTable(points, events, table.at_risk[table.points.searchsorted(points)])
+    still_to_enter = entries.size - entries.searchsorted(table.points)
+    return table._replace(at_risk=table.at_risk - still_to_enter)
+
+
+def entry_doubts(sample: Sample) -> Iterator[str]:
+    """With late entries, all probabilities can hang on a few rows at the bottom."""
+    if sample.entry is None:
+        return
+    points, events, at_risk = risk_table(sample, with_entries=False)
+    rising = slice(int(at_risk.argmax()))
+    is_thin = (at_risk < min(_FEW_AT_RISK, at_risk.max() / 10)) | (at_risk == events)
+    thin = np.flatnonzero((is_thin & (events > 0))[rising])
+    thin = np.union1d(thin, np.flatnonzero((at_risk == events)[:-1]))
+    if thin.size:
+        fewest, start = thin[at_risk[thin].argmin()], points[thin[-1]]
+        effect = (
+            "Kaplan-Meier falls to 0"
+            if at_risk[fewest] == events[fewest]
+            else "all probabilities are rough"
+        )
+        yield (
+            f"the number at risk thins out at the bottom: it is {at_risk[fewest]:.0f} at "
+            f"{points[fewest]:.10g}, so {effect}; condition on a later start, with "
+            f"--start {start:.10g} or sample.above({start:.10g})"
+        )

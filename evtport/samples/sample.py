@@ -5,9 +5,10 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
 
-from evtport._checks import Flags, Floats, Integers
+from evtport._checks import Flags, Floats, Integers, real_number
 from evtport._errors import InputError
 from evtport.samples.arrays import (
     NanPolicy,
@@ -19,6 +20,8 @@ from evtport.samples.arrays import (
 )
 from evtport.samples.flags import Role, decode_events
 from evtport.samples.top import Top
+
+_MOST_GROUPS = 200
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -115,6 +118,24 @@ class Sample:
         """The number of censored values."""
         return self.event.size - int(np.count_nonzero(self.event))
 
+    def above(self, start: float) -> "Sample":
+        """The rows whose value exceeds `start`, on which probabilities are then conditional.
+
+        Parameters
+        ----------
+        start : float
+            Entries below it are raised to it.
+
+        Returns
+        -------
+        Sample
+        """
+        rows = self.values > real_number("start", start)
+        if not rows.any():
+            raise InputError(f"no value exceeds the start, {start:g}")
+        entry = None if self.entry is None else np.maximum(self.entry[rows], start)
+        return unchecked_sample(self.values[rows], self.event[rows], self.n_dropped, entry)
+
     def __len__(self) -> int:
         return self.n
 
@@ -123,6 +144,11 @@ class Sample:
 
     @cached_property
     def _top(self) -> Top:
+        if self.entry is not None:
+            order = np.argsort(self.values)[::-1]
+            if not np.diff(self.values[order]).all():
+                order = np.lexsort((self.entry, self.event, -self.values))
+            return Top(self.values[order], self.event[order], self.entry[order])
         if not self.n_censored:
             return Top(np.sort(self.values)[::-1].copy(), self.event)
         negative = self.values < 0
@@ -183,7 +209,7 @@ def rows_of(sample: Sample, rows: Integers) -> Sample:
 
 def sorted_sample(top: Top) -> Sample:
     """From values that are in order already."""
-    sample = unchecked_sample(top.values, top.event)
+    sample = unchecked_sample(top.values, top.event, 0, top.entry)
     vars(sample)["_top"] = top
     return sample
 
@@ -230,6 +256,10 @@ def as_sample(data: Sample | ArrayLike) -> Sample:
 
 def as_complete_sample(data: Sample | ArrayLike, purpose: str) -> Sample:
     sample = as_sample(data)
+    if sample.entry is not None:
+        raise InputError(
+            f"{purpose} cannot take entry points; use the adaptive, hill or gpd method"
+        )
     if sample.n_censored:
         raise InputError(
             f"{purpose} needs complete data, and {sample.n_censored} values are censored"
@@ -244,3 +274,14 @@ def check_fittable(sample: Sample, smallest_n: int) -> None:
         raise InputError(f"this fit needs at least {smallest_n} values, and there are {sample.n}")
     if sample.values.min() == sample.values.max():
         raise InputError(f"the sample is constant: all values equal {sample.values[0]:g}")
+
+
+def by_group(sample: Sample, labels: NDArray[Any]) -> dict[str, Sample]:
+    """In the order of the labels, as numbers if all are."""
+    positions, names = pd.factorize(labels, sort=True)
+    if names.size > _MOST_GROUPS:
+        raise InputError(
+            f"there are {names.size:,} groups, and at most {_MOST_GROUPS} can be compared"
+        )
+    order = pd.to_numeric(names, errors="coerce").argsort(kind="stable")
+    return {names[place]: rows_of(sample, np.flatnonzero(positions == place)) for place in order}

@@ -33,13 +33,25 @@ def on_calendar(series: ArrayLike) -> Floats:
         return numbers
     if dates.has_duplicates:
         raise InputError(f"the date {dates[dates.duplicated()][0]} comes more than once")
-    # The coarsest calendar unit that tells all dates apart; failing that, their own ticks.
-    units = (dates.tz_localize(None).to_period(unit).asi8 for unit in "YMWD")
-    ticks = next((each for each in units if np.unique(each).size == each.size), dates.asi8)
-    ticks = ticks - ticks.min()
-    places = ticks // np.gcd.reduce(ticks)
+    if numbers.size > 2 and pd.infer_freq(dates.sort_values()):
+        return numbers[dates.argsort()]
+    # Of the calendars that tell all dates apart, the one with the fewest gaps.
+    local = dates.tz_localize(None)
+    calendars = [local.to_period(unit).asi8 for unit in "YMWD"] + [local.asi8, dates.asi8]
+    counted = (ticks - ticks.min() for ticks in calendars if np.unique(ticks).size == ticks.size)
+    places = min((ticks // np.gcd.reduce(ticks) for ticks in counted), key=np.max)
     if places.max() >= min(10 * numbers.size, _LONGEST_CALENDAR + numbers.size):
         raise InputError("the dates follow no regular step; take block maxima to get one")
     laid_out = np.full(places.max() + 1, np.nan)
     laid_out[places] = numbers
     return laid_out
+
+
+def years_of(series: Any) -> Floats | None:
+    """Each value's time in years, from an index of dates or of years."""
+    if (dates := dates_of(series)) is not None:
+        return np.asarray(dates.year + (dates.dayofyear - 1) / 366)
+    if not isinstance(series, pd.Series) or series.index.dtype.kind not in "iuf":
+        return None
+    years = series.index.to_numpy(np.float64)
+    return years if years.size and 1500 < years.min() <= years.max() < 2500 else None

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, probability, real_number
-from evtport._errors import InputError
-from evtport.samples.at_risk import risk_table
+from evtport._errors import InputError, warn
+from evtport.samples.at_risk import entry_doubts, risk_table
 from evtport.samples.interval import Interval, normal_cutoff
 from evtport.samples.sample import Sample, UpperPart, as_sample
 
@@ -147,6 +147,8 @@ def log_error(curve: Survival, x: float) -> float:
 def kaplan_meier(sample: Sample | ArrayLike) -> Survival:
     """Estimate the survival function. For complete data this is the empirical one.
 
+    With entry points it is conditional on exceeding the smallest of them.
+
     Parameters
     ----------
     sample : Sample or array_like
@@ -162,10 +164,26 @@ def kaplan_meier(sample: Sample | ArrayLike) -> Survival:
     0.375
     """
     sample = as_sample(sample)
-    points, events, at_risk = risk_table(sample)
+    for doubt in entry_doubts(sample):
+        warn(doubt)
+    return product_limit(sample)
+
+
+def product_limit(sample: Sample) -> Survival:
+    points, events, at_risk = risk_table(sample, with_entries=False)
     left = at_risk - events
-    survival = np.cumprod(left / at_risk) if sample.n_censored else left / at_risk[0]
+    is_complete = not sample.n_censored and sample.entry is None
+    survival = left / at_risk[0] if is_complete else np.cumprod(left / at_risk)
     if isinstance(sample, UpperPart):
         survival *= sample.mass
     with np.errstate(divide="ignore"):
         return Survival(points, survival, (events / (at_risk * left)).cumsum())
+
+
+def mean_excesses(curve: Survival) -> tuple[Floats, Floats, Floats]:
+    """Falling thresholds; the mean excess over each, up to the largest value; and its error."""
+    areas = (np.diff(curve.values) * curve.survival[:-1])[::-1].cumsum()
+    with np.errstate(all="ignore"):
+        terms = np.diff(curve._log_variance[:-1])[::-1] * areas[:-1] ** 2
+        survival = curve.survival[-2::-1]
+        return curve.values[-2::-1], areas / survival, np.sqrt(np.r_[0, terms.cumsum()]) / survival

@@ -19,12 +19,14 @@ class Top:
 
     values: Floats
     event: Flags
+    entry: Floats | None = None
 
     def __len__(self) -> int:
         return self.values.shape[-1]
 
-    def __getitem__(self, positions: slice | Integers) -> "Top":
-        return Top(self.values[positions], self.event[positions])
+    def __getitem__(self, positions: Any) -> "Top":
+        entry = None if self.entry is None else self.entry[positions]
+        return Top(self.values[positions], self.event[positions], entry)
 
     @cached_property
     def ranks(self) -> Floats:
@@ -40,6 +42,23 @@ class Top:
         if (lower[..., -1:] <= 0).any():
             spacings[lower <= 0] = np.nan
         return spacings
+
+    def late_entries(self, k: int) -> Floats:
+        """How far above their threshold those of the k largest values entered that entered late."""
+        late = np.empty(0) if self.entry is None else self.entry[:k] - self.values[k]
+        return late[late > 0]
+
+    def unexposed(self, thresholds: Floats) -> Floats | float:
+        """For each threshold, the sum of log(entry / threshold) over the entries above it."""
+        if self.entry is None:
+            return 0.0
+        with np.errstate(all="ignore"):
+            if self.entry.ndim > 1:
+                ratios = np.maximum(self.entry[:, None] / thresholds[..., None], 1)
+                return np.log(ratios).sum(axis=-1)
+            logs, levels = np.sort(np.log(self.entry[self.entry > 0])), np.log(thresholds)
+            above = logs.size - logs.searchsorted(levels)
+            return np.r_[0, logs[::-1].cumsum()][above] - above * levels
 
     def event_share(self, k: Integers) -> Floats:
         """The share of events among the k largest values."""

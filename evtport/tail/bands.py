@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy import special
 
-from evtport._checks import Flags, Floats
+from evtport._checks import Floats
 from evtport._errors import FitError
 from evtport.inference.intervals import (
     hull,
@@ -24,6 +24,7 @@ from evtport.inference.shape import stretch
 from evtport.samples.interval import Interval
 from evtport.samples.top import Top
 from evtport.tail import gpd
+from evtport.tail.gpd_profiles import Excesses
 from evtport.tail.trend import Drift, DriftEdge
 
 if TYPE_CHECKING:
@@ -55,6 +56,13 @@ class Bands(ABC):
     def index(self, z: float) -> Interval:
         return normal_interval(self.tail.gamma, self.tail.standard_error, z)
 
+    def deviance(self, gamma: float) -> float:
+        """The evidence against this γ, as a chi-squared number with one degree of freedom."""
+        return ((gamma - self.tail.gamma) / self.tail.standard_error) ** 2
+
+    @abstractmethod
+    def scale(self, z: float) -> Interval: ...
+
     @abstractmethod
     def quantile(self, curve: Curve, depth: float, depth_error: float, z: float) -> Interval:
         """`depth_error` is the standard error of the logarithm of the threshold's probability."""
@@ -72,6 +80,14 @@ class ParetoBands(Bands):
 
     def index(self, z: float) -> Interval:
         return log_normal_interval(self.tail.gamma, self.tail.standard_error, z)
+
+    def deviance(self, gamma: float) -> float:
+        """That of an exponential mean, with as many events as give the standard error."""
+        ratio, events = self.tail.gamma / gamma, (self.tail.gamma / self.tail.standard_error) ** 2
+        return 2 * events * (ratio - 1 - math.log(ratio))
+
+    def scale(self, z: float) -> Interval:
+        return Interval(*(self.tail.threshold * end for end in self.index(z)))
 
     def quantile(self, curve: Curve, depth: float, depth_error: float, z: float) -> Interval:
         with np.errstate(over="ignore"):
@@ -112,6 +128,10 @@ class DriftBands(ParetoBands):
                 return band
         return hull(band, super().quantile(curve, depth, depth_error, z))
 
+    def deviance(self, gamma: float) -> float:
+        centre, error = map(float, self.drift.index_at(0))
+        return (math.log(gamma / centre) * centre / error) ** 2
+
     def edges(self, curve: Curve, z: float) -> list[Curve]:
         ends = self._corrected(z)
         return [
@@ -132,13 +152,21 @@ class DriftBands(ParetoBands):
 class ProfileBands(Bands):
     """From the generalised Pareto likelihood of the excesses."""
 
-    @property
-    def _excesses(self) -> tuple[Floats, Flags]:
-        used = self.tail.top[: self.tail.k]
-        return used.values - self.tail.threshold, used.event
+    @cached_property
+    def excesses(self) -> Excesses:
+        top, k = self.tail.top, self.tail.k
+        return Excesses(top.values[:k] - self.tail.threshold, top.event[:k], top.late_entries(k))
+
+    def deviance(self, gamma: float) -> float:
+        return self.excesses.shape_deviance(gamma)
+
+    def scale(self, z: float) -> Interval:
+        data, scale = self.excesses, self.tail.scale
+        covariance = gpd.observed_covariance(data.values, data.event, *data.best, data.late)
+        return log_normal_interval(scale, scale * math.sqrt(covariance[1, 1]), z)
 
     def quantile(self, curve: Curve, depth: float, depth_error: float, z: float) -> Interval:
-        tail, excess = self.tail, gpd.excess_quantile_interval(*self._excesses, depth, z)
+        tail, excess = self.tail, self.excesses.quantile_interval(depth, z)
         # The error in the threshold's probability joins in on a logarithmic scale of the excess.
         centre = float(stretch(depth, tail.gamma))
         if math.isinf(centre):
@@ -149,7 +177,7 @@ class ProfileBands(Bands):
         return Interval(*(tail.threshold + tail.scale * (safe_exp(end) - 1) for end in ends))
 
     def endpoint(self, z: float) -> Interval:
-        excess = gpd.excess_endpoint_interval(*self._excesses, z)
+        excess = self.excesses.endpoint_interval(z)
         return Interval(*(self.tail.threshold + end for end in excess))
 
 
@@ -190,6 +218,9 @@ class SimulatedBands(Bands):
         gamma, scale, _ = self._draws
         with np.errstate(divide="ignore"):
             return self._central(scale / np.abs(np.minimum(gamma, 0)), z)
+
+    def scale(self, z: float) -> Interval:
+        return percentile_interval(self._draws[1], float(special.erf(z / math.sqrt(2))))
 
     def _central(self, excesses: Floats, z: float) -> Interval:
         level = float(special.erf(z / math.sqrt(2)))

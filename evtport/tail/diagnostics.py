@@ -11,9 +11,11 @@ from evtport._checks import Floats
 from evtport._errors import FitError, InputError, collected_warnings
 from evtport.inference.doubts import USE_ADAPTIVE, data_doubts
 from evtport.inference.fit import model_of, sample_of
+from evtport.samples.at_risk import entry_doubts
 from evtport.samples.limits import flagged_pile
 from evtport.samples.sample import descending
 from evtport.samples.top import Top
+from evtport.tail.gpd import NONE_LATE
 from evtport.tail.methods import METHODS, Method
 from evtport.tail.neyman import gpd_test
 from evtport.tail.result import TailFit
@@ -30,6 +32,7 @@ _OPEN_RATIO = 50  # between the ends of an interval for γ that says next to not
 
 def doubts(fit: TailFit, trend: Trend | None, k_was_chosen: bool) -> Iterator[str]:
     top, method = descending(sample_of(fit)), METHODS[fit.method]
+    yield from entry_doubts(sample_of(fit))
     yield from data_doubts(top, fit.k)
     yield from limit_doubts(top[: method.values_per_k * fit.k], method)
     if math.isnan(fit.standard_error):
@@ -45,7 +48,9 @@ def doubts(fit: TailFit, trend: Trend | None, k_was_chosen: bool) -> Iterator[st
     if method.heavy_only:
         with suppress(FitError):  # too few distinct values to judge, of which the above warns
             yield from _pareto_doubts(fit, trend or Trend(top), k_was_chosen)
-    elif method.on_excesses and k_was_chosen:
+    elif (
+        method.on_excesses and k_was_chosen and not top.late_entries(min(fit.k, len(top) - 1)).size
+    ):
         yield from _goodness_doubts(top[: fit.k], fit.threshold)
 
 
@@ -79,12 +84,12 @@ def _trend_doubts(trend: Trend, k: int) -> Iterator[str]:
         )
 
 
-def heaviness_score(excess: Floats, event: Floats) -> float:
+def heaviness_score(excess: Floats, event: Floats, late: Floats = NONE_LATE) -> float:
     """The score test of γ = 0 in the generalised Pareto likelihood, which holds under any limit."""
     events = float(event.sum())
-    y = excess * (events / excess.sum())
-    squares = y @ y / 2
-    return float((squares - event @ y) / np.sqrt((y * y) @ y / 3 - squares**2 / events))
+    y, unseen = (each * events / (excess.sum() - late.sum()) for each in (excess, late))
+    squares, cubes = (y @ y - unseen @ unseen) / 2, ((y * y) @ y - (unseen**3).sum()) / 3
+    return float((squares - event @ y) / np.sqrt(cubes - squares**2 / events))
 
 
 def _heaviness_doubts(trend: Trend, n: int) -> Iterator[str]:
@@ -95,7 +100,10 @@ def _heaviness_doubts(trend: Trend, n: int) -> Iterator[str]:
     events, threshold = event.sum(), trend.values[k]
     if events < _FEW_EVENTS or used[0] == threshold:
         return
-    score, hill = heaviness_score(used - threshold, event), np.log(used / threshold).sum() / events
+    entry = NONE_LATE if trend.entry is None else np.minimum(trend.entry[:k:every], used)
+    late = entry[entry > threshold]
+    score = heaviness_score(used - threshold, event, late - threshold)
+    hill = (np.log(used / threshold).sum() - np.log(late / threshold).sum()) / events
     # A small or censored sample shows little of the far tail, and its body can look light.
     cutoff = np.interp(n * (event.mean() > _NEARLY_COMPLETE), *_HEAVINESS_CUTOFFS)
     if score < min(cutoff, hill * math.sqrt(events) - 2):
@@ -120,6 +128,7 @@ def departure(trend: Trend, k: int) -> tuple[float, int, float]:
     ranks = np.r_[events.searchsorted(wanted - 1e-3) + 1, k]
     logs = np.log(trend.values[: k + 1] / trend.values[k])
     exposure = np.add.reduceat(logs, np.r_[0, ranks])[:-1].cumsum() - ranks * logs[ranks]
+    exposure -= trend.unexposed[ranks]
     shares, above = exposure[:-1] / exposure[-1], events[ranks[:-1] - 1]
     lower = special.betainc(above, events[-1] - above, shares.clip(0, 1))
     pvalues = 2 * wanted.size * np.minimum(lower, 1 - lower)

@@ -53,8 +53,8 @@ def per_event(top: Top, k: Integers, index: Floats, variance: Floats) -> Estimat
 
 
 def hill(top: Top, k: Integers) -> Estimate:
-    """(2.3)."""
-    index = mean_log_excess(top, k)
+    """(2.3). A late row counts from its entry."""
+    index = mean_log_excess(top, k) - top.unexposed(top.values[..., k]) / k
     return per_event(top, k, index, index**2)
 
 

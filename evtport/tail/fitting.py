@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from evtport._checks import Integers, Seed, generator, one_of, real_number, whole_number
-from evtport._errors import FitError, InputError
+from evtport._errors import FitError, InputError, warn
 from evtport.inference.doubts import announce, cap_doubts
 from evtport.samples.sample import Sample, as_sample, check_fittable, descending
 from evtport.samples.top import geometric_grid
@@ -98,11 +98,20 @@ def _fit_as_asked(
             raise InputError("give k or threshold, not both")
         if method.values_per_k > 1:
             raise InputError(f"the {method.label} estimator takes k, not a threshold")
-        return fit_at(sample, name, AtThreshold(real_number("threshold", threshold))), None
+        return _fit_above(sample, name, real_number("threshold", threshold)), None
     if k is None or isinstance(k, str):
         return _fit_by_rule(sample, name, "auto" if k is None else k, rng)
     k = whole_number("k", k, method.smallest_k, method.largest_k(sample.n))
     return fit_at(sample, name, AtRank(k)), None
+
+
+def _fit_above(sample: Sample, name: str, threshold: float) -> TailFit:
+    """Nothing is seen below the smallest entry, so the law starts there at the lowest."""
+    start = threshold if sample.entry is None else max(threshold, float(sample.entry.min()))
+    fit = fit_at(sample, name, AtThreshold(start))
+    if start > threshold:
+        warn(f"no row entered below {start:.10g}, so the threshold is raised to that")
+    return fit
 
 
 def tail_path(
@@ -153,6 +162,11 @@ def tail_path(
 
 def _fittable(data: Sample | ArrayLike, method: Method) -> Sample:
     sample = as_sample(data)
+    if sample.entry is not None and not method.takes_entry:
+        raise InputError(
+            f"the {method.label} estimator cannot take entry points; "
+            "use the adaptive, hill or gpd method"
+        )
     check_fittable(sample, method.depth(method.smallest_k))
     if method.takes_logs and np.count_nonzero(sample.values > 0) < 2:
         raise InputError(
@@ -182,6 +196,8 @@ def _fit_by_rule(sample: Sample, name: str, rule: Rule, rng: Seed) -> tuple[Tail
             raise InputError(f"the double bootstrap is for heavy tails, not for the {name} method")
         fit = fit_at(sample, name, AtRank(choice.k_from_stability(top, method)))
         return _with_check(fit, sample) if method.drifts else fit, None
+    if rule == "double_bootstrap" and sample.entry is not None:
+        raise InputError("the double bootstrap cannot take entry points; leave k out")
     trend = Trend(top)
     if rule == "double_bootstrap":
         k = choice.k_from_double_bootstrap(top, generator(rng))

@@ -1,4 +1,8 @@
-"""The generalised Pareto likelihood of complete or censored excesses: Toulemonde (3.2)."""
+"""The generalised Pareto likelihood of complete or censored excesses: Toulemonde (3.2).
+
+`late` holds the excesses at which rows entered above the threshold. Each takes back the term that a
+value censored there would add.
+"""
 
 import math
 from typing import NamedTuple
@@ -8,20 +12,18 @@ from scipy import optimize
 
 from evtport._checks import Flags, Floats
 from evtport._errors import FitError
-from evtport.inference.intervals import profile_interval, safe_exp
 from evtport.inference.shape import (
     BOUNDARY,
     REGULAR_ABOVE,
-    stretch,
     unstretch,
     unstretch_derivatives,
 )
-from evtport.samples.interval import Interval
 
 # Trial values of γ, roughly, at which the search looks for the hill to climb.
 _TRIALS = np.array([-4, -2.4, -1.6, -1.2, -0.9, -0.65, -0.4, -0.15, 0.15, 0.5, 1, 2, 4, 8, 16, 32])
 _FINE_TRIALS = np.r_[np.linspace(-4, 4, 160), np.linspace(4.5, 32, 56)]
 _SMALL_SAMPLE = 100
+NONE_LATE: Floats = np.empty(0)
 
 
 class Parameters(NamedTuple):
@@ -29,11 +31,14 @@ class Parameters(NamedTuple):
     scale: float
 
 
-def log_likelihood(excess: Floats, event: Flags, gamma: float, scale: float) -> float:
+def log_likelihood(
+    excess: Floats, event: Flags, gamma: float, scale: float, late: Floats = NONE_LATE
+) -> float:
     if not scale > 0 or 1 + gamma * excess.max() / scale <= 0:
         return -math.inf
     u = unstretch(excess / scale, gamma)
-    return float(-np.count_nonzero(event) * math.log(scale) - u.sum() - gamma * u[event].sum())
+    hazard = u.sum() - (unstretch(late / scale, gamma).sum() if late.size else 0)
+    return float(-np.count_nonzero(event) * math.log(scale) - hazard - gamma * u[event].sum())
 
 
 def derivatives(excess: Floats, event: Flags, gamma: float, scale: float) -> tuple[Floats, Floats]:
@@ -53,11 +58,16 @@ def derivatives(excess: Floats, event: Flags, gamma: float, scale: float) -> tup
     return np.array(gradient), np.array(hessian)
 
 
-def observed_covariance(excess: Floats, event: Flags, gamma: float, scale: float) -> Floats:
+def observed_covariance(
+    excess: Floats, event: Flags, gamma: float, scale: float, late: Floats = NONE_LATE
+) -> Floats:
     """The covariance of γ and the relative scale, or NaN where the theory gives none."""
     if gamma * event.mean() <= REGULAR_ABOVE:
         return np.full((2, 2), np.nan)
-    return np.linalg.inv(-derivatives(excess, event, gamma, scale)[1])
+    hessian = derivatives(excess, event, gamma, scale)[1]
+    if late.size:
+        hessian -= derivatives(late, np.zeros(late.size, dtype=bool), gamma, scale)[1]
+    return np.linalg.inv(-hessian)
 
 
 def asymptotic_covariance(gamma: float, event_share: float) -> Floats:
@@ -68,20 +78,21 @@ def asymptotic_covariance(gamma: float, event_share: float) -> Floats:
     return np.array([[a * a, -a], [-a, 2 * a * event_share]]) / event_share
 
 
-class _Profile:
+class Profile:
     """The likelihood per event with γ maximised out, on excesses scaled to a maximum of 1.
 
     Its argument is log(1 + θ) for θ = γ / σ, which may be any real number.
     """
 
-    def __init__(self, excess: Floats, event: Flags) -> None:
-        self.y = excess / excess.max()
-        self.flag = event.astype(np.float64)
+    def __init__(self, excess: Floats, event: Flags, late: Floats) -> None:
+        self.y = np.concatenate([excess, late]) / excess.max()
+        self.flag = np.concatenate([event, np.zeros(late.size)])
+        self.sign = np.concatenate([np.ones(excess.size), -np.ones(late.size)])
         self.events = float(np.count_nonzero(event))
 
     def parameters(self, point: float) -> Parameters:
         theta = math.expm1(point)
-        scale = float(unstretch(self.y, theta).sum()) / self.events
+        scale = float(unstretch(self.y, theta) @ self.sign) / self.events
         return Parameters(theta * scale, scale)
 
     def heights(self, points: Floats) -> tuple[Floats, Floats]:
@@ -92,7 +103,7 @@ class _Profile:
         for start in range(0, theta.size, rows):
             block = slice(start, start + rows)
             logs = np.log1p(np.multiply.outer(theta[block], self.y))
-            total[block], of_events[block] = logs.sum(axis=1), logs @ self.flag
+            total[block], of_events[block] = logs @ self.sign, logs @ self.flag
         gamma = np.maximum(total / self.events, -1)
         return np.log(theta / gamma) - (total / gamma + of_events) / self.events, gamma
 
@@ -102,19 +113,20 @@ class _Profile:
         x = theta * self.y
         ratio = self.y / (1 + x)
         if abs(theta) < 1e-4:  # the exact form cancels
-            gain = self.y**2 @ (1 / 2 - x * (2 / 3 - x * 3 / 4)) / unstretch(self.y, theta).sum()
+            series = self.y**2 * (1 / 2 - x * (2 / 3 - x * 3 / 4))
+            gain = series @ self.sign / (unstretch(self.y, theta) @ self.sign)
         else:
-            gain = 1 / theta - ratio.sum() / np.log1p(x).sum()
+            gain = 1 / theta - ratio @ self.sign / (np.log1p(x) @ self.sign)
         return float(gain - ratio @ self.flag / self.events)
 
 
-def maximum_likelihood(excess: Floats, event: Flags) -> Parameters:
+def maximum_likelihood(excess: Floats, event: Flags, late: Floats = NONE_LATE) -> Parameters:
     """The highest local maximum with γ > -1, by a scan and a root search in one dimension."""
     if not event.any():
         raise FitError("no value above the threshold is an event")
     if excess.min() == excess.max():
         raise FitError("the excesses are all equal")
-    profile = _Profile(excess, event)
+    profile = Profile(excess, event, late)
     found = None
     if excess.size > _SMALL_SAMPLE:
         found = _climb(profile, _TRIALS)
@@ -126,11 +138,11 @@ def maximum_likelihood(excess: Floats, event: Flags) -> Parameters:
                 f"the likelihood has no maximum, because {ties} values equal the threshold; "
                 "give a threshold instead of k"
             )
-        raise FitError(BOUNDARY)
+        raise FitError(BOUNDARY + ", or too few rows entered near the threshold" * bool(late.size))
     return Parameters(found.gamma, found.scale * float(excess.max()))
 
 
-def _climb(profile: _Profile, trials: Floats) -> Parameters | None:
+def _climb(profile: Profile, trials: Floats) -> Parameters | None:
     points = trials * math.log(profile.y.size + 1)
     points = np.concatenate(
         [[-36], points[points > -35]]
@@ -145,7 +157,7 @@ def _climb(profile: _Profile, trials: Floats) -> Parameters | None:
         except ValueError:  # the slope keeps its sign: a ridge on the boundary
             continue
         found = profile.parameters(root)
-        height = log_likelihood(profile.y, profile.flag > 0, *found) / profile.events
+        height = profile.heights(np.array([root or 1e-12]))[0].item()
         if found.gamma > -1 and height > best_height:
             best, best_height = found, height
     return best
@@ -173,43 +185,3 @@ def one_step(excess: Floats, event: Flags, start: Parameters) -> Parameters:
     if not log_likelihood(excess, event, *end) > before - 1:
         raise FitError("the Newton step explodes: it leaves the support or lowers the likelihood")
     return end
-
-
-def excess_quantile_interval(excess: Floats, event: Flags, depth: float, z: float) -> Interval:
-    """The profile-likelihood interval for the excess that is passed with probability e^-depth."""
-    best = maximum_likelihood(excess, event)
-    peak = log_likelihood(excess, event, *best)
-    largest = float(excess.max())
-    highest = min(max(best.gamma, 0) * 3 + 6, 600 / depth)
-
-    def deviance(log_quantile: float) -> float:
-        quantile = math.exp(log_quantile) * largest
-
-        def loss(gamma: float) -> float:
-            scale = quantile / stretch(depth, gamma)
-            return min(-log_likelihood(excess, event, gamma, scale), 1e100)
-
-        # Below this γ the law would end before the largest excess.
-        lowest = math.log1p(-quantile / largest) / depth if quantile < largest else -1
-        bounds = max(lowest, -1), highest
-        found = optimize.minimize_scalar(loss, bounds=bounds, options={"xatol": 1e-7})
-        return 2 * (peak + min(found.fun, loss(min(best.gamma, highest))))
-
-    centre = math.log(best.scale / largest * stretch(depth, best.gamma))
-    ends = profile_interval(deviance, centre, step=0.25, z=z, reach=200)
-    return Interval(*(largest * safe_exp(end) for end in ends))
-
-
-def excess_endpoint_interval(excess: Floats, event: Flags, z: float) -> Interval:
-    """The profile-likelihood interval for the largest possible excess; infinite where γ ≥ 0."""
-    best, largest = maximum_likelihood(excess, event), float(excess.max())
-    profile = _Profile(excess, event)
-    peak = log_likelihood(profile.y, event, best.gamma, best.scale / largest)
-
-    def deviance(point: float) -> float:
-        height = profile.heights(np.array([max(point, -36) or 1e-12]))[0].item()
-        return 2 * (peak - profile.events * height)
-
-    centre = math.log1p(best.gamma / best.scale * largest)
-    points = profile_interval(deviance, centre, step=0.1, z=z, reach=60)
-    return Interval(*(-largest / math.expm1(x) if x < 0 else math.inf for x in points))

@@ -21,7 +21,7 @@ def at_each_k(fit_one: SingleFit) -> Callable[[Top, Integers], Estimate]:
         results = np.full((3, *resamples, k.size), np.nan)
         failure = ""
         for row in np.ndindex(resamples):
-            one = Top(top.values[row], top.event[row])
+            one = top[row]
             for column, count in enumerate(k.tolist()):
                 try:
                     (gamma, scale), variance = fit_one(one[: count + 1], count)
@@ -43,9 +43,9 @@ def _excesses(top: Top) -> Floats:
 
 @at_each_k
 def likelihood(top: Top, k: int) -> tuple[gpd.Parameters, float]:
-    excess, event = _excesses(top), top.event[:k]
-    found = gpd.maximum_likelihood(excess, event)
-    return found, gpd.observed_covariance(excess, event, *found)[0, 0]
+    excess, event, late = _excesses(top), top.event[:k], top.late_entries(k)
+    found = gpd.maximum_likelihood(excess, event, late)
+    return found, gpd.observed_covariance(excess, event, *found, late)[0, 0]
 
 
 @at_each_k
@@ -64,9 +64,8 @@ def one_step(top: Top, k: int) -> tuple[gpd.Parameters, float]:
 @at_each_k
 def moments(top: Top, k: int) -> tuple[gpd.Parameters, float]:
     found = gpd.from_moments(_excesses(top))
-    return found, estimators.two_moment_variance(
-        found.gamma
-    ) / k if found.gamma < 1 / 4 else math.nan
+    variance = estimators.two_moment_variance(found.gamma) if found.gamma < 1 / 4 else math.nan
+    return found, variance / k
 
 
 @at_each_k

@@ -80,6 +80,14 @@ class HallModel(SampleModel):
     def law(self) -> Law:
         return Law(lambda: self.steps, self.curve)
 
+    @property
+    def title(self) -> str:
+        return f"Hall's model, k = {self.k:,}"
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return ("gamma", "beta")
+
     def fit_to(self, sample: Sample) -> "HallFit":
         return _fit(sample, self.k, self._remembered_roots)
 

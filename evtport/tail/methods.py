@@ -28,6 +28,7 @@ class Method:
     on_excesses: bool = False  # fits the generalised Pareto law to the excesses
     complete_only: bool = False
     takes_limits: bool = False  # its theory holds when many values are censored at one limit
+    takes_entry: bool = False
     bias_reduced: bool = False
     drifts: bool = False  # its bias is too large to leave out when k is automatic
     regular_range: str = "above -1/2 (-1/2 divided by the share of events, under censoring)"
@@ -63,7 +64,7 @@ _on_excesses = partial(_any_sign, takes_logs=False, smallest_k=4, costly=True, o
 _on_complete_excesses = partial(_on_excesses, complete_only=True)
 
 METHODS = {
-    "hill": Method("Hill", estimators.hill, takes_limits=True),
+    "hill": Method("Hill", estimators.hill, takes_limits=True, takes_entry=True),
     "moment": _any_sign("moment", estimators.moment, smallest_k=2, drifts=True),
     "uh": _any_sign("UH", estimators.uh, values_beyond=2, drifts=True),
     "km": Method("Kaplan-Meier integral", estimators.kaplan_meier_integral),
@@ -72,7 +73,11 @@ METHODS = {
         "extended Pareto", estimators.extended_pareto, smallest_k=2, costly=True, bias_reduced=True
     ),
     "gpd": _on_excesses(
-        "generalised Pareto", gpd_estimators.likelihood, bands=ProfileBands, takes_limits=True
+        "generalised Pareto",
+        gpd_estimators.likelihood,
+        bands=ProfileBands,
+        takes_limits=True,
+        takes_entry=True,
     ),
     "one_step": _on_excesses("one-step", gpd_estimators.one_step, takes_logs=True),
     "pickands": _any_sign(

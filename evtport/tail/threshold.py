@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import ClassVar
@@ -10,6 +11,7 @@ import numpy as np
 
 from evtport._checks import Floats
 from evtport._errors import FitError, InputError
+from evtport._text import number
 from evtport.inference.fit import model_of, with_model
 from evtport.inference.intervals import hull
 from evtport.inference.laws import Curve, ExtendedPareto, GeneralisedPareto, Law
@@ -37,9 +39,11 @@ class ThresholdModel(SampleModel):
     bands: Bands
     cut: Cut
 
+    has_quantile_formula: ClassVar[bool] = True
+
     @cached_property
     def curve(self) -> Curve:
-        return self.curve_of(self.steps.sf(self.tail.threshold))
+        return self.curve_of(self.mass_above(self.tail.threshold))
 
     @property
     def law(self) -> Law:
@@ -49,11 +53,26 @@ class ThresholdModel(SampleModel):
     def rows_read(self) -> int:
         return len(self.tail.top)
 
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return ("gamma",) if METHODS[self.method].heavy_only else ("gamma", "scale")
+
+    @property
+    def title(self) -> str:
+        above = f"k = {self.tail.k:,} above {number(self.tail.threshold, 6)}"
+        return f"{METHODS[self.method].label} fit, {above}"
+
     def fit_to(self, sample: Sample) -> TailFit:
         return fit_at(sample, self.method, self.cut)
 
     def index_band(self, confidence_level: float) -> Interval:
         return self.bands.index(normal_cutoff(confidence_level))
+
+    def parameter_band(self, name: str, confidence_level: float) -> Interval:
+        if name == "scale":
+            with suppress(FitError):
+                return self.bands.scale(normal_cutoff(confidence_level))
+        return super().parameter_band(name, confidence_level)
 
     def quantile_band(self, p: float, confidence_level: float) -> Interval:
         if p > self.curve.mass * LEVEL_SLACK:
@@ -155,7 +174,7 @@ def fit_at(sample: Sample, name: str, cut: Cut, drift: Drift | None = None) -> T
         curve_of = partial(ExtendedPareto, u, gamma=gamma, **second_order)
     else:
         curve_of = partial(GeneralisedPareto, u, gamma=gamma, scale=scale)
-        if isinstance(cut, AtRank) and not sample.n_censored:
+        if isinstance(cut, AtRank) and not sample.n_censored and sample.entry is None:
             kind = CompleteRankModel
     bands = method.bands(tail, method) if drift is None else DriftBands(tail, method, drift)
     return TailFit(

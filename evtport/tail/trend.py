@@ -6,14 +6,13 @@ proportion to the square root of j, which is a second-order parameter ρ of -1/2
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import special
 
-from evtport._checks import Floats, Integers
+from evtport._checks import Floats
 from evtport._errors import FitError
 from evtport.inference.laws import Curve
 from evtport.samples.limits import unflagged_pile
@@ -82,15 +81,19 @@ class Trend:
     def __init__(self, top: Top) -> None:
         positive = int(np.count_nonzero(top.values > 0))
         if pile := unflagged_pile(top):  # k must reach past it, whatever it is
-            top = Top(top.values, top.event & (top.values < pile.value))
-        self.values, self.flags = values, flags = spread_ties(top[:positive])
+            top = replace(top, event=top.event & (top.values < pile.value))
+        self.values, self.flags = spread_ties(top[:positive])
+        values = self.values
         if values.size < 3:
             raise FitError(
                 "choosing k needs at least 3 distinct positive values; give k, or use "
                 'method="gpd", which takes no logarithm'
             )
+        self.entry = top.entry
+        self.unexposed = np.broadcast_to(top.unexposed(values), values.shape)
+        """At each value, the exposure above it that late rows lack."""
         self.grid = geometric_grid(1, values.size - 1, _GRID_SIZE)
-        events, by_root, exposure, first, second = _running_sums(values, flags, self.grid)
+        events, by_root, exposure, first, second = _running_sums(self)
         with np.errstate(all="ignore"):
             centre = first / exposure
             spread = np.sqrt(second / exposure - centre**2)
@@ -136,22 +139,25 @@ def _share_of(top: Top, k: int, share: float) -> float:
     return float(events.searchsorted(share * events[-1]) + 1)
 
 
-def _running_sums(values: Floats, flags: NDArray[Any], grid: Integers) -> Floats:
+def _running_sums(trend: Trend) -> Floats:
     """The five sums of `_score_terms` up to each k of the grid."""
+    grid = trend.grid
     cell_sums = np.zeros((5, grid.size))
     for start in range(0, int(grid[-1]), _BLOCK):
         stop = min(start + _BLOCK, int(grid[-1]))
         cell_starts = np.r_[start, grid[(grid > start) & (grid < stop)]]
         cells = grid.searchsorted(cell_starts, side="right")
-        for sums, terms in zip(cell_sums, _score_terms(values, flags, start, stop), strict=True):
+        for sums, terms in zip(cell_sums, _score_terms(trend, start, stop), strict=True):
             sums[cells] += np.add.reduceat(terms, cell_starts - start)
     return cell_sums.cumsum(axis=1)
 
 
-def _score_terms(values: Floats, flags: NDArray[Any], start: int, stop: int) -> list[Floats]:
+def _score_terms(trend: Trend, start: int, stop: int) -> list[Floats]:
     """Events, events by root rank, and exposure by root rank to the powers 0 to 2."""
     ranks = np.arange(start + 1.0, stop + 1)
     roots = np.sqrt(ranks)
-    exposure = ranks * np.log(values[start:stop] / values[start + 1 : stop + 1])
-    event = flags[start:stop].astype(np.float64)
+    exposure = ranks * np.log(trend.values[start:stop] / trend.values[start + 1 : stop + 1])
+    if trend.entry is not None:
+        exposure = np.maximum(exposure - np.diff(trend.unexposed[start : stop + 1]), 0)
+    event = trend.flags[start:stop].astype(np.float64)
     return [event, event * roots, exposure, exposure * roots, exposure * ranks]

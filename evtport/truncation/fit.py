@@ -55,6 +55,10 @@ class TruncatedModel(Model):
     def reach(self) -> float:
         return 1 / self.values.size
 
+    @property
+    def title(self) -> str:
+        return f"fit under right truncation, k = {self.k:,}"
+
     def refit(self, rng: np.random.Generator) -> "TruncatedFit":
         return self._fit_at(rng.integers(self.values.size, size=self.values.size))
 

@@ -1,6 +1,6 @@
 """Weibull tails, whose survival function is about exp(-x^(1/θ)): Gardes and Girard (2013)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import ClassVar
@@ -60,6 +60,10 @@ class WeibullModel(SampleModel):
     def rows_read(self) -> int:
         return len(self.data.top)
 
+    @property
+    def title(self) -> str:
+        return f"Weibull tail by {self.method}, k = {self.data.k[0]:,}"
+
     def fit_to(self, sample: Sample) -> "WeibullTailFit":
         top = descending(sample)[: len(self.data.top)]
         return _fit(sample, self.method, replace(self.data, top=top, n=sample.n))
@@ -83,14 +87,15 @@ class BiasAwareModel(WeibullModel):
             band = hull(band, super().index_band(confidence_level))
         return Interval(max(band.low, 0.0), band.high)
 
-    def percentile_band(
-        self, statistic: Statistic, confidence_level: float, mass: float
-    ) -> Interval:
-        band = super().percentile_band(statistic, confidence_level, mass)
+    def percentile_bands(
+        self, statistics: Sequence[Statistic], confidence_level: float, mass: float, count: int
+    ) -> list[Interval]:
+        request = statistics, confidence_level, mass, count
+        bands = super().percentile_bands(*request)
         with suppress(FitError), collected_warnings():  # the debiased θ may not be positive
             corrected = model_of(_fit(self.sample, "debiased", _cautious_top(self.sample)))
-            return hull(band, corrected.percentile_band(statistic, confidence_level, mass))
-        return band
+            return list(map(hull, bands, corrected.percentile_bands(*request)))
+        return bands
 
 
 @dataclass(frozen=True, eq=False)

@@ -133,7 +133,7 @@ def test_rounding_is_not_taken_for_a_pile(draw):
 
 
 def test_an_automatic_gpd_fit_that_fails_its_own_test():
-    rain = evt.read_sample(DATA / "rain.csv")
+    rain = evt.datasets.load("rain")
     assert "fail the test of the generalised Pareto law (p-value 0.00029)" in doubts(rain, "gpd")
     assert "fail the test" not in doubts(rain, "gpd", threshold=13)
     assert 0.005 < rate("fail the test", lambda rng: rng.pareto(3, 400), method="gpd") < 0.1

@@ -32,6 +32,8 @@ def exceedances(table: RiskTable) -> Exceedances:
             f"{table.points[row]:g}, and has {distinct}"
         )
     log_mass, variance = table.rows(slice(row + 1)).log_survival()
+    if math.isinf(log_mass):
+        raise FitError("Kaplan-Meier falls to 0 below the threshold")
     threshold = float(table.points[row])
     if table.events[row] > 1:  # a rounded value stands for its whole cell
         threshold += _cell_widths(table.points, np.array([row])).item() / 2

@@ -15,10 +15,10 @@ from evtport.inference.fit import Fit, model_of
 from evtport.inference.laws import Law
 from evtport.inference.model import GivenLaw, SampleModel
 from evtport.inference.resampling import resample
-from evtport.samples.at_risk import risk_table
+from evtport.samples.at_risk import entry_doubts, risk_table
 from evtport.samples.interval import Interval
-from evtport.samples.sample import Sample, descending
-from evtport.samples.survival import LEVEL_SLACK, kaplan_meier
+from evtport.samples.sample import Sample, count_above, descending
+from evtport.samples.survival import LEVEL_SLACK, product_limit
 from evtport.tail.adaptive.curves import BrokenPareto, Pieces
 from evtport.tail.adaptive.data import Exceedances, exceedances
 from evtport.tail.adaptive.likelihood import Likelihood
@@ -37,6 +37,7 @@ class AdaptiveModel(SampleModel):
     weights: Floats
     start_depths: Floats  # each draw's depth at the threshold
     border_depths: Floats  # of the pieces within the data, from the threshold
+    has_quantile_formula: ClassVar[bool] = True
     allows_for_bias: ClassVar[bool] = True
 
     @property
@@ -45,12 +46,18 @@ class AdaptiveModel(SampleModel):
 
     @cached_property
     def reach(self) -> float:
+        if self.sample.entry is not None:
+            return super().reach
         floor = self.curve.mass * math.exp(self.data.table.log_survival()[0])
         return max(1 / self.sample.n, floor)
 
     @property
     def shapes_in_data(self) -> Floats:
         return self.draws.shapes[:, : self.border_depths.size - 1]
+
+    @property
+    def title(self) -> str:
+        return "adaptive fit; gamma is the shape at the top of the data"
 
     def fit_to(self, sample: Sample) -> TailFit:
         return _fit(sample)
@@ -65,6 +72,11 @@ class AdaptiveModel(SampleModel):
 
     def index_band(self, confidence_level: float) -> Interval:
         return self.central(self.shapes_in_data[:, -1], confidence_level)
+
+    def parameter_band(self, name: str, confidence_level: float) -> Interval:
+        if name == "scale":
+            return self.central(self.draws.scale, confidence_level)
+        return super().parameter_band(name, confidence_level)
 
     def quantile_band(self, p: float, confidence_level: float) -> Interval:
         if p > self.curve.mass * LEVEL_SLACK:
@@ -93,7 +105,7 @@ class AdaptiveModel(SampleModel):
             pieces = Pieces(*(np.asarray(part[row]) for part in self.draws))
             body, share = None, float(masses[row])
             if needs_body:
-                steps = kaplan_meier(resample(self.sample, rng))
+                steps = product_limit(resample(self.sample, rng))
                 body, share = (lambda: steps), steps.sf(start)
                 if not share:
                     raise FitError("no value of the resample lies above the threshold")
@@ -104,7 +116,10 @@ class AdaptiveModel(SampleModel):
 
 
 def fit_adaptive(sample: Sample) -> TailFit:
-    fit = _fit(sample)
+    try:
+        fit = _fit(sample)
+    except FitError as error:
+        raise FitError(". ".join([str(error), *entry_doubts(sample)])) from None
     return replace(fit, warnings=announce(_doubts(model_of(fit, AdaptiveModel), fit)))
 
 
@@ -124,7 +139,7 @@ def _fit(sample: Sample) -> TailFit:
     centre = Pieces.through(np.exp(weights @ np.log(heights)), borders, np.array([gamma]))
     curve = BrokenPareto(data.threshold, math.exp(-data.depth), gamma, centre)
     start_depths = data.depth + data.depth_error * noise
-    k = round(data.table.at_risk[0])
+    k = count_above(sample, data.threshold)
     return TailFit(
         AdaptiveModel(sample, data, curve, draws, weights, start_depths, likelihood.border_depths),
         n=sample.n,
@@ -141,6 +156,7 @@ def _fit(sample: Sample) -> TailFit:
 
 def _doubts(model: AdaptiveModel, fit: TailFit) -> Iterator[str]:
     top, events = descending(model.sample), round(fit.k * fit.event_share)
+    yield from entry_doubts(model.sample)
     yield from cap_doubts(top)
     if events < _FEW_EVENTS:
         yield (

@@ -23,7 +23,7 @@ class Likelihood:
     """About a hundred cells stand for the values, so that an evaluation does not depend on n."""
 
     def __init__(self, table: RiskTable) -> None:
-        depth = (table.events / table.at_risk).cumsum()
+        depth = table.hazard.cumsum()
         knot_rows = _knot_rows(table, depth)
         self.unit = float(table.points[depth.searchsorted(min(KNOT_SPACING, depth[-1] / 2))])
         self.borders = np.r_[0, table.points[knot_rows], table.points[-1]] / self.unit

@@ -1,0 +1,115 @@
+"""Block minima, as the maxima of the negated values."""
+
+import math
+from dataclasses import dataclass, field, fields
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from evtport._checks import Floats, Integers, real_number
+from evtport.inference.fit import Fit, model_of
+from evtport.inference.laws import Curve, Law
+from evtport.inference.model import Model, SampleModel
+from evtport.maxima.gev import GevFit
+from evtport.samples.interval import Interval
+from evtport.samples.sample import Sample
+from evtport.samples.survival import Survival, as_points, product_limit
+
+
+@dataclass(frozen=True)
+class _MirroredCurve(Curve):
+    original: Law
+
+    def value_at(self, depth: Floats) -> Floats:
+        return -self.original.isf(np.maximum(-np.expm1(-depth), 1e-300))
+
+    def sf(self, x: Floats) -> Floats:
+        return 1 - self.original.sf(-x)
+
+
+@dataclass(frozen=True, eq=False)
+class MirroredModel(Model):
+    negated: GevFit
+
+    has_quantile_formula: ClassVar[bool] = True
+
+    @property
+    def law(self) -> Law:
+        return Law(None, _MirroredCurve(-math.inf, 1.0, 0.0, self._inner.law))
+
+    @property
+    def steps(self) -> Survival:
+        return product_limit(Sample(-self._inner.sample.values))
+
+    @property
+    def reach(self) -> float:
+        return self._inner.reach
+
+    @property
+    def title(self) -> str:
+        return f"{self._inner.title}, of minima"
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return self._inner.parameters
+
+    @property
+    def given_rows(self) -> Integers:
+        return self._inner.given_rows
+
+    @property
+    def _inner(self) -> SampleModel:
+        return model_of(self.negated, SampleModel)
+
+    def refit(self, rng: np.random.Generator) -> "GevMinimaFit":
+        return mirrored(self._inner.refit(rng))
+
+    def fit_to_rows(self, rows: Integers) -> "GevMinimaFit":
+        return mirrored(self._inner.fit_to_rows(rows))
+
+    def index_band(self, confidence_level: float) -> Interval:
+        return self._inner.index_band(confidence_level)
+
+    def parameter_band(self, name: str, confidence_level: float) -> Interval:
+        band = self._inner.parameter_band(name, confidence_level)
+        return _flipped(band) if name == "loc" else band
+
+    def quantile_band(self, p: float, confidence_level: float) -> Interval:
+        return _flipped(self._inner.quantile_band(1 - p, confidence_level))
+
+    def probability_band(self, x: float, confidence_level: float) -> Interval:
+        return _flipped(self._inner.probability_band(-x, confidence_level), 1)
+
+
+@dataclass(frozen=True, eq=False)
+class GevMinimaFit(GevFit):
+    """A `GevFit` whose return levels and periods are those of falling below a value."""
+
+    _negated: GevFit = field(repr=False)
+
+    def return_level(self, period: ArrayLike) -> Any:
+        return -self._negated.return_level(period)
+
+    def return_level_interval(self, period: float, confidence_level: float = 0.95) -> Interval:
+        return _flipped(self._negated.return_level_interval(period, confidence_level))
+
+    def return_period(self, x: ArrayLike) -> Any:
+        return self._negated.return_period(-as_points(x))
+
+    def return_period_interval(self, x: float, confidence_level: float = 0.95) -> Interval:
+        return self._negated.return_period_interval(-real_number("x", x), confidence_level)
+
+    def to_scipy(self) -> Any:
+        return Fit.to_scipy(self)
+
+
+def mirrored(negated: GevFit) -> GevMinimaFit:
+    numbers = {each.name: getattr(negated, each.name) for each in fields(GevFit)[1:]}
+    signs = np.array([-1, 1, 1])
+    numbers |= {"loc": -negated.loc, "covariance": negated.covariance * np.outer(signs, signs)}
+    return GevMinimaFit(MirroredModel(negated), **numbers, _negated=negated)
+
+
+def _flipped(interval: Interval, total: float = 0) -> Interval:
+    return Interval(total - interval.high, total - interval.low)

@@ -1,0 +1,46 @@
+"""Where the data and a fit stand on a plot."""
+
+import re
+from contextlib import suppress
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+
+from evtport._checks import Floats
+from evtport._errors import FitError, collected_warnings
+from evtport.inference.fit import Fit, model_of
+from evtport.plots.canvas import Pen, thinned
+from evtport.samples.sample import Sample, as_sample
+from evtport.samples.survival import Survival, product_limit
+
+
+def _points(curve: Survival) -> tuple[Floats, Floats]:
+    """The values at which a step curve falls, largest first, each with the middle of its fall."""
+    before = np.r_[1, curve.survival[:-1]]
+    falls = np.flatnonzero(curve.survival < before)[::-1]
+    falls = falls[thinned(falls.size)]
+    return curve.values[falls], (curve.survival + before)[falls] / 2
+
+
+def data_points(source: Fit | Sample | ArrayLike) -> tuple[Floats, Floats]:
+    return _points(
+        model_of(source).steps if isinstance(source, Fit) else product_limit(as_sample(source))
+    )
+
+
+def tail_mass(fit: Fit) -> float:
+    tail = model_of(fit).law.tail
+    assert tail is not None
+    return tail.mass
+
+
+def pen_for(ax: Axes, fit: Fit) -> Pen:
+    return Pen.next_on(ax, re.split(r";|, by |, with ", model_of(fit).title)[0])
+
+
+def quantile_band(fit: Fit, levels: Floats) -> Floats:
+    """Its lower and upper edge; NaN where there is none."""
+    with suppress(FitError), collected_warnings():
+        return np.transpose(model_of(fit).quantile_bands(levels.tolist(), 0.95))
+    return np.full((2, levels.size), np.nan)

@@ -1,0 +1,141 @@
+"""Plots of what a fit says beyond the data."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+
+from evtport import risk
+from evtport._checks import Floats
+from evtport._errors import collected_warnings
+from evtport._text import number
+from evtport.inference.fit import Fit, model_of
+from evtport.maxima.gev import GevFit
+from evtport.maxima.minima import GevMinimaFit
+from evtport.plots.canvas import Pen, axes, dots, legend, value_axis
+from evtport.plots.points import data_points, pen_for, quantile_band, tail_mass
+from evtport.samples.survival import as_probabilities
+from evtport.tail.groups import TailComparison
+from evtport.tail.peaks import PeaksFit
+
+_BAND_POINTS = 10
+
+
+def fitted_tail(
+    fit: Fit, ax: Axes | None = None, *, label: str = "value", exceedance: ArrayLike = ()
+) -> Axes:
+    """Draw the fitted probability of exceeding each value, with its 95 % band, over the data's.
+
+    Parameters
+    ----------
+    fit : Fit
+    ax, label
+        As in `pareto_quantiles`.
+    exceedance : float or array_like
+        Mark the values that are exceeded with these probabilities.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    ax = axes(ax, "Fitted tail", label, "probability of exceeding")
+    marks = as_probabilities(exceedance).ravel()
+    _draw_tail(fit, ax, pen_for(ax, fit), marks)
+    for p, value in zip(marks, model_of(fit).law.isf(marks), strict=True):
+        ax.annotate(number(value), (value, p), (7, 4), textcoords="offset points", size="small")
+    return legend(ax)
+
+
+def groups(comparison: TailComparison, ax: Axes | None = None, *, label: str = "value") -> Axes:
+    """Draw each group's fitted tail and data, in a colour of its own.
+
+    Parameters
+    ----------
+    comparison : TailComparison
+    ax, label
+        As in `pareto_quantiles`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    ax = axes(ax, "Fitted tails", label, "probability of exceeding")
+    for name, fit in comparison.fits.items():
+        pen = Pen.next_on(ax, f"{name}: γ = {fit.gamma:.2f}")
+        _draw_tail(fit, ax, pen._replace(data_colour=pen.colour), np.empty(0))
+    return legend(ax)
+
+
+def _draw_tail(fit: Fit, ax: Axes, pen: Pen, marks: Floats) -> None:
+    values, survival = data_points(fit)
+    law, mass = model_of(fit).law, min(tail_mass(fit), 0.99)
+    shown = survival <= max(min(3 * mass, 0.5), mass, survival.min(), *marks)
+    deepest = min(survival.min() / 5, mass / 5, *(marks / 1.5))
+    levels, knots = (np.geomspace(mass, deepest, size) for size in (100, _BAND_POINTS))
+    curve, (low, high) = law.isf(levels), quantile_band(fit, knots)
+    left, right = min(values[shown].min(), curve[0]), max(values[0], curve[-1])
+    is_log = ax.get_xscale() == "log" or (0 < 10 * left < right and not ax.lines)
+    # An open or very wide band runs off the side, and does not squeeze the data.
+    edge = right * (right / left) ** 0.3 if is_log and left > 0 else right + 0.3 * (right - left)
+    ax.fill_betweenx(knots, low.clip(left), np.minimum(high, edge), **pen.band(ax))
+    dots(ax, values[shown], survival[shown], "data", pen.data_colour)
+    pen.line(ax, curve, levels)
+    if marks.size:
+        ax.plot(law.isf(marks), marks, "D", color=pen.colour, markeredgecolor="white")
+    ax.set_yscale("log")
+    value_axis(ax, "x", is_log and left > 0)
+    if np.any(high > edge):
+        ax.set_xlim(right=max(edge, ax.dataLim.x1), auto=None)
+
+
+def return_levels(fit: GevFit | PeaksFit, ax: Axes | None = None, *, label: str = "value") -> Axes:
+    """Draw return levels with their 95 % intervals, over the observed maxima or peaks.
+
+    Parameters
+    ----------
+    fit : GevFit or PeaksFit
+    ax, label
+        As in `pareto_quantiles`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    values, survival = data_points(fit)
+    rate, unit = (fit.rate, "years") if isinstance(fit, PeaksFit) else (1, "blocks")
+    longest = max(10 * fit.n, 100 * rate)
+    shortest = max(1.1, 1 / tail_mass(fit))
+    periods, knots = (np.geomspace(shortest, longest, size) / rate for size in (200, _BAND_POINTS))
+    levels = 1 / (knots * rate)
+    if isinstance(fit, GevMinimaFit):
+        survival, levels = 1 - survival, 1 - levels
+    ax = axes(ax, "Return levels", f"return period ({unit})", label)
+    pen, (low, high) = pen_for(ax, fit), quantile_band(fit, levels)
+    with collected_warnings():
+        curve = fit.return_level(periods)
+    bottom, top = min(curve.min(), values.min()), max(curve.max(), values.max())
+    limits = 1.6 * bottom - 0.6 * top, 1.6 * top - 0.6 * bottom
+    ax.fill_between(knots, low.clip(*limits), high.clip(*limits), **pen.band(ax))
+    pen.line(ax, periods, curve)
+    dots(ax, 1 / (survival * rate), values, "data", pen.data_colour)
+    value_axis(ax, "x", is_log=True)
+    value_axis(ax, "y")
+    if np.any(high > limits[1]):
+        ax.set_ylim(top=max(limits[1], ax.dataLim.y1), auto=None)
+    return legend(ax)
+
+
+def risk_measures(fit: Fit, ax: Axes, *, label: str, level: float) -> Axes:
+    """The value at risk and the CTE at each level, with those of the level asked for."""
+    p = 1 - level
+    tails = np.geomspace(min(20 * p, max(0.5, p)), p / 10, 25)
+    axes(ax, f"Risk measures at level {level:g}", "1 − level", label)
+    for name, measure in (("value at risk", risk.value_at_risk), ("CTE", risk.cte)):
+        with collected_warnings():
+            value, curve = measure(fit, level), [measure(fit, 1 - each) for each in tails]
+        pen = Pen.next_on(ax, f"{name}: {number(value)}")
+        pen.line(ax, tails, curve)
+        ax.plot(p, value, "D", color=pen.colour, markeredgecolor="white")
+    ax.set_xscale("log")
+    ax.invert_xaxis()
+    value_axis(ax, "y")
+    return legend(ax)

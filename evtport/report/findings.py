@@ -1,0 +1,194 @@
+"""What the report says of one sample: the answers, the evidence and the doubts."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from evtport._errors import FitError, InputError, collected_warnings
+from evtport._text import number
+from evtport.inference.doubts import announce
+from evtport.inference.fit import model_of
+from evtport.maxima.fitting import trend_doubts
+from evtport.report.questions import Answer, Questions
+from evtport.samples import clusters
+from evtport.samples.interval import Interval
+from evtport.samples.sample import Sample, as_complete_sample, by_group, descending
+from evtport.samples.series import years_of
+from evtport.tail.adaptive.fit import AdaptiveModel
+from evtport.tail.fitting import fit_tail
+from evtport.tail.methods import ADAPTIVE, METHODS
+from evtport.tail.peaks import PeaksFit, PeaksModel, fit_peaks
+from evtport.tail.result import TailFit
+
+_CLASSICAL = ("hill", "moment", "gpd")
+_LARGEST_SEARCH = 20_000  # values, among which the likelihood may look for its own k
+_DEFAULT_YEARS = (10, 100, 200)
+
+
+class Subject(NamedTuple):
+    name: str  # of its group, if any
+    sample: Sample
+    dates: Any = None
+    share: float = 1  # of all values, and so of those in a year
+    unasked_series: Any = None
+
+
+class Rival(NamedTuple):
+    """A classical estimator's answer to the leading question."""
+
+    label: str
+    k: str
+    gamma: str
+    quantile: str
+    verdict: str
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    subject: Subject
+    fit: TailFit | PeaksFit
+    questions: Questions
+    answers: list[Answer]
+    doubts: list[str]
+
+    @property
+    def quantiles(self) -> list[Answer]:
+        return [answer for answer in self.answers if answer.exceedance]
+
+    @property
+    def adaptive(self) -> AdaptiveModel:
+        is_peaks = isinstance(self.fit, PeaksFit)
+        return (
+            model_of(self.fit, PeaksModel).inner if is_peaks else model_of(self.fit, AdaptiveModel)
+        )
+
+    @property
+    def farthest(self) -> Answer:
+        return min(self.quantiles, key=lambda answer: answer.exceedance or 1)
+
+
+def subjects_of(sample: Sample, dates: Any, labels: Any) -> list[Subject]:
+    if labels is None:
+        return [Subject("", sample, dates)]
+    return [
+        Subject(name, part, None if dates is None else dates[labels == name], part.n / sample.n)
+        for name, part in by_group(sample, labels).items()
+    ]
+
+
+def examine(subject: Subject, questions: Questions, run: Any) -> Finding:
+    with collected_warnings() as doubts:
+        if questions.per_year is not None:
+            questions = replace(questions, per_year=questions.per_year * subject.share)
+        fit, questions = _fit(subject, questions, run)
+        if not (questions.exceedance or questions.period):
+            questions = _with_sensible_quantiles(questions, model_of(fit).reach)
+        answers = questions.answers(fit)
+        if subject.unasked_series is not None:
+            remedy = "name the column of dates with --date"
+            announce(clusters.cluster_doubts(subject.unasked_series, fit.threshold, remedy))
+        dated = (
+            subject.unasked_series
+            if subject.dates is None
+            else pd.Series(subject.sample.values, subject.dates)
+        )
+        if dated is not None and _is_yearly(dated.index):
+            announce(
+                trend_doubts(Sample(dated.dropna()), years_of(dated.dropna()), 1, "use evtport gev")
+            )
+    return Finding(subject, fit, questions, answers, doubts)
+
+
+def _is_yearly(dates: Any) -> bool:
+    return bool(dates.year.is_unique)
+
+
+def _fit(subject: Subject, questions: Questions, run: Any) -> tuple[TailFit | PeaksFit, Questions]:
+    """A regular series is declustered. Other dates just say how many values a year has."""
+    sample, dates = subject.sample, subject.dates
+    series = sample if dates is None else pd.Series(sample.values, dates)
+    is_complete = not sample.n_censored and sample.entry is None
+    if run is not None or (is_complete and dates is not None and _is_regular(series)):
+        as_complete_sample(sample, "declustering")
+        peaks = fit_peaks(series, run=run, per_year=questions.per_year)
+        return peaks, replace(questions, per_year=peaks.rate, observation="cluster")
+    if dates is not None and questions.per_year is None:
+        years = np.ptp(np.asarray(years_of(series))) * (1 + 1 / max(dates.nunique() - 1, 1))
+        if not years:
+            raise InputError("all dates are the same, so they give no rate; leave out the dates")
+        questions = replace(questions, per_year=1 if _is_yearly(dates) else sample.n / years)
+    return fit_tail(sample, ADAPTIVE), questions
+
+
+def _is_regular(series: Any) -> bool:
+    try:
+        clusters.as_record(series, None, "raise")
+    except InputError:
+        return False
+    return not _is_yearly(series.index)
+
+
+def _with_sensible_quantiles(questions: Questions, reach: float) -> Questions:
+    """In years, the usual periods. Else powers of ten, up to one step beyond the data."""
+    if questions.per_year is not None:
+        return replace(
+            questions,
+            period=[x for x in _DEFAULT_YEARS if x * questions.per_year > 1]
+            or [10 / questions.per_year],
+        )
+    last = max(round(-math.log10(reach) + 0.6), 2)
+    return replace(
+        questions, exceedance=[10.0**-power for power in range(max(last - 2, 1), last + 1)]
+    )
+
+
+def rivals(finding: Finding) -> Iterator[Rival]:
+    sample, ours = finding.adaptive.sample, finding.farthest
+    p, level, chosen = (
+        float(ours.exceedance or 0),
+        finding.questions.confidence_level,
+        _LARGEST_SEARCH,
+    )
+    for method in _CLASSICAL:
+        label = METHODS[method].label
+        if sample.entry is not None and not METHODS[method].takes_entry:
+            continue
+        options: dict[str, Any] = {}
+        if method == "gpd" and sample.n > _LARGEST_SEARCH:
+            options["threshold"] = descending(sample).values[min(chosen, _LARGEST_SEARCH // 4)]
+        try:
+            with collected_warnings():
+                fit = fit_tail(sample, method, **options)
+                shape, value, band = (
+                    fit.confidence_interval(level),
+                    fit.isf(p),
+                    fit.isf_interval(p, level),
+                )
+        except (FitError, InputError) as error:
+            yield Rival(label, "", "", "", f"No fit: {error}")
+            continue
+        chosen = fit.k
+        if ours.interval.low <= value <= ours.interval.high:
+            verdict = "Agrees"
+        else:
+            overlap = band.low <= ours.interval.high and ours.interval.low <= band.high
+            verdict = "Differs, though the intervals overlap" if overlap else "Disagrees"
+        doubt = "".join(
+            f". Its doubt: {re.split('[:;,]| [(]', each)[0]}" for each in fit.warnings[:1]
+        )
+        yield Rival(
+            label,
+            f"{fit.k:,}",
+            with_ends(fit.gamma, shape, 2),
+            with_ends(value, band),
+            verdict + doubt,
+        )
+
+
+def with_ends(value: float, interval: Interval, digits: int = 4) -> str:
+    return "{} ({} to {})".format(*(number(x, digits) for x in (value, *interval)))

@@ -1,0 +1,78 @@
+"""A finding in plain words."""
+
+from evtport._text import number
+from evtport.inference.display import described
+from evtport.report.findings import Finding, with_ends
+from evtport.samples.sample import descending
+from evtport.samples.survival import LEVEL_SLACK
+from evtport.tail.peaks import PeaksFit
+
+
+def reach_of_the_data(finding: Finding) -> str:
+    model, questions = finding.adaptive, finding.questions
+    top, reach = descending(model.sample), model.reach
+    rarity = f"1 in {number(1 / reach, 2)} {questions.observation}s"
+    if questions.per_year is not None:
+        rarity = f"once in {number(1 / reach / questions.per_year, 2)} years"
+    largest = f"The largest value is {number(top.values[0], 6)}"
+    if not top.event[0]:
+        largest += ", and it is just a lower bound"
+    beyond = [x.label for x in finding.quantiles if (x.exceedance or 1) < reach / LEVEL_SLACK]
+    rest = "All the quantiles above lie within that."
+    if beyond:
+        rest = f"Beyond that the answer rests on the model: {'; '.join(beyond)}."
+    return f"{largest}. The data themselves show what is exceeded about {rarity}. {rest}"
+
+
+def kind_of_tail(finding: Finding) -> str:
+    fit, level = finding.fit, finding.questions.confidence_level
+    low, high = band = fit.confidence_interval(level)
+    shape = f"Its shape γ at the top of the data is {with_ends(fit.gamma, band, 2)}."
+    if high < 0:
+        end = with_ends(fit.endpoint, fit.endpoint_interval(level))
+        return f"The tail is bounded. {shape} It ends at {end}."
+    if low <= 0:
+        lean = (
+            "heavy"
+            if fit.gamma > 0.15
+            else "bounded"
+            if fit.gamma < -0.15
+            else "light, like an exponential one"
+        )
+        return (
+            f"The tail looks {lean}, but the data do not settle its kind. {shape} Above 0 is "
+            "heavy, and below 0 is bounded."
+        )
+    growth = (
+        f"Each tenfold step in rarity adds about {number(10**fit.gamma, 2)} times as much as the "
+        "one before."
+    )
+    moment = "mean" if high >= 1 else "variance" if high >= 0.5 else ""
+    return f"The tail is heavy. {shape} {growth}" + f" The {moment} may be infinite." * bool(moment)
+
+
+def basis(finding: Finding) -> str:
+    fit, per_year = finding.fit, finding.questions.per_year
+    if isinstance(fit, PeaksFit):
+        return (
+            f"The fit is to the peaks of {fit.n_clusters:,} clusters above "
+            f"{number(fit.threshold, 6)}, "
+            f"in {number(fit.years, 3)} years observed. The extremal index is "
+            f"{fit.extremal_index:.2f}, "
+            f"and a cluster ends after a run of {fit.run}."
+        )
+    yearly = "" if per_year is None else f" A year has {number(per_year)} values."
+    return (
+        f"The fit is to {described(finding.subject.sample)}. It uses the {fit.k:,} above "
+        f"{number(fit.threshold, 6)}, and takes the values to be independent and from one "
+        f"law.{yearly}"
+    )
+
+
+def doubt_and_step(doubt: str) -> tuple[str, str]:
+    problem, _, step = doubt.rpartition("; ")
+    return (_sentence(problem), _sentence(step)) if problem else (_sentence(doubt), "")
+
+
+def _sentence(text: str) -> str:
+    return f"{text[0].upper()}{text[1:]}."

@@ -1,0 +1,140 @@
+"""Fit the tails of several groups in one way, and test whether they share γ."""
+
+import math
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy import optimize, special
+
+from evtport._checks import one_of, probability
+from evtport._errors import FitError, InputError, collected_warnings, warn
+from evtport._text import aligned, number
+from evtport.inference.fit import model_of
+from evtport.samples.sample import Sample, as_sample
+from evtport.tail.fitting import Rule, fit_tail
+from evtport.tail.methods import NAMES
+from evtport.tail.result import TailFit
+from evtport.tail.threshold import ThresholdModel
+
+_COLUMNS = ["n", "n_censored", "k", "threshold", "gamma", "low", "high", "standard_error", "reason"]
+
+
+@dataclass(frozen=True, eq=False)
+class TailComparison:
+    """The result of `compare_tails`.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        A row for each group: `n`, `n_censored`, `k`, `threshold`, `gamma` with `low`, `high` and
+        `standard_error`, and the `reason` why it has no fit, if so.
+    statistic, pvalue : float
+        The chi-squared test that all fitted groups have one γ. NaN if there are fewer than two.
+    fits : dict
+        The `TailFit` of each group that has one.
+    """
+
+    table: pd.DataFrame = field(repr=False)
+    statistic: float
+    pvalue: float
+    fits: dict[Hashable, TailFit] = field(repr=False)
+
+    def __str__(self) -> str:
+        rows = [["group", "n", "k", "gamma", "interval"]]
+        for row in self.table.itertuples():
+            ends = f"{number(row.low)} to {number(row.high)}"
+            result = (
+                [f"no fit: {row.reason}"]
+                if row.reason
+                else [number(row.k), number(row.gamma), ends]
+            )
+            rows.append([str(row.Index), number(row.n), *result])
+        return f"{aligned(rows)}\nequal gamma: p-value {number(self.pvalue, 2)}"
+
+
+def compare_tails(
+    groups: Mapping[Any, Sample | ArrayLike],
+    method: str = "hill",
+    *,
+    k: int | Rule | None = None,
+    threshold: float | None = None,
+    confidence_level: float = 0.95,
+) -> TailComparison:
+    """Fit each of several independent groups, and test whether they have one tail index.
+
+    The test is a likelihood ratio for "gpd", and for "hill" at a given k or threshold. Otherwise it
+    is Wald's, on the bias-corrected estimates where there are such.
+
+    Parameters
+    ----------
+    groups : mapping of name to Sample or array_like
+    method, k, threshold
+        As in `fit_tail`. A group that cannot be fitted gets its reason in the table, and a warning.
+    confidence_level : float
+
+    Returns
+    -------
+    TailComparison
+
+    Examples
+    --------
+    >>> import numpy as np, evtport as evt
+    >>> light, heavy = np.random.default_rng(0).random((2, 500)) ** [[-0.3], [-0.6]]
+    >>> evt.compare_tails({"light": light, "heavy": heavy}, k=100).pvalue < 0.001
+    True
+    """
+    one_of("method", method, NAMES)
+    level = probability("confidence_level", confidence_level)
+    if not isinstance(groups, Mapping) or len(groups) < 2:
+        raise InputError("a comparison needs at least two groups, as a mapping of name to sample")
+    fits: dict[Hashable, TailFit] = {}
+    rows, doubts = [], []
+    for name, data in groups.items():
+        row: dict[str, Any] = {"reason": ""}
+        try:
+            with collected_warnings() as notices:
+                sample = as_sample(data)
+                row |= {"n": sample.n, "n_censored": sample.n_censored}
+                fit = fit_tail(sample, method, k=k, threshold=threshold)
+                row |= vars(fit) | fit.confidence_interval(level)._asdict()
+            fits[name] = fit
+        except (FitError, InputError) as error:
+            row["reason"] = str(error)
+            notices.append(f"no fit: {error}")
+        rows.append(row)
+        doubts += [f'group "{name}": {notice}' for notice in notices]
+    if not fits:
+        raise FitError(f"no group can be fitted; {doubts[-1]}")
+    for doubt in doubts:
+        warn(doubt)
+    table = pd.DataFrame(rows, pd.Index(list(groups), name="group", tupleize_cols=False), _COLUMNS)
+    return TailComparison(table, *equal_shapes(fits), fits)
+
+
+def equal_shapes(fits: Mapping[Hashable, TailFit]) -> tuple[float, float]:
+    deviances = {name: _deviance(fit) for name, fit in fits.items()}
+    usable = [name for name, fit in fits.items() if math.isfinite(deviances[name](fit.gamma))]
+    for name in fits.keys() - set(usable):
+        warn(
+            f'group "{name}" has no standard error, and is left out of the test; use the gpd method'
+        )
+    if len(usable) < 2:
+        return math.nan, math.nan
+    centres = [getattr(fits[name], "gamma_corrected", None) or fits[name].gamma for name in usable]
+    found = optimize.minimize_scalar(
+        lambda gamma: sum(deviances[name](gamma) for name in usable),
+        bounds=(min(centres), max(centres)),
+        options={"xatol": 1e-8},
+    )
+    statistic = max(float(found.fun), 0.0)
+    return statistic, float(special.chdtrc(len(usable) - 1, statistic))
+
+
+def _deviance(fit: TailFit) -> Callable[[float], float]:
+    model = model_of(fit)
+    if isinstance(model, ThresholdModel):
+        return model.bands.deviance
+    return lambda gamma: ((gamma - fit.gamma) / fit.standard_error) ** 2
