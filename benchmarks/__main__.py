@@ -8,14 +8,22 @@ import warnings
 import numpy as np
 import scipy
 
-from benchmarks import accuracy_models, accuracy_scoreboard, accuracy_tail, speed_fits, speed_scale
+from benchmarks import (
+    accuracy_jobs,
+    accuracy_models,
+    accuracy_scoreboard,
+    accuracy_tail,
+    speed_fits,
+    speed_scale,
+)
 from evtport import EvtportWarning
 
 GROUPS = {
     "speed": speed_fits.BENCHMARKS | speed_scale.BENCHMARKS,
     "accuracy": accuracy_scoreboard.BENCHMARKS
     | accuracy_tail.BENCHMARKS
-    | accuracy_models.BENCHMARKS,
+    | accuracy_models.BENCHMARKS
+    | accuracy_jobs.BENCHMARKS,
 }
 ON_REQUEST = {"sweep"}
 

@@ -14,6 +14,7 @@ import pandas as pd
 from scipy import stats
 
 import evtport as evt
+from benchmarks.accuracy_jobs import flows, with_deductibles
 from benchmarks.measure import (
     Rows,
     allocated_megabytes,
@@ -75,6 +76,33 @@ def _bootstrap(n: int) -> Callable[[], Any]:
     return partial(evt.bootstrap, evt.fit_tail(evt.Sample(z, event=event), k=n // 100))
 
 
+def _late_fit(n: int) -> Callable[[], Any]:
+    sample = with_deductibles(studies.pareto(0.5), n, np.random.default_rng(0))
+    return lambda: evt.fit_tail(
+        evt.Sample(sample.values, event=sample.event, entry=sample.entry), "adaptive"
+    )
+
+
+def _counted_fit(n: int) -> Callable[[], Any]:
+    values, counts = np.unique(censored_pareto(n)[0].round(1), return_counts=True)
+    return lambda: evt.fit_tail(evt.Sample(values, counts=counts), "adaptive")
+
+
+def _layer(n: int) -> Callable[[], Any]:
+    fit = evt.fit_tail(censored_pareto(n)[0], "adaptive")
+    return partial(evt.risk.interval, evt.risk.layer, fit, retention=10, limit=10, n_resamples=200)
+
+
+def _peaks(n: int) -> Callable[[], Any]:
+    values = flows(n // 365 + 1, np.random.default_rng(0))[:n]
+    return partial(evt.fit_peaks, pd.Series(values, pd.date_range("1900", periods=n, freq="h")))
+
+
+def _trend(n: int) -> Callable[[], Any]:
+    time = np.arange(n) / n
+    return partial(evt.fit_gev, stats.genextreme(-0.2).rvs(n, 0) + time, covariates={"time": time})
+
+
 GROWING: dict[str, tuple[int, Callable[[int], Callable[[], Any]]]] = {
     "Sample and automatic fit": (10**7, lambda n: partial(automatic_fit, *censored_pareto(n))),
     "`np.argsort`, as a control": (10**7, lambda n: partial(np.argsort, censored_pareto(n)[0])),
@@ -89,6 +117,15 @@ GROWING: dict[str, tuple[int, Callable[[int], Callable[[], Any]]]] = {
     ),
     "GEV fit": (1000, lambda n: partial(evt.fit_gev, stats.genextreme(-0.2).rvs(n, 0))),
     "Truncated fit and quantile": (10**5, _truncated),
+    "Adaptive fit with deductibles": (10**5, _late_fit),
+    "Adaptive fit of counts that add up to n": (10**5, _counted_fit),
+    "A layer with its interval": (10**5, _layer),
+    "Peaks of a dated series": (10**5, _peaks),
+    "GEV fit with a trend": (1000, _trend),
+    "Four groups": (
+        10**5,
+        lambda n: partial(evt.compare_tails, dict(enumerate(np.split(censored_pareto(n)[0], 4)))),
+    ),
 }
 
 
@@ -114,6 +151,22 @@ def processes() -> Rows:
         yield compared("A study on two processes", "one process", *seconds(*works, repeats=3))
 
 
+def report() -> Rows:
+    z, event = censored_pareto(10**6)
+    with tempfile.TemporaryDirectory() as folder:
+        file, page = Path(folder, "claims.csv"), Path(folder, "report.html")
+        pd.DataFrame({"loss": z, "event": 1 * event}).to_csv(file, index=False)
+        start = [sys.executable, "-m", "evtport"]
+        commands = [*start, "report", file, "--output", page], [*start, "estimate", file]
+        times = seconds(
+            *(partial(subprocess.run, x, capture_output=True, check=True) for x in commands)
+        )
+        size = page.stat().st_size / 1e6
+    yield compared(
+        f"`evtport report` of a million rows ({size:.1f} MB)", "`evtport estimate`", *times
+    )
+
+
 def startup() -> Rows:
     commands = ([sys.executable, "-m", "evtport", "--help"], [sys.executable, "-c", "pass"])
     works = [
@@ -125,6 +178,7 @@ def startup() -> Rows:
 BENCHMARKS = {
     "reading": reading,
     "workbook": workbook,
+    "report": report,
     "growth": growth,
     "processes": processes,
     "startup": startup,

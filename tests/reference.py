@@ -1,11 +1,13 @@
 """Reference samples and values; tests/data/README.md says where each comes from."""
 
 import json
+import warnings
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+import rdata
 
 import evtport as evt
 
@@ -62,3 +64,18 @@ def greenwood(sample, x):
         survival *= 1 - deaths / at_risk
         variance += deaths / (at_risk * (at_risk - deaths))
     return survival, np.sqrt(variance)
+
+
+def saved_by_r(name):
+    """A list in jobs.rds, by rdata's own conversion."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return {key: np.asarray(x) for key, x in rdata.read_rds(DATA / "jobs.rds")[name].items()}
+
+
+def with_deductibles(n, law, deductibles, limit=np.inf, seed=0):
+    """Each row is drawn given that it exceeds its own deductible."""
+    rng = np.random.default_rng(seed)
+    entry = rng.choice(deductibles, n)
+    values = law.isf(law.sf(entry) * (1 - rng.random(n)))
+    return evt.Sample(np.minimum(values, limit), censored=values > limit, entry=entry)

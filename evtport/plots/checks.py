@@ -116,7 +116,7 @@ def quantiles(fit: Fit, ax: Axes | None = None, *, label: str = "value") -> Axes
     is_wide = bool(ends) and 0 < 30 * min(ends[0], fitted.min()) < ends[1]
     value_axis(ax, "x", is_wide)
     value_axis(ax, "y", is_wide)
-    return legend(ax)
+    return legend(ax) if len(ax.lines) > 2 else ax  # one fit's dot would pass for a value
 
 
 def mean_excess(

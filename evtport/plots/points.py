@@ -36,7 +36,7 @@ def tail_mass(fit: Fit) -> float:
 
 
 def pen_for(ax: Axes, fit: Fit) -> Pen:
-    return Pen.next_on(ax, re.split(r";|, by |, with ", model_of(fit).title)[0])
+    return Pen.next_on(ax, re.split(r";|, by |, with | above ", model_of(fit).title)[0])
 
 
 def quantile_band(fit: Fit, levels: Floats) -> Floats:

@@ -11,7 +11,7 @@ from evtport._text import number
 from evtport.inference.fit import Fit, model_of
 from evtport.maxima.gev import GevFit
 from evtport.maxima.minima import GevMinimaFit
-from evtport.plots.canvas import Pen, axes, dots, legend, value_axis
+from evtport.plots.canvas import DATA, Pen, axes, dots, legend, value_axis
 from evtport.plots.points import data_points, pen_for, quantile_band, tail_mass
 from evtport.samples.survival import as_probabilities
 from evtport.tail.groups import TailComparison
@@ -77,7 +77,13 @@ def _draw_tail(fit: Fit, ax: Axes, pen: Pen, marks: Floats) -> None:
     # An open or very wide band runs off the side, and does not squeeze the data.
     edge = right * (right / left) ** 0.3 if is_log and left > 0 else right + 0.3 * (right - left)
     ax.fill_betweenx(knots, low.clip(left), np.minimum(high, edge), **pen.band(ax))
-    dots(ax, values[shown], survival[shown], "data", pen.data_colour)
+    dots(
+        ax,
+        values[shown],
+        survival[shown],
+        "data" if pen.data_colour == DATA else None,
+        pen.data_colour,
+    )
     pen.line(ax, curve, levels)
     if marks.size:
         ax.plot(law.isf(marks), marks, "D", color=pen.colour, markeredgecolor="white")

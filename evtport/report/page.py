@@ -175,6 +175,7 @@ def _section(finding: Finding, label: str, is_grouped: bool, is_drawn: bool) -> 
         "answers": finding.answers,
         "farthest": finding.farthest,
         "ours": with_ends(finding.farthest.value, finding.farthest.interval),
+        "headline": words.headline(finding),
         "reach": words.reach_of_the_data(finding),
         "kind": words.kind_of_tail(finding),
         "basis": words.basis(finding),

@@ -3,17 +3,33 @@
 from evtport._text import number
 from evtport.inference.display import described
 from evtport.report.findings import Finding, with_ends
+from evtport.report.questions import Questions
 from evtport.samples.sample import descending
 from evtport.samples.survival import LEVEL_SLACK
 from evtport.tail.peaks import PeaksFit
 
 
+def headline(finding: Finding) -> str:
+    answer, questions = finding.farthest, finding.questions
+    value, low, high = (number(float(f"{x:.3g}")) for x in (answer.value, *answer.interval))
+    if low == high:  # rounding would hide the interval
+        value, low, high = (number(x, 8) for x in (answer.value, *answer.interval))
+    rarity = _rarity(answer.exceedance or 1, questions, 4)
+    return (
+        f"The level that is exceeded {rarity} is about {value}. It could be from {low} to {high}."
+    )
+
+
+def _rarity(p: float, questions: Questions, digits: int) -> str:
+    if questions.per_year is None:
+        return f"by 1 {questions.observation} in {number(1 / p, digits)}"
+    return f"once in {number(1 / p / questions.per_year, digits)} years"
+
+
 def reach_of_the_data(finding: Finding) -> str:
     model, questions = finding.adaptive, finding.questions
     top, reach = descending(model.sample), model.reach
-    rarity = f"1 in {number(1 / reach, 2)} {questions.observation}s"
-    if questions.per_year is not None:
-        rarity = f"once in {number(1 / reach / questions.per_year, 2)} years"
+    rarity = _rarity(reach, questions, 2)
     largest = f"The largest value is {number(top.values[0], 6)}"
     if not top.event[0]:
         largest += ", and it is just a lower bound"
@@ -21,7 +37,7 @@ def reach_of_the_data(finding: Finding) -> str:
     rest = "All the quantiles above lie within that."
     if beyond:
         rest = f"Beyond that the answer rests on the model: {'; '.join(beyond)}."
-    return f"{largest}. The data themselves show what is exceeded about {rarity}. {rest}"
+    return f"{largest}. The data themselves show what is exceeded {rarity}. {rest}"
 
 
 def kind_of_tail(finding: Finding) -> str:

@@ -1,7 +1,9 @@
+import numpy as np
 import pandas as pd
 import pytest
 
 import evtport as evt
+from tests.reference import ignore_doubts
 
 
 def test_an_incomplete_last_block_is_reported():
@@ -21,3 +23,27 @@ def test_calendar_blocks_with_a_missing_and_a_thin_year():
 def test_calendar_blocks_need_dates():
     with pytest.raises(evt.InputError, match="need dates"):
         evt.block_maxima([1, 2, 3])
+
+
+@ignore_doubts
+@pytest.mark.parametrize(
+    ("block", "ends"),
+    [
+        ("365D", ["2001-03-14", "2002-03-14"]),
+        ("30D", ["2000-04-13", "2000-05-13"]),
+        ("6M", ["2000-08-31", "2001-02-28"]),
+        ("2Y", ["2001-12-31", "2003-12-31"]),
+        ("Y-SEP", ["2000-09-30", "2001-09-30"]),
+        ("2 weeks", ["2000-03-26", "2000-04-09"]),
+    ],
+)
+def test_a_multiple_counts_from_the_earliest_dates_period(block, ends):
+    days = pd.Series(np.arange(2000.0), pd.date_range("2000-03-15", periods=2000))[::-1]
+    assert evt.block_maxima(days, block)[:2].tolist() == days[pd.to_datetime(ends)].tolist()
+    assert evt.block_maxima(days, block, minima=True)[:2].tolist() == [0, days[ends[0]] + 1]
+
+
+@pytest.mark.parametrize("block", ["0D", "1.5Y", "-2Y", "YS-OCT", "fortnight"])
+def test_a_block_that_cannot_be_honoured_is_refused(block):
+    with pytest.raises(evt.InputError, match="block must be"):
+        evt.block_maxima(pd.Series(1.0, pd.date_range("2000", periods=900)), block)

@@ -99,3 +99,13 @@ def test_a_backtest_forecasts_from_a_fit_that_has_not_seen_the_end():
     assert table.loc[2500][1:].tolist() == close(early.forecast(levels, last=series[2499]))
     assert (table.high - table.low)[2002] > (table.high - table.low)[2001]  # after the gap
     assert table.observed.between(table.low, table.high).mean() == pytest.approx(0.5, abs=0.04)
+
+
+@pytest.mark.parametrize("step", ["10D", "30D", "60D", "36h", "B", "3MS", "400D"])
+def test_any_constant_step_has_no_gaps(step):
+    values = evt.simulate_gumbel_ar(200, 0.5, rng=0)
+    series = pd.Series(values, pd.date_range("1900-01-01", periods=200, freq=step))
+    assert evt.fit_gumbel_ar(series).alpha == evt.fit_gumbel_ar(values).alpha
+    if step != "B":
+        with pytest.warns(evt.EvtportWarning, match="1 of 200"):
+            evt.fit_gumbel_ar(series.drop(series.index[7]), nan_policy="omit")

@@ -1,4 +1,5 @@
 import io
+import itertools
 
 import numpy as np
 import pytest
@@ -7,7 +8,7 @@ from matplotlib.figure import Figure
 
 import evtport as evt
 from evtport import plots
-from tests.reference import censored_pareto, close, columns
+from tests.reference import censored_pareto, close, columns, ignore_doubts
 
 
 @pytest.fixture(scope="module")
@@ -71,3 +72,75 @@ def test_the_generalised_quantile_plot_has_the_thesiss_points():
     uh = [values[j] * np.log(values[:j] / values[j]).mean() for j in range(1, 5)]
     x, y = evt.plots.generalised_quantiles(values, Figure().add_subplot()).lines[0].get_data()
     assert np.c_[x, y] == pytest.approx(np.log(np.c_[6 / np.arange(1, 5), uh]))
+
+
+@ignore_doubts
+@pytest.mark.parametrize(
+    "draw", [plots.path, plots.fitted_tail, plots.pareto_quantiles, plots.quantiles]
+)
+def test_two_fits_on_one_axes_differ_in_colour_and_label(draw, fit):
+    ax = draw(fit, Figure().add_subplot())
+    earlier = list(ax.lines)
+    added = draw(evt.fit_tail(censored_pareto(1000, seed=1), k=100), ax).lines[len(earlier) :]
+    named = [line for line in added if not line.get_label().startswith("_")]
+    assert named
+    for attribute in ("get_color", "get_label"):
+        assert not {getattr(x, attribute)() for x in named} & {
+            getattr(x, attribute)() for x in earlier
+        }
+
+
+@ignore_doubts
+@pytest.mark.parametrize("span", [1.5, 4, 12, 40, 300, 1e6])
+def test_the_fitted_tail_has_a_band_a_mark_and_labels_that_do_not_touch(span):
+    values = 1e5 * span ** (np.random.default_rng(0).exponential(size=300) / 7)
+    fitted, figure = evt.fit_tail(values, k=150), Figure(figsize=(4.4, 3.5), layout="constrained")
+    ax = plots.fitted_tail(fitted, figure.add_subplot(), exceedance=0.002)
+    assert [fitted.isf(0.002), 0.002] in [line.get_xydata().tolist()[0] for line in ax.lines]
+    outline = ax.collections[0].get_paths()[0].vertices
+    lowest = outline[outline[:, 1] == outline[:, 1].min()]
+    assert lowest[:, 0].min() == close(fitted.isf_interval(lowest[0, 1]).low)
+    figure.draw_without_rendering()
+    left, right = ax.get_xlim()
+    labels = [
+        x
+        for x in ax.get_xticklabels(which="both")
+        if x.get_text() and left <= x.get_position()[0] <= right
+    ]
+    boxes = sorted((x.get_window_extent() for x in labels), key=lambda box: box.x0)
+    assert len(boxes) >= 2
+    assert all(a.x1 < b.x0 for a, b in itertools.pairwise(boxes))
+
+
+def test_the_mean_excess_has_the_band_of_a_mean_and_the_fits_threshold():
+    x = columns("gpd")
+    ax = plots.mean_excess(evt.fit_tail(x, "gpd", threshold=1), Figure().add_subplot())
+    threshold, mean = ax.lines[0].get_xydata()[50]
+    outline = ax.collections[0].get_paths()[0].vertices
+    excess = x[x > threshold] - threshold
+    assert outline[outline[:, 0] == threshold, 1].max() == close(
+        mean + 1.96 * excess.std() / np.sqrt(excess.size)
+    )
+    assert ax.lines[1].get_xdata()[0] == 1
+
+
+def test_a_sheet_has_a_title_no_flat_panel_and_no_empty_corner(fit):
+    complete = plots.sheet(evt.fit_tail(censored_pareto(1000, censoring=None), k=100), level=0.99)
+    titles = [ax.get_title() for ax in complete.axes]
+    assert (titles[0], "Share of events in the tail" in titles) == (
+        "Risk measures at level 0.99",
+        False,
+    )
+    assert "Hill fit, k = 100" in complete.get_suptitle()
+    last = plots.sheet(fit, evt.bootstrap(fit, 20, rng=0)).axes[-1].get_subplotspec()
+    assert (last.is_last_row(), last.is_last_col()) == (True, True)
+
+
+def test_group_names_stay_text():
+    names = ["_hidden", r"$\nonsense$", "<b>"]
+    comparison = evt.compare_tails(
+        {x: censored_pareto(300, seed=i) for i, x in enumerate(names)}, k=60
+    )
+    ax = plots.groups(comparison, Figure().add_subplot())
+    ax.figure.draw_without_rendering()
+    assert [text.get_text().split(":")[0] for text in ax.get_legend().get_texts()][:3] == names

@@ -1,0 +1,99 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import evtport as evt
+from tests.reference import close, ignore_doubts, saved_by_r
+
+VENICE = evt.datasets.table("venice")
+COVARIATES = pd.DataFrame(
+    {"year": VENICE.year - 1956, "cycle": np.cos(2 * np.pi * VENICE.year / 18.62)}
+)
+THEIRS = saved_by_r("trend")
+
+
+def test_the_fit_is_evds():
+    fit = evt.fit_gev(VENICE.level, covariates=COVARIATES)
+    assert [fit.loc, *fit.coefficients, fit.scale] == close(THEIRS["estimate"][:4], 2e-4)
+    assert 1 + fit.gamma == close(1 + THEIRS["estimate"][4], 1e-5)  # γ itself is nearly 0
+    assert np.sqrt(fit.covariance.diagonal())[[0, 3, 4, 1, 2]] == close(THEIRS["error"], 1e-3)
+    assert fit.coefficient_errors.tolist() == close(THEIRS["error"][1:3], 1e-3)
+    assert (fit.likelihood_ratio, fit.pvalue) == (
+        close(THEIRS["ratio"].item(), 1e-6),
+        close(np.exp(-THEIRS["ratio"].item() / 2), 1e-5),
+    )
+    row = fit.summary().loc["year"]
+    assert [row.high - row.estimate, row.estimate - row.low] == close(
+        [1.959964 * THEIRS["error"][1]] * 2, 1e-3
+    )
+
+
+def test_return_levels_at_given_values_are_evds():
+    fit = evt.fit_gev(VENICE.level, covariates=COVARIATES + np.array([1956, 3]))
+    law = fit.at(year=1956, cycle=3)
+    assert law.return_level(100) == close(THEIRS["level"].item(), 1e-4)
+    assert list(law.return_level_interval(100)) == close(THEIRS["interval"], 1e-3)
+    assert np.sqrt(law.covariance[0, 0]) == close(THEIRS["error"][0], 1e-3)
+    later = fit.at(year=2056, cycle=3)
+    assert later.return_level(100) - law.return_level(100) == close(100 * fit.coefficients["year"])
+    assert np.ptp(later.return_level_interval(2)) > 2 * 1.9 * 100 * THEIRS["error"][1]
+
+
+@ignore_doubts
+def test_the_bootstrap_keeps_each_row_with_its_covariates():
+    law = evt.fit_gev(VENICE.level, covariates=VENICE[["year"]]).at(year=1990)
+    result = evt.bootstrap(law, 100, rng=0, statistic=lambda fit: fit.loc)
+    assert result.standard_error == close(np.sqrt(law.covariance[0, 0]), 0.3)
+
+
+def test_a_clear_trend_in_dated_maxima_warns():
+    for index in (VENICE.year, pd.to_datetime(VENICE.year.astype(str))):
+        with pytest.warns(evt.EvtportWarning, match=r"trend of 0.564 a year \(p-value 0.00026"):
+            evt.fit_gev(VENICE.level.set_axis(index))
+    pirie = evt.datasets.table("port_pirie").set_index("year").sea_level
+    assert evt.fit_gev(pirie).warnings == ()
+
+
+def test_minima_mirror_maxima():
+    low, high = evt.fit_gev(-VENICE.level, minima=True), evt.fit_gev(VENICE.level)
+    assert (low.loc, low.gamma, low.return_level(50)) == (
+        -high.loc,
+        high.gamma,
+        -high.return_level(50),
+    )
+    assert low.return_level_interval(50) == tuple(
+        -end for end in high.return_level_interval(50)[::-1]
+    )
+    assert (low.return_period(-170), low.to_scipy().cdf(-170)) == (
+        high.return_period(170),
+        close(high.sf(170)),
+    )
+    assert [low.isf(0.1), *low.isf_interval(0.1)[::-1]] == close(
+        [-high.isf(0.9), *np.negative(high.isf_interval(0.9))]
+    )
+    assert low.sf_interval(-170).low == close(1 - high.sf_interval(170).high)
+    assert (low.covariance[0, 1], low.summary().low["loc"]) == (
+        -high.covariance[0, 1],
+        -high.summary().high["loc"],
+    )
+    falling = evt.fit_gev(-VENICE.level, covariates=COVARIATES, minima=True)
+    assert [falling.loc, *falling.coefficients] == close(-THEIRS["estimate"][:3], 2e-4)
+    rising = evt.fit_gev(VENICE.level, covariates=COVARIATES).at(year=9, cycle=1)
+    assert falling.at(year=9, cycle=1).return_level(100) == close(-rising.return_level(100))
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda fit: fit.isf(0.01), r"\.at\(year=\.\.\., cycle"),
+        (lambda fit: fit.at(year=1), "each covariate"),
+        (lambda fit: evt.fit_gev(VENICE.level, "pwm", covariates=COVARIATES), "method ml"),
+        (lambda fit: evt.fit_gev(VENICE.level, covariates=COVARIATES[1:]), "differ in length"),
+        (lambda fit: evt.fit_gev(VENICE.level, covariates=COVARIATES[::-1]), "different orders"),
+        (lambda fit: evt.fit_gev(VENICE.level, covariates=COVARIATES.assign(c=5)), "constant"),
+        (lambda fit: evt.fit_gev(VENICE.level, covariates=COVARIATES.shift()), "missing"),
+    ],
+)
+def test_bad_input_names_its_cause(call, cause):
+    with pytest.raises(evt.InputError, match=cause):
+        call(evt.fit_gev(VENICE.level, covariates=COVARIATES))

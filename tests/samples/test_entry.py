@@ -1,0 +1,51 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import evtport as evt
+from tests.reference import DATA, close, ignore_doubts, saved_by_r
+
+HOME = pd.read_csv(DATA / "channing.csv")
+
+
+def residents(rows=HOME):
+    return evt.Sample(rows.exit, event=rows.cens, entry=rows.entry)
+
+
+@ignore_doubts
+def test_kaplan_meier_is_survfits():
+    curve, theirs = evt.kaplan_meier(residents()), saved_by_r("curve")
+    assert (curve.values, curve.survival) == (close(theirs["time"]), close(theirs["survival"]))
+    for row in (5, 100, -10):
+        expected = [theirs["low"][row], theirs["high"][row]]
+        assert list(curve.sf_interval(theirs["time"][row])) == close(expected)
+
+
+def test_a_thin_bottom_warns_and_its_advice_mends_it():
+    men = residents(HOME[HOME.sex == "Male"])
+    with pytest.warns(evt.EvtportWarning, match=r"is 1 at 781.*falls to 0.*above\(781\)"):
+        assert evt.kaplan_meier(men).sf(800) == 0
+    with pytest.raises(evt.FitError, match="falls to 0"):
+        evt.fit_tail(men, "adaptive")
+    assert evt.kaplan_meier(men.above(781)).sf(800) == 1
+    with pytest.warns(evt.EvtportWarning, match="is 11 at 777.*rough"):
+        evt.kaplan_meier(residents())
+
+
+def test_a_value_must_exceed_its_entry():
+    with pytest.raises(evt.InputError, match="2 values do not exceed their entry.*position 1"):
+        evt.Sample([5, 3, 4], entry=[1, 3, 9])
+    with pytest.warns(evt.EvtportWarning, match="2 of 3 rows"):
+        assert evt.Sample([5, 3, 4], entry=[1, 3, 9], nan_policy="omit").entry.tolist() == [1]
+
+
+def test_counts_stand_for_equal_rows():
+    sample = evt.Sample([5, 3, 4], event=[0, 1, 1], entry=[1, 2, 3], counts=[2, 0, 1])
+    assert np.c_[sample.values, sample.event, sample.entry].tolist() == [
+        [5, 0, 1],
+        [5, 0, 1],
+        [4, 1, 3],
+    ]
+    for counts in ([1, 0.5, 1], [1, -1, 1], [0, 0, 0], [1, 1e9, 1]):
+        with pytest.raises(evt.InputError, match="counts must"):
+            evt.Sample([5, 3, 4], counts=counts)

@@ -1,0 +1,113 @@
+import numpy as np
+import pytest
+from scipy import optimize, stats
+
+import evtport as evt
+from evtport.samples.sample import descending
+from evtport.tail import diagnostics
+from evtport.tail.methods import METHODS
+from evtport.tail.trend import Trend
+from tests.reference import close, hessian, ignore_doubts, with_deductibles
+
+pytestmark = ignore_doubts
+LAW = stats.genpareto(0.4)
+SAMPLE = with_deductibles(600, LAW, [0.2, 1, 3, 6], limit=30)
+
+
+def exposure_and_events(sample, threshold):
+    above = sample.values > threshold
+    return np.log(sample.values / np.maximum(sample.entry, threshold))[above].sum(), sample.event[
+        above
+    ].sum()
+
+
+@pytest.mark.parametrize("cut", [{"k": 450}, {"k": 60}, {"threshold": 2}, {"threshold": 0.1}])
+def test_hill_is_the_exposure_over_the_events(cut):
+    fit = evt.fit_tail(SAMPLE, **cut)
+    exposure, events = exposure_and_events(SAMPLE, fit.threshold)
+    assert (fit.gamma, fit.standard_error) == (
+        close(exposure / events),
+        close(exposure / events**1.5),
+    )
+    assert fit.threshold >= 0.2
+    assert fit.sf(2 * fit.threshold) == close(
+        evt.kaplan_meier(SAMPLE).sf(fit.threshold) * 2 ** (-1 / fit.gamma)
+    )
+
+
+def test_the_path_agrees():
+    for k, row in evt.tail_path(SAMPLE, k=[100, 300, 599]).iterrows():
+        assert row.gamma == close(np.divide(*exposure_and_events(SAMPLE, row.threshold))), k
+
+
+def log_likelihood(gamma, scale, threshold=2):
+    law, above = stats.genpareto(gamma, threshold, scale), SAMPLE.values > threshold
+    terms = np.where(SAMPLE.event, law.logpdf(SAMPLE.values), law.logsf(SAMPLE.values))
+    return (terms - law.logsf(SAMPLE.entry))[above].sum()
+
+
+def test_the_gpd_maximises_the_truncated_likelihood():
+    fit = evt.fit_tail(SAMPLE, "gpd", threshold=2)
+    best = optimize.minimize(
+        lambda x: -log_likelihood(*x), [0.3, 2], method="Nelder-Mead", tol=1e-8
+    )
+    assert [fit.gamma, fit.scale] == close(best.x, 1e-6)
+    errors = np.sqrt(np.linalg.inv(-hessian(lambda x: log_likelihood(*x), best.x)).diagonal())
+    assert fit.standard_error == close(errors[0], 1e-4)
+    ends = fit.scale * np.exp(np.array([-1.959964, 1.959964]) * errors[1] / fit.scale)
+    assert fit.summary().loc["scale", ["low", "high"]].tolist() == close(ends, 1e-4)
+
+
+def test_entries_below_all_values_change_nothing():
+    plain = evt.Sample(SAMPLE.values, event=SAMPLE.event)
+    early = evt.Sample(SAMPLE.values, event=SAMPLE.event, entry=np.zeros(600))
+    for method in ("hill", "gpd", "adaptive"):
+        ours, theirs = (evt.fit_tail(each, method) for each in (early, plain))
+        assert [ours.isf(1e-3), *ours.isf_interval(1e-3)] == close(
+            [theirs.isf(1e-3), *theirs.isf_interval(1e-3)], 1e-6
+        )
+
+
+@pytest.mark.parametrize("method", ["hill", "gpd", "adaptive"])
+def test_the_quantile_is_that_of_the_law_above_the_smallest_entry(method):
+    law = stats.pareto(2)
+    fit = evt.fit_tail(with_deductibles(20_000, law, [2, 5, 20, 50], limit=400), method)
+    assert fit.isf(1e-4) == close(law.isf(1e-4 * law.sf(2)), 0.06)
+    assert not [doubt for doubt in fit.warnings if "departs" in doubt or "heavy" in doubt]
+
+
+def test_the_diagnostics_count_exposure_from_the_entry():
+    sample = with_deductibles(3000, stats.pareto(2), [1, 10, 100])
+    trend = Trend(descending(sample))
+    drift = trend.at(2500)
+    assert drift.gamma == close(np.divide(*exposure_and_events(sample, trend.values[drift.k])))
+    assert diagnostics.departure(trend, 2500)[0] > 0.05
+    light = with_deductibles(4000, stats.expon(), [0, 1, 4])
+    assert abs(diagnostics.heaviness_score(light.values, 1.0 * light.event, light.entry)) < 2.5
+
+
+@pytest.mark.parametrize("cut", [{"k": 450}, {"threshold": 2}])
+def test_resamples_keep_their_entries(cut):
+    fit = evt.fit_tail(SAMPLE, **cut)
+    for result in (
+        evt.bootstrap(fit, 400, rng=0),
+        evt.bootstrap(fit, 400, rng=0, statistic=lambda x: x.gamma),
+    ):
+        assert abs(result.bias) < fit.standard_error / 3
+        assert result.standard_error == close(fit.standard_error, 0.2)
+
+
+def test_a_method_that_cannot_take_entries_refuses():
+    complete = evt.Sample(SAMPLE.values, entry=SAMPLE.entry)
+    calls = [lambda m=m: evt.fit_tail(complete, m) for m in METHODS.keys() - {"hill", "gpd"}]
+    calls += [
+        lambda f=f: f(complete)
+        for f in (evt.fit_gev, evt.fit_weibull_tail, evt.gpd_test, evt.fit_gumbel_ar)
+    ]
+    calls += [
+        lambda: evt.risk.fit_hall(complete, 50),
+        lambda: evt.fit_tail(complete, k="double_bootstrap"),
+    ]
+    for call in calls:
+        with pytest.raises(evt.InputError, match="cannot take entry points"):
+            call()

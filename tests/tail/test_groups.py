@@ -1,0 +1,71 @@
+import numpy as np
+import pytest
+from scipy import optimize, stats
+
+import evtport as evt
+from tests.reference import censored_pareto, close, ignore_doubts
+
+GROUPS = {
+    "a": censored_pareto(300, 0.5, seed=1),
+    "b": censored_pareto(500, 0.7, seed=2),
+    "c": censored_pareto(400, 0.5, seed=3),
+}
+
+
+def test_hills_test_is_the_likelihood_ratio_of_exponential_means():
+    result = evt.compare_tails(GROUPS, threshold=1.5)
+    events = np.array([s.event[s.values > 1.5].sum() for s in GROUPS.values()])
+    exposure = np.array([np.log(s.values[s.values > 1.5] / 1.5).sum() for s in GROUPS.values()])
+    ratio = 2 * events @ np.log(exposure.sum() / events.sum() / (exposure / events))
+    assert (result.statistic, result.pvalue) == (
+        close(ratio, 1e-7),
+        close(stats.chi2.sf(ratio, 2), 1e-6),
+    )
+    assert result.table.gamma.tolist() == close(exposure / events)
+    assert tuple(result.table.loc["b", ["low", "high"]]) == result.fits["b"].confidence_interval()
+
+
+def test_the_gpd_test_is_the_likelihood_ratio_with_a_scale_for_each_group():
+    a, b = stats.genpareto(0.1).rvs(150, 0), stats.genpareto(0.4, scale=5).rvs(200, 1)
+
+    def loss(gammas, scales):
+        return -sum(
+            stats.genpareto.logpdf(x, g, 0, s).sum()
+            for x, g, s in zip((a, b), gammas, scales, strict=True)
+        )
+
+    shared = optimize.minimize(
+        lambda p: loss(p[[0, 0]], p[1:]), [0.2, 1, 5], method="Nelder-Mead", tol=1e-8
+    )
+    apart = optimize.minimize(
+        lambda p: loss(p[:2], p[2:]), [0.1, 0.4, 1, 5], method="Nelder-Mead", tol=1e-8
+    )
+    result = evt.compare_tails({1: a, 2: b}, "gpd", threshold=0)
+    assert result.statistic == close(2 * (shared.fun - apart.fun), 1e-5)
+
+
+@ignore_doubts
+@pytest.mark.parametrize("method", ["adaptive", "moment"])
+def test_other_methods_get_walds_test(method):
+    result = evt.compare_tails({name: GROUPS[name] for name in "ab"}, method)
+    wald = np.diff(result.table.gamma).item() ** 2 / (result.table.standard_error**2).sum()
+    assert result.statistic == close(wald, 1e-6)
+
+
+@ignore_doubts
+def test_an_automatic_k_compares_the_corrected_estimates():
+    samples = {seed: evt.studies.burr(0.5, -1).rvs(2000, seed) for seed in (1, 2)}
+    result = evt.compare_tails(samples)
+    centres = np.log([fit.gamma_corrected for fit in result.fits.values()])
+    errors = np.log(result.table.high / np.exp(centres)) / 1.959964
+    assert result.statistic == close(np.diff(centres).item() ** 2 / (errors**2).sum(), 1e-5)
+
+
+def test_a_group_without_a_fit_gives_its_reason_and_stops_no_other():
+    with pytest.warns(evt.EvtportWarning, match='group "tiny": no fit: k must be'):
+        result = evt.compare_tails(GROUPS | {"tiny": [1, 2, 3]}, k=50)
+    assert result.table.reason.map(bool).tolist() == [False, False, False, True]
+    assert result.pvalue == evt.compare_tails(GROUPS, k=50).pvalue
+    assert "tiny   3    no fit: k must be" in str(result)
+    with pytest.raises(evt.FitError, match="no group can be fitted"):
+        evt.compare_tails(GROUPS, k=5000)

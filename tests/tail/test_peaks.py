@@ -1,0 +1,121 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import optimize, stats
+
+import evtport as evt
+from evtport.samples import clusters
+from tests.reference import DATA, close, ignore_doubts, saved_by_r
+
+FLOW = pd.read_csv(DATA / "fits" / "clustered_flow.csv", index_col=0, parse_dates=True).flow
+
+
+def test_clusters_and_their_law_are_evds():
+    fit, theirs = evt.fit_peaks(FLOW, 200, run=5), saved_by_r("peaks")
+    assert [fit.scale, fit.gamma] == close(theirs["estimate"], 1e-4)
+    assert (fit.n_clusters, fit.extremal_index) == (
+        theirs["clusters"].item(),
+        close(theirs["index"].item()),
+    )
+    assert (fit.years, round(fit.return_level(100), 1)) == (close(40), 500.3)
+    assert fit.return_period(fit.return_level(100)) == close(100)
+    assert fit.return_period_interval(fit.return_level_interval(50).low).high == close(50, 1e-4)
+
+
+def test_the_intervals_profile_the_likelihood_of_the_peaks():
+    rain = evt.datasets.load("rain").values
+    fit, excess = evt.fit_peaks(rain, 30, 0, 365), rain[rain > 30] - 30
+    peak, depth = (
+        stats.genpareto.logpdf(excess, fit.gamma, 0, fit.scale).sum(),
+        np.log(100 * 365 * 152 / 17531),
+    )
+
+    def deviance(parameters, bounds):
+        def loss(free):
+            gamma, scale = parameters(free)
+            return 2 * (peak - stats.genpareto.logpdf(excess, gamma, 0, scale).sum())
+
+        return optimize.minimize_scalar(loss, bounds=bounds).fun
+
+    for end in fit.confidence_interval():
+        assert deviance(lambda scale, end=end: (end, scale), (3, 15)) == close(3.8415, 1e-3)
+
+    def overshoot(level):
+        return (
+            deviance(lambda g: (g, (level - 30) * g / np.expm1(g * depth)), (0.001, 0.6)) - 3.8415
+        )
+
+    ends = np.array([optimize.brentq(overshoot, *bracket) for bracket in ((75, 106), (107, 250))])
+    # The Poisson error of the number of clusters joins in, on the scale log(1 + excess / scale).
+    centre, *profiled = np.log1p((np.r_[fit.return_level(100), ends] - 30) / fit.scale)
+    noise = 1.96 / np.sqrt(152) * np.exp(fit.gamma * depth - centre)
+    widened = centre + [-1, 1] * np.hypot(np.array(profiled) - centre, noise)
+    assert list(fit.return_level_interval(100)) == close(30 + fit.scale * np.expm1(widened), 1e-4)
+
+
+def test_gaps_are_not_time_and_order_is_by_date():
+    gappy = FLOW[(FLOW.index.year < 1990) | (FLOW.index.year > 1999)]
+    fit = evt.fit_peaks(gappy.sample(frac=1, random_state=0), 200, 5)
+    assert fit.years == close(len(gappy) / 365.25)
+    with pytest.warns(evt.EvtportWarning, match="missing"):
+        blanked = evt.fit_peaks(gappy.reindex(FLOW.index), 200, 5, nan_policy="omit")
+    assert blanked.return_level(100) == close(fit.return_level(100))
+
+
+@pytest.mark.parametrize(
+    ("step", "years"), [("h", 400 / 8766), ("7D", 2800 / 365.25), ("MS", 400 / 12)]
+)
+def test_the_time_observed_at_any_step(step, years):
+    series = pd.Series(1.0, pd.date_range("2001-03-20", periods=400, freq=step, tz="Europe/Paris"))
+    assert clusters.as_record(series, None, "raise").years == close(years, 1e-3)
+
+
+def test_a_run_ends_a_cluster_after_that_many_low_values():
+    series = pd.Series(
+        [9.0, 0, 9, 0, 0, 9, 9], pd.date_range("2020-10-20", periods=7, tz="Europe/Paris")
+    )
+    record, places = clusters.as_record(series, None, "raise"), np.array([0, 2, 5, 6])
+    starts = {
+        run: clusters.cluster_starts(record, places, run).tolist()
+        for run in (0, 1, 2, 3, "2D", "3d")
+    }
+    assert starts == {0: [0, 1, 2, 3], 1: [0, 1, 2], 2: [0, 2], 3: [0], "2D": [0, 2], "3d": [0]}
+
+
+@ignore_doubts
+def test_the_default_run_leaves_the_clusters_that_the_index_implies():
+    fit = evt.fit_peaks(FLOW, 200)
+    implied = int(fit.extremal_index * fit.n_exceedances) + 1
+    assert fit.n_clusters <= implied < evt.fit_peaks(FLOW, 200, fit.run - 1).n_clusters
+    assert clusters.extremal_index(np.array([0, 1, 2, 4])) == 1
+    assert clusters.extremal_index(np.array([0, 1, 2, 3, 4, 14])) == close(2 * 9**2 / (5 * 72))
+    with pytest.warns(evt.EvtportWarning, match="peaks are dependent"):
+        evt.fit_peaks(FLOW, 200, run=0)
+
+
+def test_without_a_threshold_the_peaks_get_the_adaptive_fit():
+    values = np.random.default_rng(0).exponential(size=100_000)
+    fit = evt.fit_peaks(values, run=0, per_year=1000)
+    assert (fit.method, fit.return_level(1)) == ("adaptive", close(np.log(1000), 0.02))
+    # 4000 exceedances give the rate a Poisson error of 1.6 %.
+    low, high = fit.return_period_interval(np.log(25))
+    assert np.log(high / low) == close(2 * 1.96 / np.sqrt(4000), 0.12)
+
+
+@ignore_doubts
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: evt.fit_peaks(FLOW.to_numpy(), 200), "per_year"),
+        (lambda: evt.fit_peaks(FLOW.to_numpy(), 200, "3D", 365), "needs dates"),
+        (lambda: evt.fit_peaks(FLOW, 200, "soon"), "time span"),
+        (lambda: evt.fit_peaks(FLOW, 400), "lower the threshold"),
+        (lambda: evt.fit_peaks(FLOW.sample(300, random_state=0), 100), "no regular step"),
+        (lambda: evt.fit_peaks(pd.concat([FLOW, FLOW[:9]]), 200), "more than once"),
+        (lambda: evt.fit_peaks(FLOW, 200).return_level(0.5), "mean time between clusters"),
+        (lambda: evt.fit_peaks(FLOW, 200).return_period(150), "below its threshold"),
+    ],
+)
+def test_bad_input_names_its_cause(call, cause):
+    with pytest.raises(ValueError, match=cause):
+        call()
