@@ -2,15 +2,19 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-slow test-r mutants lint golden-check wheel-check bench accuracy clean
+.PHONY: demo docs test test-slow test-r mutants lint golden-check wheel-check bench accuracy clean
 
 demo: $(VENV)/.runtime
 	$(BIN)/evtport memoire run --seed 2016
-	$(BIN)/evtport estimate --example liability_losses --exceedance 0.001
+	$(BIN)/evtport report --example liability_losses --output report.html
+
+docs: $(VENV)/.docs
+	$(BIN)/mkdocs build
 
 test: $(VENV)/.dev
 	$(BIN)/pytest
 
+# Needs Chromium.
 test-slow: $(VENV)/.dev
 	$(BIN)/pytest -m slow
 
@@ -43,7 +47,7 @@ mutants: $(VENV)/.mutants
 	$(BIN)/python -m benchmarks.mutants --count $(or $(COUNT),150) --seed $(or $(SEED),0)
 
 clean:
-	rm -rf $(VENV) build dist .mypy_cache .pytest_cache .ruff_cache .hypothesis
+	rm -rf $(VENV) build dist site report.html .mypy_cache .pytest_cache .ruff_cache .hypothesis
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
@@ -56,6 +60,6 @@ $(VENV)/.dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	@touch $@
 
-$(VENV)/.r $(VENV)/.bench $(VENV)/.mutants: $(VENV)/.%: $(VENV)/.dev
+$(VENV)/.r $(VENV)/.docs $(VENV)/.bench $(VENV)/.mutants: $(VENV)/.%: $(VENV)/.dev
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	@touch $@

@@ -10,6 +10,7 @@ import pytest
 import rdata
 
 import evtport as evt
+from evtport._errors import collected_warnings
 
 DATA = Path(__file__).parent / "data"
 
@@ -79,3 +80,14 @@ def with_deductibles(n, law, deductibles, limit=np.inf, seed=0):
     entry = rng.choice(deductibles, n)
     values = law.isf(law.sf(entry) * (1 - rng.random(n)))
     return evt.Sample(np.minimum(values, limit), censored=values > limit, entry=entry)
+
+
+def notices(call, *arguments, **options):
+    """What the call warns of, as one text."""
+    with collected_warnings() as raised:
+        call(*arguments, **options)
+    return " | ".join(raised)
+
+
+def ideal_sample(law, n):
+    return law.isf((np.arange(n) + 0.5) / n)

@@ -135,7 +135,7 @@ class Model(ABC):
         return self.percentile_band(attrgetter("endpoint"), confidence_level, mass=0)
 
     def bounding_laws(self, confidence_level: float) -> list[Law]:
-        """Laws at the edges of a bias that resampling cannot see."""
+        """Laws at the edges of what resampling understates."""
         return []
 
     def percentile_band(

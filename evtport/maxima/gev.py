@@ -20,6 +20,8 @@ from evtport.samples.interval import Interval, normal_cutoff
 from evtport.samples.sample import Sample, check_fittable, descending
 from evtport.samples.survival import as_points
 
+_VANISHING = 1e-250
+_FARTHEST_END = 100  # in scales; beyond it γ is 0 to two digits
 GevMethod = Literal["ml", "pwm"]
 
 
@@ -90,6 +92,14 @@ class LikelihoodModel(GevModel):
 
     def probability_band(self, x: float, confidence_level: float) -> Interval:
         return self.inverted_quantile_band(x, confidence_level)
+
+    def endpoint_band(self, confidence_level: float) -> Interval:
+        """The profile interval of a quantile so extreme that it is any end point."""
+        loc, scale, gamma = self.found
+        if gamma >= 0:
+            return super().endpoint_band(confidence_level)
+        low, high = self.quantile_band(_VANISHING, confidence_level)
+        return Interval(low, high if high < loc + _FARTHEST_END * scale else math.inf)
 
 
 @dataclass(frozen=True, eq=False)

@@ -57,7 +57,8 @@ def interval(
     """An interval for any of these measures.
 
     For the adaptive fit it comes from `n_resamples` draws of the posterior. For others it is a
-    bootstrap percentile interval, widened to allow for bias if `fit_tail` chose k for a heavy tail.
+    bootstrap percentile interval, widened to allow for bias if `fit_tail` chose k for a heavy tail,
+    and to the profile-likelihood interval for "gpd".
 
     Parameters
     ----------

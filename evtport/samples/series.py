@@ -50,7 +50,7 @@ def on_calendar(series: ArrayLike) -> Floats:
 def years_of(series: Any) -> Floats | None:
     """Each value's time in years, from an index of dates or of years."""
     if (dates := dates_of(series)) is not None:
-        return np.asarray(dates.year + (dates.dayofyear - 1) / 366)
+        return np.asarray(dates.year + (dates.day_of_year - 1) / 366)
     if not isinstance(series, pd.Series) or series.index.dtype.kind not in "iuf":
         return None
     years = series.index.to_numpy(np.float64)

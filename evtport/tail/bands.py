@@ -18,7 +18,7 @@ from evtport.inference.intervals import (
     safe_exp,
     with_noise,
 )
-from evtport.inference.laws import Curve
+from evtport.inference.laws import Curve, GeneralisedPareto
 from evtport.inference.replicates import percentile_interval
 from evtport.inference.shape import stretch
 from evtport.samples.interval import Interval
@@ -71,7 +71,7 @@ class Bands(ABC):
     def endpoint(self, z: float) -> Interval: ...
 
     def edges(self, curve: Curve, z: float) -> list[Curve]:
-        """Curves at the edges of a bias that resampling cannot see."""
+        """Curves at the edges of what resampling understates: a bias, or a skewed likelihood."""
         return []
 
 
@@ -159,6 +159,11 @@ class ProfileBands(Bands):
 
     def deviance(self, gamma: float) -> float:
         return self.excesses.shape_deviance(gamma)
+
+    def edges(self, curve: Curve, z: float) -> list[Curve]:
+        return [
+            GeneralisedPareto(curve.start, curve.mass, *law) for law in self.excesses.contour(z)
+        ]
 
     def scale(self, z: float) -> Interval:
         data, scale = self.excesses, self.tail.scale

@@ -1,8 +1,10 @@
 """Profile-likelihood intervals of the generalised Pareto law. `z` is a normal cutoff."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import optimize
@@ -14,6 +16,7 @@ from evtport.samples.interval import Interval
 from evtport.tail import gpd
 
 _IMPOSSIBLE = 1e100
+_CONTOUR_PLACES = 0.999 * np.cos(np.linspace(0, np.pi, 13))
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,14 +37,31 @@ class Excesses:
         height = gpd.log_likelihood(self.values, self.event, gamma, scale, self.late)
         return min(2 * (self._peak - height), _IMPOSSIBLE)
 
-    def shape_deviance(self, gamma: float) -> float:
-        if gamma < -1:
-            return _IMPOSSIBLE
-        least = max(-gamma * float(self.values.max()), 0)  # or the law would end too soon
-        found = optimize.minimize_scalar(
-            lambda x: self._deviance(gamma, least + self.best.scale * math.exp(x)), bounds=(-25, 8)
+    def _scale_at(self, gamma: float, x: float) -> float:
+        """Any real x gives a scale at which the law holds the largest excess."""
+        return max(-gamma * float(self.values.max()), 0) + self.best.scale * math.exp(x)
+
+    def _best_scale(self, gamma: float) -> Any:
+        return optimize.minimize_scalar(
+            lambda x: self._deviance(gamma, self._scale_at(gamma, x)), bounds=(-25, 8)
         )
-        return float(found.fun)
+
+    def shape_deviance(self, gamma: float) -> float:
+        return _IMPOSSIBLE if gamma < -1 else float(self._best_scale(gamma).fun)
+
+    def contour(self, z: float) -> Iterator[gpd.Parameters]:
+        """Laws around the likelihood region. A quantity's range on them is its profile interval."""
+        low, high = np.clip(self.shape_interval(z), -1, 50)
+        for gamma in ((low + high + (high - low) * _CONTOUR_PLACES) / 2).tolist():
+
+            def deviance(x: float, gamma: float = gamma) -> float:
+                return self._deviance(gamma, self._scale_at(gamma, x))
+
+            if (best := self._best_scale(gamma)).fun < z * z:
+                for x in np.clip(
+                    profile_interval(deviance, best.x, step=0.2, z=z, reach=20), -25, 25
+                ):
+                    yield gpd.Parameters(gamma, self._scale_at(gamma, x))
 
     def shape_interval(self, z: float) -> Interval:
         return profile_interval(self.shape_deviance, self.best.gamma, step=0.1, z=z, reach=50)

@@ -60,6 +60,9 @@ class PeaksModel(SampleModel):
     def variants(self, mass: float) -> Callable[[np.random.Generator], Any]:
         return self.inner.variants(mass)
 
+    def bounding_laws(self, confidence_level: float) -> list[Law]:
+        return self.inner.bounding_laws(confidence_level)
+
     def parameter_band(self, name: str, confidence_level: float) -> Interval:
         is_index = name == self.index_name
         return (

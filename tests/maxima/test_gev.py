@@ -98,3 +98,23 @@ def test_at_each_end_of_a_profile_interval_the_deviance_is_the_cutoff(period):
         best = optimize.minimize(loss, [0.1, 1.3 * fit.scale], method="Nelder-Mead")
         assert 2 * (fit.log_likelihood + best.fun) == close(stats.chi2.ppf(0.9, 1), 1e-3)
     assert fit.sf_interval(high, 0.9).high == close(1 / period, 1e-4)
+
+
+@pytest.mark.parametrize("gamma", [0, 9e-6, -2e-5])
+def test_weighted_moments_are_continuous_through_the_gumbel_law(gamma):
+    def fitted(top):
+        return evt.fit_gev(np.r_[np.linspace(0, 1, 30), top], "pwm")
+
+    top = optimize.brentq(lambda top: fitted(top).gamma - gamma, 1, 9, xtol=1e-13)
+    fit, mean = fitted(top), np.r_[np.linspace(0, 1, 30), top].mean()
+    expected = np.euler_gamma + gamma * (np.euler_gamma**2 + np.pi**2 / 6) / 2
+    assert (mean - fit.loc) / fit.scale == close(expected, 2e-9)
+
+
+def test_the_end_points_interval_profiles_the_weibull_law_of_the_distance_to_it():
+    maxima = stats.genextreme(0.35).rvs(150, 0)
+    fit = evt.fit_gev(maxima)
+    for end in fit.endpoint_interval():
+        law = stats.weibull_min(*stats.weibull_min.fit(end - maxima, floc=0))
+        assert 2 * (fit.log_likelihood - law.logpdf(end - maxima).sum()) == close(3.8415, 1e-3)
+    assert evt.fit_gev(evt.datasets.load("port_pirie")).endpoint_interval().high == np.inf

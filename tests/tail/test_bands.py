@@ -192,3 +192,23 @@ def test_the_end_points_profile_interval():
     )
     heavy = evt.fit_tail(columns("gpd"), "gpd", k=100)
     assert heavy.endpoint == heavy.endpoint_interval().high == np.inf
+
+
+@ignore_doubts
+def test_the_likelihoods_contour_spans_a_quantiles_profile_interval():
+    excess = stats.genpareto(0.3).rvs(150, 0)
+    fit = evt.fit_tail(excess, "gpd", threshold=0)
+    laws, peak = (
+        model_of(fit).bounding_laws(0.9),
+        stats.genpareto.logpdf(excess, fit.gamma, 0, fit.scale).sum(),
+    )
+    heights = [
+        stats.genpareto.logpdf(excess, law.tail.gamma, 0, law.tail.scale).sum() for law in laws
+    ]
+    assert 2 * (peak - np.array(heights)) == close([stats.chi2.ppf(0.9, 1)] * 26, 1e-5)
+    quantiles = [float(law.isf(np.array(0.002))) for law in laws]
+    assert [min(quantiles), max(quantiles)] == close(list(fit.isf_interval(0.002, 0.9)), 0.01)
+    band = evt.risk.interval(
+        evt.risk.value_at_risk, fit, level=0.998, confidence_level=0.9, n_resamples=20
+    )
+    assert band.high == close(max(quantiles))

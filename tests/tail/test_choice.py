@@ -6,7 +6,8 @@ import evtport as evt
 from evtport import studies
 from evtport.inference.resampling import resampled_tops
 from evtport.samples.sample import descending
-from evtport.tail.trend import Trend
+from evtport.samples.top import Top
+from evtport.tail.trend import Trend, lacks_events
 from tests.reference import DATA, censored_pareto, close, ignore_doubts
 
 
@@ -170,3 +171,39 @@ def test_the_double_bootstrap_follows_gomes_and_oliveira(seed):
     growth = np.clip(best[0] / best[1], 1, 600 / sizes[0])
     expected = (1 - 2**rho) ** (2 / (1 - 2 * rho)) * best[0] * growth
     assert evt.fit_tail(values, k="double_bootstrap", rng=5).k == round(expected)
+
+
+def test_k_lacks_events_when_its_share_holds_under_two_thirds_of_theirs_less_three():
+    def lacks(held):
+        event = (np.arange(400) < held) | (np.arange(400) >= 280 + held)  # 120 events in all
+        return lacks_events(Top(np.arange(400.0, 0, -1), event), 400, 0.25)
+
+    assert [lacks(16), lacks(17)] == [True, False]
+
+
+@ignore_doubts
+@pytest.mark.parametrize("seed", range(4))
+def test_under_a_limit_the_stability_rule_takes_four_times_the_variance(seed):
+    sample = lomax(2000, seed, 0.3)
+    grid = np.unique(np.geomspace(20, 1999, 30).round().astype(int))
+    path = evt.tail_path(sample, "gpd", k=grid[grid > sample.n_censored]).dropna(subset="gamma")
+    scaled = path.standard_error * np.sqrt(path.index)
+    errors = {k: scaled.loc[k:].max() / np.sqrt(k) for k in path.index}
+    last = max(
+        k
+        for k in path.index
+        if all(abs(path.gamma[k] - path.gamma[j]) <= 2.75 * errors[j] for j in path.index if j < k)
+    )
+    expected = min(
+        path.index[path.index <= last], key=lambda k: abs(np.log(errors[k] / 2 / errors[last]))
+    )
+    assert evt.fit_tail(sample, "gpd").k == expected
+
+
+@ignore_doubts
+def test_on_rounded_data_k_moves_within_its_tie_to_the_unrounded_estimate():
+    sample = rounded(censored_pareto(3000, censoring=None))
+    top, fit = descending(sample), evt.fit_tail(sample)
+    drift = Trend(top).plain
+    tie = np.flatnonzero(top.values == top.values[drift.k])
+    assert fit.k == (evt.tail_path(sample, k=tie).gamma - drift.gamma).abs().idxmin()

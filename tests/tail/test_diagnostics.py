@@ -174,3 +174,12 @@ def test_an_infinite_bound():
     fit = evt.fit_tail(studies.pareto(0.9).rvs(1000, random_state=0), k=50)
     with pytest.warns(evt.EvtportWarning, match="no upper bound for cte"):
         assert evt.risk.interval(evt.risk.cte, fit, level=0.99, n_resamples=100).high == np.inf
+
+
+@pytest.mark.parametrize(("factor", "side"), [(1.6, "low"), (0.6, "high")])
+def test_a_departure_says_which_way_the_quantiles_err(factor, side):
+    ranks = np.arange(4000, 0, -1)
+    values = np.exp(np.cumsum(np.where(ranks <= 160, factor, 1) * 0.5 / ranks))
+    said = doubts(np.r_[1, values], k=4000)
+    assert f"the 160 largest events have {factor} times the gamma of the rest" in said
+    assert f"probably too {side}" in said

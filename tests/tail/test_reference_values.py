@@ -5,6 +5,7 @@ import evtport as evt
 from evtport.inference.fit import sample_of
 from evtport.samples.sample import descending
 from evtport.tail import gpd
+from evtport.tail.gpd_profiles import Excesses
 from tests.reference import censored_sample, close, columns, ignore_doubts, values_of
 
 pytestmark = ignore_doubts
@@ -97,7 +98,9 @@ def test_peaks_over_a_threshold_match_evd():
     assert fit.isf(1 / 200) == close(EVD["pot_level_200"][0], 1e-3)
     excess = sample_of(fit).values[sample_of(fit).values > 1] - 1
     depth = np.log(200 * fit.k / fit.n)
-    profile = gpd.excess_quantile_interval(excess, np.ones(fit.k, dtype=bool), depth, 1.959964)
+    profile = Excesses(excess, np.ones(fit.k, dtype=bool), np.empty(0)).quantile_interval(
+        depth, 1.959964
+    )
     assert 1 + np.array(profile) == close(EVD["pot_level_200_profile"], 1e-4)
     # evd takes the share of exceedances as known; allowing for its error widens ours a little.
     low, high = fit.isf_interval(1 / 200)

@@ -8,14 +8,10 @@ from scipy import integrate, stats
 
 import evtport as evt
 from evtport import risk
-from tests.reference import censored_pareto, close, ignore_doubts
+from tests.reference import censored_pareto, close, ideal_sample, ignore_doubts
 
 pytestmark = ignore_doubts
 fit_adaptive = partial(evt.fit_tail, method="adaptive")
-
-
-def ideal_sample(law, n):
-    return law.isf((np.arange(n) + 0.5) / n)
 
 
 def answers(fit):

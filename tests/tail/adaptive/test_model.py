@@ -11,6 +11,7 @@ from scipy import stats
 import evtport as evt
 from evtport.samples.at_risk import risk_table
 from evtport.tail.adaptive import prior
+from evtport.tail.adaptive.data import exceedances
 from evtport.tail.adaptive.likelihood import Likelihood
 from tests.reference import close, greenwood, ignore_doubts
 
@@ -56,12 +57,13 @@ def test_the_cells_stand_for_the_exact_likelihood(gamma, n):
     assert ours == close(exact, 2e-3)
 
 
-def draw_shapes(depths, top, end, size, rng):
-    """Yields each component's weight and its draws of γ at these depths."""
+def draw_shapes(depths, top, end, normal):
+    """Yields each component's weight and γ at these depths, for rows of standard normal numbers."""
+
+    z = normal.T[:5, :, None]
 
     def smooth(mean, level, fast, slow, walk):
-        z = rng.normal(size=(3, size, 1))
-        path = (rng.normal(size=(size, depths.size)) * np.diff(depths, prepend=0) ** 0.5).cumsum(1)
+        path = (normal[:, 5:] * np.diff(depths, prepend=0) ** 0.5).cumsum(1)
         approach = fast * z[1] * np.exp(-0.7 * depths) + slow * z[2] / (1 + 0.7 * depths)
         return mean + level * z[0] + approach + walk * (path - path[:, [top]])
 
@@ -70,12 +72,66 @@ def draw_shapes(depths, top, end, size, rng):
     for *weights, width, kept, step, step_sd, bump, bump_sd in CHANGES:
         for place in range(-int(end / 1.5), 4):
             s = 1 / (1 + np.exp(-(depths - end - 1.5 * place) / width))
-            added = rng.normal(step, step_sd, (size, 1)) * s
-            added += rng.normal(bump, bump_sd, (size, 1)) * 4 * s * (1 - s)
+            added = (step + step_sd * z[3]) * s + (bump + bump_sd * z[4]) * 4 * s * (1 - s)
             yield (
                 weights[(place > -2) + (place > 0)],
                 smooth(*BEFORE[1:]) * (1 - s + kept * s) + added,
             )
+
+
+def test_each_component_has_the_manuals_weight_mean_and_covariance():
+    depths = np.linspace(0.3, 12, 14)
+    ours, unit_rows = prior.shape_prior(depths, 6, 6.2), np.eye(20, 19, -1)
+    weights, shapes = map(np.array, zip(*draw_shapes(depths, 6, 6.2, unit_rows), strict=True))
+    loadings = shapes[:, 1:] - shapes[:, :1]
+    assert (ours.weights, ours.means) == (close(weights), pytest.approx(shapes[:, 0]))
+    assert ours.covariances == pytest.approx(loadings.mT @ loadings + 1e-5 * np.eye(14), abs=1e-12)
+
+
+def fitted_part(*values):
+    return exceedances(risk_table(evt.Sample(np.hstack(values))))
+
+
+def test_the_threshold_leaves_45_percent_of_the_events_and_at_least_30():
+    assert [fitted_part(np.arange(n)).table.events.sum() for n in (1000, 50, 20)] == [450, 30, 19]
+
+
+def test_an_atom_is_a_large_tie_that_stands_alone():
+    def is_atom(size, above, repeats=1):
+        part = fitted_part(
+            -np.arange(1, 500), np.zeros(size), np.arange(1, above + 1).repeat(repeats)
+        )
+        return part.threshold > 0
+
+    assert [is_atom(7, 20), is_atom(8, 20)] == [False, True]
+    assert [is_atom(33, 100), is_atom(34, 100)] == [False, True]
+    assert [is_atom(23, 10, 3), is_atom(24, 10, 3)] == [False, True]
+    assert [is_atom(30, 6), is_atom(30, 7)] == [False, True]
+
+
+def test_a_large_tie_is_spread_over_its_cell_at_a_constant_hazard():
+    def near_the_tie(size):
+        part = fitted_part(np.linspace(0, 1, 600), np.full(size, 5), 7 + np.arange(200))
+        points = part.table.points + part.threshold
+        return points[(points > 2) & (points < 7)]
+
+    assert near_the_tie(4) == close([5])  # just under 2 % of those at risk
+    assert near_the_tie(5).size == 6
+    survival = 1 - (np.arange(6) + 0.5) / 6 * 50 / 250
+    assert near_the_tie(50) == close(4 + 2 * np.log(survival) / np.log(200 / 250))
+
+
+def test_the_pieces_end_at_each_halving_that_leaves_three_events():
+    for n in (22, 24, 26, 47, 200):
+        table, depth = (
+            risk_table(evt.Sample(np.arange(1.0, n + 1))),
+            np.cumsum(1 / np.arange(n, 0, -1)),
+        )
+        rows = [np.argmax(depth >= j * HALVING) for j in range(1, int(depth[-1] / HALVING) + 1)]
+        likelihood = Likelihood(table)
+        assert likelihood.unit * likelihood.borders == close(
+            [0, *[row + 1 for row in rows if n - row > 3], n]
+        )
 
 
 @ignore_doubts
@@ -93,7 +149,8 @@ def test_the_posterior_is_the_prior_weighted_by_the_likelihood(gamma, censoring)
     knots = [j for j in knots if event[j + 1 :].sum() >= 3 and depth[-1] - depth[j] > HALVING / 4]
     borders, edges = np.r_[0, excess[knots], excess[-1]], np.r_[0, depth[knots], depth[-1]]
     depths = np.r_[(edges[1:] + edges[:-1]) / 2, depth[-1] + HALVING * (np.arange(12) + 0.5)]
-    weights, shapes = zip(*draw_shapes(depths, len(knots), depth[-1], 8000, rng), strict=True)
+    normal = rng.normal(size=(8000, 5 + depths.size))
+    weights, shapes = zip(*draw_shapes(depths, len(knots), depth[-1], normal), strict=True)
     shapes, seen = np.vstack(shapes), len(knots) + 1
     scale = fit.scale * np.exp(rng.uniform(-1.5, 1.5, len(shapes)))
     with np.errstate(invalid="ignore"):

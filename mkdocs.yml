@@ -1,0 +1,32 @@
+site_name: evtport
+strict: true
+use_directory_urls: false
+theme:
+  name: readthedocs
+  highlightjs: false  # it would need a network
+validation:
+  omitted_files: warn
+  anchors: warn
+nav:
+  - Start: [index.md, examples.md, report.md, results.md]
+  - Models:
+      - adaptive.md
+      - your-data.md
+      - tail-index.md
+      - peaks.md
+      - gpd-and-maxima.md
+      - risk.md
+      - weibull-and-truncation.md
+  - R and the papers: [coming-from-r.md, memoire.md, verify.md, studies.md]
+  - Look-up: [files-and-commands.md, accuracy.md, speed.md, reference.md, contributing.md]
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            docstring_style: numpy
+            docstring_options: { warnings: false }  # Griffe reads "a, b : type" as one name
+            show_root_heading: true
+            show_source: false
+            separate_signature: true
