@@ -27,6 +27,7 @@ plugins:
           options:
             docstring_style: numpy
             docstring_options: { warnings: false }  # Griffe reads "a, b : type" as one name
+            heading_level: 3
             show_root_heading: true
             show_source: false
             separate_signature: true

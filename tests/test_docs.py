@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 from matplotlib import pyplot
 
+import evtport as evt
 from evtport.cli import main
 
 ROOT = Path(__file__).parents[1]
@@ -59,3 +60,8 @@ def test_links_lead_somewhere(page):
 def test_the_manual_shows_the_r_script_that_wrote_its_golden_file():
     script = (ROOT / "reference_r" / "weibull_censboot.R").read_text(encoding="utf-8")
     assert f"```r\n{script}```" in (ROOT / "docs" / "coming-from-r.md").read_text(encoding="utf-8")
+
+
+def test_the_reference_lists_every_public_name():
+    page = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
+    assert sorted(re.findall(r"::: evtport\.(\w+)", page)) == sorted(evt.__all__)

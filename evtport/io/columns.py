@@ -1,5 +1,6 @@
 """Decide which column holds the values where the user has not said, and point out the others."""
 
+import re
 from collections.abc import Collection
 
 import numpy as np
@@ -9,7 +10,7 @@ from evtport._errors import InputError, collected_warnings, warn
 from evtport.io import flag_columns, names
 from evtport.io.layout import counts_rows, is_year
 from evtport.io.numbers import is_number, is_text, read_column
-from evtport.io.table import HEAD, Table
+from evtport.io.table import HEAD, Table, as_text
 
 
 def _is_numeric(table: Table, column: int) -> bool:
@@ -36,6 +37,12 @@ def _is_label(table: Table, column: int) -> bool:
     return name in names.LABEL or (len(head) > 2 and counts_rows(head))
 
 
+def _is_calendar(cell: object) -> bool:
+    """Such as 2020, 202001 or 20200131."""
+    text = as_text(cell)
+    return is_year(text[:4]) and bool(re.fullmatch(r"((0\d|1[0-2])([0-3]\d)?)?", text[4:]))
+
+
 def _is_axis(table: Table, column: int) -> bool:
     """Whether its cells look like the times at which something else was measured."""
     steps = np.diff(_head_numbers(table, column))
@@ -43,7 +50,7 @@ def _is_axis(table: Table, column: int) -> bool:
         return False
     is_even = steps[0] != 0 and np.allclose(steps, steps[0], rtol=0.05, atol=0)
     is_ordered = table.key(column) in names.TIME and ((steps >= 0).all() or (steps <= 0).all())
-    return bool(is_even or is_ordered or all(map(is_year, table.head(column))))
+    return bool(is_even or is_ordered or all(map(_is_calendar, table.head(column))))
 
 
 def measured_columns(table: Table, taken: Collection[int]) -> list[int]:

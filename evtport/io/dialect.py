@@ -148,12 +148,14 @@ def _column_or_number(lines: Sequence[str], separator: str, decimal: str | None)
         return NO_SEPARATOR
     full = [row for row in rows if len(row) == max(map(len, rows))]
     first, rest = [row[0] for row in full], [cell for row in full for cell in row[1:]]
+    names_match = len(header) == len(full[0]) > 1
+    if separator == "," and names_match and ", " not in lines[top - 1]:
+        return separator
     if not rest or not all(map(is_number, first + rest)):
         return NO_SEPARATOR
-    names_match = len(header) == len(full[0])
     padded = any(len(cell) > 1 and cell[0] == "0" and cell[1].isdigit() for cell in rest)
     flags = set(rest) <= {"0", "1"} or set(rest) == {"1", "2"}
-    if separator == "," and names_match and (flags or ", " not in lines[top - 1]):
+    if separator == "," and names_match and flags:
         return separator
     if len(full) < len(rows) or padded:
         return NO_SEPARATOR

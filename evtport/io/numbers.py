@@ -28,7 +28,7 @@ _ACCOUNTING_ZERO = re.compile(rf"({_CURRENCY}) *[-–]|[-–] *({_UNIT})")
 _FRAME = re.compile(
     rf"(?P<above>>=?|≥)? *(?P<open>\()?(?P<sign>[-+−])? *(?P<before>{_CURRENCY})?"
     r" *(?P<inner_sign>[-−(])?"
-    rf"(?P<digits>[0-9.,][0-9.,' ]*?(?:[eE][-+]?[0-9]+)?) *(?P<after>{_UNIT})?"
+    rf"(?P<digits>[0-9.,][0-9.,' ]*?(?:[eE][-+]?[0-9]+)?) *(?P<after>{_UNIT}|(?<= )[A-Z]{{3,4}})?"
     r"(?P<close>\))? *(?P<plus>\+)?"
 )
 _SPACES_AND_QUOTES = str.maketrans(dict.fromkeys("\xa0\u202f\u2009\u2007", " ") | {"’": "'"})
@@ -140,6 +140,14 @@ def _read_written(
     currencies = {each.currency for each in readings} - {""}
     if len(currencies) > 1:
         raise InputError(f"{table.label(column)} mixes currencies: {', '.join(sorted(currencies))}")
+    unknown = [code for code in currencies if not re.fullmatch(_UNIT, code)]
+    bare = [
+        entry
+        for entry, each in enumerate(readings)
+        if not (each.currency or is_missing(distinct[entry]))
+    ]
+    if unknown and bare:  # it could be a multiplier, such as MIO
+        raise InputError(f"{cite(bare[0])}, while other cells end in {unknown[0]}")
     mark = decimal or _decimal_mark(table, readings, cite)
     values = [each.point if mark == "." else each.comma for each in readings]
     if None in values:

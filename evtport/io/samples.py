@@ -272,18 +272,29 @@ def _events(
             surv_coding=request.surv_coding,
             where=table.where,
         )
-        if np.isnan(events).any() and len(codes := np.unique(events[~np.isnan(events)])) == 1:
-            meaning = "an event" if codes[0] else "censored"
-            warn(
-                f"{table.label(column)} marks every value as {meaning} "
-                "or is empty. Empty counts as missing; fill it in if it means the opposite"
-            )
+        _check_blank_flags(table, column, role, events)
     if (clash := marked & (events == 1)).any():
         raise InputError(
             f"{table.where(int(clash.argmax()))}: a + or > marks the value as censored, "
             f"but {'--complete' if column is None else table.label(column)} says it is not"
         )
     return events
+
+
+def _check_blank_flags(table: Table, column: int, role: Role, events: Floats) -> None:
+    """Beside one code alone, an empty cell can be missing or can mean the opposite."""
+    blank = np.isnan(events)
+    if not blank.any() or len(codes := np.unique(events[~blank])) != 1:
+        return
+    mark = as_text(table.columns[column][int(blank.argmin())])
+    doubt = f"{table.label(column)} holds {mark} or nothing"
+    if not codes[0] or role != "event":
+        warn(f"{doubt}, and empty counts as missing; fill it in if it means the opposite")
+        return
+    remedy = f"pass --event {table.spelling(column)} --event-value {mark} if empty means censored"
+    if blank.sum() > max(1, blank.size / 20):
+        raise InputError(f"{doubt}; {remedy}, or --complete if no value is")
+    warn(f"{doubt}, and empty counts as missing; {remedy}")
 
 
 def _report_missing(table: Table, missing: Flags, as_gaps: bool) -> None:

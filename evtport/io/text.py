@@ -44,6 +44,8 @@ def read(content: bytes | bulk.Survey, form: Format) -> Table:
 def _lines(data: bytes) -> list[str]:
     """The lines, with comments and Excel's separator hint emptied."""
     lines = data.decode().replace("\r\n", "\n").split("\n")
+    if lines[0].lstrip().startswith("[1] "):  # a vector as R prints it
+        return [re.sub(r"^ *\[\d+\]", "", line) for line in lines]
     for place, line in enumerate(lines):
         if line.startswith(("# ", "##", "sep=")) and not _is_header_with_number_sign(line):
             lines[place] = ""

@@ -33,6 +33,7 @@ def without_foot(table: Table) -> Table:
         if not filled:
             continue
         summary = any(_labels_summary(column, row) for column in table.columns)
+        summary |= not kept.all() and names.key(filled[0]) in ("n", "nombre", "anzahl")
         after_gap = table.lines[row] > table.lines[row - 1] + 1
         words = not any(map(is_number, filled)) and len(filled) == 1 and " " in str(filled[0])
         note = names.FOOTNOTE.match(names.key(filled[0])) and not any(map(is_number, filled))
@@ -82,7 +83,10 @@ def summary_rows(table: Table, column: int, values: Floats) -> Flags:
 
 
 def _odd_kinds(table: Table, value_column: int) -> Iterator[tuple[Integers, bool]]:
-    """Each minority of rows that one other column sets apart, and whether by a word for totals."""
+    """Each minority of rows that a column or gaps set apart, and whether by a word for totals."""
+    gaps = np.flatnonzero(np.diff(table.lines) > 1)
+    if 0 < gaps.size < table.lines.size / 3:  # the rows beside empty lines
+        yield from ((gaps, False), (gaps + 1, False))
     for column, cells in enumerate(table.columns):
         if column == value_column or cells.dtype.kind in "iu":
             continue
@@ -180,7 +184,10 @@ def _check_strays(
     rows = rows[~np.isnan(values[rows])]
     strays = rows[~found[rows]]
     among_totals = np.count_nonzero(found[rows]) > max(strays.size, not is_labelled)
-    if not among_totals:
+    foot = rows[rows - np.arange(rows.size) == values.size - rows.size]  # unbroken to the end
+    if found[foot].any() and not found[foot[-1]] and foot.size <= _LONGEST_FOOT:
+        strays = foot[-1:]
+    elif not among_totals:
         if not is_labelled or strays.size > _TRIAL_ROWS:
             return
         strays = np.array([row for row in strays if _looks_summed(table, row, values)])
@@ -197,7 +204,7 @@ def _looks_summed(table: Table, row: int, values: Floats) -> bool:
 
 
 def _unlabelled(values: Floats) -> Integers:
-    """One total of all other rows, and subtotals that part the whole column into blocks."""
+    """One total or mean of all other rows, and subtotals that part the whole column into blocks."""
     is_known = ~np.isnan(values)
     places = None if is_known.all() else np.flatnonzero(is_known)
     known, found = values if places is None else values[places], []
@@ -207,6 +214,9 @@ def _unlabelled(values: Floats) -> Integers:
     with np.errstate(over="ignore", invalid="ignore"):
         rest = known.sum() - known[top]
         is_at_an_end = top in (0, last - 1)
+        for end in (0, last - 1):
+            if last > 2 * _FEWEST_UNLABELLED and _is_mean_of_the_rest(known, end):
+                found.append(end)
         is_unique = np.count_nonzero(known == known[top]) == 1
         if is_at_an_end and is_unique and _is_sum(known[top], rest, last):
             found.append(top)
@@ -214,10 +224,17 @@ def _unlabelled(values: Floats) -> Integers:
             if is_at_an_end and _is_sum(known[top], rest / 2, last):  # a total beside subtotals
                 first, last = (1, last) if top == 0 else (0, last - 1)
             inner = known[first:last]
-            found += [first + row for row in _chain(inner)]
-            found = found or [last - 1 - row for row in _chain(inner[::-1])]
-            found += [top] * (bool(found) and inner.size < known.size)
+            chain = [first + row for row in _chain(inner)]
+            chain = chain or [last - 1 - row for row in _chain(inner[::-1])]
+            found += chain + [top] * (bool(chain) and inner.size < known.size)
     return np.array(found, dtype=np.intp) if places is None else places[found]
+
+
+def _is_mean_of_the_rest(values: Floats, row: int) -> bool:
+    """To so many digits that chance is no explanation."""
+    value, unit = float(values[row]), _last_place(float(values[row]))
+    is_mean = abs((values.sum() - value) / (values.size - 1) - value) <= 0.51 * unit
+    return bool(is_mean and np.quantile(np.abs(values - value), 0.25) > 1000 * unit)
 
 
 def _chain(values: Floats) -> list[int]:

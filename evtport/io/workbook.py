@@ -39,9 +39,7 @@ def read(data: bytes, archive: zipfile.ZipFile | None, form: Format) -> Table:
     if not sheet.lines.size:
         raise InputError("the sheet is empty")
     layout = locate(_head(sheet), form, "row")
-    columns = [_narrowed(cells) for cells in sheet.cells[layout.first :].T]
-    while len(columns) > layout.width and pd.isna(columns[-1]).all():
-        columns.pop()
+    columns = [_narrowed(cells) for cells in sheet.cells[layout.first :, : layout.width].T]
     table = assemble(layout, columns, sheet.lines[layout.first :], "row", None)
     fault = (
         "holds formulas that were never computed; open the workbook in a spreadsheet and save it"

@@ -1,5 +1,8 @@
 """Plots of what a fit says beyond the data."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
@@ -74,9 +77,6 @@ def _draw_tail(fit: Fit, ax: Axes, pen: Pen, marks: Floats) -> None:
     curve, (low, high) = law.isf(levels), quantile_band(fit, knots)
     left, right = min(values[shown].min(), curve[0]), max(values[0], curve[-1])
     is_log = ax.get_xscale() == "log" or (0 < 10 * left < right and not ax.lines)
-    # An open or very wide band runs off the side, and does not squeeze the data.
-    edge = right * (right / left) ** 0.3 if is_log and left > 0 else right + 0.3 * (right - left)
-    ax.fill_betweenx(knots, low.clip(left), np.minimum(high, edge), **pen.band(ax))
     dots(
         ax,
         values[shown],
@@ -85,12 +85,22 @@ def _draw_tail(fit: Fit, ax: Axes, pen: Pen, marks: Floats) -> None:
         pen.data_colour,
     )
     pen.line(ax, curve, levels)
+    edge = right * (right / left) ** 0.3 if is_log and left > 0 else right + 0.3 * (right - left)
+    with _running_off(ax, np.c_[np.minimum(high, edge), knots]):
+        ax.fill_betweenx(knots, low, np.minimum(high, edge + 1e3 * (right - left)), **pen.band(ax))
     if marks.size:
         ax.plot(law.isf(marks), marks, "D", color=pen.colour, markeredgecolor="white")
     ax.set_yscale("log")
     value_axis(ax, "x", is_log and left > 0)
-    if np.any(high > edge):
-        ax.set_xlim(right=max(edge, ax.dataLim.x1), auto=None)
+
+
+@contextmanager
+def _running_off(ax: Axes, shown: Floats) -> Iterator[None]:
+    """An open or very wide band widens the view to these points, and no further."""
+    limits = ax.dataLim.frozen()
+    yield
+    ax.dataLim.set(limits)
+    ax.update_datalim(shown[np.isfinite(shown).all(axis=1)])
 
 
 def return_levels(fit: GevFit | PeaksFit, ax: Axes | None = None, *, label: str = "value") -> Axes:
@@ -119,14 +129,16 @@ def return_levels(fit: GevFit | PeaksFit, ax: Axes | None = None, *, label: str 
     with collected_warnings():
         curve = fit.return_level(periods)
     bottom, top = min(curve.min(), values.min()), max(curve.max(), values.max())
-    limits = 1.6 * bottom - 0.6 * top, 1.6 * top - 0.6 * bottom
-    ax.fill_between(knots, low.clip(*limits), high.clip(*limits), **pen.band(ax))
     pen.line(ax, periods, curve)
     dots(ax, 1 / (survival * rate), values, "data", pen.data_colour)
+    near, far = (
+        np.clip([low, high], bottom - x * (top - bottom), top + x * (top - bottom))
+        for x in (0.6, 1e3)
+    )
+    with _running_off(ax, np.c_[np.tile(knots, 2), near.ravel()]):
+        ax.fill_between(knots, far[0], far[1], **pen.band(ax))
     value_axis(ax, "x", is_log=True)
     value_axis(ax, "y")
-    if np.any(high > limits[1]):
-        ax.set_ylim(top=max(limits[1], ax.dataLim.y1), auto=None)
     return legend(ax)
 
 

@@ -24,7 +24,7 @@ _SVG = {
     "svg.hashsalt": "evtport",
     "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
 }
-_SMALL = 4.4, 3.3
+_SMALL, LARGE = (4.4, 3.3), (6.0, 3.9)
 
 
 class Picture(NamedTuple):
@@ -48,14 +48,14 @@ def picture(
     )
 
 
-def tail_picture(finding: Finding, label: str) -> Picture:
+def tail_picture(finding: Finding, label: str, size: tuple[float, float] = _SMALL) -> Picture:
     marks = [answer.exceedance or 1 for answer in finding.quantiles]
     caption = (
         f"The probability that one {finding.questions.observation} exceeds each level. Diamonds "
         "mark the quantiles above."
     )
     return picture(
-        partial(plots.fitted_tail, finding.fit, label=label, exceedance=marks), caption, (6.4, 4.1)
+        partial(plots.fitted_tail, finding.fit, label=label, exceedance=marks), caption, size
     )
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from evtport._errors import FitError, InputError, collected_warnings
+from evtport._errors import FitError, InputError, collected_warnings, warn
 from evtport._text import number
 from evtport.inference.doubts import announce
 from evtport.inference.fit import model_of
@@ -27,6 +27,7 @@ from evtport.tail.result import TailFit
 
 _CLASSICAL = ("hill", "moment", "gpd")
 _LARGEST_SEARCH = 20_000  # values, among which the likelihood may look for its own k
+_FEW_VALUES = 50
 _DEFAULT_YEARS = (10, 100, 200)
 
 
@@ -89,6 +90,11 @@ def examine(subject: Subject, questions: Questions, run: Any) -> Finding:
         if not (questions.exceedance or questions.period):
             questions = _with_sensible_quantiles(questions, model_of(fit).reach)
         answers = questions.answers(fit)
+        if not fit.warnings and (count := model_of(fit).steps.values.size) < _FEW_VALUES:
+            warn(
+                f"there are just {count} distinct values, so the answer leans on the fit's prior; "
+                "quote the intervals, not the estimates"
+            )
         if subject.unasked_series is not None:
             remedy = "name the column of dates with --date"
             announce(clusters.cluster_doubts(subject.unasked_series, fit.threshold, remedy))

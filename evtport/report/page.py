@@ -122,10 +122,10 @@ def write_page(
     if is_grouped:
         caption = "The probability of exceeding each level, in each group."
         main = figures.picture(
-            partial(plots.groups, comparison, label=origin.label), caption, (6.4, 4.1)
+            partial(plots.groups, comparison, label=origin.label), caption, figures.LARGE
         )
     else:
-        main = figures.tail_picture(findings[0], origin.label)
+        main = figures.tail_picture(findings[0], origin.label, figures.LARGE)
     template = (resources.files("evtport.report") / "page.html").read_text(encoding="utf-8")
     engine = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     engine.filters["number"] = number

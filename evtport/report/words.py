@@ -32,7 +32,10 @@ def reach_of_the_data(finding: Finding) -> str:
     rarity = _rarity(reach, questions, 2)
     largest = f"The largest value is {number(top.values[0], 6)}"
     if not top.event[0]:
-        largest += ", and it is just a lower bound"
+        largest += f", and it is just a lower bound, so Kaplan-Meier stops at {reach:.2g}"
+    if (entry := model.sample.entry) is not None:
+        lowest = number(float(entry.min()), 10)
+        largest = f"All probabilities are conditional on exceeding {lowest}. {largest}"
     beyond = [x.label for x in finding.quantiles if (x.exceedance or 1) < reach / LEVEL_SLACK]
     rest = "All the quantiles above lie within that."
     if beyond:

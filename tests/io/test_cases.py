@@ -161,3 +161,37 @@ def test_a_total_that_does_not_add_up_stops_the_reading(tmp_path):
     with pytest.raises(InputError, match="line 11 looks like a total.*--keep-totals"):
         read(file)
     assert read(file, "--keep-totals")[0].n == 21
+
+
+ROWS = [f"c{i},{x}" for i, x in enumerate(CLEAN)]
+
+
+@pytest.mark.parametrize(
+    ("header", "rows"),
+    [
+        ("id,loss", [*(row[1:] for row in ROWS), ",37891"]),
+        ("claim,loss", [*ROWS[:7], "Insgesamt,37891", *ROWS[7:]]),
+        ("claim,loss", ["Durchschnitt,1895", *ROWS]),
+        ("claim,loss", [*ROWS, "", "N,20", "Mean,1894.55"]),
+        ("loss", [*map(str, CLEAN[:5]), "10632", "", *map(str, CLEAN[5:])]),
+        ("loss", [*map(str, CLEAN), "1894.55"]),
+    ],
+)
+def test_a_total_is_known_by_its_arithmetic(tmp_path, header, rows):
+    sample, notices = read(written(tmp_path, header, rows))
+    assert (sample.values.tolist(), "as a total" in notices) == (CLEAN, True)
+
+
+def test_a_foot_that_goes_on_after_its_totals_stops_the_reading(tmp_path):
+    foot = ["Insgesamt,37891", "Durchschnitt,1895", "Höchstwert,15800", "Fälle,20"]
+    with pytest.raises(InputError, match="line 25 looks like a total"):
+        read(written(tmp_path, "claim,loss", [*ROWS, *foot]))
+
+
+def test_a_vector_as_r_prints_it(tmp_path):
+    file = written(
+        tmp_path,
+        " [1] 1200 87 45",
+        [" [4] 300 9000 150", " [7] 2300 64 510", "[10] 720 4100 95", "[13] 33"],
+    )
+    assert read(file, "--value all")[0].values.tolist() == CLEAN[:13]

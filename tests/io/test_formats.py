@@ -119,6 +119,11 @@ def test_other_formats_are_known_by_their_content(write, tmp_path):
     assert (sample.values, sample.event.tolist()) == (close(TIME, 1e-14), EVENT)
 
 
+def test_an_old_workbook():
+    sample = evt.read_sample(DATA / "old_excel.xls")  # written by xlwt
+    assert (sample.values.tolist(), sample.event.tolist()) == (TIME, EVENT)
+
+
 def test_a_missing_extra_gives_its_command(tmp_path, monkeypatch):
     pyreadstat.write_sav(FRAME, str(tmp_path / "a.sav"))
     monkeypatch.setitem(sys.modules, "pyreadstat", None)
@@ -174,6 +179,11 @@ def test_a_workbook_with_a_title_a_margin_notes_and_a_total(tmp_path):
     sample = evt.read_sample(path)
     assert sample.values == close(TIME, 1e-15)
     assert sample.event.tolist() == EVENT
+
+
+def test_a_sum_beside_the_table_is_no_column(tmp_path):
+    rows = [["claim", "paid"], ["a", 5, None, 70], *[[f"c{x}", x] for x in (9, 2, 30, 4, 8, 12)]]
+    assert evt.read_sample(save_book(tmp_path / "a.xlsx", data=rows)).values.sum() == 70
 
 
 def test_a_stray_cell_is_named_before_memory_is_taken_for_it(tmp_path):

@@ -56,6 +56,7 @@ def both_readers(request, monkeypatch):
             "time;censored\n1234,5;{0}\n87,25;{1}\n100000;{0}\n3,5;{0}\n".format(*codes)
             for codes in ("NO", "FV", "nj", ["", "x"], ["", "✓"], ["dead", "alive"])
         ),
+        "loss;event\n1234,5 AOA;1\n87,25 AOA;0\n100000 AOA;1\n3,5 AOA;1\n",
         "time\n1234.5\n> 87.25\n1e5\n3.5\n",
         "Montant\n1 234,5 FCFA\n87,25 FCFA+\n100 000 FCFA\n3,5 FCFA\n",
         ",0\n0,1234.5\n1,87.25+\n2,1e5\n3,3.5\n",
@@ -136,6 +137,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(content, cause, reme
         ("id time event\n1 5 1\n2 6 0\n3 1\n4 8 1\n", {}, "line 4 has 2 fields"),
         (CLEAN + '"5,1\n6,1\n', {}, "line 6: a quotation mark"),
         ("x;y\n1.5;a\n2.25;b\n3,5;c\n", {}, "line 4: .* decimal mark"),
+        ("x;y\n5 MIO;a\n600;b\n", {}, "line 3: .* other cells end in MIO"),
         ("x\n$5\n€6\n", {}, "mixes currencies"),
         ("time,event\n5+,1\n6,1\n", {}, "line 2: a . or > marks"),
         (CLEAN, {"value": "loss"}, "the columns are time, event"),
@@ -159,7 +161,11 @@ def test_an_unused_column_that_could_be_a_flag_is_mentioned():
 
 
 def test_a_flag_that_is_ticked_or_left_empty_is_pointed_out():
-    assert "fill it in" in read("time,event\n5,1\n6,\n8,1\n")[2]
+    assert "--event-value 1 if empty" in read("time,event\n5,1\n6,\n8,1\n")[2]
+    ticked = "time,event\n5,yes\n6,\n8,yes\n7,\n"
+    with pytest.raises(evt.InputError, match="--event event --event-value yes"):
+        read(ticked)
+    assert read(ticked, event="event", event_value="yes")[1] == [True, False, True, False]
 
 
 def test_a_category_named_total_and_a_kept_total_are_data():
