@@ -140,9 +140,8 @@ def group_test() -> Rows:
         "`hill`, automatic k": {},
         "`hill`, k = 100": {"k": 100},
         "`gpd`, threshold 1.5": {"method": "gpd", "threshold": 1.5},
-        "`gpd`, automatic k": {"method": "gpd"},
-        "`moment`, automatic k": {"method": "moment"},
-        "`adaptive`": {"method": "adaptive"},
+        "`moment`, k = 100": {"method": "moment", "k": 100},
+        "`adaptive`, and methods for any γ with an automatic k": {"method": "adaptive"},
     }
     for name, options in fits.items():
         yield {

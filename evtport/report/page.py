@@ -1,6 +1,7 @@
 """One self-contained page with the answer, its evidence and its doubts."""
 
 import hashlib
+import math
 import os
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
@@ -118,8 +119,10 @@ def write_page(
         _section(each, origin.label, is_grouped, len(findings) <= _MOST_DRAWN) for each in findings
     ]
     fits: dict[Hashable, Any] = {each.subject.name: each.fit for each in findings}
-    comparison = TailComparison(pd.DataFrame(), *equal_shapes(fits), fits)
+    pvalue = math.nan
     if is_grouped:
+        statistic, pvalue = equal_shapes(fits, refit=True)
+        comparison = TailComparison(pd.DataFrame(), statistic, pvalue, fits)
         caption = "The probability of exceeding each level, in each group."
         main = figures.picture(
             partial(plots.groups, comparison, label=origin.label), caption, figures.LARGE
@@ -133,7 +136,7 @@ def write_page(
         origin=origin,
         sections=sections,
         failures=failures,
-        pvalue=comparison.pvalue if len(findings) > 1 else None,
+        pvalue=None if math.isnan(pvalue) else pvalue,
         main=main,
         percent=f"{100 * questions.confidence_level:g} %",
         version=__version__,

@@ -67,7 +67,8 @@ def observed_covariance(
     hessian = derivatives(excess, event, gamma, scale)[1]
     if late.size:
         hessian -= derivatives(late, np.zeros(late.size, dtype=bool), gamma, scale)[1]
-    return np.linalg.inv(-hessian)
+    is_peak = hessian[0, 0] < 0 and np.linalg.det(hessian) > 1e-12 * hessian[0, 0] ** 2
+    return np.linalg.inv(-hessian) if is_peak else np.full((2, 2), np.nan)
 
 
 def asymptotic_covariance(gamma: float, event_share: float) -> Floats:

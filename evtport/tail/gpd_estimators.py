@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import wraps
 
 import numpy as np
 
@@ -16,6 +17,7 @@ SingleFit = Callable[[Top, int], tuple[gpd.Parameters, float]]
 
 
 def at_each_k(fit_one: SingleFit) -> Callable[[Top, Integers], Estimate]:
+    @wraps(fit_one)  # under that name a fit can be pickled
     def estimate(top: Top, k: Integers) -> Estimate:
         resamples = top.values.shape[:-1]
         results = np.full((3, *resamples, k.size), np.nan)

@@ -1,7 +1,7 @@
 """Fit the tails of several groups in one way, and test whether they share γ."""
 
 import math
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,13 +12,16 @@ from scipy import optimize, special
 from evtport._checks import one_of, probability
 from evtport._errors import FitError, InputError, collected_warnings, warn
 from evtport._text import aligned, number
-from evtport.inference.fit import model_of
-from evtport.samples.sample import Sample, as_sample
+from evtport.inference.fit import Fit, model_of, sample_of
+from evtport.samples.sample import Sample, as_sample, descending
+from evtport.tail.bands import Bands
+from evtport.tail.cuts import AtThreshold
 from evtport.tail.fitting import Rule, fit_tail
-from evtport.tail.methods import NAMES
+from evtport.tail.methods import ADAPTIVE, METHODS, NAMES
 from evtport.tail.result import TailFit
-from evtport.tail.threshold import ThresholdModel
+from evtport.tail.threshold import ThresholdModel, fit_at
 
+_ROOTS_TESTED = 6  # the smallest group has this many times the root of its size tested
 _COLUMNS = ["n", "n_censored", "k", "threshold", "gamma", "low", "high", "standard_error", "reason"]
 
 
@@ -65,8 +68,9 @@ def compare_tails(
 ) -> TailComparison:
     """Fit each of several independent groups, and test whether they have one tail index.
 
-    The test is a likelihood ratio for "gpd", and for "hill" at a given k or threshold. Otherwise it
-    is Wald's, on the bias-corrected estimates where there are such.
+    At a given k or threshold the test is a likelihood ratio for "hill" and "gpd", and else Wald's.
+    With an automatic k, heavy-tail methods compare their bias-corrected estimates. The others, and
+    the adaptive fit, use the generalised Pareto likelihood of one share of each group.
 
     Parameters
     ----------
@@ -111,30 +115,40 @@ def compare_tails(
     for doubt in doubts:
         warn(doubt)
     table = pd.DataFrame(rows, pd.Index(list(groups), name="group", tupleize_cols=False), _COLUMNS)
-    return TailComparison(table, *equal_shapes(fits), fits)
+    is_chosen = threshold is None and (k is None or isinstance(k, str))
+    refit = method == ADAPTIVE or (is_chosen and not METHODS[method].heavy_only)
+    return TailComparison(table, *equal_shapes(fits, refit), fits)
 
 
-def equal_shapes(fits: Mapping[Hashable, TailFit]) -> tuple[float, float]:
-    deviances = {name: _deviance(fit) for name, fit in fits.items()}
-    usable = [name for name, fit in fits.items() if math.isfinite(deviances[name](fit.gamma))]
-    for name in fits.keys() - set(usable):
-        warn(
-            f'group "{name}" has no standard error, and is left out of the test; use the gpd method'
-        )
-    if len(usable) < 2:
+def equal_shapes(fits: Mapping[Hashable, Fit], refit: bool) -> tuple[float, float]:
+    """The statistic and its p-value. With `refit`, from generalised Pareto fits at one depth."""
+    smallest = min(fit.n for fit in fits.values())
+    share = min(max(_ROOTS_TESTED / math.sqrt(smallest), 0.01), 0.45)
+    tested: list[tuple[float, Bands]] = []
+    for name, fit in fits.items():
+        try:
+            tested.append(_evidence(_above_share(sample_of(fit), share) if refit else fit))
+        except (FitError, InputError) as error:
+            warn(f'group "{name}" is left out of the test of equal gamma: {error}')
+    if len(tested) < 2:
         return math.nan, math.nan
-    centres = [getattr(fits[name], "gamma_corrected", None) or fits[name].gamma for name in usable]
+    centres = [centre for centre, _ in tested]
     found = optimize.minimize_scalar(
-        lambda gamma: sum(deviances[name](gamma) for name in usable),
+        lambda gamma: sum(bands.deviance(gamma) for _, bands in tested),
         bounds=(min(centres), max(centres)),
         options={"xatol": 1e-8},
     )
     statistic = max(float(found.fun), 0.0)
-    return statistic, float(special.chdtrc(len(usable) - 1, statistic))
+    return statistic, float(special.chdtrc(len(tested) - 1, statistic))
 
 
-def _deviance(fit: TailFit) -> Callable[[float], float]:
-    model = model_of(fit)
-    if isinstance(model, ThresholdModel):
-        return model.bands.deviance
-    return lambda gamma: ((gamma - fit.gamma) / fit.standard_error) ** 2
+def _above_share(sample: Sample, share: float) -> TailFit:
+    threshold = float(descending(sample).values[round(share * sample.n)])
+    return fit_at(sample, "gpd", AtThreshold(threshold))
+
+
+def _evidence(fit: Any) -> tuple[float, Bands]:
+    bands = model_of(fit, ThresholdModel).bands
+    if math.isnan(bands.deviance(fit.gamma)):
+        raise FitError("it has no standard error; use the gpd method")
+    return fit.gamma_corrected or fit.gamma, bands

@@ -1,5 +1,7 @@
 """What every kind of fit shows of itself."""
 
+import pickle
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -65,3 +67,10 @@ def test_large_numbers_have_their_digits_grouped():
     shown = [number(x) for x in (0.123456, 9999.4, 9999.6, -1234567.8, 1e20, np.inf, np.nan)]
     assert shown == ["0.1235", "9999", "10,000", "-1,234,568", "1e+20", "infinity", "none"]
     assert number(12345.678, 7) == "12,345.68"
+
+
+@pytest.mark.parametrize("kind", FITS)
+def test_a_fit_reaches_another_process(kind):
+    fit = FITS[kind]()
+    value = fit.isf(0.01)  # which fills its caches
+    assert pickle.loads(pickle.dumps(fit)).isf(0.01) == value

@@ -1,5 +1,9 @@
+from contextlib import suppress
+
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from scipy import optimize, stats
 
 import evtport as evt
@@ -111,3 +115,17 @@ def test_a_method_that_cannot_take_entries_refuses():
     for call in calls:
         with pytest.raises(evt.InputError, match="cannot take entry points"):
             call()
+
+
+@given(
+    st.lists(
+        st.tuples(st.integers(0, 9), st.floats(0.01, 50), st.booleans()), min_size=8, max_size=40
+    )
+)
+def test_awkward_entries_give_a_usable_fit_or_our_error(rows):
+    entry, gain, event = np.transpose(rows)
+    sample = evt.Sample(entry + gain, event=event, entry=entry)
+    for method in ("hill", "gpd", "adaptive"):
+        with suppress(evt.InputError, evt.FitError):
+            low, high = evt.fit_tail(sample, method).isf_interval(0.001)
+            assert low <= high

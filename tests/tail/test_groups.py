@@ -45,11 +45,20 @@ def test_the_gpd_test_is_the_likelihood_ratio_with_a_scale_for_each_group():
 
 
 @ignore_doubts
-@pytest.mark.parametrize("method", ["adaptive", "moment"])
-def test_other_methods_get_walds_test(method):
-    result = evt.compare_tails({name: GROUPS[name] for name in "ab"}, method)
+def test_other_methods_at_a_given_k_get_walds_test():
+    result = evt.compare_tails({name: GROUPS[name] for name in "ab"}, "moment", k=100)
     wald = np.diff(result.table.gamma).item() ** 2 / (result.table.standard_error**2).sum()
     assert result.statistic == close(wald, 1e-6)
+
+
+@ignore_doubts
+@pytest.mark.parametrize("method", ["adaptive", "moment", "gpd"])
+@pytest.mark.parametrize(("n", "share"), [(100, 0.45), (400, 0.3)])
+def test_without_a_k_the_likelihoods_of_one_share_of_each_group_are_compared(method, n, share):
+    groups = {size: stats.genpareto(0.3).rvs(size, size) for size in (n, 2 * n)}
+    excesses = {size: x - np.sort(x)[::-1][round(share * size)] for size, x in groups.items()}
+    expected = evt.compare_tails(excesses, "gpd", threshold=0).statistic
+    assert evt.compare_tails(groups, method).statistic == close(expected, 1e-5)
 
 
 @ignore_doubts
