@@ -129,7 +129,7 @@ def _converted(name: str, value: RValue, rows: int) -> RColumn:
         labels = np.array([None, *value.texts("levels")], dtype=object)
         return RColumn(name, labels[np.nan_to_num(cells).astype(np.intp)])
     if "Date" in classes and value.kind != "STR":
-        return RColumn(name, _times(86_400 * cells))
+        return RColumn(name, _times(cells, 86_400))
     if "POSIXct" in classes and value.kind != "STR":
         return _local_times(name, _times(cells), "".join(value.texts("tzone")[:1]))
     if classes == ["integer64"]:
@@ -144,8 +144,8 @@ def _converted(name: str, value: RValue, rows: int) -> RColumn:
     return _without_declared_missing(name, cells, value)
 
 
-def _times(seconds: Cells) -> Any:
-    known = np.where(np.abs(seconds) < 6e10, seconds, np.nan)
+def _times(ticks: Cells, seconds_in_one: int = 1) -> Any:
+    known = seconds_in_one * np.where(np.abs(ticks) < 6e10 / seconds_in_one, ticks, np.nan)
     return pd.DatetimeIndex((1000 * known).round().astype("datetime64[ms]"))
 
 

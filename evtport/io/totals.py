@@ -142,29 +142,33 @@ def _totals_among(rows: Integers, values: Floats, table: Table, is_labelled: boo
             ]
         sums = np.r_[np.abs(running[ends] - running[before[row]]), abs(running[-1])]
         counts = np.r_[np.abs(ends - before[row]), leaves.size]
-        matches.append(_sums_up(abs(values[row]), sums, counts, spreads, is_labelled))
+        value, is_outside = abs(values[row]), before[row] in (0, leaves.size)
+        addends = _summed(value, sums, counts, is_labelled)
+        # A rounded value amid the data equals their mean by chance too often.
+        if is_labelled or _last_place(value) < (value / 50 if is_outside else spreads[0] / 500):
+            addends = max(addends, _averaged(value, sums, counts, spreads))
+        matches.append(addends if value else 0)
         if len(matches) == _TRIAL_ROWS and np.mean(np.array(matches) > 1) < 0.2:
             return rows[:0]
-    addends = np.array(matches)
-    is_kind = addends.max() > 1 and np.mean(addends > 0) >= 0.5
-    return rows[addends > 0] if is_kind else rows[:0]
+    sizes = np.array(matches)
+    is_kind = sizes.max() > 1 and np.mean(sizes > 0) >= 0.5
+    return rows[sizes > 0] if is_kind else rows[:0]
 
 
-def _sums_up(
-    value: float, sums: Floats, counts: Integers, spreads: list[Any], is_labelled: bool
-) -> int:
-    """The size of the largest block whose sum or mean this is; 0 if there is none."""
-    unit = _last_place(value)
-    is_precise = is_labelled or unit < value / 50
+def _summed(value: float, sums: Floats, counts: Integers, is_labelled: bool) -> int:
+    """The size of the largest block whose sum this is; 0 if there is none."""
+    is_precise = is_labelled or _last_place(value) < value / 50
     fits = _is_sum(value, sums, counts) & (is_precise | (counts >= _FEWEST_UNLABELLED))
-    if is_precise:
-        nearest = counts[counts > 0].min()
-        is_block = (counts > 2) & (
-            (counts == counts.max()) | (counts == nearest) | (unit < value / 1e4)
-        )
-        fits |= is_block & (np.abs(sums - value * counts) <= 0.51 * unit * counts)
-        fits[-1] |= any(abs(spread - value) <= 0.51 * unit for spread in spreads)
-    return int(counts[fits].max(initial=0)) if value else 0
+    return int(counts[fits].max(initial=0))
+
+
+def _averaged(value: float, sums: Floats, counts: Integers, spreads: list[Any]) -> int:
+    """Likewise for a mean, or for a spread of the last block, which is the whole column."""
+    unit, nearest = _last_place(value), counts[counts > 0].min()
+    is_block = (counts == counts.max()) | (counts == nearest) | (unit < value / 1e4)
+    fits = is_block & (counts > 2) & (np.abs(sums - value * counts) <= 0.51 * unit * counts)
+    fits[-1] |= any(abs(spread - value) <= 0.51 * unit for spread in spreads)
+    return int(counts[fits].max(initial=0))
 
 
 def _last_place(value: float) -> float:

@@ -182,6 +182,14 @@ def test_a_total_is_known_by_its_arithmetic(tmp_path, header, rows):
     assert (sample.values.tolist(), "as a total" in notices) == (CLEAN, True)
 
 
+def test_a_row_amid_the_data_that_lacks_a_field_may_equal_their_rounded_mean(tmp_path):
+    ages = [74, 68, 56, 57, 60, 74, 62, 53, 71, 61, 57, 55, 58]
+    assert round((sum(ages) - 62) / 12) == 62
+    rows = [f"{age},{'' if age == 62 else 70.5 + i}" for i, age in enumerate(ages)]
+    sample, notices = read(written(tmp_path, "age,mass", rows), "--value age")
+    assert (sample.values.tolist(), "total" in notices) == (ages, False)
+
+
 def test_a_foot_that_goes_on_after_its_totals_stops_the_reading(tmp_path):
     foot = ["Insgesamt,37891", "Durchschnitt,1895", "Höchstwert,15800", "Fälle,20"]
     with pytest.raises(InputError, match="line 25 looks like a total"):
