@@ -20,6 +20,10 @@ def compare_groups(job: Job) -> Output:
     for name in ("path", "threshold_by_test"):
         if getattr(options, name, None):
             raise InputError(f"--{name.replace('_', '-')} takes one sample; leave it or --by out")
+    if getattr(options, "order", 2) != 2:
+        raise InputError("with --by there is no goodness-of-fit test; leave --order out")
+    if options.seed and options.k == "double_bootstrap":
+        raise InputError("with --by, the double bootstrap has a fixed seed; leave --seed out")
     if options.resamples and options.retention is None:
         raise InputError("with --by, --resamples serves a layer's interval alone; leave it out")
     assert job.data.groups is not None

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import evtport as evt
 from tests.reference import DATA, close, ignore_doubts
@@ -96,6 +97,29 @@ def test_blocks_have_their_length(run, block, count):
     )
 
 
+@pytest.mark.parametrize(
+    ("source", "per_year", "blocks"),
+    [
+        ("--example rain --block 365", 365, 1),
+        ("--example rain --block 73", 365, 5),
+        ("FLOW --date date --block month", 12, 12),
+        ("FLOW --date date --block month", 365, 12),
+        ("FLOW --date date --block 2Y", 365, 0.5),
+    ],
+)
+def test_a_level_in_years_is_that_of_so_many_blocks(run, source, per_year, blocks):
+    command = ["gev", *(FLOW if x == "FLOW" else x for x in source.split()), "--resamples 0 --json"]
+    yearly = run(*command, f"--per-year {per_year} --period 100").json
+    assert yearly["return_levels"][0]["value"] == close(
+        stats.genextreme(-yearly["gamma"], yearly["loc"], yearly["scale"]).isf(1 / (100 * blocks))
+    )
+
+
+def test_a_number_of_blocks_does_not_pass_for_one_of_values(run):
+    assert "--per-year 365" in run("gev --example rain --block 365 --per-year 1 --period 1000").err
+    assert "--per-year 12" in run("gev", FLOW, "--date date --block month --per-year 4").err
+
+
 def test_a_trend_is_pointed_out_and_fitted(run):
     assert "--covariate year" in run("gev --example venice").err
     result = run(
@@ -137,6 +161,8 @@ def test_groups_get_a_row_each_and_one_figure(run):
         ("gev --example venice --at year=3", "--covariate"),
         ("gev --example venice --covariate year --at day=3", "NAME=NUMBER"),
         ("peaks --example rain", "--per-year"),
+        ("gpd --example secura --by year --order 3", "--order"),
+        ("estimate --example secura --by year --k double_bootstrap --seed 1", "--seed"),
         ("report --example rain --output a.pdf", ".html"),
     ],
 )
