@@ -70,10 +70,8 @@ def _seconds_from_start(dates: Any) -> Floats:
 def extremal_index(places: Integers) -> float:
     """Ferro and Segers's (2003) intervals estimator, from the places of the exceedances."""
     waits = np.diff(places).astype(np.float64)
-    if not waits.size:
+    if waits.max(initial=0) <= 2:  # their formula for this case is always above 1
         return 1.0
-    if waits.max() <= 2:
-        return min(2 * float(waits.mean() ** 2 / np.mean(waits**2)), 1.0)
     return min(2 * float((waits - 1).mean() ** 2 / np.mean((waits - 1) * (waits - 2))), 1.0)
 
 

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import evtport as evt
+from evtport.inference.fit import model_of
 from tests.reference import close, ignore_doubts, saved_by_r
 
 VENICE = evt.datasets.table("venice")
@@ -56,6 +57,7 @@ def test_a_clear_trend_in_dated_maxima_warns():
 
 def test_minima_mirror_maxima():
     low, high = evt.fit_gev(-VENICE.level, minima=True), evt.fit_gev(VENICE.level)
+    assert model_of(low).steps.sf(-150) == close(np.mean(VENICE.level < 150))
     assert (low.loc, low.gamma, low.return_level(50)) == (
         -high.loc,
         high.gamma,

@@ -59,6 +59,12 @@ def test_the_tail_integral_is_exact_up_to_an_index_of_one(gamma):
     assert risk.cte(exact_pareto(gamma), 0.99) == close(0.01**-gamma / (1 - gamma))
 
 
+def test_skewness_does_not_depend_on_the_unit():
+    values = np.array([0, 0, 0, 1, 2, 6])
+    for unit in (1e-20, 1, 1e20):
+        assert risk.tail_skewness(unit * values, 0.5) == close(75 / (14 / 3) ** 1.5)
+
+
 def test_central_skewness():
     a = 5  # Pareto's own index
     expected = 2 * (1 + a) / (a - 3) * np.sqrt((a - 2) / a)

@@ -212,3 +212,15 @@ def test_the_likelihoods_contour_spans_a_quantiles_profile_interval():
         evt.risk.value_at_risk, fit, level=0.998, confidence_level=0.9, n_resamples=20
     )
     assert band.high == close(max(quantiles))
+
+
+@pytest.mark.parametrize("method", ["hill", "adaptive"])
+def test_a_probability_below_all_values_has_the_binomial_bound(method):
+    low, high = evt.fit_tail(censored_pareto(500, censoring=None), method).sf_interval(0.5)
+    assert (low > 0.99, high) == (True, 1)
+
+
+def test_a_probability_beyond_a_possible_end_point_may_be_zero():
+    fit = evt.fit_tail(stats.expon.ppf((np.arange(100) + 0.5) / 100), "gpd", threshold=0)
+    assert fit.endpoint_interval().low < 30
+    assert fit.sf_interval(30).low == 0 < fit.sf_interval(30).high

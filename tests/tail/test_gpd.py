@@ -44,6 +44,15 @@ def test_a_sample_whose_estimate_is_exactly_zero():
     assert [fit.scale, fit.isf(1e-3)] == close([x.mean(), x.mean() * np.log(1000)])
 
 
+@pytest.mark.parametrize("theta", [-9e-5, 9e-5])
+def test_the_profiles_series_agrees_with_its_exact_slope(theta):
+    y = np.array([0.1, 0.2, 0.5, 1])
+    profile = gpd.Profile(y, np.ones(4, dtype=bool), np.empty(0))
+    ratio = y / (1 + theta * y)
+    exact = 1 / theta - ratio.sum() / np.log1p(theta * y).sum() - ratio.mean()
+    assert profile.slope(np.log1p(theta)) == pytest.approx(exact, abs=1e-10)
+
+
 @pytest.mark.parametrize("gamma", [-1, -2])
 def test_an_unbounded_likelihood_is_reported(gamma):
     x = stats.genpareto(gamma).ppf((np.arange(200) + 0.5) / 200)

@@ -5,7 +5,7 @@ from scipy import optimize, stats
 
 import evtport as evt
 from evtport.samples import clusters
-from tests.reference import DATA, close, ignore_doubts, saved_by_r
+from tests.reference import DATA, close, ignore_doubts, notices, saved_by_r
 
 FLOW = pd.read_csv(DATA / "fits" / "clustered_flow.csv", index_col=0, parse_dates=True).flow
 
@@ -72,7 +72,7 @@ def test_the_time_observed_at_any_step(step, years):
 
 def test_a_run_ends_a_cluster_after_that_many_low_values():
     series = pd.Series(
-        [9.0, 0, 9, 0, 0, 9, 9], pd.date_range("2020-10-20", periods=7, tz="Europe/Paris")
+        [9.0, 0, 9, 0, 0, 9, 9], pd.date_range("2020-10-22", periods=7, tz="Europe/Paris")
     )
     record, places = clusters.as_record(series, None, "raise"), np.array([0, 2, 5, 6])
     starts = {
@@ -100,6 +100,15 @@ def test_without_a_threshold_the_peaks_get_the_adaptive_fit():
     # 4000 exceedances give the rate a Poisson error of 1.6 %.
     low, high = fit.return_period_interval(np.log(25))
     assert np.log(high / low) == close(2 * 1.96 / np.sqrt(4000), 0.12)
+    assert np.sqrt(low * high) == close(100 / np.sum(values > np.log(25)), 0.02)
+
+
+@pytest.mark.parametrize(("storms", "warns"), [(15, False), (25, True)])
+def test_a_run_is_too_short_if_it_gives_twice_the_implied_clusters_and_twenty_more(storms, warns):
+    values = np.zeros((storms, 400))
+    values[:, :5] = np.random.default_rng(0).exponential(size=(storms, 5))
+    # Storms of 5 values have an index near 2/5, so a run of 0 has one cluster too many for each.
+    assert ("dependent" in notices(evt.fit_peaks, values.ravel(), 0, 0, 365)) == warns
 
 
 @ignore_doubts

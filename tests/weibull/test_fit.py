@@ -75,6 +75,12 @@ def test_an_automatic_k_brings_an_interval_that_allows_for_bias():
     assert 0.99 > table.coverage[0] > 0.85 > 0.05 > table.coverage[1]
 
 
+def test_zeros_stay_out_of_the_debiased_estimate():
+    values = np.r_[np.zeros(960), stats.expon.ppf((np.arange(40) + 0.5) / 40) + 5]
+    fit = evt.fit_weibull_tail(values)
+    assert fit.theta_corrected == close(evt.weibull_tail_path(values, "debiased").theta[39])
+
+
 def test_a_normal_sample_uses_its_positive_half():
     values = stats.norm.rvs(size=1000, random_state=0)
     assert evt.fit_weibull_tail(values).threshold > 0

@@ -10,7 +10,8 @@ from scipy import stats
 
 import evtport as evt
 from evtport.samples.at_risk import risk_table
-from evtport.tail.adaptive import prior
+from evtport.tail.adaptive import posterior, prior
+from evtport.tail.adaptive.curves import Pieces
 from evtport.tail.adaptive.data import exceedances
 from evtport.tail.adaptive.likelihood import Likelihood
 from tests.reference import close, greenwood, ignore_doubts
@@ -181,3 +182,18 @@ def test_the_posterior_is_the_prior_weighted_by_the_likelihood(gamma, censoring)
     assert level_of([fit.isf(0.002)], quantile) == pytest.approx([0.5], abs=0.1)
     spread = np.sqrt(np.cov(shapes[:, seen - 1], aweights=weights))
     assert fit.standard_error == close(spread, 0.08)
+
+
+def test_the_proposal_has_the_law_of_its_density():
+    student, log_density, _ = posterior._proposal(128, 3)
+    points = student.reshape(-1, 3)
+    assert stats.kstest((points**2).mean(axis=1), stats.f(3, 10).cdf).statistic < 0.015
+    gap = stats.multivariate_t(np.zeros(3), df=10).logpdf(points) - log_density.ravel()
+    assert np.ptp(gap) < 1e-9
+
+
+def test_the_last_piece_decides_whether_a_tail_ends():
+    shapes = np.array([[1, 1, 1, -0.5], [1, -1, -1, 0.5]])
+    lengths = np.tile([HALVING] * 3 + [1e15], (2, 1))
+    # Each piece of shape 1 doubles the scale and rises by it; the last adds 8 / 0.5.
+    assert Pieces(np.ones(2), shapes, lengths).largest_excess == close([1 + 2 + 4 + 16, np.inf])
