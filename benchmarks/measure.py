@@ -63,7 +63,7 @@ def duration(time_taken: float) -> str:
 
 def compared(work: str, peer: str, ours: float, theirs: float) -> dict[str, str]:
     ratio = (
-        f"{theirs / ours:.3g} times faster"
+        f"{float(f'{theirs / ours:.3g}'):,g} times faster"
         if theirs > 1.005 * ours
         else f"{ours / theirs:.3g} times as long"
     )

@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 from scipy import special
 
-from evtport._checks import Floats
+from evtport._checks import Floats, Integers
 from evtport._errors import FitError, InputError, collected_warnings
 from evtport.inference.doubts import USE_ADAPTIVE, data_doubts
 from evtport.inference.fit import model_of, sample_of
@@ -121,21 +121,29 @@ def departure(trend: Trend, k: int) -> tuple[float, int, float]:
     p-value times the number of comparisons, its number of events, and its ratio of the two γ.
     """
     k = min(k, trend.values.size - 1)
-    events = trend.flags[:k].cumsum(dtype=np.float64)
-    wanted = 5 * 2 ** np.arange(max(int(math.log2(max(events[-1], 1) / 5)), 0))
+    wanted, ranks, events = _nested_tops(trend.flags[:k])
     if not wanted.size:
         return 1.0, 0, 1.0
-    ranks = np.r_[events.searchsorted(wanted - 1e-3) + 1, k]
-    logs = np.log(trend.values[: k + 1] / trend.values[k])
+    logs = trend.values[: k + 1] / trend.values[k]
+    np.log(logs, out=logs)
     exposure = np.add.reduceat(logs, np.r_[0, ranks])[:-1].cumsum() - ranks * logs[ranks]
     exposure -= trend.unexposed[ranks]
-    shares, above = exposure[:-1] / exposure[-1], events[ranks[:-1] - 1]
+    shares, above = exposure[:-1] / exposure[-1], events[:-1]
     lower = special.betainc(above, events[-1] - above, shares.clip(0, 1))
     pvalues = 2 * wanted.size * np.minimum(lower, 1 - lower)
     worst = pvalues.argmin()
     with np.errstate(divide="ignore"):
         ratio = shares[worst] / (1 - shares[worst]) * (events[-1] / above[worst] - 1)
     return float(pvalues[worst]), int(wanted[worst]), float(ratio)
+
+
+def _nested_tops(flags: Floats) -> tuple[Integers, Integers, Floats]:
+    """5, 10, 20, ...; the ranks that hold so many events, then the last; and the events of each."""
+    events = flags.astype(np.float64)
+    np.cumsum(events, out=events)
+    wanted = 5 * 2 ** np.arange(max(int(math.log2(max(events[-1], 1) / 5)), 0))
+    ranks = np.r_[events.searchsorted(wanted - 1e-3) + 1, flags.size]
+    return wanted, ranks, events[ranks - 1]
 
 
 def _departure_doubts(trend: Trend, k: int) -> Iterator[str]:
