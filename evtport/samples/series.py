@@ -33,7 +33,7 @@ def on_calendar(series: ArrayLike) -> Floats:
         return numbers
     if dates.has_duplicates:
         raise InputError(f"the date {dates[dates.duplicated()][0]} comes more than once")
-    if numbers.size > 2 and pd.infer_freq(dates.sort_values()):
+    if numbers.size > 2 and pd.DatetimeIndex(dates.sort_values(), freq="infer").freq:
         return numbers[dates.argsort()]
     # Of the calendars that tell all dates apart, the one with the fewest gaps.
     local = dates.tz_localize(None)

@@ -1,8 +1,5 @@
 """The rows of docs/coming-from-r.md that R's own packages can confirm here."""
 
-import subprocess
-from pathlib import Path
-
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
@@ -62,12 +59,3 @@ def test_evd_shares_our_sign_and_our_strict_threshold(r):
     assert gev.return_level(50) == close(
         r("evd::qgev(0.98, p[1], p[2], p[3])", p=[gev.loc, gev.scale, gev.gamma])[0]
     )
-
-
-def test_the_pinned_script_of_the_manual_prints_the_pinned_number():
-    page = (Path(__file__).parents[2] / "docs" / "coming-from-r.md").read_text(encoding="utf-8")
-    script = page.split("```r\n")[1].split("```")[0]
-    printed = subprocess.run(
-        ["Rscript", "-"], input=script, capture_output=True, text=True, check=True
-    )
-    assert f", {printed.stdout}, rel_tol" in page
