@@ -6,6 +6,7 @@ import evtport as evt
 from evtport import studies
 from evtport._errors import collected_warnings
 from evtport.samples.sample import descending
+from evtport.tail import diagnostics
 from evtport.tail.diagnostics import departure, heaviness_score
 from evtport.tail.trend import Trend
 from tests.reference import DATA, censored_pareto, close, hessian
@@ -55,6 +56,16 @@ def test_none_for_a_clean_heavy_tail():
 )
 def test_heaviness_tells_heavy_tails_from_light_ones(draw, low, high):
     assert low <= rate("does not look heavy", draw) <= high
+
+
+@pytest.mark.parametrize(
+    ("n", "censoring", "cutoff"),
+    [(100, None, -2), (600, None, -0.75), (2000, None, 0.5), (2000, 1.5, -2)],
+)
+def test_the_cutoff_for_heaviness_is_the_manuals(monkeypatch, n, censoring, cutoff):
+    for gap in (-0.001, 0.001):
+        monkeypatch.setattr(diagnostics, "heaviness_score", lambda *_, gap=gap: cutoff + gap)
+        assert ("look heavy" in doubts(censored_pareto(n, censoring=censoring))) == (gap < 0)
 
 
 def test_the_heaviness_score_is_the_likelihoods():

@@ -79,6 +79,7 @@ def test_ties_with_the_threshold_are_named_when_they_break_the_fit():
         ((0.2, np.nan), "do not exist"),
         ((-0.5, 1), "beyond the end point"),
         ((5, 100), "not concave"),
+        ((1, 0.9), "not concave"),  # a saddle, though it curves down in each parameter alone
         ((0.2, 1.9), "explodes"),
     ],
 )

@@ -87,3 +87,26 @@ def test_intervals_on_one_seed_solve_each_resample_once(monkeypatch):
         risk.interval(measure, fit, level=0.95, n_resamples=20)
     evt.bootstrap(fit, 20, rng=0)
     assert len(calls) == 20
+
+
+# The roots (α, β) with β / α under 50, by a search of (5.11) as printed from 96 starts.
+@pytest.mark.parametrize(
+    ("seed", "roots"),
+    [
+        (11, [(1.891, 11.941)]),
+        (12, [(1.475, 13.550), (0.908, 2.115)]),
+        (14, [(1.157, 7.552), (1.126, 2.456)]),
+        (30, [(1.411, 27.181), (1.420, 5.191)]),
+    ],
+)
+def test_of_several_roots_the_likeliest_with_a_mean_is_taken(seed, roots):
+    x = np.sort(studies.frechet(2 / 3).rvs(1000, random_state=seed))[::-1]
+    fit, y = risk.fit_hall(x, 100), x[:100] / x[100]
+
+    def merit(root):
+        a, b = root
+        weight = (np.log(y).mean() - 1 / b) / (1 / a - 1 / b)
+        return a > 1, np.log(weight * a * y**-a + (1 - weight) * b * y**-b).sum()
+
+    assert fit.n_roots == len(roots)
+    assert (fit.alpha, fit.beta) == pytest.approx(max(roots, key=merit), abs=1e-3)

@@ -76,3 +76,7 @@ def test_neyman_statistic(start, key, order):
     )
     wanted = [expected["psi2"][str(order)], expected["p_value"][str(order)], expected["gamma"]]
     assert [test.statistic, test.pvalue, test.gamma] == close(wanted, 1e-6)
+
+
+def test_excesses_are_counted_from_zero():
+    assert evt.gpd_test(stats.expon.rvs(size=200, random_state=0)).threshold == 0

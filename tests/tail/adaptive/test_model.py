@@ -42,8 +42,8 @@ def exact_log_likelihood(excess, event, borders, scale, shapes):
     return total
 
 
-@pytest.mark.parametrize(("gamma", "n"), [(0.5, 3000), (2, 60), (-0.8, 300)])
-def test_the_cells_stand_for_the_exact_likelihood(gamma, n):
+def by_cells_and_exactly(gamma, n):
+    """Log likelihoods at nine points near the truth."""
     x, limit = stats.genpareto(gamma).rvs((2, n), random_state=0) * [[1], [2]]
     sample = evt.Sample(np.minimum(x, limit), event=x <= limit)
     likelihood = Likelihood(risk_table(sample))
@@ -53,9 +53,22 @@ def test_the_cells_stand_for_the_exact_likelihood(gamma, n):
     exact = exact_log_likelihood(
         excess, sample.event, borders, heights[:, 0], np.diff(heights) / np.diff(borders)
     )
-    ours = likelihood.log(heights / likelihood.rough)
+    return likelihood.log(heights / likelihood.rough), exact
+
+
+@pytest.mark.parametrize(("gamma", "n"), [(0.5, 3000), (2, 60), (-0.8, 300)])
+def test_the_cells_stand_for_the_exact_likelihood(gamma, n):
+    ours, exact = by_cells_and_exactly(gamma, n)
     assert ours - ours.mean() == pytest.approx(exact - exact.mean(), abs=0.05)
     assert ours == close(exact, 2e-3)
+
+
+def test_a_gap_that_spans_many_doublings_keeps_its_exposure():
+    values = np.r_[np.arange(1.0, 11), 1e6]
+    likelihood = Likelihood(risk_table(evt.Sample(values)))
+    heights = 1 + likelihood.borders
+    exposure = likelihood.exposure @ (1 / (heights / likelihood.rough @ likelihood.at_exposure))
+    assert exposure == close(np.log1p(values / likelihood.unit).sum(), 1e-3)
 
 
 def draw_shapes(depths, top, end, normal):
@@ -87,6 +100,16 @@ def test_each_component_has_the_manuals_weight_mean_and_covariance():
     loadings = shapes[:, 1:] - shapes[:, :1]
     assert (ours.weights, ours.means) == (close(weights), pytest.approx(shapes[:, 0]))
     assert ours.covariances == pytest.approx(loadings.mT @ loadings + 1e-5 * np.eye(14), abs=1e-12)
+
+
+def test_the_walk_starts_from_the_last_piece_of_the_data():
+    likelihood = Likelihood(risk_table(evt.Sample(np.arange(1.0, 201))))
+    edges, root = likelihood.border_depths, posterior.components(likelihood).roots_beyond[10]
+    top = (edges[-2] + edges[-1]) / 2
+    beyond = edges[-1] + HALVING * (np.arange(12) + 0.5)
+    _, _, level, fast, _, walk = FAMILIES[10]
+    variance = level**2 + (fast * np.exp(-0.7 * beyond)) ** 2 + walk**2 * (beyond - top)
+    assert (root**2).sum(axis=0) == close(variance + 1e-5)
 
 
 def fitted_part(*values):
