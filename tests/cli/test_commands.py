@@ -1,7 +1,5 @@
 import io
 import re
-import signal
-import subprocess
 import sys
 from pathlib import Path
 
@@ -9,6 +7,7 @@ import pandas as pd
 import pytest
 
 import evtport as evt
+from evtport.memoire import literal
 from tests import golden
 from tests.reference import DATA, close, values_of
 
@@ -214,21 +213,18 @@ def test_memoire_explains_log10_in_one_line_and_draws_all_17_figures(run):
     assert sorted(int(file.name[9:11]) for file in Path("out").iterdir()) == list(range(1, 18))
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-@pytest.mark.slow
-def test_ctrl_c_in_a_sweep_reports_the_finished_sizes():
-    process = subprocess.Popen(
-        [sys.executable, "-m", "evtport", "memoire", "sweep"],
-        stdout=subprocess.PIPE,
-        stderr=subprocess.PIPE,
-        text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
-    )
-    assert process.stderr.readline().startswith("sweeping")
-    process.send_signal(signal.SIGINT)
-    out, err = process.communicate()
-    last = out.splitlines()[-1].split()[0]
-    assert (process.returncode, f"sizes 90 to {last} finished" in err) == (130, True)
+def test_ctrl_c_in_a_sweep_reports_the_finished_sizes(run, monkeypatch):
+    step = literal.sweep_step
+
+    def interrupted_at_92(rng, size, *others):
+        if size == 92:
+            raise KeyboardInterrupt
+        return step(rng, size, *others)
+
+    monkeypatch.setattr(literal, "sweep_step", interrupted_at_92)
+    status, out, err = run("memoire sweep --n 95")
+    assert (status, out.splitlines()[-1].split()[0]) == (130, "91")
+    assert "sizes 90 to 91 finished" in err
 
 
 @pytest.mark.slow
