@@ -102,6 +102,23 @@ def scoreboard() -> Rows:
             }
 
 
+def low_limit() -> Rows:
+    for title, group in {"Held out": laws.HELD_OUT, "Tuned on": laws.SCOREBOARD}.items():
+        jobs = [(name, "low cap", n) for name in group for n in (500, 5000)]
+        with pool() as executor:
+            table = pd.DataFrame(
+                rows[0] for rows in executor.map(partial(measure, "adaptive"), jobs)
+            )
+        for kind, part in table.groupby("kind", sort=False):
+            yield {
+                "Laws": title,
+                "Tails": kind,
+                "Median error, as a factor": f"{np.exp(part.error.median()):.1f}",
+                "Median coverage": f"{part.coverage.median():.0%}",
+                "Lowest coverage": f"{part.coverage.min():.0%}",
+            }
+
+
 def warning_rates() -> Rows:
     for title, group in {"Held out": laws.HELD_OUT, "Tuned on": laws.SCOREBOARD}.items():
         table = cells("hill", *group).query("depth == '1/n'")
@@ -118,4 +135,4 @@ def warning_rates() -> Rows:
             }
 
 
-BENCHMARKS = {"scoreboard": scoreboard, "warnings": warning_rates}
+BENCHMARKS = {"scoreboard": scoreboard, "low-limit": low_limit, "warnings": warning_rates}

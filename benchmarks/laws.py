@@ -148,6 +148,8 @@ def censoring(isf: Isf, scheme: str) -> Callable[[np.random.Generator, int], np.
         return lambda rng, n: isf((1 - rng.random(n)) ** (7 / 3))
     if scheme == "cap":  # one limit, which the top 2 % reach
         return lambda rng, n: isf(np.array(0.02))
+    if scheme == "low cap":  # one limit, which 30 % reach
+        return lambda rng, n: isf(np.array(0.3))
     if scheme == "limits":  # three policy limits
         return lambda rng, n: rng.choice(isf(np.array([0.1, 0.02, 0.002])), n, p=[0.3, 0.4, 0.3])
     values = isf((np.arange(20_000) + 0.5) / 20_000)  # uniform follow-up that censors 20 %

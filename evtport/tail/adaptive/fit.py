@@ -131,7 +131,7 @@ def weighted_quantiles(values: Floats, weights: Floats, levels: list[float]) -> 
 def _fit(sample: Sample) -> TailFit:
     data = exceedances(risk_table(sample))
     likelihood = Likelihood(data.table)
-    weights, heights, beyond, noise = posterior(likelihood)
+    weights, heights, beyond, noise = posterior(likelihood, data.depth)
     heights, borders = likelihood.unit * heights, likelihood.unit * likelihood.borders
     draws = Pieces.through(heights, borders, beyond)
     top_shapes = draws.shapes[:, borders.size - 2]

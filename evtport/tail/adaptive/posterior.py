@@ -56,11 +56,12 @@ class Components:
         return self.likelihood.log(parameters) + ends + of_shapes + self.log_weights[:, None]
 
 
-def components(likelihood: Likelihood) -> Components:
+def components(likelihood: Likelihood, threshold_depth: float) -> Components:
     borders = likelihood.border_depths
     seen, end = borders.size - 1, float(borders[-1])
     further = end + KNOT_SPACING * (np.arange(PIECES_BEYOND) + 0.5)
-    prior = shape_prior(np.r_[(borders[1:] + borders[:-1]) / 2, further], seen - 1, end)
+    depths = np.r_[(borders[1:] + borders[:-1]) / 2, further]
+    prior = shape_prior(depths, seen - 1, end, unseen=math.exp(-threshold_depth - end))
     roots = np.linalg.cholesky(prior.covariances)
     inverse = np.linalg.inv(roots[:, :seen, :seen]).mT
     return Components(
@@ -73,8 +74,8 @@ def components(likelihood: Likelihood) -> Components:
     )
 
 
-def posterior(likelihood: Likelihood) -> Draws:
-    every = components(likelihood)
+def posterior(likelihood: Likelihood, threshold_depth: float) -> Draws:
+    every = components(likelihood, threshold_depth)
     modes, heights, information = _modes(every)
     roots = _WIDENING * np.linalg.inv(np.linalg.cholesky(information))
     shares = special.softmax(heights + _log_determinant(roots))

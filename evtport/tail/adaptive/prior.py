@@ -51,6 +51,9 @@ CHANGES = (
     Change((0.007, 0.01, 0.005), 0.35, 1, (0, 0.5), (0, 1)),  # a splice
 )
 BEFORE_A_CHANGE = Family(1, 0.4, 0.4, 0.3, 0, 0.03)
+# Data that stop in the body can look bounded under any tail. This family's weight counts for each
+# unit of probability by which Kaplan-Meier ends above `BODY_ENDS`.
+STILL_THE_BODY, BODY_ENDS = Family(2, 0.4, 0.4, 2, 0, 0.12), 0.1
 CHANGE_SPACING, PLACES_BEYOND = 1.5, 3
 _DECAY = 0.7
 _JITTER = 1e-5  # keeps each covariance invertible
@@ -64,9 +67,15 @@ class Prior(NamedTuple):
     covariances: Floats
 
 
-def shape_prior(depths: Floats, top: int, end: float) -> Prior:
-    """For γ at these depths. The one at position `top` is the data's last; they stop at `end`."""
-    parts = [_smooth(np.array(FAMILIES), depths, top)]
+def shape_prior(depths: Floats, top: int, end: float, unseen: float) -> Prior:
+    """For γ at these depths. The one at position `top` is the data's last.
+
+    The data stop at the depth `end`, and the probability `unseen` lies above them.
+    """
+    families = list(FAMILIES)
+    if unseen > BODY_ENDS:
+        families += [STILL_THE_BODY._replace(weight=STILL_THE_BODY.weight * (unseen - BODY_ENDS))]
+    parts = [_smooth(np.array(families), depths, top)]
     before = _smooth(np.array([BEFORE_A_CHANGE]), depths, top)
     places = np.arange(-int(end / CHANGE_SPACING), PLACES_BEYOND + 1)
     parts += [_changed(before, change, depths - end, places) for change in CHANGES]

@@ -139,6 +139,14 @@ def test_bad_input_names_its_cause(call, cause):
         call()
 
 
+def test_a_body_that_looks_bounded_under_a_low_limit_leaves_room_for_a_heavy_tail():
+    law = stats.t(3)
+    values, limit = law.isf((np.arange(5000) + 0.5) / 5000), law.isf(0.3)
+    fit = fit_adaptive(evt.Sample(np.minimum(values, limit), censored=values > limit))
+    low, high = fit.isf_interval(0.001)
+    assert low < law.isf(0.001) < high < 100 * law.isf(0.001)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("law", "n", "limit_share"),

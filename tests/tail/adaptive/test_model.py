@@ -18,13 +18,14 @@ from tests.reference import close, greenwood, ignore_doubts
 
 PAGE = (Path(__file__).parents[3] / "docs" / "adaptive.md").read_text(encoding="utf-8")
 ROWS = [re.findall(r"\| (-?[\d.]+)(?= \|)", line) for line in PAGE.splitlines()]
-*FAMILIES, BEFORE = ([float(x) for x in row] for row in ROWS if len(row) == 6)
+*FAMILIES, BODY, BEFORE = ([float(x) for x in row] for row in ROWS if len(row) == 6)
 CHANGES = [[float(x) for x in row] for row in ROWS if len(row) == 9]
 HALVING = np.log(2)
 
 
 def test_the_manual_lists_the_priors_constants():
     assert [list(family) for family in prior.FAMILIES] == FAMILIES
+    assert list(prior.STILL_THE_BODY) == BODY
     assert list(prior.BEFORE_A_CHANGE) == BEFORE
     assert [np.hstack(change).tolist() for change in prior.CHANGES] == CHANGES
 
@@ -71,7 +72,7 @@ def test_a_gap_that_spans_many_doublings_keeps_its_exposure():
     assert exposure == close(np.log1p(values / likelihood.unit).sum(), 1e-3)
 
 
-def draw_shapes(depths, top, end, normal):
+def draw_shapes(depths, top, end, unseen, normal):
     """Yields each component's weight and γ at these depths, for rows of standard normal numbers."""
 
     z = normal.T[:5, :, None]
@@ -83,6 +84,8 @@ def draw_shapes(depths, top, end, normal):
 
     for weight, *family in FAMILIES:
         yield weight, smooth(*family)
+    if unseen > 0.1:
+        yield BODY[0] * (unseen - 0.1), smooth(*BODY[1:])
     for *weights, width, kept, step, step_sd, bump, bump_sd in CHANGES:
         for place in range(-int(end / 1.5), 4):
             s = 1 / (1 + np.exp(-(depths - end - 1.5 * place) / width))
@@ -93,10 +96,12 @@ def draw_shapes(depths, top, end, normal):
             )
 
 
-def test_each_component_has_the_manuals_weight_mean_and_covariance():
+@pytest.mark.parametrize("unseen", [0.09, 0.3])
+def test_each_component_has_the_manuals_weight_mean_and_covariance(unseen):
     depths = np.linspace(0.3, 12, 14)
-    ours, unit_rows = prior.shape_prior(depths, 6, 6.2), np.eye(20, 19, -1)
-    weights, shapes = map(np.array, zip(*draw_shapes(depths, 6, 6.2, unit_rows), strict=True))
+    ours, unit_rows = prior.shape_prior(depths, 6, 6.2, unseen), np.eye(20, 19, -1)
+    drawn = draw_shapes(depths, 6, 6.2, unseen, unit_rows)
+    weights, shapes = map(np.array, zip(*drawn, strict=True))
     loadings = shapes[:, 1:] - shapes[:, :1]
     assert (ours.weights, ours.means) == (close(weights), pytest.approx(shapes[:, 0]))
     assert ours.covariances == pytest.approx(loadings.mT @ loadings + 1e-5 * np.eye(14), abs=1e-12)
@@ -104,12 +109,19 @@ def test_each_component_has_the_manuals_weight_mean_and_covariance():
 
 def test_the_walk_starts_from_the_last_piece_of_the_data():
     likelihood = Likelihood(risk_table(evt.Sample(np.arange(1.0, 201))))
-    edges, root = likelihood.border_depths, posterior.components(likelihood).roots_beyond[10]
+    edges, root = likelihood.border_depths, posterior.components(likelihood, 0).roots_beyond[10]
     top = (edges[-2] + edges[-1]) / 2
     beyond = edges[-1] + HALVING * (np.arange(12) + 0.5)
     _, _, level, fast, _, walk = FAMILIES[10]
     variance = level**2 + (fast * np.exp(-0.7 * beyond)) ** 2 + walk**2 * (beyond - top)
     assert (root**2).sum(axis=0) == close(variance + 1e-5)
+
+
+def test_the_bodys_family_counts_the_probability_above_the_data():
+    likelihood = Likelihood(risk_table(evt.Sample(np.arange(1.0, 41), event=np.arange(40) < 20)))
+    depth = np.sum(1 / np.arange(21, 41))
+    near, far = (posterior.components(likelihood, -np.log(x) - depth) for x in (0.2, 0.4))
+    assert np.exp(far.log_weights[11] - near.log_weights[11]) == close(3)
 
 
 def fitted_part(*values):
@@ -174,7 +186,9 @@ def test_the_posterior_is_the_prior_weighted_by_the_likelihood(gamma, censoring)
     borders, edges = np.r_[0, excess[knots], excess[-1]], np.r_[0, depth[knots], depth[-1]]
     depths = np.r_[(edges[1:] + edges[:-1]) / 2, depth[-1] + HALVING * (np.arange(12) + 0.5)]
     normal = rng.normal(size=(8000, 5 + depths.size))
-    weights, shapes = zip(*draw_shapes(depths, len(knots), depth[-1], normal), strict=True)
+    mass, error = greenwood(sample, fit.threshold)
+    drawn = draw_shapes(depths, len(knots), depth[-1], mass * np.exp(-depth[-1]), normal)
+    weights, shapes = zip(*drawn, strict=True)
     shapes, seen = np.vstack(shapes), len(knots) + 1
     scale = fit.scale * np.exp(rng.uniform(-1.5, 1.5, len(shapes)))
     with np.errstate(invalid="ignore"):
@@ -183,7 +197,6 @@ def test_the_posterior_is_the_prior_weighted_by_the_likelihood(gamma, censoring)
     weights = (np.repeat(weights, 8000) * np.exp(height - height[valid].max()))[valid]
     shapes, r = shapes[valid], scale[valid]
 
-    mass, error = greenwood(sample, fit.threshold)
     left, quantile = np.log(mass / 0.002) + error * rng.normal(size=r.size), fit.threshold
     for piece, shape in enumerate(shapes.T):
         length = HALVING if piece < seen + 11 else np.inf
