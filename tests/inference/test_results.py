@@ -8,7 +8,8 @@ from scipy import stats
 
 import evtport as evt
 from evtport._text import number
-from tests.reference import close, ignore_doubts
+from evtport.inference.laws import ExtendedPareto
+from tests.reference import close, ideal_sample, ignore_doubts
 
 pytestmark = ignore_doubts
 VALUES = evt.studies.burr(0.4, -1).rvs(300, 5)
@@ -44,7 +45,26 @@ def test_the_scipy_law_has_the_tails_density_and_knows_infinite_moments():
     fit = evt.fit_tail(VALUES, "gpd", threshold=1)
     exact = fit.sf(1) * stats.genpareto(fit.gamma, 1, fit.scale).pdf(4)
     assert fit.to_scipy().pdf(4) == close(exact, 1e-5)
-    assert fit.to_scipy().moment(9) == np.inf
+    assert fit.to_scipy().moment(int(1 / fit.gamma) + 1) == np.inf
+    assert fit.to_scipy().support() == (close(VALUES.min()), np.inf)
+
+
+def test_the_scipy_law_of_a_weibull_tail_has_a_mean():
+    values = ideal_sample(stats.expon(), 40)
+    fit = evt.fit_weibull_tail(values, 39)
+    assert fit.to_scipy().mean() == close(fit.isf((np.arange(9999) + 0.5) / 9999).mean(), 0.01)
+
+
+def test_the_extended_pareto_law_is_beirlants():
+    law, y = ExtendedPareto(2, 0.1, 0.5, kappa=-0.3, beta=1.5), np.array([1, 1.2, 40])
+    survival = 0.1 * (y * (1 - 0.3 + 0.3 * y**-1.5)) ** -2
+    assert (law.sf(2 * y), law.isf(survival)) == (close(survival), close(2 * y))
+
+
+@pytest.mark.parametrize("kind", ["hill", "truncated"])
+def test_a_printed_fit_names_its_model_and_its_size(kind):
+    title, size = str(FITS[kind]()).splitlines()[:2]
+    assert title[0].isupper() and title[1].islower() and size.startswith("300 values")
 
 
 def test_the_normal_intervals_of_a_summary_use_each_parameters_own_error():

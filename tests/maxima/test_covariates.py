@@ -1,10 +1,11 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 import evtport as evt
 from evtport.inference.fit import model_of
-from tests.reference import close, ignore_doubts, saved_by_r
+from tests.reference import close, hessian, ignore_doubts, saved_by_r
 
 VENICE = evt.datasets.table("venice")
 COVARIATES = pd.DataFrame(
@@ -27,6 +28,27 @@ def test_the_fit_is_evds():
     assert [row.high - row.estimate, row.estimate - row.low] == close(
         [1.959964 * THEIRS["error"][1]] * 2, 1e-3
     )
+
+
+@pytest.mark.parametrize(("gamma", "sign"), [(0.4, 1), (-0.25, -1)])
+def test_the_covariance_is_the_numerical_hessians_far_from_the_gumbel_law(gamma, sign):
+    time = np.linspace(2, 5, 150)
+    x = sign * (stats.genextreme(-gamma, 5, 2).rvs(150, 0) + 3 * time)
+    fit = evt.fit_gev(x, covariates={"time": time}, minima=sign < 0)
+    curvature = hessian(
+        lambda p: stats.genextreme.logpdf(sign * (x - p[0] - p[3] * time), -p[2], 0, p[1]).sum(),
+        [fit.loc, fit.scale, fit.gamma, *fit.coefficients],
+    )
+    expected = np.linalg.inv(-curvature)
+    assert fit.covariance == close(expected, 1e-3)
+    assert fit.summary().high["loc"] - fit.loc == close(1.959964 * expected[0, 0] ** 0.5, 1e-3)
+    at_four = np.c_[np.eye(3), [4, 0, 0]]
+    assert fit.at(time=4).covariance == close(at_four @ expected @ at_four.T, 1e-3)
+
+
+def test_a_covariate_that_explains_nothing_has_a_ratio_of_zero():
+    fit = evt.fit_gev(np.tile(VENICE.level, 2), covariates=np.repeat([0, 1], 51))
+    assert [fit.likelihood_ratio, fit.pvalue] == pytest.approx([0, 1], abs=1e-4)
 
 
 def test_return_levels_at_given_values_are_evds():
@@ -53,6 +75,11 @@ def test_a_clear_trend_in_dated_maxima_warns():
             evt.fit_gev(VENICE.level.set_axis(index))
     pirie = evt.datasets.table("port_pirie").set_index("year").sea_level
     assert evt.fit_gev(pirie).warnings == ()
+
+
+def test_a_trend_in_minima_keeps_its_sign():
+    with pytest.warns(evt.EvtportWarning, match="trend of -0.564"):
+        evt.fit_gev(-VENICE.level.set_axis(VENICE.year), minima=True)
 
 
 def test_minima_mirror_maxima():
@@ -89,6 +116,7 @@ def test_minima_mirror_maxima():
     [
         (lambda fit: fit.isf(0.01), r"\.at\(year=\.\.\., cycle"),
         (lambda fit: fit.at(year=1), "each covariate"),
+        (lambda fit: evt.fit_gev(VENICE.level, covariates={}), "at least one"),
         (lambda fit: evt.fit_gev(VENICE.level, "pwm", covariates=COVARIATES), "method ml"),
         (lambda fit: evt.fit_gev(VENICE.level, covariates=COVARIATES[1:]), "differ in length"),
         (lambda fit: evt.fit_gev(VENICE.level, covariates=COVARIATES[::-1]), "different orders"),

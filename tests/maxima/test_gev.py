@@ -44,6 +44,7 @@ def test_the_law_is_scipys_with_the_opposite_sign(gamma):
     p, x = np.array([0.999, 0.5, 1e-30]), np.array([-50, 2, 11, 50])
     assert ours.isf(p) == close(theirs.isf(p))
     assert ours.sf(x) == close(theirs.sf(x))
+    assert abs(gamma) == 1e-12 or ours.tail.endpoint == close(theirs.support()[1])
 
 
 def test_the_boundary_is_reported():
@@ -118,3 +119,11 @@ def test_the_end_points_interval_profiles_the_weibull_law_of_the_distance_to_it(
         law = stats.weibull_min(*stats.weibull_min.fit(end - maxima, floc=0))
         assert 2 * (fit.log_likelihood - law.logpdf(end - maxima).sum()) == close(3.8415, 1e-3)
     assert evt.fit_gev(evt.datasets.load("port_pirie")).endpoint_interval().high == np.inf
+    in_millions = evt.fit_gev(1e6 * maxima).endpoint_interval()
+    assert list(in_millions) == close(1e6 * np.array(fit.endpoint_interval()), 1e-5)
+
+
+def test_weighted_moments_that_end_below_the_largest_value_say_so():
+    fit = evt.fit_gev(np.r_[-(np.linspace(0, 2, 60) ** 4), 1], "pwm")
+    assert fit.endpoint < 1
+    assert "outside the range" in fit.warnings[-1]

@@ -5,7 +5,7 @@ from scipy import stats
 
 import evtport as evt
 from evtport.maxima import stable
-from tests.reference import close, columns, ignore_doubts
+from tests.reference import close, columns, ignore_doubts, notices
 
 pytestmark = ignore_doubts
 
@@ -109,3 +109,20 @@ def test_any_constant_step_has_no_gaps(step):
     if step != "B":
         with pytest.warns(evt.EvtportWarning, match="1 of 200"):
             evt.fit_gumbel_ar(series.drop(series.index[7]), nan_policy="omit")
+
+
+def test_the_interval_for_alpha_ends_at_one_and_a_negative_alpha_has_the_errors_of_zero():
+    assert evt.fit_gumbel_ar(np.arange(30.0)).confidence_interval().high == 1
+    assert evt.fit_gumbel_ar(np.tile([0, 3, 1, 4], 25)).standard_error == close(0.1)
+
+
+def test_a_simulation_is_standard_and_stationary_from_its_first_value():
+    rng = np.random.default_rng(0)
+    starts = [evt.simulate_gumbel_ar(2, 0.9, rng=rng) for _ in range(500)]
+    for values in np.transpose(starts):
+        assert stats.kstest(values, stats.gumbel_r.cdf).pvalue > 0.001
+
+
+def test_the_data_reach_as_far_as_their_observed_values():
+    fit = evt.fit_gumbel_ar(np.r_[columns("gumbel_ar"), [np.nan] * 500], nan_policy="omit")
+    assert "about 0.002," in notices(fit.isf, 1e-9)

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import evtport as evt
-from tests.reference import DATA, close, ignore_doubts, saved_by_r
+from tests.reference import DATA, close, ignore_doubts, notices, saved_by_r
 
 HOME = pd.read_csv(DATA / "channing.csv")
 
@@ -49,3 +49,10 @@ def test_counts_stand_for_equal_rows():
     for counts in ([1, 0.5, 1], [1, -1, 1], [0, 0, 0], [1, 1e9, 1]):
         with pytest.raises(evt.InputError, match="counts must"):
             evt.Sample([5, 3, 4], counts=counts)
+
+
+@ignore_doubts
+def test_late_rows_reach_further_than_their_number():
+    sample = evt.Sample(np.arange(1.0, 101), entry=np.repeat([0, 40], 50))
+    fit = evt.fit_tail(sample, k=30)
+    assert f"about {10 / 50 / 60:.2g}," in notices(fit.isf, 1e-9)
