@@ -42,6 +42,17 @@ def test_a_sample_alone_prices_layers_up_to_its_censored_maximum():
     assert risk.layer(sample, 3, 5) == close(0.75 * 1 + 0.375 * 4)
     with pytest.raises(evt.FitError, match="largest value is censored"):
         risk.layer(sample, 3, 8)
+    assert risk.layer(evt.Sample([1, 2, 4, 10], censored=[0, 1, 0, 0]), 3, 80) == close(3)
+    assert risk.layer(evt.Sample([1, 2, 4], censored=[0, 0, 1]), 0, 3) == close(2)
+    with pytest.raises(evt.FitError, match="largest value is censored"):
+        risk.layer(evt.Sample([1, 2, 4], censored=[0, 0, 1]), 0, 5)
+
+
+def test_nothing_is_paid_beyond_an_end_point_and_a_limit_must_be_positive():
+    fit = evt.fit_tail(stats.beta(2, 2).rvs(300, 0), "gpd", k=100)
+    assert risk.stop_loss(fit, retention=9) == risk.layer(fit, 9, 1) == 0
+    with pytest.raises(evt.InputError, match="limit"):
+        risk.layer(fit, 0.5, 0)
 
 
 def test_the_interval_of_a_thin_layer_is_that_of_its_probability():

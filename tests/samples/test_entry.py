@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import evtport as evt
+from evtport.samples.at_risk import risk_table
 from tests.reference import DATA, close, ignore_doubts, notices, saved_by_r
 
 HOME = pd.read_csv(DATA / "channing.csv")
@@ -56,3 +57,13 @@ def test_late_rows_reach_further_than_their_number():
     sample = evt.Sample(np.arange(1.0, 101), entry=np.repeat([0, 40], 50))
     fit = evt.fit_tail(sample, k=30)
     assert f"about {10 / 50 / 60:.2g}," in notices(fit.isf, 1e-9)
+
+
+def test_an_entry_between_two_values_is_a_point_of_the_numbers_at_risk():
+    table = risk_table(evt.Sample([1, 3, 3, 6], censored=[0, 0, 1, 0], entry=[0, 0, 2, 0.5]))
+    assert np.array(table).tolist() == [[1, 2, 3, 6], [1, 0, 1, 1], [3, 2, 3, 1]]
+
+
+def test_greenwoods_variance_with_ties():
+    table = risk_table(evt.Sample([1, 1, 2, 2, 2, 3, 4], censored=[0, 0, 0, 0, 1, 1, 1]))
+    assert list(table.log_survival()) == close([np.log(5 / 7 * 3 / 5), 2 / 35 + 2 / 15])

@@ -4,6 +4,7 @@ from numpy.testing import assert_array_equal
 from scipy import stats
 
 import evtport as evt
+from evtport.samples.survival import mean_excesses
 from tests.reference import censored_pareto, close
 
 
@@ -34,3 +35,18 @@ def test_the_quantile_interval_holds_the_values_whose_band_holds_the_level():
     ]
     assert list(evt.kaplan_meier(sample).isf_interval(0.4, 0.9)) == expected
     assert evt.kaplan_meier(sample).isf_interval(1e-4).high == np.inf
+
+    assert evt.kaplan_meier(evt.Sample([1, 2, 3], event=[1, 0, 0])).isf_interval(1e-4).low == 3
+
+
+def test_mean_excesses_have_the_error_of_a_mean():
+    values = np.sort(censored_pareto(30).values)[::-1]
+    thresholds, means, errors = mean_excesses(evt.kaplan_meier(values))
+    assert_array_equal(thresholds, values[1:])
+    assert means == close([values[:k].mean() - values[k] for k in range(1, 30)])
+    assert errors == close([values[:k].std() / np.sqrt(k) for k in range(1, 30)])
+
+
+def test_negative_values_keep_their_order_and_flags():
+    sample = evt.Sample([-1, -3, 2, -2, -2, -5], censored=[0, 0, 0, 1, 0, 1])
+    assert evt.kaplan_meier(sample).sf([-4, -3, -2, -1]) == close([1, 0.8, 0.6, 0.3])

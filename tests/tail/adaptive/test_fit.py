@@ -59,6 +59,16 @@ def test_within_a_large_sample_the_interval_is_about_the_binomial_one():
     assert [0.4 - low, high - 0.4] == close([1.96 * np.sqrt(0.4 * 0.6 / 100_000)] * 2, 0.15)
 
 
+def test_below_the_threshold_the_intervals_are_kaplan_meiers():
+    sample = censored_pareto(300)
+    fit, steps = fit_adaptive(sample), evt.kaplan_meier(sample)
+    x = steps.isf(0.7)
+    assert (fit.sf_interval(x), fit.isf_interval(0.7)) == (
+        steps.sf_interval(x),
+        steps.isf_interval(0.7),
+    )
+
+
 def test_the_end_point():
     fit = fit_adaptive(stats.beta(2, 2).rvs(5000, random_state=0))
     low, high = fit.endpoint_interval(0.8)

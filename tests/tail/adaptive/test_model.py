@@ -145,6 +145,17 @@ def test_an_atom_is_a_large_tie_that_stands_alone():
     assert [is_atom(30, 6), is_atom(30, 7)] == [False, True]
 
 
+def test_a_rounded_threshold_moves_up_by_half_the_gap_to_its_nearer_neighbour():
+    above = 10 + np.arange(30)
+    assert fitted_part(1, 7, 7, above).threshold == 8.5
+    assert fitted_part(1, 6, 7, 7, above).threshold == 7.5
+    assert fitted_part(1, 6, 7, above).threshold == 7
+
+
+def test_three_distinct_events_above_the_threshold_are_enough():
+    assert fitted_part(np.arange(4).repeat(3)).table.events.sum() == close(9)
+
+
 def test_a_large_tie_is_spread_over_its_cell_at_a_constant_hazard():
     def near_the_tie(size):
         part = fitted_part(np.linspace(0, 1, 600), np.full(size, 5), 7 + np.arange(200))
@@ -226,6 +237,14 @@ def test_the_proposal_has_the_law_of_its_density():
     assert stats.kstest((points**2).mean(axis=1), stats.f(3, 10).cdf).statistic < 0.015
     gap = stats.multivariate_t(np.zeros(3), df=10).logpdf(points) - log_density.ravel()
     assert np.ptp(gap) < 1e-9
+
+
+def test_pieces_go_on_below_their_start_as_a_line_and_their_depths_invert_them():
+    pieces = Pieces(np.array(3.0), np.array([1, 0, -0.5]), np.array([HALVING, 1, 1e15]))
+    depths = np.array([-0.1, 0.2, HALVING + 0.5, HALVING + 2])
+    excess = np.array([-0.3, 3 * np.expm1(0.2), 3 + 3, 3 + 6 - 12 * np.expm1(-0.5)])
+    assert pieces.excess_at(depths) == close(excess)
+    assert pieces.depth_of(excess) == close(depths.clip(0))
 
 
 def test_the_last_piece_decides_whether_a_tail_ends():
