@@ -36,6 +36,8 @@ def test_hill_at_a_given_k(censoring):
     assert list(fit.confidence_interval(LEVEL)) == close(
         fit.gamma * np.exp(SIDES * Z * relative_error)
     )
+    scale = model_of(fit).parameter_band("scale", LEVEL)
+    assert list(scale) == close(fit.scale * np.exp(SIDES * Z * relative_error))
     mass, depth_error = greenwood(sample, fit.threshold)
     for p in (0.05, 1e-3):
         band = pareto_band(fit.threshold, np.log(mass / p), depth_error, fit.gamma, relative_error)
@@ -160,10 +162,23 @@ def test_a_simulated_interval_is_as_wide_as_the_estimators_own_spread(method, ga
     fits = [fit_to(rng.exponential(size=n)) for _ in range(400)]
     for statistic, interval in (
         (lambda fit: fit.isf(0.01), lambda fit: fit.isf_interval(0.01, 0.8)),
+        (lambda fit: fit.scale, lambda fit: model_of(fit).parameter_band("scale", 0.8)),
         (lambda fit: fit.endpoint, lambda fit: fit.endpoint_interval(0.8)),
-    )[: 1 + (gamma < 0)]:
+    )[: 2 + (gamma < 0)]:
         spread = np.ptp(np.quantile(list(map(statistic, fits)), [0.1, 0.9]))
         assert np.median([np.ptp(interval(fit)) for fit in fits[:60]]) == close(spread, 0.2)
+
+
+def test_a_simulated_interval_holds_its_share_of_the_draws():
+    fit = evt.fit_tail(censored_pareto(1000), "moment", k=200)
+    bands = model_of(fit).bands
+    shapes, scales, _ = bands._draws
+    assert list(bands.scale(Z)) == close(np.quantile(scales, [0.05, 0.95]))
+    excesses = stats.genpareto.isf(np.exp(-3), shapes, scale=scales)
+    assert list(bands.quantile(None, 3, 0, Z)) == close(
+        fit.threshold + np.quantile(excesses, [0.05, 0.95])
+    )
+    assert [np.median(shapes), np.median(np.log(scales))] == close([fit.gamma, np.log(fit.scale)])
 
 
 @pytest.mark.parametrize("method", ["moment", "uh"])

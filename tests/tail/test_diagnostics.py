@@ -194,3 +194,9 @@ def test_a_departure_says_which_way_the_quantiles_err(factor, side):
     said = doubts(np.r_[1, values], k=4000)
     assert f"the 160 largest events have {factor} times the gamma of the rest" in said
     assert f"probably too {side}" in said
+
+
+def test_a_trend_is_clear_from_a_score_of_three():
+    trend = Trend(descending(evt.Sample(studies.burr(0.5, -1).rvs(1000, random_state=0))))
+    for k in range(100, 900, 20):
+        assert any(diagnostics._trend_doubts(trend, k)) == (abs(trend.at(k).score) > 3)

@@ -1,3 +1,4 @@
+import re
 from contextlib import suppress
 
 import numpy as np
@@ -7,6 +8,7 @@ from hypothesis import strategies as st
 from scipy import optimize, stats
 
 import evtport as evt
+from evtport.inference.fit import model_of
 from evtport.samples.sample import descending
 from evtport.tail import diagnostics
 from evtport.tail.methods import METHODS
@@ -60,6 +62,39 @@ def test_the_gpd_maximises_the_truncated_likelihood():
     assert fit.standard_error == close(errors[0], 1e-4)
     ends = fit.scale * np.exp(np.array([-1.959964, 1.959964]) * errors[1] / fit.scale)
     assert fit.summary().loc["scale", ["low", "high"]].tolist() == close(ends, 1e-4)
+
+
+def test_the_profile_deviance_is_that_of_the_truncated_likelihood():
+    fit = evt.fit_tail(SAMPLE, "gpd", threshold=2)
+    best = optimize.minimize_scalar(lambda scale: -log_likelihood(0.1, scale), bounds=(1, 5))
+    expected = 2 * (log_likelihood(fit.gamma, fit.scale) + best.fun)
+    assert model_of(fit).bands.deviance(0.1) == close(expected, 1e-6)
+
+
+def test_the_doubt_about_heaviness_quotes_hills_estimate_and_the_score():
+    sample = with_deductibles(600, stats.beta(1, 2), np.linspace(0, 0.99, 50))
+    doubts = " ".join(evt.fit_tail(sample).warnings)
+    k, hill, score = re.search(r"at k = (\d+) .* gives (\S+), .*score (\S+)\)", doubts).groups()
+    top = descending(sample)[: int(k) + 1]
+    values, entry, threshold = top.values[:-1], top.entry[:-1], top.values[-1]
+    late = (entry - threshold)[entry > threshold]
+    assert late.size
+    assert hill == f"{np.divide(*exposure_and_events(sample, threshold)):.2f}"
+    assert score == f"{diagnostics.heaviness_score(values - threshold, np.ones(int(k)), late):.1f}"
+
+
+def test_the_heaviness_score_with_entries_is_the_likelihoods():
+    sample = with_deductibles(100_000, stats.expon(), [0, 1, 4])
+
+    def height(point):
+        law = stats.genpareto(point[0], scale=point[1])
+        return law.logpdf(sample.values).sum() - law.logsf(sample.entry).sum()
+
+    scale = np.mean(sample.values - sample.entry)
+    slope = (height([1e-5, scale]) - height([-1e-5, scale])) / 2e-5
+    variance = np.linalg.inv(-hessian(height, [0, scale], 1e-3))[0, 0]
+    found = diagnostics.heaviness_score(sample.values, 1.0 * sample.event, sample.entry)
+    assert found == close(slope * np.sqrt(variance), 0.03)
 
 
 def test_entries_below_all_values_change_nothing():

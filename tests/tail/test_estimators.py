@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import evtport as evt
+from evtport.tail.fitting import _path_ks
 from evtport.tail.methods import METHODS
 from tests.reference import censored_pareto, close, ignore_doubts
 
@@ -176,3 +177,19 @@ def test_awkward_samples_give_a_usable_fit_or_our_error(method, rows):
     assert not (low > fit.gamma or high < fit.gamma)
     assert np.isfinite([fit.gamma, fit.scale]).all()
     assert fit.isf(0.001) >= fit.isf(0.9)
+
+
+@pytest.mark.parametrize("method", ["moment", "uh"])
+@pytest.mark.parametrize(("top", "simpler"), [(2.4, False), (2.8, True)])
+def test_the_scale_is_the_simpler_one_where_the_radicand_nears_zero(method, top, simpler):
+    logs = np.r_[top, np.linspace(0.6, 0.02, 19)]
+    fit = evt.fit_tail(3 * np.exp(np.r_[logs, 0, -1]), method, k=20)
+    first, second = logs.mean(), np.mean(logs**2)
+    assert (second / first**2 > 2.5, fit.gamma > 0) == (simpler, True)
+    assert fit.scale == close(3 * (first if simpler else np.sqrt(3 * first**2 - second)))
+
+
+def test_a_costly_path_takes_steps_of_two_percent_from_5000_on():
+    ks = _path_ks(METHODS["gpd"], 50_000, None)
+    assert (ks[:5000].tolist(), ks[-1]) == (list(range(1, 5001)), 50_000)
+    assert np.diff(np.log(ks[4999:])) == pytest.approx(0.02, abs=5e-4)

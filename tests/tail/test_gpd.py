@@ -103,3 +103,16 @@ def test_the_one_step_error_is_theorem_3_1():
     a = 1 + 0.4 * 0.5
     theorem = [[8 * a**2, -4 * a], [-4 * a, 4 * a]]
     assert gpd.asymptotic_covariance(0.4, 0.5) == close(theorem)
+
+
+@pytest.mark.parametrize(("gamma", "share"), [(-0.5, 1), (-1, 0.5)])
+def test_the_covariance_exists_where_the_observed_index_exceeds_minus_one_half(gamma, share):
+    assert np.isnan(gpd.asymptotic_covariance(gamma, share)).sum() == 4
+    assert np.isfinite(gpd.asymptotic_covariance(gamma + 0.01, share)).all()
+
+
+def test_the_likelihood_vanishes_just_beyond_the_end_point():
+    excess, event = np.array([1, 5.9]), np.array([True, True])
+    inside = stats.genpareto.logpdf(excess, -0.5, 0, 3).sum()
+    assert gpd.log_likelihood(excess, event, -0.5, 3) == close(inside)
+    assert gpd.log_likelihood(excess, event, -0.5, 2.9) == -np.inf

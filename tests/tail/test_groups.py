@@ -3,6 +3,7 @@ import pytest
 from scipy import optimize, stats
 
 import evtport as evt
+from evtport.samples.sample import by_group
 from tests.reference import censored_pareto, close, ignore_doubts
 
 GROUPS = {
@@ -78,3 +79,11 @@ def test_a_group_without_a_fit_gives_its_reason_and_stops_no_other():
     assert "tiny   3    no fit: k must be" in str(result)
     with pytest.raises(evt.FitError, match="no group can be fitted"):
         evt.compare_tails(GROUPS, k=5000)
+
+
+def test_groups_come_in_the_order_of_their_numbers():
+    groups = by_group(evt.Sample([1, 2, 3, 4]), np.array(["10", "9", "10", "9"]))
+    assert [(name, x.values.tolist()) for name, x in groups.items()] == [
+        ("9", [2, 4]),
+        ("10", [1, 3]),
+    ]

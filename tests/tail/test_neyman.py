@@ -80,3 +80,14 @@ def test_neyman_statistic(start, key, order):
 
 def test_excesses_are_counted_from_zero():
     assert evt.gpd_test(stats.expon.rvs(size=200, random_state=0)).threshold == 0
+
+
+def test_the_threshold_is_the_lowest_that_passes_on_a_grid_of_five_percent():
+    top = np.sort(stats.weibull_min(2).rvs(400, random_state=0))[::-1]
+    ranks = np.unique(np.geomspace(20, 399, 2 + int(np.log(400 / 20) / 0.05)).round().astype(int))
+    passing = (k for k in ranks[::-1] if evt.gpd_test(top[:k] - top[k], 2).pvalue > 0.05)
+    assert evt.gpd_threshold(top).threshold == top[next(passing)]
+
+
+def test_without_a_deviation_the_power_is_the_size():
+    assert evt.gpd_test_power([0], 0.2) == close(0.05)

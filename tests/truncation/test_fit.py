@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import evtport as evt
-from tests.reference import close, columns, ignore_doubts, values_of
+from evtport.truncation.survival import checked_pairs
+from tests.reference import close, columns, ignore_doubts, notices, values_of
 
 pytestmark = ignore_doubts
 PAPERS = values_of("gardes_laidi")
@@ -62,7 +63,8 @@ def test_resamples_with_a_negative_index_leave_the_interval_open():
 @pytest.mark.parametrize(
     ("values", "limits", "cause"),
     [
-        ([1, 2, 9, 4, 5], [5, 5, 5, 5, 5], "9 above 5 at position 2"),
+        ([1, 2, 9, 4, 5], [5, 5, 5, 5, 5], "^1 values .* 9 above 5 at position 2"),
+        ([1, 2, 5, 5, 5], [6, 7, 8, 9, 99], "the 3 largest values are tied"),
         ([1, 2, 3, 4, 50], [60, 61, 62, 63, 64], "comes out negative"),
         ([1, 2, 3], [4, 5], "differ in length"),
         ([-3, -2, -1, 4, 5], [6, 7, 8, 9, 99], "positive"),
@@ -98,3 +100,16 @@ def test_the_intervals_are_percentiles_of_plain_resamples_of_the_pairs():
         gammas.append(1 / (1 / observed - 1 / limits))
     interval = evt.fit_truncated(y, t, k=48).confidence_interval(0.9)
     assert list(interval) == close(np.quantile(gammas, [0.05, 0.95]))
+
+
+def test_pairs_are_sorted_by_value_and_limit_and_remember_their_rows():
+    pairs = checked_pairs([3, np.nan, 1, 3], [9, 9, 2, 4], "omit")
+    assert np.array(pairs).tolist() == [[1, 3, 3], [2, 4, 9], [1, 2, 0]]
+
+
+def test_the_doubts_of_a_truncated_fit():
+    values = (np.arange(1, 101) / 100) ** -0.5
+    assert "at least as heavy" in notices(evt.fit_truncated, values, values**1.9, 20)
+    assert not notices(evt.fit_truncated, values, values**2.1, 20)
+    assert "about 0.01," in notices(evt.fit_truncated(values, values**3, 20).isf, 1e-9)
+    assert evt.fit_truncated(values, values**3, alpha=0.29).k == 29

@@ -4,6 +4,7 @@ from scipy import stats
 
 import evtport as evt
 from evtport import studies
+from evtport.inference.fit import model_of
 from tests.reference import censored_pareto, close, columns, ignore_doubts, values_of
 
 pytestmark = ignore_doubts
@@ -136,3 +137,22 @@ def test_weibull_tail(k, options, theta, quantile):
 def test_capped_amse_choice(cap):
     expected = PAPERS["weibull_tail"]["k_hat_amse"][f"k_in_2..{cap}"]
     assert evt.fit_weibull_tail(columns("gamma"), k_max=cap).k == expected
+
+
+@pytest.mark.parametrize("options", [{}, {"method": "debiased"}, {"method": "tau", "tau": 0.5}])
+def test_a_fit_lies_on_its_own_path(options):
+    fit = evt.fit_weibull_tail(columns("gamma"), 60, **options)
+    assert model_of(fit).path().theta[60] == close(fit.theta)
+    assert "k = 60" in model_of(fit).title
+
+
+def test_with_tau_of_one_the_tail_is_pareto_and_can_lack_a_mean():
+    values = studies.pareto(2).rvs(300, random_state=0)
+    assert evt.risk.cte(evt.fit_weibull_tail(values, 60, "tau", tau=1), 0.99) == np.inf
+    assert evt.risk.cte(evt.fit_weibull_tail(values, 60, "tau", tau=0), 0.99) < np.inf
+
+
+def test_the_unit_does_not_change_the_automatic_fit():
+    fit, small = (evt.fit_weibull_tail(unit * columns("gamma")) for unit in (1, 1e-3))
+    assert [small.k, *small.confidence_interval()] == close([fit.k, *fit.confidence_interval()])
+    assert evt.weibull_tail_path(1e-3 * columns("gamma")).theta[fit.k] == close(fit.theta)
