@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import evtport as evt
-from tests.reference import ignore_doubts
+from tests.reference import ignore_doubts, notices
 
 
 def test_an_incomplete_last_block_is_reported():
@@ -47,3 +47,9 @@ def test_a_multiple_counts_from_the_earliest_dates_period(block, ends):
 def test_a_block_that_cannot_be_honoured_is_refused(block):
     with pytest.raises(evt.InputError, match="block must be"):
         evt.block_maxima(pd.Series(1.0, pd.date_range("2000", periods=900)), block)
+
+
+def test_a_block_of_one_value_is_thin_and_an_empty_one_is_not():
+    values = np.r_[np.ones(12), 1, np.full(7, np.nan)]
+    said = notices(evt.block_maxima, values, 4, nan_policy="omit")
+    assert "1 of 5 blocks have few values, so the maximum may be too low, such as 3" in said

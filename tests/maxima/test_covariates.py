@@ -101,6 +101,7 @@ def test_minima_mirror_maxima():
         [-high.isf(0.9), *np.negative(high.isf_interval(0.9))]
     )
     assert low.sf_interval(-170).low == close(1 - high.sf_interval(170).high)
+    assert low.return_period_interval(-170) == high.return_period_interval(170)
     assert (low.covariance[0, 1], low.summary().low["loc"]) == (
         -high.covariance[0, 1],
         -high.summary().high["loc"],

@@ -23,6 +23,8 @@ from tests.reference import ignore_doubts, notices
         (["V", "F"], "event", None, [1, 0]),
         (["dead", "alive", "observed", "censored"], "censored", None, [1, 0, 1, 0]),
         ([2, 1], "event", None, [1, 0]),
+        (["-0", "1,0", 0.0], "event", None, [0, 1, 0]),
+        (["capped", None], "censored", None, [0, 1]),
     ],
 )
 def test_each_coding_has_its_meaning(cells, role, event_value, events):

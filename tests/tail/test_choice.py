@@ -154,11 +154,11 @@ def test_the_trend_rule_by_a_plain_loop(rho, seed):
 
 
 @ignore_doubts
-@pytest.mark.parametrize("seed", range(3))
-def test_the_double_bootstrap_follows_gomes_and_oliveira(seed):
-    values = studies.burr(0.5, -1).rvs(600, random_state=seed)
+@pytest.mark.parametrize(("seed", "n"), [(0, 600), (1, 600), (2, 600), (3, 61), (4, 83), (5, 200)])
+def test_the_double_bootstrap_follows_gomes_and_oliveira(seed, n):
+    values = studies.burr(0.5, -1 - 9 * (n < 600)).rvs(n, random_state=seed)
     top, rng, best = descending(evt.Sample(values)), np.random.default_rng(5), []
-    sizes = int(600**0.955), int(600**0.955) ** 2 // 600
+    sizes = int(n**0.955), int(n**0.955) ** 2 // n
     for size in sizes:
         logs = np.log(np.vstack([x.values for x in resampled_tops(top, size, size, 200, rng)]))
         halves = np.unique(np.geomspace(5, (size - 1) // 2, 200).round().astype(int))
@@ -168,9 +168,9 @@ def test_the_double_bootstrap_follows_gomes_and_oliveira(seed):
 
         best.append(2 * min(halves, key=lambda k: np.sum((hill(k) - hill(2 * k)) ** 2)))
     rho = np.log(best[0]) / (2 * np.log(best[0] / sizes[0]))
-    growth = np.clip(best[0] / best[1], 1, 600 / sizes[0])
+    growth = np.clip(best[0] / best[1], 1, n / sizes[0])
     expected = (1 - 2**rho) ** (2 / (1 - 2 * rho)) * best[0] * growth
-    assert evt.fit_tail(values, k="double_bootstrap", rng=5).k == round(expected)
+    assert evt.fit_tail(values, k="double_bootstrap", rng=5).k == max(round(expected), 5)
 
 
 def test_k_lacks_events_when_its_share_holds_under_two_thirds_of_theirs_less_three():

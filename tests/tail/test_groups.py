@@ -87,3 +87,10 @@ def test_groups_come_in_the_order_of_their_numbers():
         ("9", [2, 4]),
         ("10", [1, 3]),
     ]
+
+
+def test_one_group_with_a_fit_gives_no_test_and_none_gives_an_error():
+    with pytest.warns(evt.EvtportWarning, match="no fit"):
+        assert np.isnan(evt.compare_tails({"a": GROUPS["a"], "b": [1]}).pvalue)
+    with pytest.raises(evt.FitError, match='no group can be fitted; group "c": no fit'):
+        evt.compare_tails({"a": [1], "b": [1], "c": [1]})

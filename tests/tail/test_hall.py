@@ -7,6 +7,8 @@ import evtport as evt
 from evtport import risk, studies
 from evtport._errors import collected_warnings
 from evtport.inference.fit import model_of
+from evtport.inference.laws import Law
+from evtport.inference.model import GivenLaw
 from evtport.tail import hall
 from tests.reference import close, columns, ignore_doubts, values_of
 
@@ -64,14 +66,20 @@ def test_quantiles_are_monotone_and_invert_halls_survival_function():
     assert fitted > 12
 
 
-def test_a_poor_expansion_is_pointed_out_and_the_exact_mean_is_at_hand():
+def test_the_exact_mean_is_at_hand():
     fit = risk.fit_hall(studies.frechet(1 / 1.5).rvs(1000, random_state=13), 100)
     a, b, x = fit.alpha, fit.beta, fit.isf(0.09)
     exact = (fit.c * a / (a - 1) * x ** (1 - a) + fit.d * b / (b - 1) * x ** (1 - b)) / 0.09
     assert risk.tail_moment(fit, 0.91, order=1) == close(exact, 1e-7)
+
+
+@pytest.mark.parametrize(("weight", "is_poor"), [(0.5, True), (0.56, False)])
+def test_an_expansion_that_is_a_tenth_off_is_pointed_out(weight, is_poor):
+    fit = evt.Fit(GivenLaw(Law(None, hall.HallCurve(1, 1, 0.5, weight, 2))), 100)
     with collected_warnings() as doubts:
-        printed = risk.cte(fit, 0.91)
-    assert bool(doubts) == (abs(printed / exact - 1) > 0.1)
+        printed = risk.cte(fit, 1e-12)
+    assert printed == close(weight**0.5 * (2 + (1 - weight) / (3 * weight**2)))
+    assert bool(doubts) == (printed / (1 + weight + (1 - weight) / 3) > 1.1) == is_poor
 
 
 def test_a_weight_too_large_for_a_double_is_explained():

@@ -128,3 +128,18 @@ def test_a_run_is_too_short_if_it_gives_twice_the_implied_clusters_and_twenty_mo
 def test_bad_input_names_its_cause(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+def test_a_period_must_just_exceed_the_mean_time_between_clusters():
+    fit = evt.fit_peaks(FLOW, 200, run=5)
+    assert 200 < fit.return_level(1.01 * 40 / 42) < 201
+    assert fit.return_level_interval(1.01 * 40 / 42).high < 250
+    with pytest.raises(evt.InputError, match=r"above 0\.952 years"):
+        fit.return_level(0.99 * 40 / 42)
+
+
+@ignore_doubts
+@pytest.mark.parametrize(("n", "exceedances"), [(300, 150), (1000, 200)])
+def test_a_short_series_has_200_values_declustered_or_half_of_it(n, exceedances):
+    fit = evt.fit_peaks(np.random.default_rng(0).exponential(size=n), run=0, per_year=12)
+    assert fit.n_exceedances == exceedances
