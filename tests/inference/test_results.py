@@ -1,6 +1,7 @@
 """What every kind of fit shows of itself."""
 
 import pickle
+import re
 
 import numpy as np
 import pytest
@@ -61,10 +62,10 @@ def test_the_extended_pareto_law_is_beirlants():
     assert (law.sf(2 * y), law.isf(survival)) == (close(survival), close(2 * y))
 
 
-@pytest.mark.parametrize("kind", ["hill", "truncated"])
+@pytest.mark.parametrize("kind", ["hill", "adaptive", "minima", "ar", "peaks"])
 def test_a_printed_fit_names_its_model_and_its_size(kind):
     title, size = str(FITS[kind]()).splitlines()[:2]
-    assert title[0].isupper() and title[1].islower() and size.startswith("300 values")
+    assert title[0].isupper() and title[1].islower() and re.fullmatch(r"\d+ values.*", size)
 
 
 def test_the_normal_intervals_of_a_summary_use_each_parameters_own_error():

@@ -143,3 +143,13 @@ def test_a_period_must_just_exceed_the_mean_time_between_clusters():
 def test_a_short_series_has_200_values_declustered_or_half_of_it(n, exceedances):
     fit = evt.fit_peaks(np.random.default_rng(0).exponential(size=n), run=0, per_year=12)
     assert fit.n_exceedances == exceedances
+
+
+@ignore_doubts
+def test_peaks_have_the_end_point_of_their_excesses():
+    values = stats.genpareto(-0.4).rvs(300, random_state=0)
+    peaks, plain = evt.fit_peaks(values, 0.1, 0, 1), evt.fit_tail(values, "gpd", threshold=0.1)
+    assert list(peaks.endpoint_interval()) == close(list(plain.endpoint_interval()))
+    assert np.mean(evt.risk.interval(evt.risk.cte, peaks, level=0.9, n_resamples=20)) == close(
+        evt.risk.cte(peaks, 0.9), 0.05
+    )

@@ -73,11 +73,6 @@ class AdaptiveModel(SampleModel):
     def index_band(self, confidence_level: float) -> Interval:
         return self.central(self.shapes_in_data[:, -1], confidence_level)
 
-    def parameter_band(self, name: str, confidence_level: float) -> Interval:
-        if name == "scale":
-            return self.central(self.draws.scale, confidence_level)
-        return super().parameter_band(name, confidence_level)
-
     def quantile_band(self, p: float, confidence_level: float) -> Interval:
         if p > self.curve.mass * LEVEL_SLACK:
             return self.steps.isf_interval(p, confidence_level)
