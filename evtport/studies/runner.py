@@ -1,7 +1,7 @@
 """Repeat random experiments, with the same results on any executor."""
 
 from collections.abc import Callable, Mapping
-from concurrent.futures import Executor, as_completed
+from concurrent.futures import BrokenExecutor, Executor, as_completed
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -54,6 +54,8 @@ class Runner:
             for done, future in enumerate(as_completed(futures), start=1):
                 future.result()
                 report(done / len(jobs))
+        except BrokenExecutor:
+            raise  # it fails the rest itself, and in Python 3.11 hangs on one that was cancelled
         except BaseException:
             for future in futures:
                 future.cancel()

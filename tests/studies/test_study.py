@@ -1,6 +1,7 @@
 import multiprocessing
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -135,3 +136,20 @@ def test_a_study_in_which_every_run_fails_names_the_cause():
     with pytest.warns(evt.EvtportWarning, match="every run at n = 50: k must be"):
         table = study({"k = 100": partial(evt.fit_tail, k=100)}, sizes=[50, 500])
     assert table.n_failed.tolist() == [3, 0]
+
+
+@pytest.mark.parametrize(("error", "cancelled"), [(BrokenExecutor, False), (TypeError, True)])
+def test_a_failure_cancels_the_waiting_runs_unless_the_pool_is_broken(error, cancelled):
+    futures = []
+
+    def submit(*job):
+        futures.append(Future())
+        if len(futures) == 1:
+            futures[0].set_exception(error())
+        return futures[-1]
+
+    with pytest.raises(error):
+        studies.run_study(
+            studies.pareto(0.5), {"mean": np.mean}, truth=2, executor=SimpleNamespace(submit=submit)
+        )
+    assert {future.cancelled() for future in futures[1:]} == {cancelled}
