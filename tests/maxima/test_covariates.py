@@ -128,3 +128,11 @@ def test_minima_mirror_maxima():
 def test_bad_input_names_its_cause(call, cause):
     with pytest.raises(evt.InputError, match=cause):
         call(evt.fit_gev(VENICE.level, covariates=COVARIATES))
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1, 1e9])
+def test_an_exact_line_is_told_from_real_maxima_in_any_unit(unit):
+    fit = evt.fit_gev(VENICE.level * unit, covariates=COVARIATES)
+    assert fit.coefficients.tolist() == close(THEIRS["estimate"][1:3] * unit, 2e-4)
+    with pytest.raises(evt.FitError, match="give the maxima exactly"):
+        evt.fit_gev((100 + 0.3 * VENICE.year) * unit, covariates=COVARIATES)

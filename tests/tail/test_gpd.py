@@ -5,6 +5,7 @@ from scipy import stats
 import evtport as evt
 from evtport.inference.shape import stretch, unstretch, unstretch_derivatives
 from evtport.tail import gpd
+from evtport.tail.gpd_profiles import Excesses
 from tests.reference import censored_sample, close, ignore_doubts
 
 pytestmark = ignore_doubts
@@ -116,3 +117,21 @@ def test_the_likelihood_vanishes_just_beyond_the_end_point():
     inside = stats.genpareto.logpdf(excess, -0.5, 0, 3).sum()
     assert gpd.log_likelihood(excess, event, -0.5, 3) == close(inside)
     assert gpd.log_likelihood(excess, event, -0.5, 2.9) == -np.inf
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1e9])
+def test_the_profile_intervals_follow_the_unit(unit):
+    x = stats.genpareto(0.3).rvs(200, random_state=0)
+    plain, scaled = (evt.fit_tail(x * each, "gpd", threshold=0) for each in (1, unit))
+    assert list(scaled.isf_interval(1e-3)) == close(np.array(plain.isf_interval(1e-3)) * unit, 1e-5)
+    for end in Excesses(x * unit, np.ones(200, dtype=bool), np.empty(0)).shape_interval(2):
+        laws = stats.genpareto.fit(x, floc=0), stats.genpareto.fit(x, fc=end, floc=0)
+        best, held = (stats.genpareto.logpdf(x, *law).sum() for law in laws)
+        assert 2 * (best - held) == close(4, 1e-3)
+
+
+def test_the_profile_holds_gamma_at_minus_one():
+    y = np.array([1, 0.9, 0.8, 0.7])
+    profile = gpd.Profile(y, np.ones(4, dtype=bool), np.empty(0))
+    height, gamma = profile.heights(np.log([0.01]))
+    assert [*height, *gamma] == close([np.log(0.99), -1])  # the uniform law on (0, 1 / 0.99)

@@ -131,3 +131,20 @@ def test_a_fractional_moment_needs_a_tail_above_zero():
     assert risk.tail_moment([-1, 0.1, 0.25, 0.25], 0.5, order=0.5) == close(0.5)
     with pytest.raises(evt.InputError):
         risk.tail_moment([-0.5, -0.5, -0.5, 1], 0.5, order=0.5)
+
+
+@pytest.mark.parametrize("slope", [0.1, 0.3, 0.4])
+def test_the_share_of_a_pareto_sample_slides_with_its_drift_score(slope):
+    ranks = np.arange(1, 1000)
+    exposure = 0.5 * np.exp(slope * np.sqrt(ranks / 1000))
+    values = np.exp(np.r_[(exposure / ranks)[::-1].cumsum()[::-1], 0])
+    roots, weights = np.sqrt(ranks), exposure / exposure.sum()
+    centre = weights @ roots
+    score = (centre - roots.mean()) * np.sqrt(999 / (weights @ (roots - centre) ** 2))
+    share = 0.9 - 0.65 * np.clip((score - 1.5) / 2, 0, 1)
+    assert evt.fit_tail(values).k == close(1000 * share, 0.02)  # k lies on a grid
+
+
+@pytest.mark.parametrize(("k", "tops"), [(39, [5, 10]), (40, [5, 10, 20])])
+def test_a_top_is_compared_with_at_least_as_many_other_events(k, tops):
+    assert diagnostics._nested_tops(np.ones(k))[0].tolist() == tops
