@@ -5,6 +5,7 @@ import pkgutil
 import re
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -39,6 +40,7 @@ OTHERS_PRIVATE |= {"_exit"}  # of os
 FOR_ALL = {"_checks", "_errors", "_text", "__version__"}
 
 
+@cache
 def nodes(layer):
     files = PACKAGE.glob(f"{layer}/**/*.py")
     return [

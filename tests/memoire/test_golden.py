@@ -9,6 +9,8 @@ from evtport.memoire import literal
 from evtport.rcompat import arithmetic
 from tests import golden
 
+SWEEPS = {"sweep_rejection", "sweep_rounding"}
+
 
 def slow_unless(quick, names):
     return [pytest.param(name, marks=[] if name in quick else pytest.mark.slow) for name in names]
@@ -19,7 +21,7 @@ def test_fast_engine(name):
     assert golden.mismatches(golden.compute(name), golden.stored(name)) == []
 
 
-@pytest.mark.parametrize("name", slow_unless({*golden.SMALL} - {"sweep_rounding"}, golden.SMALL))
+@pytest.mark.parametrize("name", slow_unless({*golden.SMALL} - SWEEPS, golden.SMALL))
 def test_literal_engine(name):
     assert golden.mismatches(golden.compute(name, engine="literal"), golden.stored(name)) == []
 
