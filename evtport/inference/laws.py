@@ -47,6 +47,11 @@ class Curve(ABC):
         return math.inf
 
     @property
+    def negated(self) -> "Curve | None":
+        """The law of the negated values, for a whole law whose lower tail can be heavy."""
+        return None
+
+    @property
     def for_tail_mean(self) -> "Curve":
         """What `risk.cte` integrates, where a paper's formula for it rests on an expansion."""
         return self

@@ -41,8 +41,11 @@ class _Fitted(stats.rv_continuous):  # type: ignore[misc]
             return np.where(x >= tail.start, survival / slope, np.nan)
 
     def _munp(self, order: int) -> float:
-        assert self.law.tail is not None
-        return math.inf if order * self.law.tail.gamma >= 1 else super()._munp(order)
+        tail = self.law.tail
+        assert tail is not None
+        if tail.negated is not None and order * tail.negated.gamma >= 1:
+            return (-math.inf) ** order
+        return math.inf if order * tail.gamma >= 1 else super()._munp(order)
 
 
 def frozen(law: Law) -> Any:

@@ -11,7 +11,8 @@ from evtport._checks import Floats, Integers, real_number
 from evtport.inference.fit import Fit, model_of
 from evtport.inference.laws import Curve, Law
 from evtport.inference.model import Model, SampleModel
-from evtport.maxima.gev import GevFit
+from evtport.inference.shape import stretch, unstretch
+from evtport.maxima.gev import ExtremeValueCurve, GevFit
 from evtport.samples.interval import Interval
 from evtport.samples.sample import Sample
 from evtport.samples.survival import Survival, as_points, product_limit
@@ -19,13 +20,25 @@ from evtport.samples.survival import Survival, as_points, product_limit
 
 @dataclass(frozen=True)
 class _MirroredCurve(Curve):
-    original: Law
+    original: ExtremeValueCurve
 
     def value_at(self, depth: Floats) -> Floats:
-        return -self.original.isf(np.maximum(-np.expm1(-depth), 1e-300))
+        law, variate = self.original, -np.log(np.maximum(depth, 1e-300))
+        return -law.loc - law.scale * stretch(variate, law.gamma)
 
-    def sf(self, x: Floats) -> Floats:
-        return 1 - self.original.sf(-x)
+    def depth_of(self, x: Floats) -> Floats:
+        law = self.original
+        with np.errstate(over="ignore"):
+            return np.exp(-unstretch((-x - law.loc) / law.scale, law.gamma))
+
+    @property
+    def endpoint(self) -> float:
+        law = self.original
+        return law.scale / law.gamma - law.loc if law.gamma > 0 else math.inf
+
+    @property
+    def negated(self) -> Curve:
+        return self.original
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +49,9 @@ class MirroredModel(Model):
 
     @property
     def law(self) -> Law:
-        return Law(None, _MirroredCurve(-math.inf, 1.0, 0.0, self._inner.law))
+        original = self._inner.law.tail
+        assert isinstance(original, ExtremeValueCurve)
+        return Law(None, _MirroredCurve(-math.inf, 1.0, 0.0, original))
 
     @property
     def steps(self) -> Survival:
@@ -81,12 +96,19 @@ class MirroredModel(Model):
     def probability_band(self, x: float, confidence_level: float) -> Interval:
         return _flipped(self._inner.probability_band(-x, confidence_level), 1)
 
+    def endpoint_band(self, confidence_level: float) -> Interval:
+        return _flipped(self._inner.endpoint_band(confidence_level))
+
 
 @dataclass(frozen=True, eq=False)
 class GevMinimaFit(GevFit):
-    """A `GevFit` whose return levels and periods are those of falling below a value."""
+    """A `GevFit` whose return levels, periods and end point are those of the low values."""
 
     _negated: GevFit = field(repr=False)
+
+    @property
+    def endpoint(self) -> float:
+        return -self._negated.endpoint
 
     def return_level(self, period: ArrayLike) -> Any:
         return -self._negated.return_level(period)

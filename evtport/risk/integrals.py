@@ -102,13 +102,33 @@ def distorted_mean(law: Law, distortion: Function) -> float:
     """Laidi, Definition 4.12: the integral of the quantile function against the distortion."""
     values, edges = _steps(law, 1)
     total = float(values @ -np.diff(distortion(edges)))
-    return total if law.tail is None else float(total + _distorted_tail(law.tail, distortion))
+    if law.tail is None:
+        return total
+    if law.tail.negated is not None:
+        return _distorted_halves(law.tail, law.tail.negated, distortion)
+    return float(total + _distorted_tail(law.tail, distortion, law.tail.mass))
 
 
-def _distorted_tail(tail: Curve, distortion: Function) -> float:
-    """By Proposition 4.12, which needs no derivative of the distortion."""
-    deepest = math.log(tail.mass / _SMALLEST_DISTORTED)
-    last, before = distortion(np.array([1, 100]) * _SMALLEST_DISTORTED).tolist()
+def _distorted_halves(tail: Curve, negated: Curve, distortion: Function) -> float:
+    """The lower half is the upper one of the negated values, under the dual distortion."""
+    whole = distortion(np.ones(1))
+
+    def dual(p: Floats) -> Floats:
+        return whole - distortion(1 - p)
+
+    # That difference loses its digits near 0, so it is taken to be a power sooner.
+    levels = np.geomspace(_SMALLEST_DISTORTED, 1e-3, 8)
+    smallest = levels[dual(levels) >= _SMALLEST_DISTORTED].min(initial=levels[-1])
+    lower = _distorted_tail(negated, dual, 0.5, smallest)
+    return float(_distorted_tail(tail, distortion, 0.5) - lower)
+
+
+def _distorted_tail(
+    tail: Curve, distortion: Function, mass: float, smallest: float = _SMALLEST_DISTORTED
+) -> float:
+    """Over the top `mass`, by Proposition 4.12, which needs no derivative of the distortion."""
+    shallowest, deepest = math.log(tail.mass / mass), math.log(tail.mass / smallest)
+    last, before = distortion(np.array([1, 100]) * smallest).tolist()
     power = math.log(before / last, 100) if last > 0 else math.inf
     if tail.gamma > 0 and tail.gamma >= power - 1e-5:
         warn(
@@ -116,10 +136,9 @@ def _distorted_tail(tail: Curve, distortion: Function) -> float:
             f"and gamma is {tail.gamma:.3g}; {_FINITE}"
         )
         return math.inf
-    points = tail.value_at(
-        np.r_[0, deepest * np.geomspace(1e-6, 0.1, 6), deepest * np.linspace(0.15, 1, 12)]
-    )
-    total = float(points[0] * distortion(np.array([tail.mass]))[0])
+    shares = np.r_[0, np.geomspace(1e-6, 0.1, 6), np.linspace(0.15, 1, 12)]
+    points = tail.value_at(shallowest + (deepest - shallowest) * shares)
+    total = float(points[0] * distortion(np.array([mass]))[0])
     for low, high in itertools.pairwise(points):
         area, *_ = integrate.quad(
             lambda x: distortion(tail.sf(np.array([x])))[0],

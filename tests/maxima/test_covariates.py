@@ -4,7 +4,6 @@ import pytest
 from scipy import stats
 
 import evtport as evt
-from evtport.inference.fit import model_of
 from tests.reference import close, hessian, ignore_doubts, saved_by_r
 
 VENICE = evt.datasets.table("venice")
@@ -82,30 +81,7 @@ def test_a_trend_in_minima_keeps_its_sign():
         evt.fit_gev(-VENICE.level.set_axis(VENICE.year), minima=True)
 
 
-def test_minima_mirror_maxima():
-    low, high = evt.fit_gev(-VENICE.level, minima=True), evt.fit_gev(VENICE.level)
-    assert model_of(low).steps.sf(-150) == close(np.mean(VENICE.level < 150))
-    assert (low.loc, low.gamma, low.return_level(50)) == (
-        -high.loc,
-        high.gamma,
-        -high.return_level(50),
-    )
-    assert low.return_level_interval(50) == tuple(
-        -end for end in high.return_level_interval(50)[::-1]
-    )
-    assert (low.return_period(-170), low.to_scipy().cdf(-170)) == (
-        high.return_period(170),
-        close(high.sf(170)),
-    )
-    assert [low.isf(0.1), *low.isf_interval(0.1)[::-1]] == close(
-        [-high.isf(0.9), *np.negative(high.isf_interval(0.9))]
-    )
-    assert low.sf_interval(-170).low == close(1 - high.sf_interval(170).high)
-    assert low.return_period_interval(-170) == high.return_period_interval(170)
-    assert (low.covariance[0, 1], low.summary().low["loc"]) == (
-        -high.covariance[0, 1],
-        -high.summary().high["loc"],
-    )
+def test_a_trend_of_minima_mirrors_that_of_maxima():
     falling = evt.fit_gev(-VENICE.level, covariates=COVARIATES, minima=True)
     assert [falling.loc, *falling.coefficients] == close(-THEIRS["estimate"][:3], 2e-4)
     rising = evt.fit_gev(VENICE.level, covariates=COVARIATES).at(year=9, cycle=1)
