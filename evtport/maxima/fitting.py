@@ -73,7 +73,7 @@ def fit_gev(
     Raises
     ------
     FitError
-        If the likelihood has no maximum inside that range.
+        If the search finds no maximum inside that range.
 
     Examples
     --------

@@ -127,8 +127,8 @@ def maximum_likelihood(x: Floats) -> Parameters:
         raise FitError(
             BOUNDARY
             if on_boundary
-            else f"the likelihood has no maximum with gamma below {HIGHEST_GAMMA:g}: "
-            "the smallest values are tied or too few"
+            else f"the search finds no maximum with gamma below {HIGHEST_GAMMA:g}: the smallest "
+            "values are tied or too few, or gamma is above 3, for which you can fit logarithms"
         )
     return Parameters(centre + unit * best.loc, unit * best.scale, best.gamma)
 

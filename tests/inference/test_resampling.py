@@ -6,7 +6,7 @@ import evtport as evt
 from evtport import risk
 from evtport.inference.fit import model_of, sample_of
 from evtport.inference.model import evaluate
-from evtport.inference.resampling import resampler
+from evtport.inference.resampling import resampled_exceedances, resampler
 from evtport.samples.sample import descending
 from evtport.tail.threshold import ThresholdModel
 from tests.reference import censored_pareto, close, greenwood, ignore_doubts
@@ -71,3 +71,12 @@ def test_a_risk_interval_draws_few_rows_where_it_can(measure, options, few, monk
     )
     risk.interval(measure, fit, n_resamples=5, **options)
     assert (max(sizes) < 600) == few
+
+
+def test_the_value_below_a_fixed_threshold_is_that_of_whole_resamples():
+    values, rng = np.arange(1.0, 31), np.random.default_rng(0)
+    blocks = resampled_exceedances(descending(evt.Sample(values)), 10, 20.5, 4000, rng)
+    below = np.concatenate([block.values[:, above + 1] for _, above, block in blocks])
+    # No draw of the 30 falls on one of the `skipped` values just under the threshold.
+    for skipped in range(3):
+        assert np.mean(below <= 20 - skipped) == pytest.approx((1 - skipped / 30) ** 30, abs=0.02)

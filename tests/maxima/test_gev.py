@@ -127,3 +127,10 @@ def test_weighted_moments_that_end_below_the_largest_value_say_so():
     fit = evt.fit_gev(np.r_[-(np.linspace(0, 2, 60) ** 4), 1], "pwm")
     assert fit.endpoint < 1
     assert "outside the range" in fit.warnings[-1]
+
+
+def test_a_tail_too_heavy_for_the_search_is_sent_to_logarithms():
+    x = stats.invweibull(1 / 4.5).ppf((np.arange(2000) + 0.5) / 2000)
+    with pytest.raises(evt.FitError, match=r"gamma below 5: .* fit logarithms"):
+        evt.fit_gev(x)
+    assert evt.fit_gev(np.log(x)).scale == close(4.5, 0.01)  # of a Gumbel law

@@ -76,3 +76,7 @@ def test_the_doubt_about_clusters_gives_their_index():
 def test_dates_become_years():
     assert years_of(on_days([0, 183, 366])) == close([2000, 2000.5, 2001])
     assert years_of(pd.Series(1.0, [1, 2])) is None
+
+
+def test_one_date_has_no_step_and_so_no_observed_time():
+    assert np.isnan(clusters.as_record(on_days([0]), None, "raise").years)

@@ -63,3 +63,10 @@ def test_censored_values_are_a_pile_when_chance_would_rarely_give_them():
     assert [pile(13, 2), pile(14, 2)] == [None, (200, 14)]  # 2^-13 is just above 1e-4
     top = Top(np.arange(100.0, 0, -1), np.arange(100) >= 6)
     assert flagged_pile(top) == (95, 6)
+
+
+@pytest.mark.parametrize(("events", "found"), [(4, None), (5, (9, 5))])
+def test_five_censored_values_on_top_are_a_pile_from_five_events_on(events, found):
+    """By Laplace's rule their chance is (events + 2)^-5, which passes 1e-4 here."""
+    values = np.r_[[9.0] * 5, np.arange(events, 0, -1)]
+    assert flagged_pile(Top(values, values < 9)) == found

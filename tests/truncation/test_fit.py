@@ -37,15 +37,16 @@ def test_separate_k_for_the_limits():
     assert fit.gamma == close(observed * limits / (limits - observed))
 
 
-def test_the_papers_alpha_minimises_its_integral():
-    pairs, levels = columns("truncated"), np.linspace(0.07, 0.15, 2001)
+@pytest.mark.parametrize(("n", "largest"), [(489, 73), (273, 40)])  # the second ends on its border
+def test_the_papers_alpha_minimises_its_integral(n, largest):
+    pairs, levels = columns("truncated")[:, :n], np.linspace(0.07, 0.15, 2001)
     direct = evt.truncated_survival(*pairs).isf(levels)
 
     def loss(k):
         fit = evt.fit_truncated(*pairs, k=k)
         return np.mean(np.log(direct / (fit.threshold * (fit.alpha / levels) ** fit.gamma)) ** 2)
 
-    assert evt.fit_truncated(*pairs).k == min(range(2, 74), key=loss)  # k = 1 has no fit
+    assert evt.fit_truncated(*pairs).k == min(range(2, largest + 1), key=loss)  # k = 1 has no fit
 
 
 def test_row_order_changes_neither_fit_nor_interval():

@@ -8,6 +8,7 @@ from scipy import integrate, stats
 
 import evtport as evt
 from evtport import risk
+from evtport.inference.fit import model_of
 from tests.reference import censored_pareto, close, ideal_sample, ignore_doubts
 
 pytestmark = ignore_doubts
@@ -174,3 +175,19 @@ def test_intervals_cover(law, n, limit_share):
         low, high = fit.isf_interval(1 / n, 0.8)
         hits.append(low < law.isf(1 / n) < high)
     assert 0.72 < np.mean(hits) < 0.97
+
+
+def test_each_draw_has_the_moments_of_its_farthest_piece():
+    draw = model_of(fit_adaptive(censored_pareto(300))).variants(0.01)
+    for seed in range(10):
+        tail = model_of(draw(np.random.default_rng(seed))).law.tail
+        low, high = np.diff(tail.value_at(np.array([30.0, 31, 32])))
+        assert tail.gamma == pytest.approx(np.log(high / low), abs=1e-4)
+
+
+def test_the_noise_of_the_threshold_is_independent_of_the_shapes():
+    model = model_of(fit_adaptive(censored_pareto(300)))
+    steps = np.diff(model.draws.shapes).T
+    covariance = np.cov(model.start_depths, steps, aweights=model.weights)
+    spreads = np.sqrt(covariance.diagonal())
+    assert np.abs(covariance[0, 1:] / spreads[0] / spreads[1:]).max() < 0.15
