@@ -126,3 +126,18 @@ def test_a_simulation_is_standard_and_stationary_from_its_first_value():
 def test_the_data_reach_as_far_as_their_observed_values():
     fit = evt.fit_gumbel_ar(np.r_[columns("gumbel_ar"), [np.nan] * 500], nan_policy="omit")
     assert "about 0.002," in notices(fit.isf, 1e-9)
+
+
+def test_a_backtest_cannot_be_longer_than_the_series():
+    fit = evt.fit_gumbel_ar(evt.simulate_gumbel_ar(40, 0.5, rng=0))
+    with pytest.raises(evt.InputError, match=r"n_last .* 35"):
+        fit.backtest(42)
+
+
+def test_a_zero_in_the_series_is_no_gap_in_its_resamples():
+    series = evt.simulate_gumbel_ar(60, 0.5, rng=0)
+    shifted, plain = (
+        evt.bootstrap(evt.fit_gumbel_ar(x), n_resamples=5, rng=0).distribution
+        for x in (series - series[7], series)
+    )
+    assert shifted == close(plain, 1e-6)

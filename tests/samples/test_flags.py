@@ -40,6 +40,7 @@ def test_codes_beyond_two_and_open_or_closed_are_not_guessed():
 
     assert "every code but" in notices(decode, ["D", "A", "L"], event_value="D")
     assert not notices(decode, ["D", "A"], event_value="D")
+    assert not notices(decode, ["D", "D"], event_value="D")
     with pytest.raises(evt.InputError, match="O at position 1"):
         decode(["F", "O"])
 

@@ -191,8 +191,9 @@ def test_with_an_automatic_k_the_interval_spans_that_at_a_sixth_of_it(method):
         assert interval(fit) == (min(lows), max(highs))
 
 
-def test_the_end_points_profile_interval():
-    x = stats.genpareto(-0.25).rvs(400, random_state=0)
+@pytest.mark.parametrize("gamma", [-0.25, -0.1])
+def test_the_end_points_profile_interval(gamma):
+    x = stats.genpareto(gamma).rvs(400, random_state=0)
     fit = evt.fit_tail(x, "gpd", threshold=0)
     assert fit.endpoint == close(stats.genpareto(fit.gamma, scale=fit.scale).support()[1])
 

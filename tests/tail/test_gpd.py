@@ -135,3 +135,9 @@ def test_the_profile_holds_gamma_at_minus_one():
     profile = gpd.Profile(y, np.ones(4, dtype=bool), np.empty(0))
     height, gamma = profile.heights(np.log([0.01]))
     assert [*height, *gamma] == close([np.log(0.99), -1])  # the uniform law on (0, 1 / 0.99)
+
+
+def test_the_profile_interval_of_gamma_stops_at_minus_one():
+    excess = stats.genpareto(-0.5).ppf((np.arange(15) + 0.5) / 15)
+    low, _ = Excesses(excess, np.ones(15, dtype=bool), np.empty(0)).shape_interval(2)
+    assert low == close(-1, 1e-6)

@@ -153,3 +153,11 @@ def test_peaks_have_the_end_point_of_their_excesses():
     assert np.mean(evt.risk.interval(evt.risk.cte, peaks, level=0.9, n_resamples=20)) == close(
         evt.risk.cte(peaks, 0.9), 0.05
     )
+
+
+@ignore_doubts
+def test_a_fit_needs_eight_clusters():
+    values = np.r_[np.zeros(50), 2.0 ** np.arange(8)]
+    assert evt.fit_peaks(values, 0.5, run=0, per_year=12).n_clusters == 8
+    with pytest.raises(evt.FitError, match="7 clusters exceed"):
+        evt.fit_peaks(values, 1.5, run=0, per_year=12)

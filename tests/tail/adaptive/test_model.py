@@ -145,6 +145,10 @@ def test_an_atom_is_a_large_tie_that_stands_alone():
     assert [is_atom(30, 6), is_atom(30, 7)] == [False, True]
 
 
+def test_events_up_to_an_atom_do_not_count():
+    assert fitted_part(np.zeros(500), np.arange(1, 201)).table.events.sum() == 90
+
+
 def test_a_rounded_threshold_moves_up_by_half_the_gap_to_its_nearer_neighbour():
     above = 10 + np.arange(30)
     assert fitted_part(1, 7, 7, above).threshold == 8.5
