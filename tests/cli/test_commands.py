@@ -81,6 +81,7 @@ def test_standard_input_and_dropped_rows(run, monkeypatch):
         ),
     ],
 )
+@pytest.mark.slow
 def test_each_model_has_a_command_of_the_same_shape(run, command, file, key, expected):
     options = "--exceedance 0.01 --resamples 50 --plot sheet.png --json"
     report = run(command.split()[0], DATA / f"{file}.csv", *command.split()[1:], options).json
@@ -277,6 +278,7 @@ def test_a_long_run_says_so_as_it_starts(run, monkeypatch):
     assert "will take" not in run("memoire run --n 200").err
 
 
+@pytest.mark.slow
 def test_a_failed_write_of_a_pdf_gives_one_message(run, monkeypatch):
     def full_disk(*_):
         raise OSError(28, "No space left on device")

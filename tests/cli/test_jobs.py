@@ -195,6 +195,7 @@ def test_the_report_can_be_reproduced_from_its_own_page(run):
         ((DATA / "channing.csv", "--event cens --by sex --start 816"), "sex = Male"),
     ],
 )
+@pytest.mark.slow
 def test_the_report_takes_the_other_commands_options(run, arguments, said):
     status, out, err = run("report", *arguments)
     assert (status, said in out + err) == (0, True), err

@@ -82,6 +82,7 @@ def test_names_stay_text_and_a_small_group_stops_no_other(tmp_path):
     assert "No fit" in page
 
 
+@pytest.mark.slow
 def test_a_large_sample_gives_a_small_page(tmp_path):
     assert len(page_of(tmp_path, censored_pareto(10**6))) < 1_000_000
 
