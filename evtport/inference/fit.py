@@ -148,7 +148,7 @@ class Fit:
 
     @property
     def endpoint(self) -> float:
-        """The largest value that the fitted law allows. It is infinite unless γ < 0."""
+        """The largest value that the law allows, or for minima the lowest. Finite only if γ < 0."""
         tail = self._model.law.tail
         return math.inf if tail is None else tail.endpoint
 
