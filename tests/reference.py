@@ -18,6 +18,10 @@ DATA = Path(__file__).parent / "data"
 ignore_doubts = pytest.mark.filterwarnings("ignore::evtport.EvtportWarning")
 
 
+def slow_unless(quick, names):
+    return [pytest.param(name, marks=[] if name in quick else pytest.mark.slow) for name in names]
+
+
 def values_of(name):
     return json.loads((DATA / f"{name}.json").read_text(encoding="utf-8"))
 

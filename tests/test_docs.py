@@ -11,10 +11,11 @@ from matplotlib import pyplot
 
 import evtport as evt
 from evtport.cli import main
+from tests.reference import slow_unless
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-SLOW = {"memoire.md"}  # its table runs the whole mémoire several times
+SLOW = {ROOT / "docs" / "memoire.md"}  # its table runs the whole mémoire several times
 OPTIONS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 BLOCK = re.compile(r"^```(pycon|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
@@ -24,12 +25,7 @@ def blocks(page):
 
 
 @pytest.mark.parametrize(
-    "page",
-    [
-        pytest.param(page, id=page.name, marks=[pytest.mark.slow] if page.name in SLOW else [])
-        for page in PAGES
-        if blocks(page)
-    ],
+    "page", slow_unless({*PAGES} - SLOW, filter(blocks, PAGES)), ids=lambda page: page.name
 )
 def test_examples(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)

@@ -4,7 +4,7 @@ from scipy import optimize, special, stats
 
 import evtport as evt
 from evtport.maxima.gev import extreme_value_law
-from tests.reference import close, columns, hessian, ignore_doubts
+from tests.reference import close, columns, hessian, ideal_sample, ignore_doubts
 
 pytestmark = ignore_doubts
 
@@ -130,7 +130,7 @@ def test_weighted_moments_that_end_below_the_largest_value_say_so():
 
 
 def test_a_tail_too_heavy_for_the_search_is_sent_to_logarithms():
-    x = stats.invweibull(1 / 4.5).ppf((np.arange(2000) + 0.5) / 2000)
+    x = ideal_sample(stats.invweibull(1 / 4.5), 2000)
     with pytest.raises(evt.FitError, match=r"gamma below 5: .* fit logarithms"):
         evt.fit_gev(x)
     assert evt.fit_gev(np.log(x)).scale == close(4.5, 0.01)  # of a Gumbel law

@@ -8,12 +8,9 @@ from evtport import rcompat
 from evtport.memoire import literal
 from evtport.rcompat import arithmetic
 from tests import golden
+from tests.reference import slow_unless
 
 SWEEPS = {"sweep_rejection", "sweep_rounding"}
-
-
-def slow_unless(quick, names):
-    return [pytest.param(name, marks=[] if name in quick else pytest.mark.slow) for name in names]
 
 
 @pytest.mark.parametrize("name", slow_unless({*golden.SMALL, "c25_natural"}, golden.CASES))

@@ -6,7 +6,7 @@ import evtport as evt
 from evtport.inference.shape import stretch, unstretch, unstretch_derivatives
 from evtport.tail import gpd
 from evtport.tail.gpd_profiles import Excesses
-from tests.reference import censored_sample, close, ignore_doubts
+from tests.reference import censored_sample, close, ideal_sample, ignore_doubts
 
 pytestmark = ignore_doubts
 
@@ -138,6 +138,6 @@ def test_the_profile_holds_gamma_at_minus_one():
 
 
 def test_the_profile_interval_of_gamma_stops_at_minus_one():
-    excess = stats.genpareto(-0.5).ppf((np.arange(15) + 0.5) / 15)
+    excess = ideal_sample(stats.genpareto(-0.5), 15)
     low, _ = Excesses(excess, np.ones(15, dtype=bool), np.empty(0)).shape_interval(2)
     assert low == close(-1, 1e-6)

@@ -91,11 +91,7 @@ def test_groups_come_in_the_order_of_their_numbers():
 
 def test_one_group_with_a_fit_gives_no_test_and_none_gives_an_error():
     with pytest.warns(evt.EvtportWarning, match="no fit"):
-        assert np.isnan(evt.compare_tails({"a": GROUPS["a"], "b": [1]}).pvalue)
+        alone = evt.compare_tails({"a": GROUPS["a"], "b": [1]})
+    assert np.isnan([alone.statistic, alone.pvalue]).all()
     with pytest.raises(evt.FitError, match='no group can be fitted; group "c": no fit'):
         evt.compare_tails({"a": [1], "b": [1], "c": [1]})
-
-
-@ignore_doubts
-def test_one_group_alone_has_no_statistic():
-    assert np.isnan(evt.compare_tails({"a": GROUPS["a"], "b": [1]}).statistic)
