@@ -42,9 +42,9 @@ bench: $(VENV)/.bench
 accuracy: $(VENV)/.bench
 	$(BIN)/python -m benchmarks accuracy $(ONLY)
 
-# COUNT and SEED pick the mutants.
+# COUNT and SEED pick the mutants, and ONLY="a b" their folders.
 mutants: $(VENV)/.mutants
-	$(BIN)/python -m benchmarks.mutants --count $(or $(COUNT),150) --seed $(or $(SEED),0)
+	$(BIN)/python -m benchmarks.mutants --count $(or $(COUNT),150) --seed $(or $(SEED),0) $(ONLY)
 
 clean:
 	rm -rf $(VENV) build dist site report.html .mypy_cache .pytest_cache .ruff_cache .hypothesis

@@ -39,20 +39,20 @@ def samples(name: str, scheme: str, n: int) -> Iterator[evt.Sample]:
 def measure(method: str, cell: tuple[str, str, int]) -> list[dict[str, Any]]:
     warnings.simplefilter("ignore", evt.EvtportWarning)
     (kind, isf), exceedances = laws.LAWS[cell[0]], np.array([1, 0.1]) / cell[2]
-    results, doubts = [], []
+    results, warned = [], []
     for sample in samples(*cell):
         try:
             fit = evt.fit_tail(sample, method)
             bands = [fit.isf_interval(p) for p in exceedances]
             results.append(np.insert(bands, 1, fit.isf(exceedances), axis=1))
-            doubts.append(" ".join(fit.warnings))
+            warned.append(" ".join(fit.warnings))
         except (ValueError, OverflowError) as error:
             results.append(np.full((2, 3), np.nan))
-            doubts.append(str(error))
-    ratios, said = np.array(results) / isf(exceedances)[:, None], pd.Series(doubts)
+            warned.append(str(error))
+    ratios, said = np.array(results) / isf(exceedances)[:, None], pd.Series(warned)
     logs = np.log(np.nan_to_num(ratios, nan=0).clip(1e-3, 1e3))
     return [
-        dict(zip(KEYS, (*cell, depth), strict=True))
+        dict(zip(KEYS, (*cell, cumhaz), strict=True))
         | {
             "kind": kind,
             "failed": np.isnan(ratios[:, 0, 1]).sum(),
@@ -63,7 +63,7 @@ def measure(method: str, cell: tuple[str, str, int]) -> list[dict[str, Any]]:
             "not heavy": said.str.contains("does not look heavy").mean(),
             "departs": said.str.contains("departs from the fit").mean(),
         }
-        for depth, (low, middle, high) in zip(
+        for cumhaz, (low, middle, high) in zip(
             ("1/n", "1/(10 n)"), logs.transpose(1, 2, 0), strict=True
         )
     ]

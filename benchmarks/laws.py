@@ -46,8 +46,8 @@ def tempered(alpha: float, length: float) -> Isf:
 
 def from_survival(survival: Callable[[np.ndarray], np.ndarray]) -> Isf:
     x = np.geomspace(1e-7, 1e9, 200_000)
-    depth = -np.log(np.maximum(survival(x), 1e-300))
-    return lambda p: np.interp(-np.log(p), depth, x)
+    cumhaz = -np.log(np.maximum(survival(x), 1e-300))
+    return lambda p: np.interp(-np.log(p), cumhaz, x)
 
 
 Laws = dict[str, tuple[str, Isf]]

@@ -1,4 +1,4 @@
-"""Plant random faults in the numerical code with Cosmic Ray, and count those that the tests catch.
+"""Plant random faults in the arithmetic with Cosmic Ray, and count those that the tests catch.
 
 Each fault is tried in a scratch copy. Those that survive are printed, to be judged one by one.
 """
@@ -24,7 +24,8 @@ from cosmic_ray.plugins import get_operator, operator_names
 
 from benchmarks.measure import ROOT
 
-FOLDERS = ("samples", "inference", "tail", "maxima", "weibull", "truncation", "risk")
+FOLDERS = ("samples", "records", "likelihood", "inference", "tail", "peaks", "maxima", "weibull")
+FOLDERS += ("truncation", "risk", "io", "report", "cli")
 # Faults that a person could make and that still give a number. A `|` for a `+` would just crash.
 PLAUSIBLE = re.compile(
     r"core/(NumberReplacer|ReplaceUnaryOperator_Delete_USub"
@@ -41,12 +42,12 @@ class Mutant(NamedTuple):
     occurrence: int
 
 
-def all_mutants(root: Path) -> list[Mutant]:
+def all_mutants(root: Path, folders: list[str]) -> list[Mutant]:
     operators = {
         name: get_operator(name)() for name in operator_names() if PLAUSIBLE.fullmatch(name)
     }
     mutants = []
-    for file in sorted(f for folder in FOLDERS for f in root.glob(f"evtport/{folder}/**/*.py")):
+    for file in sorted(f for folder in folders for f in root.glob(f"evtport/{folder}/**/*.py")):
         nodes = list(ast_nodes(get_ast(file.read_text(encoding="utf-8"))))
         for name, operator in sorted(operators.items()):
             count = sum(len(list(operator.mutation_positions(node))) for node in nodes)
@@ -56,8 +57,8 @@ def all_mutants(root: Path) -> list[Mutant]:
 
 def tests_pass(copy: Path, file: Path) -> bool:
     """The file's own tests go first, since they are the likeliest to fail."""
-    folder = Path("tests", *file.parts[1:-1])
-    nearest = [*copy.glob(f"{folder}/test_{file.name}"), *copy.glob(f"{folder}/test_*.py")]
+    folder = Path("tests", file.parts[1])
+    nearest = [*copy.glob(f"{folder}/**/test_{file.name}"), *copy.glob(f"{folder}/**/test_*.py")]
     others = [test for name in FOLDERS for test in sorted(copy.glob(f"tests/{name}/**/test_*.py"))]
     command = [sys.executable, "-m", "pytest", "-xq", "-n0", *dict.fromkeys(nearest + others)]
     try:
@@ -92,6 +93,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.mutants")
     parser.add_argument("--count", type=int, default=150)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("folders", nargs="*")
     options = parser.parse_args()
     copies: queue.Queue[Path] = queue.Queue()
     with tempfile.TemporaryDirectory() as scratch:
@@ -99,7 +101,7 @@ def main() -> None:
             copy = Path(scratch, str(worker))
             shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns(".*", "__pycache__"))
             copies.put(copy)
-        mutants = all_mutants(copy)
+        mutants = all_mutants(copy, options.folders or list(FOLDERS))
         if not tests_pass(copy, mutants[0].file):
             sys.exit("the tests fail without any fault")
         chosen = random.Random(options.seed).sample(mutants, options.count)

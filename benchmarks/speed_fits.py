@@ -202,6 +202,23 @@ def likelihood() -> Rows:
         yield compared(f"{name} fit, 1000 values", "R's evd", ours, with_evd)
 
 
+def profiles() -> Rows:
+    series, years = stats.genextreme(-0.1, 30, 8).rvs((20, 60), 0), np.arange(1961.0, 2021)
+    works = {
+        "GEV fit and a level's interval": lambda x: evt.fit_gev(x).return_level_interval(100),
+        "The same with a trend": lambda x: (
+            evt.fit_gev(x + years / 10, covariates={"year": years})
+            .at(year=2020)
+            .return_level_interval(100)
+        ),
+        "GEV fit and `sf_interval`": lambda x: evt.fit_gev(x).sf_interval(80),
+    }
+    batches = [lambda f=f: [f(x) for x in series] for f in (*works.values(), stats.genextreme.fit)]
+    *ours, theirs = np.array(seconds(*batches)) / len(series)
+    for name, taken in zip(works, ours, strict=True):
+        yield compared(f"{name}, 60 maxima", "one `genextreme.fit`", taken, theirs)
+
+
 BENCHMARKS = {
     "memoire": memoire_run,
     "sweep": sweep,
@@ -212,4 +229,5 @@ BENCHMARKS = {
     "resampling": tail_resampling,
     "tailestim": tailestim,
     "likelihood": likelihood,
+    "profiles": profiles,
 }

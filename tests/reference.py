@@ -15,7 +15,7 @@ from evtport._errors import collected_warnings
 DATA = Path(__file__).parent / "data"
 
 # For tests of numbers on data that rightly raise doubts. The doubts have tests of their own.
-ignore_doubts = pytest.mark.filterwarnings("ignore::evtport.EvtportWarning")
+ignore_warnings = pytest.mark.filterwarnings("ignore::evtport.EvtportWarning")
 
 
 def slow_unless(quick, names):

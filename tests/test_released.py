@@ -12,7 +12,7 @@ import pytest
 
 import evtport as evt
 from evtport.cli import main
-from tests.reference import DATA, close, ignore_doubts
+from tests.reference import DATA, close, ignore_warnings
 
 SURFACES = [json.loads(file.read_text("utf-8")) for file in sorted(DATA.glob("surface-*.json"))]
 PATHS = {"tail_path": evt.tail_path, "weibull_tail_path": evt.weibull_tail_path}
@@ -59,7 +59,7 @@ def test_flags():
         assert set(flags) <= set(re.findall(r"--[\w-]+", printed(f"{command} --help"))), command
 
 
-@ignore_doubts
+@ignore_warnings
 @pytest.mark.parametrize(
     ("call", "values"), recorded("results"), ids=[call for call, _ in recorded("results")]
 )

@@ -1,10 +1,12 @@
 import ast
+import graphlib
 import importlib
 import inspect
 import pkgutil
 import re
 import subprocess
 import sys
+from collections import Counter
 from functools import cache
 from pathlib import Path
 
@@ -13,13 +15,16 @@ import pytest
 import evtport
 
 PACKAGE = Path(evtport.__file__).parent
-MODELS = {"tail", "maxima", "weibull", "truncation", "risk"}
-SHARED = {"inference", "samples"}
+MODELS = {"tail", "peaks", "maxima", "weibull", "truncation", "risk"}
+SHARED = {"inference", "likelihood", "records", "samples"}
 BELOW = {
     "rcompat": set(),
     "memoire": {"rcompat"},
     "samples": set(),
-    "inference": {"samples", "rcompat"},
+    "records": {"samples"},
+    "likelihood": {"samples"},
+    "inference": {"likelihood", "records", "samples", "rcompat"},
+    "peaks": SHARED | {"tail"},
     "tail": SHARED,
     "maxima": SHARED,
     "weibull": SHARED,
@@ -67,6 +72,40 @@ def test_every_layer_is_listed():
 def test_imports_point_one_way(layer):
     used = {name.split(".")[1] for name in imports(layer) if name.startswith("evtport.")}
     assert used - FOR_ALL - {layer} <= BELOW[layer]
+
+
+def test_no_two_modules_import_each_other_even_by_way_of_others():
+    names = {
+        ".".join(file.relative_to(PACKAGE.parent).with_suffix("").parts): file
+        for file in PACKAGE.rglob("*.py")
+    }
+    graph = {
+        name: {
+            target
+            for node in ast.walk(ast.parse(file.read_text(encoding="utf-8")))
+            if isinstance(node, ast.ImportFrom)
+            for target in (node.module, *(f"{node.module}.{each.name}" for each in node.names))
+            if target in names
+        }
+        for name, file in names.items()
+    }
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(names)
+
+
+def test_a_folder_has_at_most_fifteen_modules():
+    assert max(Counter(file.parent for file in PACKAGE.rglob("[a-z]*.py")).values()) <= 15
+
+
+def test_no_two_classes_share_a_name():
+    names = [n.name for layer in BELOW for n in nodes(layer) if isinstance(n, ast.ClassDef)]
+    assert [name for name, count in Counter(names).items() if count > 1] == []
+
+
+def test_the_map_for_contributors_lists_every_folder():
+    page = (PACKAGE.parent / "docs" / "contributing.md").read_text(encoding="utf-8")
+    folders = {file.parent.relative_to(PACKAGE).as_posix() for file in PACKAGE.glob("*/**/*.py")}
+    rows = "".join(re.findall(r"(?m)^\| (`.*?) \|", page.split("## Map")[1].split("## ")[0]))
+    assert set(re.findall(r"`([\w/]+)`", rows)) == folders
 
 
 def is_private(name):

@@ -18,10 +18,11 @@ from evtport.cli.output import FIGURE_FORMATS, Output, check_target, save_figure
 from evtport.inference.bootstrap import bootstrap
 from evtport.inference.fit import Fit, index_of, model_of
 from evtport.inference.replicates import BootstrapResult
-from evtport.io.request import Request
-from evtport.io.samples import Loaded, load
-from evtport.io.unpacking import Source
+from evtport.io.formats.unpacking import Source
+from evtport.io.roles.loading import Loaded, load
+from evtport.io.roles.request import Request
 from evtport.io.writing import write_csv
+from evtport.records.rates import Rate
 from evtport.report.questions import Answer, Questions
 from evtport.samples.interval import Interval
 
@@ -76,6 +77,13 @@ class Job:
         is_plain = self.output.fields.get(f"{name}_corrected", 0) is None
         if is_plain and not model_of(fit).allows_for_bias:
             self.output.add("bias", "any that remains at this k is not in the intervals")
+
+    def add_fields(self, fit: Fit, *names: str) -> None:
+        self.output.fields |= {name: getattr(fit, name) for name in names}
+
+    def add_threshold(self, fit: Any) -> None:
+        self.output.add("k", f"{fit.k:,}, threshold {number(fit.threshold, 10)}")
+        self.add_fields(fit, "k", "threshold")
 
     def add_numbers(self, fit: Fit, *names: str) -> None:
         for name in names:
@@ -153,7 +161,7 @@ def questions_from(options: Namespace) -> Questions:
         options.above,
         getattr(options, "retention", None),
         getattr(options, "layer_limit", None),
-        options.per_year,
+        Rate(options.per_year),
         options.confidence,
         n_resamples=DEFAULT_RESAMPLES if resamples is None else resamples,
         seed=getattr(options, "seed", 0),

@@ -1,25 +1,24 @@
 """The command for block maxima and minima."""
 
 import math
-import re
 from argparse import Namespace
 from typing import Any
 
 import numpy as np
 
-from evtport._errors import InputError, collected_warnings, warn
+from evtport._errors import InputError, collected_warnings
 from evtport._text import number
 from evtport.cli.fitting import Job
 from evtport.cli.models import series_of
 from evtport.cli.output import Output
-from evtport.maxima.blocks import block_maxima, in_blocks
 from evtport.maxima.covariates import GevTrendFit
 from evtport.maxima.fitting import fit_gev
 from evtport.maxima.gev import GevFit
+from evtport.records.blocks import block_maxima, in_blocks
+from evtport.records.rates import Rate, blocks_in_a_year
 from evtport.samples.sample import as_complete_sample
 
 _YEAR = "year"  # as a covariate of dated values, it needs no column
-_YEARLY = re.compile(r"(?i)1? ?(years?|[ya][es]?(-\w+)?)|12 ?(m[es]?|months)|365 ?(d|days)")
 
 
 def gev(options: Namespace) -> Output:
@@ -38,7 +37,11 @@ def gev(options: Namespace) -> Output:
     fit: Any = fit_gev(
         extremes, options.method, covariates=covariates or None, minima=options.minima
     )
-    job.ask(observation="block", per_year=_blocks_in_a_year(job))
+    job.ask(
+        rate=Rate(
+            blocks_in_a_year(job.data.dated_series(), options.block, options.per_year), "block"
+        )
+    )
     kind = "minima" if options.minima else "maxima"
     about = f"GEV by {options.method}, on {fit.n:,} {kind}"
     job.output.add("method", about, method=options.method, n_maxima=fit.n, minima=options.minima)
@@ -71,31 +74,6 @@ def _extremes(job: Job) -> tuple[Any, dict[str, Any]]:
         with collected_warnings():
             means[name] = in_blocks(whole, options.block, "omit")[0].mean().dropna().to_numpy()
     return extremes, means
-
-
-def _blocks_in_a_year(job: Job) -> float | None:
-    """--per-year counts values, as in every command. Without it, yearly blocks alone give years."""
-    block, given = job.options.block, job.options.per_year
-    if given is None or block is None:
-        return 1 if _YEARLY.fullmatch(str(block)) else given
-    if isinstance(block, int):
-        if given < block:
-            warn(
-                f"--per-year counts values, so a block lasts {block / given:.3g} years; "
-                f"if a year has {given:g} blocks, pass --per-year {given * block:g}"
-            )
-        return given / block
-    with collected_warnings():
-        counts = in_blocks(series_of(job, "the GEV fit"), block, "omit")[1]
-    starts = counts.index.to_timestamp()
-    days = (starts[-1] - starts[0]) / np.timedelta64(1, "D") / (len(starts) - 1)
-    blocks = float(f"{365.25 / days:.4g}")
-    if not np.isclose(given, [blocks, blocks * counts.median()], rtol=0.1, atol=0).any():
-        raise InputError(
-            f"by the dates, a year has {blocks:g} blocks, which --per-year {given:g} does not fit; "
-            f"pass --per-year {blocks:g}"
-        )
-    return blocks
 
 
 def _add_with_error(job: Job, label: str, value: float, error: float) -> None:

@@ -1,18 +1,18 @@
 """`--by`: one row for each group."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from evtport._errors import InputError, collected_warnings
+from evtport._errors import InputError
 from evtport._text import aligned, number
 from evtport.cli.fitting import Job, answer_fields, index_fields
 from evtport.cli.output import Output, save_figure
-from evtport.inference.doubts import announce
+from evtport.inference.groups import fit_each, rows_by_group
 from evtport.report.questions import Answer
 from evtport.samples.interval import Interval
-from evtport.samples.sample import by_group
-from evtport.tail.groups import compare_tails
+from evtport.samples.sample import rows_of
+from evtport.tail.comparison import compare_tails
+from evtport.tail.result import TailFit
 
 
 def compare_groups(job: Job) -> Output:
@@ -27,7 +27,7 @@ def compare_groups(job: Job) -> Output:
     if options.resamples and options.retention is None:
         raise InputError("with --by, --resamples serves a layer's interval alone; leave it out")
     assert job.data.groups is not None
-    samples = by_group(job.sample, job.data.groups)
+    samples = {x: rows_of(job.sample, rows) for x, rows in rows_by_group(job.data.groups).items()}
     comparison = compare_tails(
         samples,
         options.method,
@@ -35,28 +35,24 @@ def compare_groups(job: Job) -> Output:
         threshold=options.threshold,
         confidence_level=job.level,
     )
-    groups: list[dict[str, Any]] = []
-    rows: list[Sequence[str]] = []
-    labels: list[str] = []
+
+    def answer(fit: TailFit) -> tuple[list[Answer], dict[str, Any]]:
+        questions = replace(job.questions, rate=job.questions.rate.part(fit.n / job.sample.n))
+        answers, index = questions.answers(fit), index_fields(fit, job.level)
+        numbers = {name: getattr(fit, name) for name in ("k", "threshold", "scale")}
+        gamma = Answer("", "gamma", fit.gamma, Interval(**index["interval"]), {})
+        return [gamma, *answers], index | answer_fields(answers) | numbers
+
+    results, reasons = fit_each(comparison.fits, answer)
+    groups, rows = [], []
     for name, sample in samples.items():
-        fields: dict[str, Any] = {"group": name, "n": sample.n, "n_censored": sample.n_censored}
-        row = [name, f"{sample.n:,}"]
-        if fit := comparison.fits.get(name):
-            # The group has its share of the values in a year.
-            per_year = options.per_year and options.per_year * sample.n / job.sample.n
-            with collected_warnings() as doubts:
-                answers = replace(job.questions, per_year=per_year).answers(fit)
-                fields |= index_fields(fit, job.level) | answer_fields(answers)
-            announce(f'group "{name}": {doubt}' for doubt in doubts)
-            fields |= {"k": fit.k, "threshold": fit.threshold, "scale": fit.scale, "reason": None}
-            index = Answer("", "gamma", fit.gamma, Interval(**fields["interval"]), {})
-            labels = [answer.label.strip() for answer in answers]
-            row += [f"{fit.k:,}", *map(_cell, [index, *answers])]
-        else:
-            fields["reason"] = comparison.table.reason[name]
-            row.append(f"no fit: {fields['reason']}")
-        groups.append(fields)
-        rows.append(row)
+        reason = reasons.get(name) or comparison.table.reason[name] or None
+        answers, fields = results.get(name, ([], {}))
+        about = {"group": name, "n": sample.n, "n_censored": sample.n_censored, "reason": reason}
+        groups.append(about | fields)
+        cells = [f"no fit: {reason}"] if reason else [f"{fields['k']:,}", *map(_cell, answers)]
+        rows.append([name, f"{sample.n:,}", *cells])
+    labels = [each.label.strip() for each in next(iter(results.values()))[0][1:]]
     header = [job.data.columns["by"], "n", "k", f"gamma ({100 * job.level:g} % interval)", *labels]
     output.lead = [(line,) for line in aligned([header, *rows]).split("\n")]
     output.lead.append(("equal gamma", f"p-value {number(comparison.pvalue, 2)}"))

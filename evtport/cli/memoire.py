@@ -88,7 +88,7 @@ def _as_r_prints(value: float | None) -> str:
 
 def _read_data(options: Namespace, settings: dict[str, Any]) -> list[tuple[str, str]]:
     from evtport.cli.fitting import describe, request_from
-    from evtport.io.samples import load
+    from evtport.io.roles.loading import load
 
     # The programs would take a delta of 2 at face value, so no reading of it gives R's numbers.
     data = load(options.data, request_from(options, surv_coding=False, entry="none"))

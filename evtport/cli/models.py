@@ -27,7 +27,7 @@ def ar(options: Namespace) -> Output:
     job = Job(options, keep_gaps=True)
     series = series_of(job, "the autoregressive model")
     fit = fit_gumbel_ar(series, margin=options.margin, nan_policy="omit")
-    job.ask(observation="step")
+    job.ask(rate=job.questions.rate._replace(observation="step"))
     about = f"AR(1) with a {fit.margin} margin, {fit.n_missing} gaps"
     job.output.add("method", about, method=fit.margin, n_missing=fit.n_missing)
     job.add_index(fit)
@@ -52,9 +52,7 @@ def weibull(options: Namespace) -> Output:
         job.sample, options.k, options.method, k_max=options.k_max, tau=options.tau
     )
     job.output.add("method", f"Weibull tail, {fit.method}", method=fit.method)
-    job.output.add(
-        "k", f"{fit.k:,}, threshold {number(fit.threshold, 10)}", k=fit.k, threshold=fit.threshold
-    )
+    job.add_threshold(fit)
     job.add_index(fit)
     return job.finish(fit, fit.n, model_of(fit, WeibullModel).path)
 

@@ -1,11 +1,17 @@
 """The commands and their options. The library checks the values, so that each rule stands once."""
 
 import argparse
+from collections.abc import Callable
+from functools import partial
 from typing import Any, NoReturn
 
 from evtport import __version__
 
 Parser = argparse.ArgumentParser
+Add = Callable[..., None]
+_EXAMPLES = "liability_losses, aids_survival, port_pirie, rain, secura, venice"
+_REPEATED: dict[str, Any] = {"action": "append", "default": []}
+_MANY: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
 
 
 class _OneLineErrors(Parser):
@@ -36,26 +42,37 @@ def build_parser() -> Parser:
 
 
 def _command(commands: Any, name: str, handler: str, purpose: str) -> Parser:
-    command = commands.add_parser(
-        name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}."
-    )
+    description = f"{purpose[0].upper()}{purpose[1:]}."
+    command = commands.add_parser(name, help=purpose, description=description)
     command.set_defaults(handler=handler)
     command.add_argument("--json", action="store_true", help="print JSON instead of a summary")
     return command
 
 
-def _add_reading_options(command: Parser) -> Any:
-    add = command.add_argument_group("reading a file (needed where it leaves doubt)").add_argument
-    add("--value", metavar="COL", help="column of values, by name or number; or all")
-    add("--event", metavar="COL", help="column that is 1 or yes for a value observed in full")
-    add("--censored", metavar="COL", help="column that is 1 or yes for a censored value")
-    add("--event-value", metavar="CODE", help="the code of an event in the --event column")
-    add("--complete", action="store_true", help="ignore any column of flags")
-    add("--sheet", metavar="NAME", help="sheet of a workbook, object in an .RData, file in a zip")
-    add("--separator", metavar="SEP", help='one of "," ";" "|" tab space none')
-    add("--decimal", metavar="MARK", help='"." or ","')
-    add("--header", action=argparse.BooleanOptionalAction, help="whether the top row holds names")
-    add("--keep-totals", action="store_true", help="keep rows that look like totals")
+def _group(command: Parser, title: str) -> Add:
+    """Options are written as in the help, such as "--k K". One without a value is a switch."""
+    group = command.add_argument_group(title)
+
+    def add(usage: str, purpose: str, parse: Any = str, **more: Any) -> None:
+        flag, _, value = usage.partition(" ")
+        kind: Any = {"metavar": value, "type": parse} if value else {"action": "store_true"}
+        group.add_argument(flag, help=purpose, **(kind | more))
+
+    return add
+
+
+def _add_reading_options(command: Parser) -> Add:
+    add = _group(command, "reading a file (needed where it leaves doubt)")
+    add("--value COL", "column of values, by name or number; or all")
+    add("--event COL", "column that is 1 or yes for a value observed in full")
+    add("--censored COL", "column that is 1 or yes for a censored value")
+    add("--event-value CODE", "the code of an event in the --event column")
+    add("--complete", "ignore any column of flags")
+    add("--sheet NAME", "sheet of a workbook, object in an .RData, file in a zip")
+    add("--separator SEP", 'one of "," ";" "|" tab space none')
+    add("--decimal MARK", '"." or ","')
+    add("--header", "whether the top row holds names", action=argparse.BooleanOptionalAction)
+    add("--keep-totals", "keep rows that look like totals")
     return add
 
 
@@ -64,230 +81,136 @@ def _fraction(text: str) -> float:
     try:
         return float(top) / float(bottom) if slash else float(text)
     except (ValueError, ZeroDivisionError):
-        raise argparse.ArgumentTypeError(
-            f"{text!r} is no number or fraction such as 1/200"
-        ) from None
+        message = f"{text!r} is no number or fraction such as 1/200"
+        raise argparse.ArgumentTypeError(message) from None
 
 
 def _whole_or_text(text: str) -> int | str:
     return int(text) if text.lstrip("-").isdecimal() else text
 
 
-def _file_command(commands: Any, name: str, handler: str, purpose: str) -> tuple[Any, Any]:
+def _file_command(commands: Any, name: str, handler: str, purpose: str) -> tuple[Add, Add]:
     """Returns the functions that add its options for the model and for the results."""
     command = _command(commands, name, handler, purpose)
-    own = command.add_argument_group("the model")
-    add = command.add_argument
-    add(
-        "file",
-        nargs="?",
-        metavar="FILE",
-        help="text, a workbook, an R file and more; - is standard input",
-    )
-    add(
-        "--example",
-        metavar="NAME",
-        help="instead of FILE: liability_losses, aids_survival, port_pirie, rain, secura, venice",
-    )
-    results = add = command.add_argument_group("results").add_argument
-    many: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
-    add(
-        "--exceedance",
-        type=_fraction,
-        metavar="P",
-        help="give the value exceeded with probability P, such as 1/200",
-        **many,
-    )
-    add(
-        "--above",
-        type=float,
-        metavar="X",
-        help="give the probability and return period of exceeding X",
-        **many,
-    )
-    add(
-        "--per-year",
-        type=float,
-        metavar="N",
-        help="values in a year; probabilities, periods and prices are then yearly",
-    )
-    add("--confidence", type=float, default=0.95, metavar="LEVEL", help="of the intervals (0.95)")
+    formats = "text, a workbook, an R file and more; - is standard input"
+    command.add_argument("file", nargs="?", metavar="FILE", help=formats)
+    command.add_argument("--example", metavar="NAME", help=f"instead of FILE: {_EXAMPLES}")
+    own, results = _group(command, "the model"), _group(command, "results")
+    results("--exceedance P", "the value exceeded with chance P, such as 1/200", _fraction, **_MANY)
+    results("--above X", "the probability and return period of exceeding X", float, **_MANY)
+    results("--per-year N", "values in a year; results are then yearly", float)
+    results("--confidence LEVEL", "of the intervals (0.95)", float, default=0.95)
     add = _add_reading_options(command)
-    add("--entry", metavar="COL", help="column of deductibles or entry times; or none")
-    add("--counts", metavar="COL", help="column that says how many values each row stands for")
-    add("--start", type=float, metavar="X", help="keep the values above X, and condition on that")
-    return own.add_argument, results
+    add("--entry COL", "column of deductibles or entry times; or none")
+    add("--counts COL", "column that says how many values each row stands for")
+    add("--start X", "keep the values above X, and condition on that", float)
+    return own, results
 
 
-def _fit_command(commands: Any, name: str, handler: str, purpose: str) -> Any:
+def _fit_command(commands: Any, name: str, handler: str, purpose: str) -> Add:
     """A command that fits a file. Returns the function that adds its own options."""
     own, add = _file_command(commands, name, handler, purpose)
-    add("--resamples", type=int, metavar="B", help="bootstrap resamples (1000); 0 for none")
-    add("--seed", type=int, default=0, help="for the bootstrap (0)")
-    add("--plot", metavar="FILE", help="draw the diagnostic sheet: .png, .pdf or .svg")
+    add("--resamples B", "bootstrap resamples (1000); 0 for none", int)
+    add("--seed SEED", "for the bootstrap (0)", int, default=0)
+    add("--plot FILE", "draw the diagnostic sheet: .png, .pdf or .svg")
     return own
 
 
-def _add_layer_options(add: Any) -> None:
-    add("--retention", type=float, metavar="R", help="price the layer above R")
-    add(
-        "--limit", type=float, dest="layer_limit", metavar="L", help="the layer's width (unlimited)"
-    )
+def _add_layer_options(add: Add) -> None:
+    add("--retention R", "price the layer above R", float)
+    add("--limit L", "the layer's width (unlimited)", float, dest="layer_limit")
 
 
-def _add_periods(add: Any, default: list[float]) -> None:
+def _add_periods(add: Add, default: list[float]) -> None:
     shown = " ".join(map(str, default)) or "none"
-    add(
-        "--period",
-        type=float,
-        nargs="+",
-        default=default,
-        metavar="T",
-        help=f"return periods ({shown})",
-    )
+    add("--period T", f"return periods ({shown})", float, nargs="+", default=default)
 
 
-def _add_series_options(add: Any) -> None:
-    add("--date", metavar="COL", help="column of dates")
+def _add_series_options(add: Add) -> None:
+    add("--date COL", "column of dates")
     add(
-        "--run",
-        type=_whole_or_text,
-        help="values, or a span such as 3D, after which a cluster ends; 0 keeps all",
+        "--run RUN", "values, or a span such as 3D, that end a cluster; 0 keeps all", _whole_or_text
     )
 
 
 def _add_report_command(commands: Any) -> None:
-    purpose = "write one page with the answer, its evidence and its doubts"
+    purpose = "write one page with the answer, its evidence and its warnings"
     own, add = _file_command(commands, "report", "report:report", purpose)
-    add("--output", default="report.html", metavar="FILE", help="the page to write (report.html)")
+    add("--output FILE", "the page to write (report.html)", default="report.html")
     _add_periods(add, [])
     _add_layer_options(add)
     _add_series_options(own)
-    own("--by", metavar="COL", help="column of groups to compare")
+    own("--by COL", "column of groups to compare")
 
 
-def _add_tail_options(add: Any, method: str, methods: str, path: bool = True) -> None:
-    add("--method", default=method, help=f"{methods} ({method})")
-    add("--k", type=_k_or_rule, help="number of largest values, auto (default) or double_bootstrap")
-    add("--threshold", type=float, help="use the values above it, instead of --k")
+def _add_tail_options(add: Add, method: str, methods: str, path: bool = True) -> None:
+    add("--method METHOD", f"{methods} ({method})", default=method)
+    add("--k K", "number of largest values, auto (default) or double_bootstrap", _k_or_rule)
+    add("--threshold U", "use the values above it, instead of --k", float)
     _add_layer_options(add)
     if path:
-        add("--by", metavar="COL", help="column of groups to compare")
-        add("--path", metavar="FILE", help="write the estimate at every k as CSV")
+        add("--by COL", "column of groups to compare")
+        add("--path FILE", "write the estimate at every k as CSV")
 
 
 def _add_tail_commands(commands: Any) -> None:
-    add = _fit_command(
-        commands, "estimate", "tails:estimate", "estimate the tail index and extreme quantiles"
-    )
-    _add_tail_options(
-        add,
-        "hill",
-        "adaptive (any tail), hill, moment, uh, km, leurgans, epd, gpd, one_step, pickands, zipf",
-    )
+    command = partial(_fit_command, commands)
+    add = command("estimate", "tails:estimate", "estimate the tail index and extreme quantiles")
+    methods = "hill, moment, uh, km, leurgans, epd, gpd, one_step, pickands, zipf"
+    _add_tail_options(add, "hill", f"adaptive (any tail), {methods}")
 
-    add = _fit_command(
-        commands, "gpd", "tails:gpd", "fit and test the generalised Pareto law above a threshold"
-    )
+    add = command("gpd", "tails:gpd", "fit and test the generalised Pareto law above a threshold")
     _add_tail_options(add, "gpd", "gpd, one_step, gpd_moments, gpd_pwm, gpd_percentile")
-    add(
-        "--threshold-by-test", action="store_true", help="raise the threshold until the test passes"
-    )
-    add(
-        "--order",
-        type=int,
-        default=2,
-        metavar="J",
-        help="directions of the goodness-of-fit test (2)",
-    )
+    add("--threshold-by-test", "raise the threshold until the test passes")
+    add("--order J", "directions of the goodness-of-fit test (2)", int, default=2)
 
-    add = _fit_command(commands, "risk", "tails:risk", "compute risk measures from a fitted tail")
+    add = command("risk", "tails:risk", "compute risk measures from a fitted tail")
     _add_tail_options(add, "hill", "as for estimate, or hall for the bias-reduced fit", path=False)
-    add(
-        "--level",
-        type=float,
-        default=0.99,
-        dest="risk_level",
-        metavar="LEVEL",
-        help="level of the measures (0.99)",
-    )
-    add(
-        "--distortion",
-        nargs=2,
-        metavar=("NAME", "ALPHA"),
-        help="add ph, dual_power, gini or exponential",
-    )
+    add("--level LEVEL", "level of the measures (0.99)", float, default=0.99, dest="risk_level")
+    names = "add ph, dual_power, gini or exponential"
+    add("--distortion NAME", names, nargs=2, metavar=("NAME", "ALPHA"))
 
 
 def _add_model_commands(commands: Any) -> None:
-    add = _fit_command(
-        commands, "peaks", "tails:peaks", "decluster a series, and give return levels in years"
-    )
-    add(
-        "--threshold", type=float, help="fit the generalised Pareto law above it (the adaptive fit)"
-    )
+    command = partial(_fit_command, commands)
+    add = command("peaks", "tails:peaks", "decluster a series, and give return levels in years")
+    add("--threshold U", "fit the generalised Pareto law above it (the adaptive fit)", float)
     _add_series_options(add)
     _add_periods(add, [10, 100])
     _add_layer_options(add)
 
-    add = _fit_command(commands, "gev", "gev:gev", "fit the extreme-value law to block maxima")
-    add("--method", default="ml", help="ml or pwm (ml)")
+    add = command("gev", "gev:gev", "fit the extreme-value law to block maxima")
+    add("--method METHOD", "ml or pwm (ml)", default="ml")
     add(
-        "--block",
-        type=_whole_or_text,
-        help="take maxima of this many rows, or by year, month, 30D, 6M, Y-SEP and the like",
+        "--block BLOCK",
+        "take maxima of this many rows, or by year, 30D, Y-SEP, ...",
+        _whole_or_text,
     )
-    add("--date", metavar="COL", help="column of dates, for calendar blocks")
-    add(
-        "--minima", action="store_true", help="fit minima, and give the levels that they fall below"
-    )
-    many: dict[str, Any] = {"action": "append", "default": []}
-    add(
-        "--covariate",
-        metavar="COL",
-        help="make the location linear in it; with --date, year needs no column",
-        **many,
-    )
-    add("--at", metavar="COL=X", help="give levels at this value of a covariate (its last)", **many)
+    add("--date COL", "column of dates, for calendar blocks")
+    add("--minima", "fit minima, and give the levels that they fall below")
+    add("--covariate COL", "make loc linear in it; with --date, year needs no column", **_REPEATED)
+    add("--at COL=X", "give levels at this value of a covariate (its last)", **_REPEATED)
     _add_periods(add, [10, 100])
 
-    add = _fit_command(
-        commands, "ar", "models:ar", "fit the autoregressive model to a series of maxima"
-    )
-    add("--margin", default="gumbel", help="gumbel or gev (gumbel)")
-    add(
-        "--date", metavar="COL", help="column of dates or years, so that skipped ones count as gaps"
-    )
-    add(
-        "--level",
-        type=float,
-        nargs="+",
-        default=[0.05, 0.5, 0.95],
-        help="forecast quantiles (0.05 0.5 0.95)",
-    )
+    add = command("ar", "models:ar", "fit the autoregressive model to a series of maxima")
+    add("--margin MARGIN", "gumbel or gev (gumbel)", default="gumbel")
+    add("--date COL", "column of dates or years, so that skipped ones count as gaps")
+    add("--level P", "of forecasts (0.05 0.5 0.95)", float, nargs="+", default=[0.05, 0.5, 0.95])
+    add("--backtest N", "forecast the last N steps from a fit to the rest", int)
 
-    add(
-        "--backtest", type=int, metavar="N", help="forecast the last N steps from a fit to the rest"
-    )
+    add = command("weibull", "models:weibull", "fit a light, Weibull-type tail")
+    methods = "beirlant, beirlant_t2, beirlant_t3, zipf, mean_excess, spacings, debiased, tau"
+    add("--method METHOD", methods, default="beirlant")
+    add("--k K", "the threshold is the k-th largest value (chosen by AMSE)", int)
+    add("--k-max K", "cap on the chosen k (n / 2)", int)
+    add("--tau TAU", "for --method tau, from 0 to 1", float)
+    add("--path FILE", "write the estimate at every k as CSV")
 
-    add = _fit_command(commands, "weibull", "models:weibull", "fit a light, Weibull-type tail")
-    add(
-        "--method",
-        default="beirlant",
-        help="beirlant, beirlant_t2, beirlant_t3, zipf, mean_excess, spacings, debiased, tau",
-    )
-    add("--k", type=int, help="the threshold is the k-th largest value (chosen by AMSE)")
-    add("--k-max", type=int, help="cap on the chosen k (n / 2)")
-    add("--tau", type=float, help="for --method tau, from 0 to 1")
-    add("--path", metavar="FILE", help="write the estimate at every k as CSV")
-
-    add = _fit_command(
-        commands, "truncated", "models:truncated", "fit a heavy tail under right truncation"
-    )
-    add("--limit", metavar="COL", default="", help="column of truncation limits")
-    add("--k", type=int, help="number of largest values (the paper's choice)")
-    add("--k-limits", type=int, help="number of largest limits (k)")
-    add("--alpha", type=float, help="exceedance probability to extrapolate from (k / n)")
+    add = command("truncated", "models:truncated", "fit a heavy tail under right truncation")
+    add("--limit COL", "column of truncation limits", default="")
+    add("--k K", "number of largest values (the paper's choice)", int)
+    add("--k-limits K", "number of largest limits (k)", int)
+    add("--alpha ALPHA", "exceedance probability to extrapolate from (k / n)", float)
 
 
 def _add_memoire_commands(commands: Any) -> None:

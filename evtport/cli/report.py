@@ -17,10 +17,10 @@ from evtport.cli.fitting import (
     request_from,
 )
 from evtport.cli.output import Output, check_target
-from evtport.inference.doubts import announce
-from evtport.io.samples import load
-from evtport.io.unpacking import raw_bytes
-from evtport.report.findings import subjects_of
+from evtport.inference.diagnostics import announce
+from evtport.io.formats.unpacking import raw_bytes
+from evtport.io.roles.loading import load
+from evtport.report.analysis import subjects_of
 from evtport.report.page import Origin, write_page
 
 
@@ -46,13 +46,13 @@ def report(options: Namespace) -> Output:
     subjects = subjects_of(data.sample, dates, data.groups)
     if dates is None and data.groups is None:
         subjects[0] = subjects[0]._replace(unasked_series=data.dated_series())
-    findings = write_page(options.output, subjects, questions, options.run, origin)
-    for finding in findings:
-        heading = [(f"{data.columns['by']} = {finding.subject.name}",)] if options.by else []
+    analyses = write_page(options.output, subjects, questions, options.run, origin)
+    for analysis in analyses:
+        heading = [(f"{data.columns['by']} = {analysis.subject.name}",)] if options.by else []
         output.lead += heading + [
-            answer_row(answer, options.confidence) for answer in finding.answers
+            answer_row(answer, options.confidence) for answer in analysis.answers
         ]
-    results = [{"group": x.subject.name, **answer_fields(x.answers)} for x in findings]
-    output.fields |= {"groups": results} if options.by else answer_fields(findings[0].answers)
+    results = [{"group": x.subject.name, **answer_fields(x.answers)} for x in analyses]
+    output.fields |= {"groups": results} if options.by else answer_fields(analyses[0].answers)
     output.add("report", options.output, report=options.output)
     return output

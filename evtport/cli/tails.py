@@ -12,17 +12,18 @@ from evtport.cli.fitting import Job
 from evtport.cli.groups import compare_groups
 from evtport.cli.models import series_of
 from evtport.cli.output import Output
-from evtport.inference.doubts import announce
+from evtport.inference.diagnostics import announce
 from evtport.inference.fit import Fit
-from evtport.risk.intervals import Request, intervals
-from evtport.samples.clusters import cluster_doubts
+from evtport.peaks.fit import fit_peaks
+from evtport.records.clusters import cluster_warnings
+from evtport.records.rates import Rate
+from evtport.risk.intervals import Measure, intervals
 from evtport.samples.interval import Interval
 from evtport.samples.sample import descending
+from evtport.tail.excesses.neyman import gpd_test, gpd_threshold
 from evtport.tail.fitting import fit_tail, tail_path
-from evtport.tail.hall import HallFit, fit_hall
+from evtport.tail.index.hall import HallFit, fit_hall
 from evtport.tail.methods import ADAPTIVE, METHODS, NAMES
-from evtport.tail.neyman import gpd_test, gpd_threshold
-from evtport.tail.peaks import fit_peaks
 from evtport.tail.result import TailFit
 
 
@@ -31,36 +32,22 @@ def _add_tail_fit(job: Job) -> TailFit:
     fit = fit_tail(
         job.sample, options.method, k=options.k, threshold=options.threshold, rng=options.seed
     )
+    threshold, events = number(fit.threshold, 10), f"{fit.event_share:.0%} events"
     if fit.method == ADAPTIVE:
-        return _add_adaptive_fit(job, fit)
-    chosen = " (chosen from the data)" * (
-        options.threshold is None and not isinstance(options.k, int)
-    )
-    job.output.add("method", METHODS[fit.method].label, method=fit.method)
-    about = (
-        f"{fit.k:,}{chosen}, threshold {number(fit.threshold, 10)}, {fit.event_share:.0%} events"
-    )
-    job.output.add("k", about, k=fit.k, threshold=fit.threshold, event_share=fit.event_share)
+        job.output.add("method", "adaptive; gamma is the shape at the top of the data")
+        job.output.add("values used", f"{fit.k:,} above {threshold}, {events}")
+    else:
+        is_chosen = options.threshold is None and not isinstance(options.k, int)
+        chosen = " (chosen from the data)" * is_chosen
+        job.output.add("method", METHODS[fit.method].label)
+        job.output.add("k", f"{fit.k:,}{chosen}, threshold {threshold}, {events}")
+    job.add_fields(fit, "method", "k", "threshold", "event_share", "scale")
     job.add_index(fit)
-    job.output.fields["scale"] = fit.scale
-    if not METHODS[fit.method].heavy_only:
+    if fit.method != ADAPTIVE and not METHODS[fit.method].heavy_only:
         job.add_numbers(fit, "scale")
-    return _with_endpoint_and_doubts(job, fit)
-
-
-def _add_adaptive_fit(job: Job, fit: TailFit) -> TailFit:
-    job.output.add("method", "adaptive; gamma is the shape at the top of the data", method=ADAPTIVE)
-    about = f"{fit.k:,} above {number(fit.threshold, 10)}, {fit.event_share:.0%} events"
-    job.output.add("values used", about, k=fit.k, threshold=fit.threshold)
-    job.add_index(fit)
-    job.output.fields |= {"event_share": fit.event_share, "scale": fit.scale}
-    return _with_endpoint_and_doubts(job, fit)
-
-
-def _with_endpoint_and_doubts(job: Job, fit: TailFit) -> TailFit:
     job.add_endpoint(fit)
     if (series := job.data.dated_series()) is not None:
-        announce(cluster_doubts(series, fit.threshold, "use evtport peaks"))
+        announce(cluster_warnings(series, fit.threshold, "use evtport peaks"))
     return fit
 
 
@@ -94,10 +81,10 @@ def gpd(options: Namespace) -> Output:
     if (
         fit.event_share < 1
         or fit.k < 5
-        or descending(job.sample).late_entries(min(fit.k, fit.n - 1)).size
+        or descending(job.sample).delayed_entries(min(fit.k, fit.n - 1)).size
     ):
         job.output.add(
-            "goodness of fit", "not tested: it needs 5 or more excesses, none censored or late"
+            "goodness of fit", "not tested: it needs 5 or more excesses, with no censoring or entry"
         )
         return _finish(job, fit)
     try:
@@ -115,12 +102,12 @@ def gpd(options: Namespace) -> Output:
 def risk(options: Namespace) -> Output:
     one_of("method", options.method, [*NAMES, "hall"])
     level = {"level": probability("--level", options.risk_level)}
-    wanted: dict[str, tuple[str, Request]] = {
-        "value_at_risk": ("value at risk", Request(measures.value_at_risk, level)),
-        "cte": ("CTE (TVaR)", Request(measures.cte, level)),
-        "stop_loss": ("stop-loss premium", Request(measures.stop_loss, level)),
-        "tail_variance": ("tail variance", Request(measures.tail_variance, level)),
-        "tail_skewness": ("tail skewness", Request(measures.tail_skewness, level)),
+    wanted: dict[str, tuple[str, Measure]] = {
+        "value_at_risk": ("value at risk", Measure(measures.value_at_risk, level)),
+        "cte": ("CTE (TVaR)", Measure(measures.cte, level)),
+        "stop_loss": ("stop-loss premium", Measure(measures.stop_loss, level)),
+        "tail_variance": ("tail variance", Measure(measures.tail_variance, level)),
+        "tail_skewness": ("tail skewness", Measure(measures.tail_skewness, level)),
     }
     if options.distortion:
         name, constant = options.distortion
@@ -130,22 +117,22 @@ def risk(options: Namespace) -> Output:
             raise InputError(
                 f"--distortion needs a number after its name, not {constant!r}"
             ) from None
-        wanted["distortion"] = (f"{name} distortion", Request(measures.distortion, settings))
+        wanted["distortion"] = (f"{name} distortion", Measure(measures.distortion, settings))
     job = Job(options)
     fit: HallFit | TailFit = _add_hall_fit(job) if options.method == "hall" else _add_tail_fit(job)
     job.output.add("level", f"{options.risk_level:g}, for one value", **level)
     values = {key: request(fit) for key, (_, request) in wanted.items()}
     finite = {key: request for key, (_, request) in wanted.items() if math.isfinite(values[key])}
-    bands = dict.fromkeys(wanted, Interval(math.nan, math.nan))
+    found = dict.fromkeys(wanted, Interval(math.nan, math.nan))
     # A distortion reads the whole law; the other measures read its top.
     resampled = (
         job.sample.n if options.distortion else round(job.sample.n * (1 - options.risk_level))
     )
     if (count := job.resamples(resampled)) and finite:
-        found = intervals(list(finite.values()), fit, job.level, count, options.seed)
-        bands |= zip(finite, found, strict=True)
+        ends = intervals(list(finite.values()), fit, job.level, count, options.seed)
+        found |= zip(finite, ends, strict=True)
     job.output.fields["measures"] = {
-        key: job.entry(label, values[key], bands[key]) for key, (label, _) in wanted.items()
+        key: job.entry(label, values[key], found[key]) for key, (label, _) in wanted.items()
     }
     return job.finish(fit, _values_each(fit, fit.k))
 
@@ -155,9 +142,7 @@ def _add_hall_fit(job: Job) -> HallFit:
         raise InputError("--method hall needs a number for --k, and no --threshold")
     fit = fit_hall(job.sample, job.options.k)
     job.output.add("method", "Hall's model, by censored likelihood", method="hall")
-    job.output.add(
-        "k", f"{fit.k:,}, threshold {number(fit.threshold, 10)}", k=fit.k, threshold=fit.threshold
-    )
+    job.add_threshold(fit)
     job.add_index(fit)
     job.add_numbers(fit, "alpha", "beta")
     return fit
@@ -172,7 +157,7 @@ def peaks(options: Namespace) -> Output:
         options.per_year,
         nan_policy="omit",
     )
-    job.ask(per_year=fit.rate, observation="cluster")
+    job.ask(rate=Rate(fit.rate, "cluster"))
     label = ADAPTIVE if fit.method == ADAPTIVE else METHODS[fit.method].label
     job.output.add("method", f"{label}, on the peaks of clusters", method=fit.method)
     about = (

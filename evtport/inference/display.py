@@ -1,4 +1,4 @@
-"""A table of estimates with its doubts, for a terminal or a notebook."""
+"""A table of estimates with its warnings, for a terminal or a notebook."""
 
 import html
 import textwrap
@@ -14,7 +14,7 @@ from evtport.samples.sample import Sample
 class Display(NamedTuple):
     heading: Sequence[str]
     table: pd.DataFrame
-    doubts: Sequence[str]
+    warnings: Sequence[str]
 
     def _rows(self) -> list[list[str]]:
         rows = [["", "estimate", "95 % interval"]]
@@ -24,15 +24,19 @@ class Display(NamedTuple):
         return rows
 
     def text(self) -> str:
-        doubts = [textwrap.fill(f"warning: {x}", 88, subsequent_indent="  ") for x in self.doubts]
-        return "\n".join([*self.heading, aligned(self._rows()), *doubts])
+        warnings = [
+            textwrap.fill(f"warning: {x}", 88, subsequent_indent="  ") for x in self.warnings
+        ]
+        return "\n".join([*self.heading, aligned(self._rows()), *warnings])
 
     def html(self) -> str:
         head, *body = self._rows()
         table = pd.DataFrame(body, columns=head).to_html(index=False, border=0)
         heading = "<br>".join(map(html.escape, self.heading))
-        doubts = "".join(f"<p><b>Warning:</b> {html.escape(doubt)}</p>" for doubt in self.doubts)
-        return f"<div><p>{heading}</p>{table}{doubts}</div>"
+        warnings = "".join(
+            f"<p><b>Warning:</b> {html.escape(warning)}</p>" for warning in self.warnings
+        )
+        return f"<div><p>{heading}</p>{table}{warnings}</div>"
 
 
 def described(sample: Sample) -> str:

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, probability, real_number
 from evtport._errors import InputError, collected_warnings
+from evtport.inference.diagnostics import announce, noting_open_ends
 from evtport.inference.display import Display, described
-from evtport.inference.doubts import announce, noting_open_ends
 from evtport.inference.model import Model, SampleModel
 from evtport.samples.interval import Interval
 from evtport.samples.sample import Sample
@@ -30,7 +30,7 @@ class Fit:
     n : int
         The number of values fitted.
     warnings : tuple of str
-        The doubts that the fit raised.
+        The warnings that the fit raised.
     """
 
     _model: Model = field(repr=False)
@@ -49,7 +49,7 @@ class Fit:
         Interval
         """
         level = probability("confidence_level", confidence_level)
-        return noting_open_ends(self._model.index_band(level), self._model.index_name)
+        return noting_open_ends(self._model.index_interval(level), self._model.index_name)
 
     def isf(self, p: ArrayLike) -> Any:
         """The value that is exceeded with probability `p`.
@@ -111,8 +111,8 @@ class Fit:
         p = probability("p", p)
         probability("confidence_level", confidence_level)
         self._warn_if_far(np.asarray(p))
-        band = self._model.quantile_band(p, confidence_level)
-        return noting_open_ends(band, f"the value exceeded with p = {p:g}")
+        interval = self._model.quantile_interval(p, confidence_level)
+        return noting_open_ends(interval, f"the value exceeded with p = {p:g}")
 
     def sf_interval(self, x: float, confidence_level: float = 0.95) -> Interval:
         """An interval for ``sf(x)``.
@@ -129,7 +129,7 @@ class Fit:
         x = real_number("x", x)
         probability("confidence_level", confidence_level)
         self.sf(x)  # for its warning
-        return self._model.probability_band(x, confidence_level)
+        return self._model.probability_interval(x, confidence_level)
 
     def return_period_interval(self, x: float, confidence_level: float = 0.95) -> Interval:
         """An interval for ``return_period(x)``.
@@ -143,8 +143,8 @@ class Fit:
         -------
         Interval
         """
-        band = Interval(*_reciprocal(self.sf_interval(x, confidence_level)[::-1]).tolist())
-        return noting_open_ends(band, f"the return period of {x:g}")
+        interval = Interval(*_reciprocal(self.sf_interval(x, confidence_level)[::-1]).tolist())
+        return noting_open_ends(interval, f"the return period of {x:g}")
 
     @property
     def endpoint(self) -> float:
@@ -163,10 +163,10 @@ class Fit:
         -------
         Interval
         """
-        return self._model.endpoint_band(probability("confidence_level", confidence_level))
+        return self._model.endpoint_interval(probability("confidence_level", confidence_level))
 
     def summary(self, confidence_level: float = 0.95) -> pd.DataFrame:
-        """The parameters with their intervals. ``print(fit)`` shows them rounded, with any doubts.
+        """The parameters with their intervals. ``print(fit)`` rounds them and adds the warnings.
 
         Parameters
         ----------
@@ -178,7 +178,9 @@ class Fit:
             A row for each parameter, with its `estimate`, `low` and `high`.
         """
         level, names = probability("confidence_level", confidence_level), self._model.parameters
-        rows = [(getattr(self, name), *self._model.parameter_band(name, level)) for name in names]
+        rows = [
+            (getattr(self, name), *self._model.parameter_interval(name, level)) for name in names
+        ]
         return pd.DataFrame(rows, pd.Index(names, name="parameter"), ["estimate", "low", "high"])
 
     def to_scipy(self) -> Any:
@@ -207,12 +209,12 @@ class Fit:
         heading = [f"{self._model.title[0].upper()}{self._model.title[1:]}", f"{self.n:,} values"]
         if isinstance(self._model, SampleModel):
             heading[1] = described(self._model.sample)
-        with collected_warnings() as doubts:
-            return Display(heading, self.summary(), [*self.warnings, *doubts])
+        with collected_warnings() as warnings:
+            return Display(heading, self.summary(), [*self.warnings, *warnings])
 
     def _warn_if_far(self, p: Floats) -> None:
         if p.size:
-            announce(self._model.gap_doubts(float(p.min())))
+            announce(self._model.gap_warnings(float(p.min())))
 
 
 @overload

@@ -1,9 +1,6 @@
 """Confidence intervals, and the ways of forming them that several fits share."""
 
 import math
-from collections.abc import Callable
-
-from scipy import optimize
 
 from evtport.samples.interval import Interval
 
@@ -33,23 +30,3 @@ def with_noise(interval: Interval, centre: float, noise: float) -> Interval:
         centre - math.hypot(centre - interval.low, noise),
         centre + math.hypot(interval.high - centre, noise),
     )
-
-
-def profile_interval(
-    deviance: Callable[[float], float], centre: float, step: float, z: float, reach: float
-) -> Interval:
-    """Where a profile deviance crosses z squared, searching at most `reach` from its minimum."""
-
-    def overshoot(x: float) -> float:
-        return math.sqrt(min(max(deviance(x), 0), 1e6)) - z
-
-    def end(direction: int) -> float:
-        near, far = 0.0, step
-        while overshoot(centre + direction * far) < 0:
-            if far >= reach:
-                return direction * math.inf
-            near, far = far, min(2 * far, reach)
-        bracket = centre + direction * near, centre + direction * far
-        return float(optimize.brentq(overshoot, *bracket, xtol=1e-7 * step))
-
-    return Interval(end(-1), end(1))

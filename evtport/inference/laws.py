@@ -8,15 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from evtport._checks import Floats
-from evtport.inference.shape import stretch, unstretch
+from evtport.likelihood.variates import from_reduced, to_reduced
 from evtport.samples.survival import LEVEL_SLACK, Survival
 
-_DEEPEST = 745.0  # exp(-745) is the smallest double
+_LARGEST_CUMHAZ = 745.0  # exp(-745) is the smallest double
 
 
 def invert_increasing(function: Callable[[Floats], Floats], targets: Floats) -> Floats:
     """Solve function(x) = target for x in [0, 745], for all targets at once, by bisection."""
-    low, high = np.zeros_like(targets), np.full_like(targets, _DEEPEST)
+    low, high = np.zeros_like(targets), np.full_like(targets, _LARGEST_CUMHAZ)
     with np.errstate(over="ignore"):
         for _ in range(62):
             middle = (low + high) / 2
@@ -27,19 +27,20 @@ def invert_increasing(function: Callable[[Floats], Floats], targets: Floats) -> 
 
 @dataclass(frozen=True)
 class Curve(ABC):
-    """The part of a law above `start`, which has probability `mass`.
+    """The part of a law above `start`, which has probability `probability`.
 
-    A point's depth is log(mass / its exceedance probability). `gamma` decides which moments exist.
+    `cumhaz` is the cumulative hazard from `start`: log(probability / the survival at a point).
+    `gamma` decides which moments exist.
     """
 
     start: float
-    mass: float
+    probability: float
     gamma: float
 
     @abstractmethod
-    def value_at(self, depth: Floats) -> Floats: ...
+    def value_at(self, cumhaz: Floats) -> Floats: ...
 
-    def depth_of(self, x: Floats) -> Floats:
+    def cumhaz_of(self, x: Floats) -> Floats:
         return invert_increasing(self.value_at, x)
 
     @property
@@ -58,10 +59,10 @@ class Curve(ABC):
 
     def isf(self, p: Floats) -> Floats:
         with np.errstate(over="ignore"):
-            return self.value_at(np.maximum(np.log(self.mass) - np.log(p), 0))
+            return self.value_at(np.maximum(np.log(self.probability) - np.log(p), 0))
 
     def sf(self, x: Floats) -> Floats:
-        return self.mass * np.exp(-self.depth_of(x))
+        return self.probability * np.exp(-self.cumhaz_of(x))
 
 
 @dataclass(frozen=True)
@@ -70,11 +71,11 @@ class GeneralisedPareto(Curve):
 
     scale: float
 
-    def value_at(self, depth: Floats) -> Floats:
-        return self.start + self.scale * stretch(depth, self.gamma)
+    def value_at(self, cumhaz: Floats) -> Floats:
+        return self.start + self.scale * from_reduced(cumhaz, self.gamma)
 
-    def depth_of(self, x: Floats) -> Floats:
-        return unstretch((x - self.start) / self.scale, self.gamma)
+    def cumhaz_of(self, x: Floats) -> Floats:
+        return to_reduced((x - self.start) / self.scale, self.gamma)
 
     @property
     def endpoint(self) -> float:
@@ -88,14 +89,14 @@ class ExtendedPareto(Curve):
     kappa: float
     beta: float
 
-    def _depth_of_log(self, log_y: Floats) -> Floats:
+    def _cumhaz_of_log(self, log_y: Floats) -> Floats:
         return (log_y + np.log1p(-self.kappa * np.expm1(-self.beta * log_y))) / self.gamma
 
-    def value_at(self, depth: Floats) -> Floats:
-        return self.start * np.exp(invert_increasing(self._depth_of_log, depth))
+    def value_at(self, cumhaz: Floats) -> Floats:
+        return self.start * np.exp(invert_increasing(self._cumhaz_of_log, cumhaz))
 
-    def depth_of(self, x: Floats) -> Floats:
-        return self._depth_of_log(np.log(x / self.start))
+    def cumhaz_of(self, x: Floats) -> Floats:
+        return self._cumhaz_of_log(np.log(x / self.start))
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,7 @@ class Law:
     def isf(self, p: Floats) -> Floats:
         if self.tail is None:
             return np.asarray(self._steps().isf(p))
-        quantiles, in_tail = self.tail.isf(p), p <= self.tail.mass * LEVEL_SLACK
+        quantiles, in_tail = self.tail.isf(p), p <= self.tail.probability * LEVEL_SLACK
         if in_tail.all():
             return np.asarray(quantiles)
         return np.where(in_tail, quantiles, np.fmin(self._steps().isf(p), self.tail.start))
@@ -119,7 +120,7 @@ class Law:
         survival, in_tail = self.tail.sf(np.maximum(x, self.tail.start)), x >= self.tail.start
         if in_tail.all():
             return np.asarray(survival)
-        return np.where(in_tail, survival, np.maximum(self._steps().sf(x), self.tail.mass))
+        return np.where(in_tail, survival, np.maximum(self._steps().sf(x), self.tail.probability))
 
     def _steps(self) -> Survival:
         assert self.body is not None

@@ -21,7 +21,7 @@ from evtport._errors import FitError, InputError, collected_warnings
 from evtport.inference.laws import Law
 from evtport.inference.replicates import summarise
 from evtport.inference.resampling import resample, resampler
-from evtport.samples.at_risk import entry_doubts
+from evtport.samples.at_risk import entry_warnings
 from evtport.samples.interval import Interval
 from evtport.samples.sample import Sample, descending, rows_of
 from evtport.samples.survival import Survival, product_limit
@@ -53,7 +53,7 @@ class Model(ABC):
 
     @property
     @abstractmethod
-    def reach(self) -> float:
+    def smallest_p(self) -> float:
         """The smallest exceedance probability that the data show directly."""
 
     @abstractmethod
@@ -80,98 +80,96 @@ class Model(ABC):
         """The fit's attributes that a summary shows."""
         return (self.index_name,)
 
-    def parameter_band(self, name: str, confidence_level: float) -> Interval:
+    def parameter_interval(self, name: str, confidence: float) -> Interval:
         if name == self.index_name:
-            return self.index_band(confidence_level)
-        return self.percentile_band(attrgetter(name), confidence_level, mass=0)
+            return self.index_interval(confidence)
+        return self.percentile_interval(attrgetter(name), confidence, largest_p=0)
 
-    def gap_doubts(self, p: float) -> Iterator[str]:
-        """Doubts about a result at this exceedance probability, for lying beyond the data."""
-        if p * _FAR_BEYOND < self.reach:
+    def gap_warnings(self, p: float) -> Iterator[str]:
+        """Warnings about a result at this exceedance probability, for lying beyond the data."""
+        if p * _FAR_BEYOND < self.smallest_p:
             yield (
                 f"extrapolating far beyond the data: they reach probabilities of about "
-                f"{self.reach:.2g}, and at {p:.2g} the result rests on the model alone; "
+                f"{self.smallest_p:.2g}, and at {p:.2g} the result rests on the model alone; "
                 "quote its interval, not the estimate"
             )
 
-    def refitter(self, mass: float) -> Callable[[np.random.Generator], Any]:
-        """`refit`, or a quicker one whose laws hold for exceedance probabilities up to `mass`."""
+    def refitter(self, largest_p: float) -> Callable[[np.random.Generator], Any]:
+        """`refit`, or a quicker one whose laws hold for probabilities up to `largest_p`."""
         return self.refit
 
-    def variants(self, mass: float) -> Callable[[np.random.Generator], Any]:
-        """Draws fits whose spread, for probabilities up to `mass`, is this fit's uncertainty."""
-        return self.refitter(mass)
+    def plausible_fits(self, largest_p: float) -> Callable[[np.random.Generator], Any]:
+        """Draws fits whose spread, up to the probability `largest_p`, is this fit's error."""
+        return self.refitter(largest_p)
 
     def replicates(
-        self, statistic: Statistic, count: int, rng: np.random.Generator, mass: float = 1
+        self, statistic: Statistic, count: int, rng: np.random.Generator, largest_p: float = 1
     ) -> Floats:
-        return evaluate([statistic], self.refitter(mass), [rng] * count)[0]
+        return evaluate([statistic], self.refitter(largest_p), [rng] * count)[0]
 
     def index_replicates(self, count: int, rng: np.random.Generator) -> Floats:
-        return self.replicates(attrgetter(self.index_name), count, rng, mass=0)
+        return self.replicates(attrgetter(self.index_name), count, rng, largest_p=0)
 
     def quantile_replicates(self, p: float, count: int, rng: np.random.Generator) -> Floats:
-        return self.replicates(lambda fit: fit.isf(p), count, rng, mass=p)
+        return self.replicates(lambda fit: fit.isf(p), count, rng, largest_p=p)
 
-    def index_band(self, confidence_level: float) -> Interval:
-        return self.percentile_band(attrgetter(self.index_name), confidence_level, mass=0)
+    def index_interval(self, confidence: float) -> Interval:
+        return self.percentile_interval(attrgetter(self.index_name), confidence, largest_p=0)
 
-    def quantile_band(self, p: float, confidence_level: float) -> Interval:
-        return self.percentile_band(lambda fit: fit.isf(p), confidence_level, mass=p)
+    def quantile_interval(self, p: float, confidence: float) -> Interval:
+        return self.percentile_interval(lambda fit: fit.isf(p), confidence, largest_p=p)
 
-    def quantile_bands(self, levels: Sequence[float], confidence_level: float) -> list[Interval]:
+    def quantile_intervals(self, levels: Sequence[float], confidence: float) -> list[Interval]:
         """For a plot. Without a formula, a few resamples serve all levels at once."""
         if self.has_quantile_formula:
-            return [self.quantile_band(p, confidence_level) for p in levels]
+            return [self.quantile_interval(p, confidence) for p in levels]
         statistics = [methodcaller("isf", p) for p in levels]
-        return self.percentile_bands(statistics, confidence_level, max(levels), _PLOT_RESAMPLES)
+        return self.percentile_intervals(statistics, confidence, max(levels), _PLOT_RESAMPLES)
 
-    def probability_band(self, x: float, confidence_level: float) -> Interval:
-        mass = float(self.law.sf(np.asarray(x)))
-        low, high = self.percentile_band(lambda fit: fit.sf(x), confidence_level, mass)
+    def probability_interval(self, x: float, confidence: float) -> Interval:
+        largest_p = float(self.law.sf(np.asarray(x)))
+        low, high = self.percentile_interval(lambda fit: fit.sf(x), confidence, largest_p)
         return Interval(low, min(high, 1.0))
 
-    def endpoint_band(self, confidence_level: float) -> Interval:
-        return self.percentile_band(attrgetter("endpoint"), confidence_level, mass=0)
+    def endpoint_interval(self, confidence: float) -> Interval:
+        return self.percentile_interval(attrgetter("endpoint"), confidence, largest_p=0)
 
-    def bounding_laws(self, confidence_level: float) -> list[Law]:
+    def bounding_laws(self, confidence: float) -> list[Law]:
         """Laws at the edges of what resampling understates."""
         return []
 
-    def percentile_band(
-        self, statistic: Statistic, confidence_level: float, mass: float
+    def percentile_interval(
+        self, statistic: Statistic, confidence: float, largest_p: float
     ) -> Interval:
-        return self.percentile_bands([statistic], confidence_level, mass, _INTERVAL_RESAMPLES)[0]
+        return self.percentile_intervals([statistic], confidence, largest_p, _INTERVAL_RESAMPLES)[0]
 
-    def percentile_bands(
-        self, statistics: Sequence[Statistic], confidence_level: float, mass: float, count: int
+    def percentile_intervals(
+        self, statistics: Sequence[Statistic], confidence: float, largest_p: float, count: int
     ) -> list[Interval]:
         """A fixed seed makes them repeatable."""
-        table = evaluate(statistics, self.refitter(mass), [np.random.default_rng(0)] * count)
+        table = evaluate(statistics, self.refitter(largest_p), [np.random.default_rng(0)] * count)
         table[np.isnan(table)] = self.failed_replicate
-        return [summarise(math.nan, row).confidence_interval(confidence_level) for row in table]
+        return [summarise(math.nan, row).confidence_interval(confidence) for row in table]
 
-    def inverted_quantile_band(self, x: float, confidence_level: float) -> Interval:
+    def inverted_quantile_interval(self, x: float, confidence: float) -> Interval:
         """The probabilities whose quantile interval holds `x`."""
 
         estimate = float(self.law.sf(np.asarray(x)))
 
         def crossing(side: int) -> float:
             def lead(log_p: float) -> float:
-                edge = self.quantile_band(math.exp(log_p), confidence_level)[side]
+                edge = self.quantile_interval(math.exp(log_p), confidence)[side]
                 return math.atan((edge - x) / (abs(x) or 1))
 
-            shallowest, deepest = -1e-9, -60.0
-            if math.exp(deepest) < estimate < math.exp(shallowest):
+            largest, smallest = -1e-9, -60.0
+            if math.exp(smallest) < estimate < math.exp(largest):
                 middle = math.log(estimate)
-                deepest, shallowest = (
-                    (middle, shallowest) if lead(middle) > 0 else (deepest, middle)
-                )
-            if lead(shallowest) > 0:
+                smallest, largest = (middle, largest) if lead(middle) > 0 else (smallest, middle)
+            if lead(largest) > 0:
                 return 1.0
-            if lead(deepest) < 0:
-                return 0.0 if side == 0 else math.exp(deepest)
-            return math.exp(optimize.brentq(lead, deepest, shallowest, xtol=1e-6))
+            if lead(smallest) < 0:
+                return 0.0 if side == 0 else math.exp(smallest)
+            return math.exp(optimize.brentq(lead, smallest, largest, xtol=1e-6))
 
         return Interval(crossing(0), crossing(1))
 
@@ -206,9 +204,9 @@ class SampleModel(Model):
         return product_limit(self.sample)
 
     @property
-    def reach(self) -> float:
+    def smallest_p(self) -> float:
         survival = self.steps.survival
-        if self.sample.entry is not None:  # late rows reach further than n alone would
+        if self.sample.entry is not None:  # delayed entries show more than n alone would
             return float(survival[survival > 0].min(initial=1))
         return max(1 / self.sample.n, float(survival[-1]))
 
@@ -219,10 +217,10 @@ class SampleModel(Model):
     def given_rows(self) -> Integers:
         return np.lexsort((self.sample.event, -self.sample.values))
 
-    def mass_above(self, threshold: float) -> float:
-        if not (mass := self.steps.sf(threshold)) and self.sample.entry is not None:
-            raise FitError(" ".join(entry_doubts(self.sample)))
-        return mass
+    def probability_above(self, threshold: float) -> float:
+        if not (largest_p := self.steps.sf(threshold)) and self.sample.entry is not None:
+            raise FitError(" ".join(entry_warnings(self.sample)))
+        return largest_p
 
     def fit_to_rows(self, rows: Integers) -> Any:
         return self.fit_to(rows_of(self.sample, rows))
@@ -232,12 +230,12 @@ class SampleModel(Model):
         """How many of the largest values the fit depends on."""
         return self.sample.n
 
-    def refitter(self, mass: float) -> Callable[[np.random.Generator], Any]:
-        draw = resampler(self.sample, self.steps, self.rows_read, mass)
+    def refitter(self, largest_p: float) -> Callable[[np.random.Generator], Any]:
+        draw = resampler(self.sample, self.steps, self.rows_read, largest_p)
         return lambda rng: self.fit_to(draw(rng))
 
-    def gap_doubts(self, p: float) -> Iterator[str]:
-        floor, top = self.reach, descending(self.sample)
+    def gap_warnings(self, p: float) -> Iterator[str]:
+        floor, top = self.smallest_p, descending(self.sample)
         if p * _WELL_BEYOND < floor and floor * self.sample.n >= _MANY_UNSEEN and not top.event[0]:
             yield (
                 f"the data stop short: Kaplan-Meier ends at {floor:.2g}, because the largest "
@@ -245,7 +243,7 @@ class SampleModel(Model):
                 f"{top.values[0]:.6g}, and leave open how far; report that bound with this result"
             )
         else:
-            yield from super().gap_doubts(p)
+            yield from super().gap_warnings(p)
 
 
 @dataclass(frozen=True, eq=False)
@@ -263,7 +261,7 @@ class GivenLaw(Model):
         raise InputError("a law has no data")
 
     @property
-    def reach(self) -> float:
+    def smallest_p(self) -> float:
         return 0.0
 
     def refit(self, rng: np.random.Generator) -> Any:

@@ -21,69 +21,69 @@ def resample(sample: Sample, rng: np.random.Generator) -> Sample:
 
 
 def resampler(
-    sample: Sample, steps: Survival, rows: int, mass: float
+    sample: Sample, steps: Survival, rows: int, largest_p: float
 ) -> Callable[[np.random.Generator], Sample]:
-    """Resamples for work that reads the `rows` largest values and probabilities up to `mass`.
+    """Resamples for work that reads the `rows` largest values and probabilities up to `largest_p`.
 
     In a large sample, just the rows above an anchor well below these are drawn. Kaplan-Meier at the
     anchor follows from their number: exactly for complete data, and under censoring by the joint
     normal law of the two logarithms, whose covariance is Greenwood's variance.
     """
     top, n = descending(sample), sample.n
-    if n < _SMALLEST_ANCHORED or mass > 0.2 or sample.entry is not None:
+    if n < _SMALLEST_ANCHORED or largest_p > 0.2 or sample.entry is not None:
         return partial(resample, sample)
-    if mass and steps.survival[-1] < 2 * mass:
-        rows = max(rows, count_above(sample, steps.isf(2 * mass)) // 2)
+    if largest_p and steps.survival[-1] < 2 * largest_p:
+        rows = max(rows, count_above(sample, steps.isf(2 * largest_p)) // 2)
     anchor = float(top.values[min(2 * rows + _SPARE_ROWS, n - 1)])
     above = count_above(sample, anchor)
     if not 2 * rows <= above < n / 2:
         return partial(resample, sample)
-    anchor_mass, variance = steps.sf(anchor), log_error(steps, anchor) ** 2
+    anchor_p, variance = steps.sf(anchor), log_error(steps, anchor) ** 2
     slope = min(variance / (1 / above - 1 / n), 1) if sample.n_censored else 1
     residual = math.sqrt(variance * (1 - slope))
 
     def draw(rng: np.random.Generator) -> Sample:
         count = int(rng.binomial(n, above / n))
-        drawn_mass = anchor_mass * (count / above) ** slope * math.exp(residual * rng.normal())
-        if count <= rows or not mass < drawn_mass <= 1:
+        drawn_p = anchor_p * (count / above) ** slope * math.exp(residual * rng.normal())
+        if count <= rows or not largest_p < drawn_p <= 1:
             return resample(sample, rng)
-        return UpperPart(top[np.sort(rng.integers(above, size=count))], n, drawn_mass)
+        return UpperPart(top[np.sort(rng.integers(above, size=count))], n, drawn_p)
 
     return draw
 
 
 def top_ranks(
-    population: int, draws: int, depth: int, rows: int, rng: np.random.Generator
+    population: int, draws: int, size: int, rows: int, rng: np.random.Generator
 ) -> Integers:
-    """In each row, the `depth` smallest of `draws` draws from 0, ..., population - 1, sorted.
+    """In each row, the `size` smallest of `draws` draws from 0, ..., population - 1, sorted.
 
     Sorted uniforms are running sums of exponentials over their total, and the part of the
     total that is not needed term by term is one gamma variable.
     """
-    sums = rng.standard_exponential((rows, depth))
+    sums = rng.standard_exponential((rows, size))
     np.cumsum(sums, axis=1, out=sums)
-    total = sums[:, -1:] + rng.standard_gamma(draws + 1 - depth, (rows, 1))
+    total = sums[:, -1:] + rng.standard_gamma(draws + 1 - size, (rows, 1))
     sums *= population * (1 - 1e-15) / total
     return sums.astype(np.intp)
 
 
-def _block_sizes(count: int, depth: int) -> list[int]:
-    rows = max(1, _BLOCK_VALUES // depth)
+def _block_sizes(count: int, size: int) -> list[int]:
+    rows = max(1, _BLOCK_VALUES // size)
     return [min(rows, count - start) for start in range(0, count, rows)]
 
 
 def resampled_tops(
-    top: Top, draws: int, depth: int, count: int, rng: np.random.Generator
+    top: Top, draws: int, size: int, count: int, rng: np.random.Generator
 ) -> Iterator[Top]:
-    """Blocks that hold the `depth` largest values of `count` resamples of size `draws`."""
-    for rows in _block_sizes(count, depth):
-        yield top[top_ranks(len(top), draws, depth, rows, rng)]
+    """Blocks that hold the `size` largest values of `count` resamples of size `draws`."""
+    for rows in _block_sizes(count, size):
+        yield top[top_ranks(len(top), draws, size, rows, rng)]
 
 
 def resampled_exceedances(
     top: Top, k: int, threshold: float, count: int, rng: np.random.Generator
 ) -> Iterator[tuple[Integers, int, Top]]:
-    """Resamples cut at a fixed threshold, which k of the values exceed.
+    """Resamples above a fixed threshold, which k of the values exceed.
 
     Yields the resamples' numbers, their common count of exceedances, and a block that holds
     those exceedances, the threshold and the next value down.

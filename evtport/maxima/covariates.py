@@ -1,9 +1,9 @@
 """The extreme-value law with a location that is linear in covariates, as evd's `nsloc`."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,65 +14,63 @@ from evtport._errors import FitError, InputError
 from evtport.inference.fit import Fit, model_of
 from evtport.inference.intervals import normal_interval
 from evtport.inference.laws import Law
-from evtport.maxima import gev_likelihood
-from evtport.maxima.gev import GevFit, LikelihoodModel
+from evtport.likelihood.covariates import DesignMatrix
+from evtport.likelihood.families import LOC
+from evtport.maxima.estimators import GevMaximum, maximum_likelihood, maximum_with_covariates
+from evtport.maxima.gev import GevFit, LikelihoodModel, fit_of
 from evtport.maxima.minima import mirrored
-from evtport.samples.arrays import as_numbers, check_aligned
 from evtport.samples.interval import Interval, normal_cutoff
 from evtport.samples.sample import Sample, check_fittable
 
 
-@dataclass(frozen=True, eq=False)
-class Regression:
-    """What is fitted. Minima are negated here, and `sign` is then -1."""
+class TrendData(NamedTuple):
+    """Minima are negated here, and `sign` is then -1."""
 
     values: Floats
     covariates: pd.DataFrame
     sign: int
 
-    def rows(self, rows: Integers) -> "Regression":
-        return Regression(self.values[rows], self.covariates.iloc[rows], self.sign)
+    def rows(self, rows: Integers) -> "TrendData":
+        return TrendData(self.values[rows], self.covariates.iloc[rows], self.sign)
 
 
 @dataclass(frozen=True, eq=False)
 class ModelAt(LikelihoodModel):
     """`sample` has the maxima as they would be at the covariates `place`."""
 
-    data: Regression
-    place: dict[str, float]
+    data: TrendData
+    place: Floats
 
     def refit(self, rng: np.random.Generator) -> Any:
         return self.fit_to_rows(rng.choice(self.given_rows, self.sample.n))
 
-    def refitter(self, mass: float) -> Callable[[np.random.Generator], Any]:
+    def refitter(self, largest_p: float) -> Callable[[np.random.Generator], Any]:
         return self.refit
 
     def fit_to_rows(self, rows: Integers) -> Any:
-        return _at(fit_regression(replace(self.data.rows(rows), sign=1)), self.place)
-
-    def quantile_band(self, p: float, confidence_level: float) -> Interval:
-        frame, z = self.data.covariates, normal_cutoff(confidence_level)
-        offsets = (frame - pd.Series(self.place)).to_numpy().T
-        tilts = offsets / np.sqrt(np.mean(offsets**2, axis=1, keepdims=True))
-        return gev_likelihood.quantile_interval(self.sample.values, self.found, p, z, tilts)
+        data = self.data.rows(rows)
+        return fit_of(_model_at(self.place, data, _maximise(data)))
 
 
+@dataclass(frozen=True, eq=False)
 class TrendModel(ModelAt):
     """It stands at covariates of 0, which need not be a place worth asking about."""
 
+    centred: GevMaximum
+
     @property
     def law(self) -> Law:
-        example = ", ".join(f"{name}=..." for name in self.place)
+        example = ", ".join(f"{name}=..." for name in self.data.covariates)
         raise InputError(f"this law changes with its covariates; choose them with .at({example})")
 
     @property
     def title(self) -> str:
-        return f"{super().title}, with its location linear in {', '.join(self.place)}"
+        return f"{super().title}, with its location linear in {', '.join(self.data.covariates)}"
 
     def fit_to_rows(self, rows: Integers) -> Any:
-        return fit_regression(self.data.rows(rows))
+        return fit_trend(self.data.rows(rows))
 
-    def quantile_band(self, p: float, confidence_level: float) -> Interval:
+    def quantile_interval(self, p: float, confidence: float) -> Interval:
         return Interval(*self.law.isf(np.array([p, p])))  # which refuses
 
 
@@ -122,8 +120,10 @@ class GevTrendFit(Fit):
         names = list(self.coefficients.index)
         if sorted(covariates) != sorted(names):
             raise InputError(f"give a value for each covariate, and no other: {', '.join(names)}")
-        fit = _at(self, {name: real_number(name, covariates[name]) for name in names})
-        return fit if model_of(self, TrendModel).data.sign > 0 else mirrored(fit)
+        model = model_of(self, TrendModel)
+        place = np.array([real_number(name, covariates[name]) for name in names])
+        fit = replace(fit_of(_model_at(place, model.data, model.centred)), warnings=self.warnings)
+        return fit if model.data.sign > 0 else mirrored(fit)
 
     def summary(self, confidence_level: float = 0.95) -> pd.DataFrame:
         """As for any `Fit`, with a row for each coefficient too.
@@ -143,82 +143,55 @@ class GevTrendFit(Fit):
         return pd.concat([table, slopes]).rename_axis(table.index.name)
 
 
-def as_covariates(covariates: Any, maxima: Any) -> pd.DataFrame:
-    if isinstance(covariates, Mapping | pd.DataFrame):
-        given = list(covariates.items())
-    elif hasattr(covariates, "get_columns"):  # polars
-        given = [(column.name, column) for column in covariates.get_columns()]
-    elif np.ndim(covariates) == 1:
-        given = [(getattr(covariates, "name", None) or "x", covariates)]
-    else:
-        raise InputError(
-            "covariates must be a data frame, a mapping of name to column, or one column"
-        )
-    columns = {str(name): as_numbers(f'the covariate "{name}"', column) for name, column in given}
-    if len(columns) < max(len(given), 1):
-        raise InputError("covariates needs at least one column, and a different name for each")
-    for name, column in given:
-        check_aligned(**{"the maxima": maxima, f'the covariate "{name}"': column})
-    for name, column in columns.items():
-        if np.isnan(column).any():
-            raise InputError(f'the covariate "{name}" has missing values; leave those rows out')
-    return pd.DataFrame(columns)
-
-
-def fit_regression(data: Regression) -> GevTrendFit:
-    frame, x = data.covariates, data.values
-    check_fittable(Sample(x), 6 + 2 * frame.shape[1])
-    centres, spreads = frame.mean().to_numpy(), frame.std().to_numpy()
-    standard = ((frame - centres) / np.where(spreads > 0, spreads, 1)).to_numpy().T
-    if np.linalg.matrix_rank(standard, tol=1e-7) < len(standard):
-        raise InputError("a covariate is constant, or follows from the others; leave it out")
-    found, tilts = gev_likelihood.with_slopes(x, standard)
-    level = x - tilts @ standard
-    height = gev_likelihood.log_likelihood(level, *found)
-    try:
-        plain = gev_likelihood.maximum_likelihood(np.sort(x))
-        ratio = max(2 * (height - gev_likelihood.log_likelihood(x, *plain)), 0.0)
-    except FitError:
-        ratio = math.nan
-    to_users = np.diag(np.r_[1, 1, 1, 1 / spreads])
-    to_users[0, 3:] = -centres / spreads
-    loc, scale, gamma, *slopes = (to_users @ np.r_[found, tilts]).tolist()
-    covariance = to_users @ gev_likelihood.covariance(level, found, standard) @ to_users.T
-    origin = found._replace(loc=loc), covariance[:3, :3], data, dict.fromkeys(frame, 0.0)
-    signs = np.r_[data.sign, 1, 1, [data.sign] * len(slopes)]
+def fit_trend(data: TrendData) -> GevTrendFit:
+    centred, names = _maximise(data), data.covariates.columns
+    (loc, scale, gamma, *slopes), covariance = _in_users_terms(centred, data.sign)
+    ratio, model = _likelihood_ratio(centred, data), _model_at(np.zeros(names.size), data, centred)
     return GevTrendFit(
-        TrendModel(Sample(x - frame.to_numpy() @ slopes), *origin),
-        n=x.size,
-        coefficients=data.sign * pd.Series(slopes, frame.columns),
-        coefficient_errors=pd.Series(np.sqrt(covariance.diagonal()[3:]), frame.columns),
-        loc=data.sign * loc,
+        TrendModel(**vars(model), centred=centred),
+        n=data.values.size,
+        coefficients=pd.Series(slopes, names),
+        coefficient_errors=pd.Series(np.sqrt(covariance.diagonal()[3:]), names),
+        loc=loc,
         scale=scale,
         gamma=gamma,
         standard_error=math.sqrt(covariance[2, 2]),
-        covariance=covariance * np.outer(signs, signs),
-        log_likelihood=height,
-        likelihood_ratio=ratio,
-        pvalue=float(special.chdtrc(len(slopes), ratio)),
-    )
-
-
-def _at(trend: GevTrendFit, place: dict[str, float]) -> GevFit:
-    """Of the negated values, for minima."""
-    model, point = model_of(trend, TrendModel), np.array(list(place.values()))
-    sign = model.data.sign
-    shift = sign * float(trend.coefficients @ point)
-    moving = np.c_[np.diag([sign, 1, 1]), np.outer([sign, 0, 0], point)]
-    found, covariance = (
-        model.found._replace(loc=model.found.loc + shift),
-        moving @ trend.covariance @ moving.T,
-    )
-    return GevFit(
-        ModelAt(Sample(model.sample.values + shift), found, covariance, model.data, place),
-        n=trend.n,
-        method="ml",
-        **found._asdict(),
-        standard_error=trend.standard_error,
-        log_likelihood=trend.log_likelihood,
         covariance=covariance,
-        warnings=trend.warnings,
+        log_likelihood=centred.log_likelihood,
+        likelihood_ratio=ratio,
+        pvalue=float(special.chdtrc(names.size, ratio)),
     )
+
+
+def _maximise(data: TrendData) -> GevMaximum:
+    covariates = data.covariates.to_numpy()
+    check_fittable(Sample(data.values), 6 + 2 * covariates.shape[1])
+    design = DesignMatrix.around(covariates.mean(axis=0), covariates, LOC)
+    design.check_rank()
+    return maximum_with_covariates(data.values, design)
+
+
+def _in_users_terms(centred: GevMaximum, sign: int) -> tuple[list[float], Floats]:
+    """The estimates and their covariance, for covariates as given and for minima as given."""
+    assert centred.design is not None
+    matrix = centred.design.moved_to(0 * centred.design.origin)
+    matrix[LOC] *= sign
+    matrix[3:] *= sign
+    estimates = matrix @ np.r_[centred.parameters, centred.slopes]
+    return estimates.tolist(), matrix @ centred.covariance @ matrix.T
+
+
+def _likelihood_ratio(maximum: GevMaximum, data: TrendData) -> float:
+    """Against the fit without covariates, if there is one."""
+    try:
+        plain = maximum_likelihood(np.sort(data.values))
+    except FitError:
+        return math.nan
+    return max(2 * (maximum.log_likelihood - plain.log_likelihood), 0.0)
+
+
+def _model_at(place: Floats, data: TrendData, centred: GevMaximum) -> ModelAt:
+    design = DesignMatrix.around(place, data.covariates.to_numpy(), LOC)
+    maximum = centred.around(design)
+    as_if_there = Sample(data.values - maximum.slopes @ design.columns)
+    return ModelAt(as_if_there, maximum.parameters, maximum, data, place)

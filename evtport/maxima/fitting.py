@@ -1,4 +1,4 @@
-"""Fit the extreme-value law as asked, and voice any doubts."""
+"""Fit the extreme-value law as asked, with any warnings."""
 
 import math
 from collections.abc import Iterator
@@ -12,13 +12,14 @@ from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, one_of
 from evtport._errors import FitError, InputError
-from evtport.inference.doubts import announce, cap_doubts
-from evtport.inference.shape import REGULAR_ABOVE
-from evtport.maxima.covariates import GevTrendFit, Regression, as_covariates, fit_regression
+from evtport.inference.diagnostics import announce, cap_warnings
+from evtport.likelihood.covariates import as_covariates
+from evtport.likelihood.families import REGULAR_ABOVE
+from evtport.maxima.covariates import GevTrendFit, TrendData, fit_trend
 from evtport.maxima.gev import GevFit, GevMethod, fit_plain
 from evtport.maxima.minima import mirrored
+from evtport.records.calendar import years_of
 from evtport.samples.sample import Sample, as_complete_sample, descending
-from evtport.samples.series import years_of
 
 
 class Columns(Protocol):
@@ -88,20 +89,20 @@ def fit_gev(
     if covariates is not None:
         if method != "ml":
             raise InputError("covariates need the method ml")
-        trend = fit_regression(Regression(sample.values, as_covariates(covariates, maxima), sign))
-        return replace(trend, warnings=announce(_doubts(trend, "ml", sample)))
+        trend = fit_trend(TrendData(sample.values, as_covariates(covariates, maxima), sign))
+        return replace(trend, warnings=announce(_warnings(trend, "ml", sample)))
     fit = fit_plain(sample, method)
-    doubts = [*_doubts(fit, method, sample), *trend_doubts(sample, years_of(maxima), sign)]
-    return replace(mirrored(fit) if minima else fit, warnings=announce(doubts))
+    warnings = [*_warnings(fit, method, sample), *trend_warnings(sample, years_of(maxima), sign)]
+    return replace(mirrored(fit) if minima else fit, warnings=announce(warnings))
 
 
-def trend_doubts(
+def trend_warnings(
     sample: Sample, years: Floats | None, sign: int, remedy: str = "make the year a covariate"
 ) -> Iterator[str]:
     if years is None:
         return
     with suppress(FitError, InputError):
-        trend = fit_regression(Regression(sample.values, pd.DataFrame({"year": years}), sign))
+        trend = fit_trend(TrendData(sample.values, pd.DataFrame({"year": years}), sign))
         if trend.pvalue < _CLEAR_TREND:
             yield (
                 f"there is a clear trend of {trend.coefficients['year']:.3g} a year (p-value "
@@ -110,8 +111,8 @@ def trend_doubts(
             )
 
 
-def _doubts(fit: GevFit | GevTrendFit, method: GevMethod, sample: Sample) -> Iterator[str]:
-    yield from cap_doubts(descending(sample))
+def _warnings(fit: GevFit | GevTrendFit, method: GevMethod, sample: Sample) -> Iterator[str]:
+    yield from cap_warnings(descending(sample))
     if fit.n < 20:
         yield f"few maxima ({fit.n}): estimates and intervals are rough; take shorter blocks"
     if np.unique(sample.values).size < min(fit.n / 3, 10):

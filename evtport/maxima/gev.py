@@ -13,9 +13,13 @@ from evtport.inference.fit import Fit
 from evtport.inference.intervals import log_normal_interval, normal_interval
 from evtport.inference.laws import Curve, Law
 from evtport.inference.model import SampleModel
-from evtport.inference.shape import stretch, unstretch
-from evtport.maxima import gev_likelihood
-from evtport.maxima.gev_likelihood import Parameters
+from evtport.likelihood.variates import from_reduced, gumbel_variate, to_reduced
+from evtport.maxima.estimators import (
+    GevMaximum,
+    GevParameters,
+    maximum_likelihood,
+    weighted_moments,
+)
 from evtport.samples.interval import Interval, normal_cutoff
 from evtport.samples.sample import Sample, check_fittable, descending
 from evtport.samples.survival import as_points
@@ -30,9 +34,11 @@ class ExtremeValueCurve(Curve):
     loc: float
     scale: float
 
-    def value_at(self, depth: Floats) -> Floats:
-        variate = gev_likelihood.reduced_variate(np.exp(-np.clip(depth, 1e-15, 40)))
-        return self.loc + self.scale * stretch(np.where(depth > 40, depth, variate), self.gamma)
+    def value_at(self, cumhaz: Floats) -> Floats:
+        variate = gumbel_variate(np.exp(-np.clip(cumhaz, 1e-15, 40)))
+        return self.loc + self.scale * from_reduced(
+            np.where(cumhaz > 40, cumhaz, variate), self.gamma
+        )
 
     @property
     def endpoint(self) -> float:
@@ -40,7 +46,7 @@ class ExtremeValueCurve(Curve):
 
     def sf(self, x: Floats) -> Floats:
         with np.errstate(over="ignore"):
-            return -np.expm1(-np.exp(-unstretch((x - self.loc) / self.scale, self.gamma)))
+            return -np.expm1(-np.exp(-to_reduced((x - self.loc) / self.scale, self.gamma)))
 
 
 def extreme_value_law(loc: float, scale: float, gamma: float) -> Law:
@@ -49,7 +55,7 @@ def extreme_value_law(loc: float, scale: float, gamma: float) -> Law:
 
 @dataclass(frozen=True, eq=False)
 class GevModel(SampleModel):
-    found: Parameters
+    found: GevParameters
 
     @property
     def law(self) -> Law:
@@ -69,37 +75,35 @@ class GevModel(SampleModel):
 
 @dataclass(frozen=True, eq=False)
 class LikelihoodModel(GevModel):
-    covariance: Floats
+    maximum: GevMaximum
 
     has_quantile_formula: ClassVar[bool] = True
 
     def fit_to(self, sample: Sample) -> "GevFit":
         return fit_plain(sample, "ml")
 
-    def index_band(self, confidence_level: float) -> Interval:
-        return self.parameter_band("gamma", confidence_level)
+    def index_interval(self, confidence: float) -> Interval:
+        return self.parameter_interval("gamma", confidence)
 
-    def parameter_band(self, name: str, confidence_level: float) -> Interval:
-        place = Parameters._fields.index(name)
-        error, z = math.sqrt(self.covariance[place, place]), normal_cutoff(confidence_level)
+    def parameter_interval(self, name: str, confidence: float) -> Interval:
+        place = GevParameters._fields.index(name)
+        error, z = math.sqrt(self.maximum.covariance[place, place]), normal_cutoff(confidence)
         return (log_normal_interval if name == "scale" else normal_interval)(
             self.found[place], error, z
         )
 
-    def quantile_band(self, p: float, confidence_level: float) -> Interval:
-        ascending, z = descending(self.sample).values[::-1], normal_cutoff(confidence_level)
-        return gev_likelihood.quantile_interval(ascending, self.found, p, z)
+    def quantile_interval(self, p: float, confidence: float) -> Interval:
+        return self.maximum.quantile_interval(p, normal_cutoff(confidence))
 
-    def probability_band(self, x: float, confidence_level: float) -> Interval:
-        return self.inverted_quantile_band(x, confidence_level)
+    def probability_interval(self, x: float, confidence: float) -> Interval:
+        return self.maximum.probability_interval(x, normal_cutoff(confidence))
 
-    def endpoint_band(self, confidence_level: float) -> Interval:
+    def endpoint_interval(self, confidence: float) -> Interval:
         """The profile interval of a quantile so extreme that it is any end point."""
-        loc, scale, gamma = self.found
-        if gamma >= 0:
-            return super().endpoint_band(confidence_level)
-        low, high = self.quantile_band(_VANISHING, confidence_level)
-        return Interval(low, high if high < loc + _FARTHEST_END * scale else math.inf)
+        if self.found.gamma >= 0:
+            return super().endpoint_interval(confidence)
+        z = normal_cutoff(confidence)
+        return self.maximum.quantile_interval(_VANISHING, z, math.asinh(_FARTHEST_END))
 
 
 @dataclass(frozen=True, eq=False)
@@ -176,20 +180,22 @@ class GevFit(Fit):
 def fit_plain(sample: Sample, method: GevMethod) -> GevFit:
     check_fittable(sample, 5)
     x = descending(sample).values[::-1]
-    covariance = np.full((3, 3), np.nan)
-    if method == "pwm":
-        found = gev_likelihood.weighted_moments(x)
-        model = GevModel(sample, found)
-    else:
-        found = gev_likelihood.maximum_likelihood(x)
-        covariance = gev_likelihood.covariance(x, found)
-        model = LikelihoodModel(sample, found, covariance)
+    if method == "ml":
+        maximum = maximum_likelihood(x)
+        return fit_of(LikelihoodModel(sample, maximum.parameters, maximum))
+    found = weighted_moments(x)
     return GevFit(
-        model,
-        method=method,
+        GevModel(sample, found),
+        sample.n,
+        "pwm",
         **found._asdict(),
-        standard_error=math.sqrt(covariance[2, 2]),
-        log_likelihood=gev_likelihood.log_likelihood(x, *found),
-        n=sample.n,
-        covariance=covariance,
+        standard_error=math.nan,
+        log_likelihood=found.log_likelihood(x),
+        covariance=np.full((3, 3), np.nan),
     )
+
+
+def fit_of(model: LikelihoodModel) -> GevFit:
+    (loc, scale, gamma), covariance = model.found, model.maximum.covariance[:3, :3]
+    error, height = math.sqrt(covariance[2, 2]), model.maximum.log_likelihood
+    return GevFit(model, model.sample.n, "ml", gamma, loc, scale, error, height, covariance)

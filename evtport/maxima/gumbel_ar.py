@@ -14,19 +14,19 @@ from scipy import special
 
 from evtport._checks import Floats, Seed, generator, one_of, probability, real_number, whole_number
 from evtport._errors import FitError, InputError
-from evtport.inference.doubts import announce
+from evtport.inference.diagnostics import announce
 from evtport.inference.fit import Fit, model_of
 from evtport.inference.intervals import normal_interval
 from evtport.inference.laws import Law
 from evtport.inference.model import Model
-from evtport.inference.shape import stretch, unstretch
-from evtport.maxima import gev_likelihood, stable
+from evtport.likelihood.variates import from_reduced, to_reduced
+from evtport.maxima import stable
+from evtport.maxima.estimators import GevParameters, maximum_likelihood
 from evtport.maxima.gev import extreme_value_law
-from evtport.maxima.gev_likelihood import Parameters
+from evtport.records.calendar import on_calendar
 from evtport.samples.arrays import NanPolicy, complete_rows
 from evtport.samples.interval import Interval, normal_cutoff
 from evtport.samples.sample import Sample, as_complete_sample, check_fittable
-from evtport.samples.series import on_calendar
 from evtport.samples.survival import Survival, as_points, kaplan_meier, plain
 
 Margin = Literal["gumbel", "gev"]
@@ -38,7 +38,7 @@ _COVARIANCE_SIMULATIONS = 500
 class Autoregression(Model):
     series: Floats  # NaN in its gaps
     margin: Margin
-    found: Parameters
+    found: GevParameters
     alpha: float
     index_name: ClassVar[str] = "alpha"
 
@@ -51,7 +51,7 @@ class Autoregression(Model):
         return kaplan_meier(self.series[~np.isnan(self.series)])
 
     @property
-    def reach(self) -> float:
+    def smallest_p(self) -> float:
         return 1 / int(np.count_nonzero(~np.isnan(self.series)))
 
     @cached_property
@@ -73,16 +73,16 @@ class Autoregression(Model):
     def parameters(self) -> tuple[str, ...]:
         return ("alpha", "loc", "scale") + ("gamma",) * (self.margin == "gev")
 
-    def index_band(self, confidence_level: float) -> Interval:
-        error, z = math.sqrt(self.covariance[2, 2]), normal_cutoff(confidence_level)
+    def index_interval(self, confidence: float) -> Interval:
+        error, z = math.sqrt(self.covariance[2, 2]), normal_cutoff(confidence)
         low, high = normal_interval(self.alpha, error, z)
         return Interval(low, min(high, 1.0))
 
-    def parameter_band(self, name: str, confidence_level: float) -> Interval:
+    def parameter_interval(self, name: str, confidence: float) -> Interval:
         if name not in ("loc", "scale"):
-            return super().parameter_band(name, confidence_level)
-        error = math.sqrt(self.covariance.diagonal()[Parameters._fields.index(name)])
-        return normal_interval(getattr(self.found, name), error, normal_cutoff(confidence_level))
+            return super().parameter_interval(name, confidence)
+        error = math.sqrt(self.covariance.diagonal()[GevParameters._fields.index(name)])
+        return normal_interval(getattr(self.found, name), error, normal_cutoff(confidence))
 
     def refit(self, rng: np.random.Generator) -> "GumbelArFit":
         """Resampling rows would destroy the dependence, so simulate the fit, with the same gaps."""
@@ -151,13 +151,13 @@ class GumbelArFit(Fit):
             latest = np.flatnonzero(~np.isnan(series))[-1]
             last, steps = series[latest], int(series.size - latest)
         standard = (real_number("last", last) - self.loc) / self.scale
-        state = float(unstretch(np.asarray(standard), self.gamma))
+        state = float(to_reduced(np.asarray(standard), self.gamma))
         if not math.isfinite(state):
             raise InputError(f"last = {last:g} lies outside the range of the fitted law")
         carried = max(self.alpha, 0) ** steps
         noise = [stable.quantile(probability("level", q), carried) for q in levels.ravel().tolist()]
         variate = carried * state + np.reshape(noise, levels.shape)
-        return plain(self.loc + self.scale * stretch(variate, self.gamma))
+        return plain(self.loc + self.scale * from_reduced(variate, self.gamma))
 
     def backtest(self, n_last: int) -> pd.DataFrame:
         """Fit the series without its end, and forecast each value of that end (section 4.4).
@@ -181,10 +181,10 @@ class GumbelArFit(Fit):
         latest = known[known.searchsorted(steps) - 1]
         carried = max(early.alpha, 0) ** (steps - latest)
         noise = {a: [stable.quantile(q, a) for q in (0.5, 0.25, 0.75)] for a in set(carried)}
-        state = unstretch((series[latest] - early.loc) / early.scale, early.gamma)
+        state = to_reduced((series[latest] - early.loc) / early.scale, early.gamma)
         with np.errstate(invalid="ignore"):
             variate = (carried * state)[:, None] + [noise[a] for a in carried]
-            forecasts = early.loc + early.scale * stretch(variate, early.gamma)
+            forecasts = early.loc + early.scale * from_reduced(variate, early.gamma)
         columns = ["observed", "median", "low", "high"]
         return pd.DataFrame(
             np.c_[series[steps], forecasts], pd.Index(steps, name="time step"), columns
@@ -217,7 +217,7 @@ def simulate_gumbel_ar(
     shocks = stable.draw(alpha, whole_number("n", n, 1), random)
     shocks[0] = random.gumbel()
     variate = signal.lfilter([1], [1, -alpha], shocks)
-    rise = stretch(variate, real_number("gamma", gamma))
+    rise = from_reduced(variate, real_number("gamma", gamma))
     return real_number("loc", loc) + real_number("scale", scale, 0) * rise
 
 
@@ -256,17 +256,17 @@ def fit_gumbel_ar(
     values = on_calendar(series)
     check_fittable(Sample(values[complete_rows(nan_policy, series=values)]), 5)
     fit = _fit(values, margin)
-    return replace(fit, warnings=announce(_doubts(fit)))
+    return replace(fit, warnings=announce(_warnings(fit)))
 
 
 def _fit(series: Floats, margin: Margin) -> GumbelArFit:
     observed = series[~np.isnan(series)]
     if margin == "gev":
-        loc, scale, gamma = gev_likelihood.maximum_likelihood(np.sort(observed))
+        loc, scale, gamma = maximum_likelihood(np.sort(observed)).parameters
     else:
         scale, gamma = math.sqrt(6) * float(observed.std()) / math.pi, 0.0
         loc = float(observed.mean()) - np.euler_gamma * scale
-    variate = unstretch((series - loc) / scale, gamma)
+    variate = to_reduced((series - loc) / scale, gamma)
     variate = variate - np.nanmean(variate)
     products = variate[1:] * variate[:-1]
     if np.count_nonzero(~np.isnan(products)) < 3:
@@ -275,11 +275,11 @@ def _fit(series: Floats, margin: Margin) -> GumbelArFit:
     if alpha >= 1:
         raise FitError(f"alpha comes out as {alpha:.3g}, so the series does not look stationary")
     gaps = series.size - observed.size
-    model = Autoregression(series, margin, Parameters(loc, scale, gamma), alpha)
+    model = Autoregression(series, margin, GevParameters(loc, scale, gamma), alpha)
     return GumbelArFit(model, observed.size, margin, loc, scale, gamma, alpha, gaps)
 
 
-def _doubts(fit: GumbelArFit) -> Iterator[str]:
+def _warnings(fit: GumbelArFit) -> Iterator[str]:
     if fit.alpha <= 0:
         yield (
             f"alpha comes out as {fit.alpha:.3g}, and the model needs it above 0: "

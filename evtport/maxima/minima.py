@@ -11,7 +11,7 @@ from evtport._checks import Floats, Integers, real_number
 from evtport.inference.fit import Fit, model_of
 from evtport.inference.laws import Curve, Law
 from evtport.inference.model import Model, SampleModel
-from evtport.inference.shape import stretch, unstretch
+from evtport.likelihood.variates import from_reduced, to_reduced
 from evtport.maxima.gev import ExtremeValueCurve, GevFit
 from evtport.samples.interval import Interval
 from evtport.samples.sample import Sample
@@ -22,14 +22,14 @@ from evtport.samples.survival import Survival, as_points, product_limit
 class _MirroredCurve(Curve):
     original: ExtremeValueCurve
 
-    def value_at(self, depth: Floats) -> Floats:
-        law, variate = self.original, -np.log(np.maximum(depth, 1e-300))
-        return -law.loc - law.scale * stretch(variate, law.gamma)
+    def value_at(self, cumhaz: Floats) -> Floats:
+        law, variate = self.original, -np.log(np.maximum(cumhaz, 1e-300))
+        return -law.loc - law.scale * from_reduced(variate, law.gamma)
 
-    def depth_of(self, x: Floats) -> Floats:
+    def cumhaz_of(self, x: Floats) -> Floats:
         law = self.original
         with np.errstate(over="ignore"):
-            return np.exp(-unstretch((-x - law.loc) / law.scale, law.gamma))
+            return np.exp(-to_reduced((-x - law.loc) / law.scale, law.gamma))
 
     @property
     def endpoint(self) -> float:
@@ -58,8 +58,8 @@ class MirroredModel(Model):
         return product_limit(Sample(-self._inner.sample.values))
 
     @property
-    def reach(self) -> float:
-        return self._inner.reach
+    def smallest_p(self) -> float:
+        return self._inner.smallest_p
 
     @property
     def title(self) -> str:
@@ -83,21 +83,21 @@ class MirroredModel(Model):
     def fit_to_rows(self, rows: Integers) -> "GevMinimaFit":
         return mirrored(self._inner.fit_to_rows(rows))
 
-    def index_band(self, confidence_level: float) -> Interval:
-        return self._inner.index_band(confidence_level)
+    def index_interval(self, confidence: float) -> Interval:
+        return self._inner.index_interval(confidence)
 
-    def parameter_band(self, name: str, confidence_level: float) -> Interval:
-        band = self._inner.parameter_band(name, confidence_level)
-        return _flipped(band) if name == "loc" else band
+    def parameter_interval(self, name: str, confidence: float) -> Interval:
+        interval = self._inner.parameter_interval(name, confidence)
+        return _flipped(interval) if name == "loc" else interval
 
-    def quantile_band(self, p: float, confidence_level: float) -> Interval:
-        return _flipped(self._inner.quantile_band(1 - p, confidence_level))
+    def quantile_interval(self, p: float, confidence: float) -> Interval:
+        return _flipped(self._inner.quantile_interval(1 - p, confidence))
 
-    def probability_band(self, x: float, confidence_level: float) -> Interval:
-        return _flipped(self._inner.probability_band(-x, confidence_level), 1)
+    def probability_interval(self, x: float, confidence: float) -> Interval:
+        return _flipped(self._inner.probability_interval(-x, confidence), 1)
 
-    def endpoint_band(self, confidence_level: float) -> Interval:
-        return _flipped(self._inner.endpoint_band(confidence_level))
+    def endpoint_interval(self, confidence: float) -> Interval:
+        return _flipped(self._inner.endpoint_interval(confidence))
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from evtport.inference.fit import Fit, model_of
 from evtport.inference.replicates import BootstrapResult
 from evtport.plots.canvas import DATA, MARK, MODEL, Pen, axes, dots, legend, thinned, value_axis
-from evtport.plots.points import data_points, pen_for, tail_mass
+from evtport.plots.points import data_points, pen_for, tail_probability
 from evtport.samples.sample import Sample, as_sample
 from evtport.samples.survival import mean_excesses, product_limit
 
@@ -20,7 +20,7 @@ def _quantile_plot(source: Fit | Sample | ArrayLike, ax: Axes, across: np.ufunc)
     pen = pen_for(ax, source) if isinstance(source, Fit) else Pen.next_on(ax, "")
     dots(ax, across(-np.log(survival[shown])), np.log(values[shown]), "data", pen.data_colour)
     if isinstance(source, Fit) and shown.any():
-        levels = np.geomspace(min(tail_mass(source), 0.9), survival.min(), 50)
+        levels = np.geomspace(min(tail_probability(source), 0.9), survival.min(), 50)
         with np.errstate(all="ignore"):
             pen.line(ax, across(-np.log(levels)), np.log(model_of(source).law.isf(levels)))
     return legend(ax)
@@ -107,7 +107,7 @@ def quantiles(fit: Fit, ax: Axes | None = None, *, label: str = "value") -> Axes
     matplotlib.axes.Axes
     """
     values, survival = data_points(fit)
-    shown = survival <= tail_mass(fit)
+    shown = survival <= tail_probability(fit)
     ax = axes(ax, "Quantile plot", "fitted quantile", label)
     pen, fitted = pen_for(ax, fit), model_of(fit).law.isf(survival[shown])
     ax.plot(fitted, values[shown], ".", color=pen.data_colour, markersize=4, label=pen.label)

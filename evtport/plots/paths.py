@@ -60,7 +60,7 @@ def path(fit: TailFit | WeibullTailFit, ax: Axes | None = None) -> Axes:
     matplotlib.axes.Axes
     """
     if isinstance(fit, TailFit) and fit.method == ADAPTIVE:
-        return shape_by_depth(model_of(fit, AdaptiveModel), ax)
+        return shape_along_tail(model_of(fit, AdaptiveModel), ax)
     if isinstance(fit, WeibullTailFit):
         table, label, symbol = (
             model_of(fit, WeibullModel).path().loc[: _shown_k(fit, fit.n)],
@@ -92,11 +92,11 @@ def path(fit: TailFit | WeibullTailFit, ax: Axes | None = None) -> Axes:
     return legend(ax)
 
 
-def shape_by_depth(model: AdaptiveModel, ax: Axes | None, name: str = "adaptive fit") -> Axes:
+def shape_along_tail(model: AdaptiveModel, ax: Axes | None, name: str = "adaptive fit") -> Axes:
     low, middle, high = np.transpose(
         [weighted_quantiles(x, model.weights, [0.025, 0.5, 0.975]) for x in model.shapes_in_data.T]
     )
-    edges = model.curve.mass * np.exp(-model.border_depths)
+    edges = model.curve.probability * np.exp(-model.border_cumhazards)
     ax = axes(ax, "Shape along the tail", "probability of exceeding", "γ")
     pen = Pen.next_on(ax, name)
     ax.stairs(high, edges, baseline=low, fill=True, **pen.band(ax))

@@ -29,10 +29,10 @@ def data_points(source: Fit | Sample | ArrayLike) -> tuple[Floats, Floats]:
     )
 
 
-def tail_mass(fit: Fit) -> float:
+def tail_probability(fit: Fit) -> float:
     tail = model_of(fit).law.tail
     assert tail is not None
-    return tail.mass
+    return tail.probability
 
 
 def pen_for(ax: Axes, fit: Fit) -> Pen:
@@ -42,5 +42,5 @@ def pen_for(ax: Axes, fit: Fit) -> Pen:
 def quantile_band(fit: Fit, levels: Floats) -> Floats:
     """Its lower and upper edge; NaN where there is none."""
     with suppress(FitError), collected_warnings():
-        return np.transpose(model_of(fit).quantile_bands(levels.tolist(), 0.95))
+        return np.transpose(model_of(fit).quantile_intervals(levels.tolist(), 0.95))
     return np.full((2, levels.size), np.nan)

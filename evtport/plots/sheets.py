@@ -18,10 +18,10 @@ from evtport.inference.replicates import BootstrapResult
 from evtport.maxima.covariates import GevTrendFit, TrendModel
 from evtport.maxima.gev import GevFit
 from evtport.maxima.gumbel_ar import Autoregression, GumbelArFit
+from evtport.peaks.fit import PeaksFit
 from evtport.plots import checks, paths, tails
 from evtport.plots.canvas import DATA, MODEL, Pen, axes, curves, dots, grid, legend
 from evtport.tail.methods import ADAPTIVE, METHODS
-from evtport.tail.peaks import PeaksFit
 from evtport.tail.result import TailFit
 from evtport.weibull.fit import WeibullTailFit
 

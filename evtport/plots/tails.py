@@ -14,11 +14,11 @@ from evtport._text import number
 from evtport.inference.fit import Fit, model_of
 from evtport.maxima.gev import GevFit
 from evtport.maxima.minima import GevMinimaFit
+from evtport.peaks.fit import PeaksFit
 from evtport.plots.canvas import DATA, Pen, axes, dots, legend, value_axis
-from evtport.plots.points import data_points, pen_for, quantile_band, tail_mass
+from evtport.plots.points import data_points, pen_for, quantile_band, tail_probability
 from evtport.samples.survival import as_probabilities
-from evtport.tail.groups import TailComparison
-from evtport.tail.peaks import PeaksFit
+from evtport.tail.comparison import TailComparison
 
 _BAND_POINTS = 10
 
@@ -70,10 +70,10 @@ def groups(comparison: TailComparison, ax: Axes | None = None, *, label: str = "
 
 def _draw_tail(fit: Fit, ax: Axes, pen: Pen, marks: Floats) -> None:
     values, survival = data_points(fit)
-    law, mass = model_of(fit).law, min(tail_mass(fit), 0.99)
-    shown = survival <= max(min(3 * mass, 0.5), mass, survival.min(), *marks)
-    deepest = min(survival.min() / 5, mass / 5, *(marks / 1.5))
-    levels, knots = (np.geomspace(mass, deepest, size) for size in (100, _BAND_POINTS))
+    law, tail_p = model_of(fit).law, min(tail_probability(fit), 0.99)
+    shown = survival <= max(min(3 * tail_p, 0.5), tail_p, survival.min(), *marks)
+    smallest = min(survival.min() / 5, tail_p / 5, *(marks / 1.5))
+    levels, knots = (np.geomspace(tail_p, smallest, size) for size in (100, _BAND_POINTS))
     curve, (low, high) = law.isf(levels), quantile_band(fit, knots)
     left, right = min(values[shown].min(), curve[0]), max(values[0], curve[-1])
     is_log = ax.get_xscale() == "log" or (0 < 10 * left < right and not ax.lines)
@@ -119,7 +119,7 @@ def return_levels(fit: GevFit | PeaksFit, ax: Axes | None = None, *, label: str 
     values, survival = data_points(fit)
     rate, unit = (fit.rate, "years") if isinstance(fit, PeaksFit) else (1, "blocks")
     longest = max(10 * fit.n, 100 * rate)
-    shortest = max(1.1, 1 / tail_mass(fit))
+    shortest = max(1.1, 1 / tail_probability(fit))
     periods, knots = (np.geomspace(shortest, longest, size) / rate for size in (200, _BAND_POINTS))
     levels = 1 / (knots * rate)
     if isinstance(fit, GevMinimaFit):

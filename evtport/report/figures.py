@@ -12,12 +12,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from evtport import plots
+from evtport.peaks.fit import PeaksFit
 from evtport.plots.canvas import DATA, axes, single, value_axis
-from evtport.plots.paths import shape_by_depth
-from evtport.report.findings import Finding
+from evtport.plots.paths import shape_along_tail
+from evtport.report.analysis import Analysis
 from evtport.samples.at_risk import risk_table
 from evtport.samples.sample import Sample
-from evtport.tail.peaks import PeaksFit
 
 _SVG = {
     "svg.fonttype": "none",
@@ -48,21 +48,21 @@ def picture(
     )
 
 
-def tail_picture(finding: Finding, label: str, size: tuple[float, float] = _SMALL) -> Picture:
-    marks = [answer.exceedance or 1 for answer in finding.quantiles]
+def tail_picture(analysis: Analysis, label: str, size: tuple[float, float] = _SMALL) -> Picture:
+    marks = [answer.exceedance or 1 for answer in analysis.quantiles]
     caption = (
-        f"The probability that one {finding.questions.observation} exceeds each level. Diamonds "
-        "mark the quantiles above."
+        f"The probability that one {analysis.questions.rate.observation} exceeds each level. "
+        "Diamonds mark the quantiles above."
     )
     return picture(
-        partial(plots.fitted_tail, finding.fit, label=label, exceedance=marks), caption, size
+        partial(plots.fitted_tail, analysis.fit, label=label, exceedance=marks), caption, size
     )
 
 
-def evidence_pictures(finding: Finding, label: str) -> Iterator[Picture]:
-    fit, sample = finding.fit, finding.adaptive.sample
-    caption = "The shape along the tail. A level stretch is one generalised Pareto law."
-    yield picture(partial(shape_by_depth, finding.adaptive), caption)
+def evidence_pictures(analysis: Analysis, label: str) -> Iterator[Picture]:
+    fit, sample = analysis.fit, analysis.adaptive.sample
+    caption = "The shape along the tail. A level part is one generalised Pareto law."
+    yield picture(partial(shape_along_tail, analysis.adaptive), caption)
     caption = (
         "The data against the fit. Points near the line speak for it; the largest scatter most."
     )

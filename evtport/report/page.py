@@ -1,4 +1,4 @@
-"""One self-contained page with the answer, its evidence and its doubts."""
+"""One self-contained page with the answer, its evidence and its warnings."""
 
 import hashlib
 import math
@@ -13,18 +13,20 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from evtport import __version__, plots
-from evtport._errors import FitError, InputError
+from evtport._errors import InputError
 from evtport._text import number
+from evtport.inference.diagnostics import announce
 from evtport.inference.display import described
-from evtport.inference.doubts import announce
+from evtport.inference.groups import fit_each
 from evtport.io.writing import whole_file
+from evtport.records.calendar import dates_of
+from evtport.records.rates import Rate
 from evtport.report import figures, words
-from evtport.report.findings import Finding, Subject, examine, rivals, with_ends
+from evtport.report.analysis import Analysis, Subject, examine, rivals, with_ends
 from evtport.report.questions import Questions
 from evtport.samples.sample import Sample, as_sample
-from evtport.samples.series import dates_of
 from evtport.samples.survival import as_points
-from evtport.tail.groups import TailComparison, equal_shapes
+from evtport.tail.comparison import TailComparison, equal_shapes
 
 _MOST_DRAWN = 6  # groups that get figures of their own
 
@@ -52,9 +54,9 @@ def write_report(
     confidence_level: float = 0.95,
     label: str | None = None,
 ) -> None:
-    """Write an HTML page with the adaptive fit's answers, their evidence and their doubts.
+    """Write an HTML page with the adaptive fit's answers, their evidence and their warnings.
 
-    The page needs no network and prints well. Its doubts are issued as warnings too.
+    The page needs no network and prints well. Its warnings are issued in Python too.
 
     Parameters
     ----------
@@ -78,8 +80,8 @@ def write_report(
     """
     asked = {"exceedance": exceedance, "period": period, "above": above}
     lists = {name: as_points(x, name).ravel().tolist() for name, x in asked.items()}
-    options: dict[str, Any] = lists | {"retention": retention, "limit": limit, "per_year": per_year}
-    questions = Questions(**options, confidence_level=confidence_level)
+    options: dict[str, Any] = lists | {"retention": retention, "limit": limit}
+    questions = Questions(**options, rate=Rate(per_year), confidence_level=confidence_level)
     parts = sample if isinstance(sample, Mapping) else {"": sample}
     subjects = [Subject(str(name), as_sample(x), dates_of(x)) for name, x in parts.items()]
     if not subjects:
@@ -92,7 +94,12 @@ def write_report(
             digest.update(b"" if column is None else column.tobytes())
         dropped = f"; {each.sample.n_dropped:,} rows left out" * bool(each.sample.n_dropped)
         facts.append((each.name or "data", described(each.sample) + dropped))
-    options |= {"run": run, "confidence_level": confidence_level, "label": label}
+    options |= {
+        "per_year": per_year,
+        "run": run,
+        "confidence_level": confidence_level,
+        "label": label,
+    }
     given = "".join(
         f", {name}={value!r}" for name, value in options.items() if value not in (None, [])
     )
@@ -110,15 +117,15 @@ def write_page(
     questions: Questions,
     run: Any,
     origin: Origin,
-) -> list[Finding]:
+) -> list[Analysis]:
     import jinja2
 
-    findings, failures = _examine_all(subjects, questions, run)
     is_grouped = len(subjects) > 1
+    analyses, failures = _examine_all(subjects, questions, run)
     sections = [
-        _section(each, origin.label, is_grouped, len(findings) <= _MOST_DRAWN) for each in findings
+        _section(each, origin.label, is_grouped, len(analyses) <= _MOST_DRAWN) for each in analyses
     ]
-    fits: dict[Hashable, Any] = {each.subject.name: each.fit for each in findings}
+    fits: dict[Hashable, Any] = {each.subject.name: each.fit for each in analyses}
     pvalue = math.nan
     if is_grouped:
         statistic, pvalue = equal_shapes(fits, refit=True)
@@ -128,7 +135,7 @@ def write_page(
             partial(plots.groups, comparison, label=origin.label), caption, figures.LARGE
         )
     else:
-        main = figures.tail_picture(findings[0], origin.label, figures.LARGE)
+        main = figures.tail_picture(analyses[0], origin.label, figures.LARGE)
     template = (resources.files("evtport.report") / "page.html").read_text(encoding="utf-8")
     engine = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     engine.filters["number"] = number
@@ -143,46 +150,41 @@ def write_page(
     )
     with whole_file(path) as scratch:
         scratch.write_text(page, encoding="utf-8", errors="replace")
-    for each in findings:
-        prefix = f'group "{each.subject.name}": ' * is_grouped
-        announce(prefix + doubt for doubt in each.doubts)
-    announce(f'group "{name}": no fit: {reason}' for name, reason in failures.items())
-    return findings
+    return analyses
 
 
 def _examine_all(
     subjects: list[Subject], questions: Questions, run: Any
-) -> tuple[list[Finding], dict[str, str]]:
+) -> tuple[list[Analysis], dict[str, str]]:
     """All groups get the questions of the largest, so that their answers can be compared."""
-    findings: dict[str, Finding] = {}
-    errors: dict[str, ValueError] = {}
-    for subject in sorted(subjects, key=lambda each: -each.sample.n):
-        try:
-            found = findings[subject.name] = examine(subject, questions, run)
-        except (FitError, InputError) as error:
-            errors[subject.name] = error
-        else:
-            questions = replace(
-                questions, exceedance=found.questions.exceedance, period=found.questions.period
-            )
-    if not findings:
-        raise next(iter(errors.values()))
-    in_order = [findings[each.name] for each in subjects if each.name in findings]
-    return in_order, {name: str(error) for name, error in errors.items()}
+
+    def analyse(subject: Subject) -> Analysis:
+        nonlocal questions
+        found = examine(subject, questions, run)
+        asked = found.questions
+        questions = replace(questions, exceedance=asked.exceedance, period=asked.period)
+        announce(found.warnings)
+        return found
+
+    if len(subjects) == 1:
+        return [analyse(subjects[0])], {}
+    by_size = sorted(subjects, key=lambda each: -each.sample.n)
+    analyses, reasons = fit_each({each.name: each for each in by_size}, analyse)
+    return [analyses[each.name] for each in subjects if each.name in analyses], reasons
 
 
-def _section(finding: Finding, label: str, is_grouped: bool, is_drawn: bool) -> dict[str, Any]:
-    pictures = [figures.tail_picture(finding, label)] if is_grouped and is_drawn else []
+def _section(analysis: Analysis, label: str, is_grouped: bool, is_drawn: bool) -> dict[str, Any]:
+    pictures = [figures.tail_picture(analysis, label)] if is_grouped and is_drawn else []
     return {
-        "name": finding.subject.name if is_grouped else "",
-        "answers": finding.answers,
-        "farthest": finding.farthest,
-        "ours": with_ends(finding.farthest.value, finding.farthest.interval),
-        "headline": words.headline(finding),
-        "reach": words.reach_of_the_data(finding),
-        "kind": words.kind_of_tail(finding),
-        "basis": words.basis(finding),
-        "doubts": [words.doubt_and_step(doubt) for doubt in finding.doubts],
-        "rivals": list(rivals(finding)),
-        "pictures": pictures + list(figures.evidence_pictures(finding, label) if is_drawn else []),
+        "name": analysis.subject.name if is_grouped else "",
+        "answers": analysis.answers,
+        "farthest": analysis.farthest,
+        "ours": with_ends(analysis.farthest.value, analysis.farthest.interval),
+        "headline": words.headline(analysis),
+        "range": words.range_of_the_data(analysis),
+        "kind": words.kind_of_tail(analysis),
+        "basis": words.basis(analysis),
+        "warnings": [words.problem_and_step(warning) for warning in analysis.warnings],
+        "rivals": list(rivals(analysis)),
+        "pictures": pictures + list(figures.evidence_pictures(analysis, label) if is_drawn else []),
     }

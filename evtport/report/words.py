@@ -1,16 +1,16 @@
-"""A finding in plain words."""
+"""An analysis in plain words."""
 
 from evtport._text import number
 from evtport.inference.display import described
-from evtport.report.findings import Finding, with_ends
+from evtport.peaks.fit import PeaksFit
+from evtport.report.analysis import Analysis, with_ends
 from evtport.report.questions import Questions
 from evtport.samples.sample import descending
 from evtport.samples.survival import LEVEL_SLACK
-from evtport.tail.peaks import PeaksFit
 
 
-def headline(finding: Finding) -> str:
-    answer, questions = finding.farthest, finding.questions
+def headline(analysis: Analysis) -> str:
+    answer, questions = analysis.farthest, analysis.questions
     value, low, high = (number(float(f"{x:.3g}")) for x in (answer.value, *answer.interval))
     if low == high:  # rounding would hide the interval
         value, low, high = (number(x, 8) for x in (answer.value, *answer.interval))
@@ -21,32 +21,32 @@ def headline(finding: Finding) -> str:
 
 
 def _rarity(p: float, questions: Questions, digits: int) -> str:
-    if questions.per_year is None:
-        return f"by 1 {questions.observation} in {number(1 / p, digits)}"
-    return f"once in {number(1 / p / questions.per_year, digits)} years"
+    if questions.rate.per_year is None:
+        return f"by 1 {questions.rate.observation} in {number(1 / p, digits)}"
+    return f"once in {number(questions.rate.period(p), digits)} years"
 
 
-def reach_of_the_data(finding: Finding) -> str:
-    model, questions = finding.adaptive, finding.questions
-    top, reach = descending(model.sample), model.reach
-    rarity = _rarity(reach, questions, 2)
+def range_of_the_data(analysis: Analysis) -> str:
+    model, questions = analysis.adaptive, analysis.questions
+    top, smallest_p = descending(model.sample), model.smallest_p
+    rarity = _rarity(smallest_p, questions, 2)
     largest = f"The largest value is {number(top.values[0], 6)}"
     if not top.event[0]:
-        largest += f", and it is just a lower bound, so Kaplan-Meier stops at {reach:.2g}"
+        largest += f", and it is just a lower bound, so Kaplan-Meier stops at {smallest_p:.2g}"
     if (entry := model.sample.entry) is not None:
         lowest = number(float(entry.min()), 10)
         largest = f"All probabilities are conditional on exceeding {lowest}. {largest}"
-    beyond = [x.label for x in finding.quantiles if (x.exceedance or 1) < reach / LEVEL_SLACK]
+    beyond = [x.label for x in analysis.quantiles if (x.exceedance or 1) < smallest_p / LEVEL_SLACK]
     rest = "All the quantiles above lie within that."
     if beyond:
         rest = f"Beyond that the answer rests on the model: {'; '.join(beyond)}."
     return f"{largest}. The data themselves show what is exceeded {rarity}. {rest}"
 
 
-def kind_of_tail(finding: Finding) -> str:
-    fit, level = finding.fit, finding.questions.confidence_level
-    low, high = band = fit.confidence_interval(level)
-    shape = f"Its shape γ at the top of the data is {with_ends(fit.gamma, band, 2)}."
+def kind_of_tail(analysis: Analysis) -> str:
+    fit, level = analysis.fit, analysis.questions.confidence_level
+    low, high = interval = fit.confidence_interval(level)
+    shape = f"Its shape γ at the top of the data is {with_ends(fit.gamma, interval, 2)}."
     if high < 0:
         end = with_ends(fit.endpoint, fit.endpoint_interval(level))
         return f"The tail is bounded. {shape} It ends at {end}."
@@ -70,8 +70,8 @@ def kind_of_tail(finding: Finding) -> str:
     return f"The tail is heavy. {shape} {growth}" + f" The {moment} may be infinite." * bool(moment)
 
 
-def basis(finding: Finding) -> str:
-    fit, per_year = finding.fit, finding.questions.per_year
+def basis(analysis: Analysis) -> str:
+    fit, per_year = analysis.fit, analysis.questions.rate.per_year
     if isinstance(fit, PeaksFit):
         return (
             f"The fit is to the peaks of {fit.n_clusters:,} clusters above "
@@ -82,15 +82,15 @@ def basis(finding: Finding) -> str:
         )
     yearly = "" if per_year is None else f" A year has {number(per_year)} values."
     return (
-        f"The fit is to {described(finding.subject.sample)}. It uses the {fit.k:,} above "
+        f"The fit is to {described(analysis.subject.sample)}. It uses the {fit.k:,} above "
         f"{number(fit.threshold, 6)}, and takes the values to be independent and from one "
         f"law.{yearly}"
     )
 
 
-def doubt_and_step(doubt: str) -> tuple[str, str]:
-    problem, _, step = doubt.rpartition("; ")
-    return (_sentence(problem), _sentence(step)) if problem else (_sentence(doubt), "")
+def problem_and_step(warning: str) -> tuple[str, str]:
+    problem, _, step = warning.rpartition("; ")
+    return (_sentence(problem), _sentence(step)) if problem else (_sentence(warning), "")
 
 
 def _sentence(text: str) -> str:

@@ -12,7 +12,7 @@ from evtport.risk.measures import (
     tvar,
     value_at_risk,
 )
-from evtport.tail.hall import HallFit, fit_hall
+from evtport.tail.index.hall import HallFit, fit_hall
 
 __all__ = [
     "HallFit",

@@ -27,15 +27,15 @@ _OPEN_END = (
 _SMALLEST_DISTORTED = 1e-10  # below it a distortion is taken to be a power
 
 
-def _steps(law: Law, mass: float) -> tuple[Floats, Floats]:
-    """The body's values and the exceedance probabilities around them, within `mass`."""
-    if law.body is None or (law.tail is not None and mass <= law.tail.mass):
+def _steps(law: Law, largest_p: float) -> tuple[Floats, Floats]:
+    """The body's values and the exceedance probabilities around them, within `largest_p`."""
+    if law.body is None or (law.tail is not None and largest_p <= law.tail.probability):
         return np.empty(0), np.ones(1)
     body = law.body()
     if law.tail is None and body.survival[-1] > 0:
         raise FitError(_OPEN_END)
-    floor = 0 if law.tail is None else law.tail.mass
-    return body.values, np.clip(np.r_[1, body.survival], floor, mass)
+    floor = 0 if law.tail is None else law.tail.probability
+    return body.values, np.clip(np.r_[1, body.survival], floor, largest_p)
 
 
 def _mean_beyond(value_at: Function, growth: float) -> float:
@@ -43,15 +43,15 @@ def _mean_beyond(value_at: Function, growth: float) -> float:
 
     The function ends up growing like exp(growth · depth), which gives the remainder in closed form.
     """
-    reach = 100.0
-    depths = reach * np.r_[_NODES, 1]
+    length = 100.0
+    cumhazards = length * np.r_[_NODES, 1]
     with np.errstate(over="ignore"):
-        heights = value_at(depths) * np.exp(-depths)
-    return float(reach * _WEIGHTS @ heights[:-1] + heights[-1] / (1 - max(growth, 0)))
+        heights = value_at(cumhazards) * np.exp(-cumhazards)
+    return float(length * _WEIGHTS @ heights[:-1] + heights[-1] / (1 - max(growth, 0)))
 
 
-def mean_over_top(law: Law, mass: float, order: float, centre: float = 0) -> float:
-    """The mean of (X - centre)^order over the part of the law that has the top `mass`."""
+def mean_over_top(law: Law, largest_p: float, order: float, centre: float = 0) -> float:
+    """The mean of (X - centre)^order over the part of the law that has the top `largest_p`."""
     tail = law.tail
     if tail is not None and tail.gamma * order >= 1:
         warn(
@@ -59,17 +59,17 @@ def mean_over_top(law: Law, mass: float, order: float, centre: float = 0) -> flo
             f"{1 / order:.3g}, and gamma is {tail.gamma:.3g}; {_FINITE}"
         )
         return math.inf
-    values, edges = _steps(law, mass)
+    values, edges = _steps(law, largest_p)
     shares = -np.diff(edges)
     total = float(shares[shares > 0] @ (values[shares > 0] - centre) ** order)
     if tail is not None:
-        part = min(mass, tail.mass)
-        offset = math.log(tail.mass / part)
+        part = min(largest_p, tail.probability)
+        offset = math.log(tail.probability / part)
         total += part * _mean_beyond(
-            lambda depth: (tail.value_at(offset + depth) - centre) ** order,
+            lambda cumhaz: (tail.value_at(offset + cumhaz) - centre) ** order,
             tail.gamma * order,
         )
-    return total / mass
+    return total / largest_p
 
 
 def layer_mean(law: Law, retention: float, limit: float) -> float:
@@ -79,7 +79,7 @@ def layer_mean(law: Law, retention: float, limit: float) -> float:
         body = law.body()
         if tail is None and body.survival[-1] > 0 and top > body.values[-1]:
             raise FitError(_OPEN_END)
-        floor = 0 if tail is None else tail.mass
+        floor = 0 if tail is None else tail.probability
         shares = -np.diff(np.r_[1, np.maximum(body.survival, floor)])
         total += float(shares @ np.clip(body.values - retention, 0, limit))
         total += limit * float(body.survival[-1]) * (tail is None)
@@ -88,7 +88,7 @@ def layer_mean(law: Law, retention: float, limit: float) -> float:
     entered, exhausted = tail.sf(np.maximum([retention, top], tail.start)).tolist()
     if not entered:
         return total
-    start = math.log(tail.mass / entered)
+    start = math.log(tail.probability / entered)
     length = min(math.log(entered / exhausted), 700) if exhausted else 40
     paid = np.clip(tail.value_at(start + length * _NODES) - retention, 0, limit)
     return (
@@ -106,7 +106,7 @@ def distorted_mean(law: Law, distortion: Function) -> float:
         return total
     if law.tail.negated is not None:
         return _distorted_halves(law.tail, law.tail.negated, distortion)
-    return float(total + _distorted_tail(law.tail, distortion, law.tail.mass))
+    return float(total + _distorted_tail(law.tail, distortion, law.tail.probability))
 
 
 def _distorted_halves(tail: Curve, negated: Curve, distortion: Function) -> float:
@@ -124,10 +124,13 @@ def _distorted_halves(tail: Curve, negated: Curve, distortion: Function) -> floa
 
 
 def _distorted_tail(
-    tail: Curve, distortion: Function, mass: float, smallest: float = _SMALLEST_DISTORTED
+    tail: Curve, distortion: Function, largest_p: float, smallest: float = _SMALLEST_DISTORTED
 ) -> float:
-    """Over the top `mass`, by Proposition 4.12, which needs no derivative of the distortion."""
-    shallowest, deepest = math.log(tail.mass / mass), math.log(tail.mass / smallest)
+    """Over the top `largest_p`, by Proposition 4.12, which needs no derivative of g."""
+    lowest, highest = (
+        math.log(tail.probability / largest_p),
+        math.log(tail.probability / smallest),
+    )
     last, before = distortion(np.array([1, 100]) * smallest).tolist()
     power = math.log(before / last, 100) if last > 0 else math.inf
     if tail.gamma > 0 and tail.gamma >= power - 1e-5:
@@ -137,8 +140,8 @@ def _distorted_tail(
         )
         return math.inf
     shares = np.r_[0, np.geomspace(1e-6, 0.1, 6), np.linspace(0.15, 1, 12)]
-    points = tail.value_at(shallowest + (deepest - shallowest) * shares)
-    total = float(points[0] * distortion(np.array([mass]))[0])
+    points = tail.value_at(lowest + (highest - lowest) * shares)
+    total = float(points[0] * distortion(np.array([largest_p]))[0])
     for low, high in itertools.pairwise(points):
         area, *_ = integrate.quad(
             lambda x: distortion(tail.sf(np.array([x])))[0],
@@ -151,7 +154,7 @@ def _distorted_tail(
     if last > 0:
         power = max(power, 1e-9)
         beyond = _mean_beyond(
-            lambda depth: tail.value_at(deepest + depth / power), tail.gamma / power
+            lambda cumhaz: tail.value_at(highest + cumhaz / power), tail.gamma / power
         )
         total += last * (beyond - points[-1])
     return total

@@ -6,7 +6,7 @@ from typing import Any
 
 from evtport._checks import MAX_RESAMPLES, Seed, generator, probability, whole_number
 from evtport._errors import collected_warnings
-from evtport.inference.doubts import noting_open_ends
+from evtport.inference.diagnostics import noting_open_ends
 from evtport.inference.fit import Fit, model_of
 from evtport.inference.intervals import hull
 from evtport.inference.model import GivenLaw, evaluate
@@ -28,14 +28,14 @@ _AT_A_LEVEL = (
 
 
 @dataclass(frozen=True)
-class Request:
+class Measure:
     measure: Callable[..., float]
     options: dict[str, Any]
 
     def __call__(self, fit: Fit) -> float:
         return float(self.measure(fit, **self.options))
 
-    def mass_read(self, fit: Fit) -> float:
+    def largest_p(self, fit: Fit) -> float:
         """The largest exceedance probability that the measure depends on."""
         if self.measure is measures.distortion and self.options["function"] in ("var", "tvar"):
             return self.options["alpha"]
@@ -77,24 +77,26 @@ def interval(
     Interval
         Its upper end is infinite if the data allow a tail for which the measure does not exist.
     """
-    request = Request(measure, options)
+    request = Measure(measure, options)
     return intervals([request], as_fit(source), confidence_level, n_resamples, rng)[0]
 
 
 def intervals(
-    requests: Sequence[Request], fit: Fit, confidence_level: float, n_resamples: int, rng: Seed
+    requests: Sequence[Measure], fit: Fit, confidence_level: float, n_resamples: int, rng: Seed
 ) -> list[Interval]:
     """For several measures, from one pass over the resamples."""
     level, model = probability("confidence_level", confidence_level), model_of(fit)
     count = whole_number("n_resamples", n_resamples, 2, MAX_RESAMPLES)
     estimates = [request(fit) for request in requests]
-    draw = model.variants(max(request.mass_read(fit) for request in requests))
+    draw = model.plausible_fits(max(request.largest_p(fit) for request in requests))
     table = evaluate(requests, draw, [generator(rng)] * count)
     edges = [Fit(GivenLaw(law), fit.n) for law in model.bounding_laws(level)]
-    bands = []
+    intervals = []
     for request, estimate, replicates in zip(requests, estimates, table, strict=True):
-        band = summarise(estimate, replicates).confidence_interval(level)
+        interval = summarise(estimate, replicates).confidence_interval(level)
         with collected_warnings():
-            band = hull(band, *(Interval(value, value) for value in map(request, edges)))
-        bands.append(noting_open_ends(band, getattr(request.measure, "__name__", "the measure")))
-    return bands
+            interval = hull(interval, *(Interval(value, value) for value in map(request, edges)))
+        intervals.append(
+            noting_open_ends(interval, getattr(request.measure, "__name__", "the measure"))
+        )
+    return intervals

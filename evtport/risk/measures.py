@@ -90,11 +90,11 @@ def cte(source: Source, level: float) -> float:
     return _tail_mean(*_conditioned(source, level))
 
 
-def _tail_mean(law: Law, mass: float) -> float:
-    mean = mean_over_top(law, mass, 1)
+def _tail_mean(law: Law, largest_p: float) -> float:
+    mean = mean_over_top(law, largest_p, 1)
     if law.tail is None or (expansion := law.tail.for_tail_mean) is law.tail:
         return mean
-    printed = mean_over_top(replace(law, tail=expansion), mass, 1)
+    printed = mean_over_top(replace(law, tail=expansion), largest_p, 1)
     if abs(printed - mean) > 0.1 * abs(mean):
         warn(
             f"(5.16) gives {printed:.4g}, but rests on an expansion that is poor for this fit, "
@@ -124,12 +124,16 @@ def stop_loss(
     """
     fit = as_fit(source)
     if level is not None and retention is None:
-        retention, mass = value_at_risk(fit, level), 1 - level
+        retention, largest_p = value_at_risk(fit, level), 1 - level
     elif level is None and retention is not None:
-        mass = fit.sf(real_number("retention", retention))
+        largest_p = fit.sf(real_number("retention", retention))
     else:
         raise InputError("give one of level and retention")
-    return mass * mean_over_top(model_of(fit).law, mass, 1, centre=retention) if mass else 0.0
+    return (
+        largest_p * mean_over_top(model_of(fit).law, largest_p, 1, centre=retention)
+        if largest_p
+        else 0.0
+    )
 
 
 def layer(source: Source, retention: float, limit: float) -> float:
@@ -165,13 +169,13 @@ def _conditioned(source: Source, level: float) -> tuple[Law, float]:
     """The law, and the probability of lying above the value at risk."""
     fit = as_fit(source)
     value = value_at_risk(fit, level)
-    mass = fit.sf(value) if model_of(fit).law.tail is None else 1 - level
-    if not mass:
+    largest_p = fit.sf(value) if model_of(fit).law.tail is None else 1 - level
+    if not largest_p:
         raise FitError(
             f"no value of the sample lies above the value at risk at level {level:g}; "
             "compute this measure from a fit, such as the adaptive one"
         )
-    return model_of(fit).law, mass
+    return model_of(fit).law, largest_p
 
 
 def tail_moment(source: Source, level: float, *, order: float) -> float:
@@ -208,8 +212,8 @@ def tail_variance(source: Source, level: float) -> float:
     float
         Infinite, with a warning, if γ ≥ 1/2.
     """
-    law, mass = _conditioned(source, level)
-    return mean_over_top(law, mass, 2, centre=mean_over_top(law, mass, 1))
+    law, largest_p = _conditioned(source, level)
+    return mean_over_top(law, largest_p, 2, centre=mean_over_top(law, largest_p, 1))
 
 
 def tail_skewness(source: Source, level: float, *, central: bool = False) -> float:
@@ -228,12 +232,14 @@ def tail_skewness(source: Source, level: float, *, central: bool = False) -> flo
         Infinite, with a warning, if γ ≥ 1/3.
     """
     fit = as_fit(source)
-    law, mass = _conditioned(fit, level)
-    third = mean_over_top(law, mass, 3, centre=mean_over_top(law, mass, 1) if central else 0)
+    law, largest_p = _conditioned(fit, level)
+    third = mean_over_top(
+        law, largest_p, 3, centre=mean_over_top(law, largest_p, 1) if central else 0
+    )
     if math.isinf(third):
         return third
     variance = tail_variance(fit, level)
-    if variance <= (1e-12 * mean_over_top(law, mass, 1)) ** 2:
+    if variance <= (1e-12 * mean_over_top(law, largest_p, 1)) ** 2:
         raise FitError(f"the values above the value at risk at level {level:g} do not vary")
     return third / variance**1.5
 

@@ -16,7 +16,7 @@ class _Empirical(SampleModel):
         return Law(lambda: self.steps, None)
 
     @property
-    def reach(self) -> float:
+    def smallest_p(self) -> float:
         return 1 / self.sample.n
 
     @property

@@ -34,7 +34,7 @@ class RiskTable(NamedTuple):
 
 
 def risk_table(sample: Sample, *, with_entries: bool = True) -> RiskTable:
-    """Late entries are points too, unless the numbers at the values alone are wanted."""
+    """Delayed entries are points too, unless the numbers at the values alone are wanted."""
     ascending = descending(sample)[::-1]
     values, events = ascending.values, ascending.event.astype(np.float64)
     is_new = values[1:] != values[:-1]
@@ -57,8 +57,8 @@ def risk_table(sample: Sample, *, with_entries: bool = True) -> RiskTable:
     return table._replace(at_risk=table.at_risk - still_to_enter)
 
 
-def entry_doubts(sample: Sample) -> Iterator[str]:
-    """With late entries, all probabilities can hang on a few rows at the bottom."""
+def entry_warnings(sample: Sample) -> Iterator[str]:
+    """With delayed entries, all probabilities can hang on a few rows at the bottom."""
     if sample.entry is None:
         return
     points, events, at_risk = risk_table(sample, with_entries=False)

@@ -5,8 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from evtport._checks import Flags, Floats, Integers, real_number
 from evtport._errors import InputError
@@ -20,8 +19,6 @@ from evtport.samples.arrays import (
 )
 from evtport.samples.flags import Role, decode_events
 from evtport.samples.top import Top
-
-_MOST_GROUPS = 200
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -169,15 +166,15 @@ class Sample:
 class UpperPart(Sample):
     """The largest rows of a resample, which stand for all its `n` rows at levels in the tail.
 
-    `mass` is Kaplan-Meier just below them.
+    `probability` is Kaplan-Meier just below them.
     """
 
-    mass: float
+    probability: float
     _n: int
 
-    def __init__(self, top: Top, n: int, mass: float) -> None:
+    def __init__(self, top: Top, n: int, probability: float) -> None:
         self._hold(top.values, top.event, 0)
-        vars(self).update(_top=top, _n=n, mass=mass)
+        vars(self).update(_top=top, _n=n, probability=probability)
 
     @property
     def n(self) -> int:
@@ -274,14 +271,3 @@ def check_fittable(sample: Sample, smallest_n: int) -> None:
         raise InputError(f"this fit needs at least {smallest_n} values, and there are {sample.n}")
     if sample.values.min() == sample.values.max():
         raise InputError(f"the sample is constant: all values equal {sample.values[0]:g}")
-
-
-def by_group(sample: Sample, labels: NDArray[Any]) -> dict[str, Sample]:
-    """In the order of the labels, as numbers if all are."""
-    positions, names = pd.factorize(labels, sort=True)
-    if names.size > _MOST_GROUPS:
-        raise InputError(
-            f"there are {names.size:,} groups, and at most {_MOST_GROUPS} can be compared"
-        )
-    order = pd.to_numeric(names, errors="coerce").argsort(kind="stable")
-    return {names[place]: rows_of(sample, np.flatnonzero(positions == place)) for place in order}

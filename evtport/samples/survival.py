@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, probability, real_number
 from evtport._errors import InputError, warn
-from evtport.samples.at_risk import entry_doubts, risk_table
+from evtport.samples.at_risk import entry_warnings, risk_table
 from evtport.samples.interval import Interval, normal_cutoff
 from evtport.samples.sample import Sample, UpperPart, as_sample
 
@@ -98,8 +98,8 @@ class Survival:
             NaN where the estimate is 0 or 1, at which Greenwood's variance says nothing.
         """
         point = np.asarray(real_number("x", x))
-        band = self._band(confidence_level)
-        return Interval(*(float(self._step(edge, point, before=np.nan)) for edge in band))
+        bounds = self._bounds(confidence_level)
+        return Interval(*(float(self._step(edge, point, before=np.nan)) for edge in bounds))
 
     def isf_interval(self, p: float, confidence_level: float = 0.95) -> Interval:
         """The interval for ``isf(p)`` that inverts `sf_interval`.
@@ -114,7 +114,7 @@ class Survival:
         Interval
         """
         level = np.asarray(probability("p", p))
-        lower, upper = self._band(confidence_level)
+        lower, upper = self._bounds(confidence_level)
         lower = np.where(np.isnan(lower), self.survival, lower)
         ends = (
             self._first_at_most(np.minimum.accumulate(lower), level, beyond=self.values[-1]),
@@ -122,7 +122,7 @@ class Survival:
         )
         return Interval(*map(float, ends))
 
-    def _band(self, confidence_level: float) -> tuple[Floats, Floats]:
+    def _bounds(self, confidence_level: float) -> tuple[Floats, Floats]:
         z = normal_cutoff(confidence_level)
         with np.errstate(all="ignore"):
             power = np.exp(z * np.sqrt(self._log_variance) / -np.log(self.survival))
@@ -164,8 +164,8 @@ def kaplan_meier(sample: Sample | ArrayLike) -> Survival:
     0.375
     """
     sample = as_sample(sample)
-    for doubt in entry_doubts(sample):
-        warn(doubt)
+    for warning in entry_warnings(sample):
+        warn(warning)
     return product_limit(sample)
 
 
@@ -175,7 +175,7 @@ def product_limit(sample: Sample) -> Survival:
     is_complete = not sample.n_censored and sample.entry is None
     survival = left / at_risk[0] if is_complete else np.cumprod(left / at_risk)
     if isinstance(sample, UpperPart):
-        survival *= sample.mass
+        survival *= sample.probability
     with np.errstate(divide="ignore"):
         return Survival(points, survival, (events / (at_risk * left)).cumsum())
 

@@ -43,10 +43,10 @@ class Top:
             spacings[lower <= 0] = np.nan
         return spacings
 
-    def late_entries(self, k: int) -> Floats:
-        """How far above their threshold those of the k largest values entered that entered late."""
-        late = np.empty(0) if self.entry is None else self.entry[:k] - self.values[k]
-        return late[late > 0]
+    def delayed_entries(self, k: int) -> Floats:
+        """The entries of the k largest values that lie above their threshold, as excesses."""
+        entries = np.empty(0) if self.entry is None else self.entry[:k] - self.values[k]
+        return entries[entries > 0]
 
     def unexposed(self, thresholds: Floats) -> Floats | float:
         """For each threshold, the sum of log(entry / threshold) over the entries above it."""

@@ -106,14 +106,14 @@ class _Burr(type(stats.burr12)):  # type: ignore[misc]
     """SciPy's own quantile function overflows for a very heavy tail long before its result does."""
 
     def _ppf(self, q: Floats, c: float, d: float) -> Floats:
-        return self._at_depth(-np.log1p(-q) / d, c)
+        return self._at_cumhaz(-np.log1p(-q) / d, c)
 
     def _isf(self, p: Floats, c: float, d: float) -> Floats:
-        return self._at_depth(-np.log(p) / d, c)
+        return self._at_cumhaz(-np.log(p) / d, c)
 
     @staticmethod
-    def _at_depth(depth: Floats, c: float) -> Floats:
-        return np.exp((depth + np.log(-np.expm1(-depth))) / c)
+    def _at_cumhaz(cumhaz: Floats, c: float) -> Floats:
+        return np.exp((cumhaz + np.log(-np.expm1(-cumhaz))) / c)
 
 
 class _ReverseBurr(stats.rv_continuous):  # type: ignore[misc]

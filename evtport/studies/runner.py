@@ -65,5 +65,5 @@ class Runner:
 
 def _run_batch(experiment: Experiment, entropy: list[int], place: int, runs: range) -> list[Any]:
     seeds = (np.random.SeedSequence(entropy, spawn_key=(place, run)) for run in runs)
-    with collected_warnings():  # doubts about single samples are expected in a simulation
+    with collected_warnings():  # warnings about single samples are expected in a simulation
         return [experiment(np.random.default_rng(seed)) for seed in seeds]

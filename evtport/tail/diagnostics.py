@@ -1,4 +1,4 @@
-"""The doubts that a careful statistician would voice about a fit above a threshold."""
+"""Warnings about a fit above a threshold."""
 
 import math
 from collections.abc import Iterator
@@ -9,32 +9,33 @@ from scipy import special
 
 from evtport._checks import Floats, Integers
 from evtport._errors import FitError, InputError, collected_warnings
-from evtport.inference.doubts import USE_ADAPTIVE, data_doubts
-from evtport.inference.fit import model_of, sample_of
-from evtport.samples.at_risk import entry_doubts
+from evtport.inference.diagnostics import USE_ADAPTIVE, data_warnings
+from evtport.inference.fit import model_of
+from evtport.samples.at_risk import entry_warnings
 from evtport.samples.limits import flagged_pile
-from evtport.samples.sample import descending
+from evtport.samples.sample import Sample, descending
 from evtport.samples.top import Top
-from evtport.tail.gpd import NONE_LATE
+from evtport.tail.excesses.neyman import gpd_test
+from evtport.tail.index.drift import DriftScan
 from evtport.tail.methods import METHODS, Method
-from evtport.tail.neyman import gpd_test
 from evtport.tail.result import TailFit
-from evtport.tail.trend import Trend
+from evtport.tail.tuning import Choice
 
-_CLEAR_TREND = 3.0
+NO_ENTRIES: Floats = np.empty(0)
+_CLEAR_DRIFT = 3.0
 _LARGEST_CHECK = 100_000  # more values would not change the verdict on heaviness
-_HEAVINESS_REACH, _NEARLY_COMPLETE, _FEW_EVENTS = 2.5, 0.97, 10
+_HEAVINESS_MULTIPLE, _NEARLY_COMPLETE, _FEW_EVENTS = 2.5, 0.97, 10
 _HEAVINESS_CUTOFFS = (200, 1000), (-2.0, 0.5)  # sizes of a complete sample, and their scores
 _FALSE_ALARMS = 0.03  # of the test for a top that departs from the fit
 _TEST_LEVEL = 0.05
 _OPEN_RATIO = 50  # between the ends of an interval for γ that says next to nothing
 
 
-def doubts(fit: TailFit, trend: Trend | None, k_was_chosen: bool) -> Iterator[str]:
-    top, method = descending(sample_of(fit)), METHODS[fit.method]
-    yield from entry_doubts(sample_of(fit))
-    yield from data_doubts(top, fit.k)
-    yield from limit_doubts(top[: method.values_per_k * fit.k], method)
+def fit_warnings(sample: Sample, fit: TailFit, choice: Choice) -> Iterator[str]:
+    top, method, k_was_chosen = descending(sample), METHODS[fit.method], choice.is_automatic
+    yield from entry_warnings(sample)
+    yield from data_warnings(top, fit.k)
+    yield from limit_warnings(top[: method.values_per_k * fit.k], method)
     if math.isnan(fit.standard_error):
         yield (
             f"there is no standard error, and the estimate is doubtful: this method's theory "
@@ -47,14 +48,16 @@ def doubts(fit: TailFit, trend: Trend | None, k_was_chosen: bool) -> Iterator[st
         )
     if method.heavy_only:
         with suppress(FitError):  # too few distinct values to judge, of which the above warns
-            yield from _pareto_doubts(fit, trend or Trend(top), k_was_chosen)
+            yield from _pareto_warnings(fit, choice.scan or DriftScan(top), k_was_chosen)
     elif (
-        method.on_excesses and k_was_chosen and not top.late_entries(min(fit.k, len(top) - 1)).size
+        method.on_excesses
+        and k_was_chosen
+        and not top.delayed_entries(min(fit.k, len(top) - 1)).size
     ):
-        yield from _goodness_doubts(top[: fit.k], fit.threshold)
+        yield from _goodness_warnings(top[: fit.k], fit.threshold)
 
 
-def limit_doubts(used: Top, method: Method) -> Iterator[str]:
+def limit_warnings(used: Top, method: Method) -> Iterator[str]:
     if not method.takes_limits and (pile := flagged_pile(used)):
         yield (
             f"{pile.size} values are censored at a limit ({pile.value:.10g}), and the theory of "
@@ -62,48 +65,48 @@ def limit_doubts(used: Top, method: Method) -> Iterator[str]:
         )
 
 
-def _pareto_doubts(fit: TailFit, trend: Trend, k_was_chosen: bool) -> Iterator[str]:
-    yield from _heaviness_doubts(trend, fit.n)
-    yield from _departure_doubts(trend, trend.corrected.k if k_was_chosen else fit.k)
+def _pareto_warnings(fit: TailFit, scan: DriftScan, k_was_chosen: bool) -> Iterator[str]:
+    yield from _heaviness_warnings(scan, fit.n)
+    yield from _departure_warnings(scan, scan.corrected.k if k_was_chosen else fit.k)
     if k_was_chosen:
-        low, high = model_of(fit).index_band(0.95)
+        low, high = model_of(fit).index_interval(0.95)
         if high > _OPEN_RATIO * low:
             yield (
                 "the events span too little of the tail to show how biased the estimate is, so "
                 f"its interval says next to nothing; {USE_ADAPTIVE}"
             )
-    elif fit.k > trend.limit and not METHODS[fit.method].bias_reduced:
-        yield from _trend_doubts(trend, fit.k)
+    elif fit.k > scan.limit and not METHODS[fit.method].bias_reduced:
+        yield from _drift_warnings(scan, fit.k)
 
 
-def _trend_doubts(trend: Trend, k: int) -> Iterator[str]:
-    if abs(trend.at(k).score) > _CLEAR_TREND:
+def _drift_warnings(scan: DriftScan, k: int) -> Iterator[str]:
+    if abs(scan.at(k).score) > _CLEAR_DRIFT:
         yield (
             f"the {k} largest values show a clear trend away from a Pareto tail, so the "
             "estimate is biased and its interval does not allow for that; let k be chosen"
         )
 
 
-def heaviness_score(excess: Floats, event: Floats, late: Floats = NONE_LATE) -> float:
+def heaviness_score(excess: Floats, event: Floats, entries: Floats = NO_ENTRIES) -> float:
     """The score test of γ = 0 in the generalised Pareto likelihood, which holds under any limit."""
     events = float(event.sum())
-    y, unseen = (each * events / (excess.sum() - late.sum()) for each in (excess, late))
+    y, unseen = (each * events / (excess.sum() - entries.sum()) for each in (excess, entries))
     squares, cubes = (y @ y - unseen @ unseen) / 2, ((y * y) @ y - (unseen**3).sum()) / 3
     return float((squares - event @ y) / np.sqrt(cubes - squares**2 / events))
 
 
-def _heaviness_doubts(trend: Trend, n: int) -> Iterator[str]:
+def _heaviness_warnings(scan: DriftScan, n: int) -> Iterator[str]:
     """Hill's estimate is positive for any data, so ask the likelihood."""
-    k = int(min(_HEAVINESS_REACH * trend.limit, trend.grid[-1] / 2))
+    k = int(min(_HEAVINESS_MULTIPLE * scan.limit, scan.grid[-1] / 2))
     every = 1 + k // _LARGEST_CHECK
-    used, event = trend.values[:k:every], trend.flags[:k:every].astype(np.float64)
-    events, threshold = event.sum(), trend.values[k]
+    used, event = scan.values[:k:every], scan.flags[:k:every].astype(np.float64)
+    events, threshold = event.sum(), scan.values[k]
     if events < _FEW_EVENTS or used[0] == threshold:
         return
-    entry = NONE_LATE if trend.entry is None else np.minimum(trend.entry[:k:every], used)
-    late = entry[entry > threshold]
-    score = heaviness_score(used - threshold, event, late - threshold)
-    hill = (np.log(used / threshold).sum() - np.log(late / threshold).sum()) / events
+    entry = NO_ENTRIES if scan.entry is None else np.minimum(scan.entry[:k:every], used)
+    entries = entry[entry > threshold]
+    score = heaviness_score(used - threshold, event, entries - threshold)
+    hill = (np.log(used / threshold).sum() - np.log(entries / threshold).sum()) / events
     # A small or censored sample shows little of the far tail, and its body can look light.
     cutoff = np.interp(n * (event.mean() > _NEARLY_COMPLETE), *_HEAVINESS_CUTOFFS)
     if score < min(cutoff, hill * math.sqrt(events) - 2):
@@ -114,20 +117,20 @@ def _heaviness_doubts(trend: Trend, n: int) -> Iterator[str]:
         )
 
 
-def departure(trend: Trend, k: int) -> tuple[float, int, float]:
+def departure(scan: DriftScan, k: int) -> tuple[float, int, float]:
     """Compare the top 5, 10, 20, ... events with the rest of the k values.
 
     Under a Pareto tail, their share of the exposure has a beta law. Gives the smallest two-sided
     p-value times the number of comparisons, its number of events, and its ratio of the two γ.
     """
-    k = min(k, trend.values.size - 1)
-    wanted, ranks, events = _nested_tops(trend.flags[:k])
+    k = min(k, scan.values.size - 1)
+    wanted, ranks, events = _nested_tops(scan.flags[:k])
     if not wanted.size:
         return 1.0, 0, 1.0
-    logs = trend.values[: k + 1] / trend.values[k]
+    logs = scan.values[: k + 1] / scan.values[k]
     np.log(logs, out=logs)
     exposure = np.add.reduceat(logs, np.r_[0, ranks])[:-1].cumsum() - ranks * logs[ranks]
-    exposure -= trend.unexposed[ranks]
+    exposure -= scan.unexposed[ranks]
     shares, above = exposure[:-1] / exposure[-1], events[:-1]
     lower = special.betainc(above, events[-1] - above, shares.clip(0, 1))
     pvalues = 2 * wanted.size * np.minimum(lower, 1 - lower)
@@ -146,8 +149,8 @@ def _nested_tops(flags: Floats) -> tuple[Integers, Integers, Floats]:
     return wanted, ranks, events[ranks - 1]
 
 
-def _departure_doubts(trend: Trend, k: int) -> Iterator[str]:
-    pvalue, events, ratio = departure(trend, k)
+def _departure_warnings(scan: DriftScan, k: int) -> Iterator[str]:
+    pvalue, events, ratio = departure(scan, k)
     if pvalue < _FALSE_ALARMS:
         yield (
             f"the top of the data departs from the fit: the {events} largest events have "
@@ -156,7 +159,7 @@ def _departure_doubts(trend: Trend, k: int) -> Iterator[str]:
         )
 
 
-def _goodness_doubts(used: Top, threshold: float) -> Iterator[str]:
+def _goodness_warnings(used: Top, threshold: float) -> Iterator[str]:
     if not used.event.all():
         return
     try:

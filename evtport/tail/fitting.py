@@ -3,26 +3,24 @@
 import math
 from contextlib import suppress
 from dataclasses import replace
-from typing import Literal
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from evtport._checks import Integers, Seed, generator, one_of, real_number, whole_number
-from evtport._errors import FitError, InputError, warn
-from evtport.inference.doubts import announce, cap_doubts
+from evtport._checks import Integers, Seed, one_of, whole_number
+from evtport._errors import FitError, InputError
+from evtport.inference.diagnostics import announce, cap_warnings
+from evtport.inference.fit import model_of
+from evtport.inference.model import Model
 from evtport.samples.sample import Sample, as_sample, check_fittable, descending
 from evtport.samples.top import geometric_grid
-from evtport.tail import choice, diagnostics
+from evtport.tail import diagnostics
 from evtport.tail.adaptive.fit import fit_adaptive
-from evtport.tail.cuts import AtRank, AtThreshold
 from evtport.tail.methods import ADAPTIVE, METHODS, NAMES, Method
 from evtport.tail.result import TailFit
-from evtport.tail.threshold import checked_by, fit_at
-from evtport.tail.trend import Trend
-
-Rule = Literal["auto", "double_bootstrap"]
+from evtport.tail.threshold import fit_at
+from evtport.tail.tuning import Choice, FixedK, Rule, choose
 
 _EVERY_K_UP_TO = 5000
 _SMALLEST_ADAPTIVE = 8
@@ -79,39 +77,28 @@ def fit_tail(
         sample = as_sample(sample)
         check_fittable(sample, _SMALLEST_ADAPTIVE)
         return fit_adaptive(sample)
-    sample = _fittable(sample, METHODS[method])
+    estimator = METHODS[method]
+    sample = _fittable(sample, estimator)
     try:
-        fit, trend = _fit_as_asked(sample, method, k, threshold, rng)
+        choice = choose(sample, estimator, k, threshold, rng)
+        drift = None if choice.scan is None else choice.scan.corrected
+        fit = fit_at(sample, method, choice.tuning, drift, _check_for_bias(sample, method, choice))
     except FitError as error:
-        causes = diagnostics.limit_doubts(descending(sample), METHODS[method])
-        raise FitError(". ".join([str(error), *cap_doubts(descending(sample)), *causes])) from None
-    chosen = threshold is None and (k is None or isinstance(k, str))
-    return replace(fit, warnings=announce(diagnostics.doubts(fit, trend, chosen)))
+        causes = diagnostics.limit_warnings(descending(sample), estimator)
+        raise FitError(
+            ". ".join([str(error), *cap_warnings(descending(sample)), *causes])
+        ) from None
+    return replace(fit, warnings=announce(diagnostics.fit_warnings(sample, fit, choice)))
 
 
-def _fit_as_asked(
-    sample: Sample, name: str, k: int | Rule | None, threshold: float | None, rng: Seed
-) -> tuple[TailFit, Trend | None]:
-    method = METHODS[name]
-    if threshold is not None:
-        if k is not None:
-            raise InputError("give k or threshold, not both")
-        if method.values_per_k > 1:
-            raise InputError(f"the {method.label} estimator takes k, not a threshold")
-        return _fit_above(sample, name, real_number("threshold", threshold)), None
-    if k is None or isinstance(k, str):
-        return _fit_by_rule(sample, name, "auto" if k is None else k, rng)
-    k = whole_number("k", k, method.smallest_k, method.largest_k(sample.n))
-    return fit_at(sample, name, AtRank(k)), None
-
-
-def _fit_above(sample: Sample, name: str, threshold: float) -> TailFit:
-    """Nothing is seen below the smallest entry, so the law starts there at the lowest."""
-    start = threshold if sample.entry is None else max(threshold, float(sample.entry.min()))
-    fit = fit_at(sample, name, AtThreshold(start))
-    if start > threshold:
-        warn(f"no row entered below {start:.10g}, so the threshold is raised to that")
-    return fit
+def _check_for_bias(sample: Sample, name: str, choice: Choice) -> Model | None:
+    """The fit at a much smaller k, for an estimator whose bias is large and has no model."""
+    if choice.is_automatic and METHODS[name].drifts and isinstance(choice.tuning, FixedK):
+        smaller = max(round(_CHECK_SHARE * choice.tuning.k), _SMALLEST_CHECK)
+        with suppress(FitError):
+            if smaller < choice.tuning.k:
+                return model_of(fit_at(sample, name, FixedK(smaller)))
+    return None
 
 
 def tail_path(
@@ -147,7 +134,7 @@ def tail_path(
     estimator = METHODS[method]
     sample = _fittable(sample, estimator)
     ks = _path_ks(estimator, estimator.largest_k(sample.n), k)
-    top = descending(sample)[: estimator.depth(int(ks.max()))]
+    top = descending(sample)[: estimator.values_read(int(ks.max()))]
     estimate = estimator.estimate(top, ks)
     columns = {
         "threshold": top.values[estimator.threshold_position(ks)],
@@ -167,7 +154,7 @@ def _fittable(data: Sample | ArrayLike, method: Method) -> Sample:
             f"the {method.label} estimator cannot take entry points; "
             "use the adaptive, hill or gpd method"
         )
-    check_fittable(sample, method.depth(method.smallest_k))
+    check_fittable(sample, method.values_read(method.smallest_k))
     if method.takes_logs and np.count_nonzero(sample.values > 0) < 2:
         raise InputError(
             f"the {method.label} estimator takes logarithms, so it needs a positive threshold, "
@@ -186,29 +173,3 @@ def _path_ks(method: Method, largest: int, wanted: ArrayLike | None) -> Integers
         return np.arange(1, largest + 1)
     steps = 2 + int(math.log(largest / _EVERY_K_UP_TO) / 0.02)
     return np.r_[np.arange(1, _EVERY_K_UP_TO), geometric_grid(_EVERY_K_UP_TO, largest, steps)]
-
-
-def _fit_by_rule(sample: Sample, name: str, rule: Rule, rng: Seed) -> tuple[TailFit, Trend | None]:
-    one_of("k", rule, ("auto", "double_bootstrap"))
-    method, top = METHODS[name], descending(sample)
-    if not method.heavy_only:
-        if rule != "auto":
-            raise InputError(f"the double bootstrap is for heavy tails, not for the {name} method")
-        fit = fit_at(sample, name, AtRank(choice.k_from_stability(top, method)))
-        return _with_check(fit, sample) if method.drifts else fit, None
-    if rule == "double_bootstrap" and sample.entry is not None:
-        raise InputError("the double bootstrap cannot take entry points; leave k out")
-    trend = Trend(top)
-    if rule == "double_bootstrap":
-        k = choice.k_from_double_bootstrap(top, generator(rng))
-    else:
-        k = choice.k_from_trend(top, trend.corrected if method.bias_reduced else trend.plain)
-    return fit_at(sample, name, AtRank(max(k, method.smallest_k)), trend.corrected), trend
-
-
-def _with_check(fit: TailFit, sample: Sample) -> TailFit:
-    smaller = max(round(_CHECK_SHARE * fit.k), _SMALLEST_CHECK)
-    with suppress(FitError):
-        if smaller < fit.k:
-            return checked_by(fit, fit_at(sample, fit.method, AtRank(smaller)))
-    return fit

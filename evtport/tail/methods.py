@@ -1,4 +1,4 @@
-"""The table of estimators. A new one needs a function in `estimators` and a line here."""
+"""The table of estimators. A new one needs a function in an `estimators` module and a line here."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,16 +9,15 @@ import numpy as np
 
 from evtport._checks import Integers
 from evtport.samples.top import Top, sum_to
-from evtport.tail import estimators, gpd_estimators
-from evtport.tail.bands import Bands, ParetoBands, ProfileBands, SimulatedBands
-from evtport.tail.estimators import Estimate
+from evtport.tail.excesses import estimators as gpd_estimators
+from evtport.tail.index import estimators
+from evtport.tail.index.estimators import Estimate
 
 
 @dataclass(frozen=True)
 class Method:
     label: str
     formula: Callable[[Top, Integers], Estimate]
-    bands: type[Bands] = ParetoBands
     heavy_only: bool = True
     takes_logs: bool = True
     smallest_k: int = 1
@@ -26,6 +25,7 @@ class Method:
     values_beyond: int = 1  # the threshold, and any that the formula needs below it
     costly: bool = False  # each k takes its own pass over the values
     on_excesses: bool = False  # fits the generalised Pareto law to the excesses
+    by_likelihood: bool = False  # its intervals are profile ones
     complete_only: bool = False
     takes_limits: bool = False  # its theory holds when many values are censored at one limit
     takes_entry: bool = False
@@ -33,7 +33,7 @@ class Method:
     drifts: bool = False  # its bias is too large to leave out when k is automatic
     regular_range: str = "above -1/2 (-1/2 divided by the share of events, under censoring)"
 
-    def depth(self, k: int) -> int:
+    def values_read(self, k: int) -> int:
         """How many of the largest values the formula reads."""
         return self.values_per_k * k + self.values_beyond
 
@@ -59,7 +59,7 @@ class Method:
         return raw._replace(**masked)
 
 
-_any_sign = partial(Method, bands=SimulatedBands, heavy_only=False)
+_any_sign = partial(Method, heavy_only=False)
 _on_excesses = partial(_any_sign, takes_logs=False, smallest_k=4, costly=True, on_excesses=True)
 _on_complete_excesses = partial(_on_excesses, complete_only=True)
 
@@ -75,7 +75,7 @@ METHODS = {
     "gpd": _on_excesses(
         "generalised Pareto",
         gpd_estimators.likelihood,
-        bands=ProfileBands,
+        by_likelihood=True,
         takes_limits=True,
         takes_entry=True,
     ),

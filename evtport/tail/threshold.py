@@ -12,38 +12,37 @@ import numpy as np
 from evtport._checks import Floats
 from evtport._errors import FitError, InputError
 from evtport._text import number
-from evtport.inference.fit import model_of, with_model
 from evtport.inference.intervals import hull
 from evtport.inference.laws import Curve, ExtendedPareto, GeneralisedPareto, Law
 from evtport.inference.model import Model, SampleModel
-from evtport.inference.shape import stretch
+from evtport.likelihood.variates import from_reduced
 from evtport.samples.interval import Interval, normal_cutoff
 from evtport.samples.sample import Sample
 from evtport.samples.survival import LEVEL_SLACK, log_error
 from evtport.samples.top import Top
-from evtport.tail.bands import Bands, DriftBands, Tail
-from evtport.tail.cuts import AtRank, Cut
-from evtport.tail.estimators import Estimate
+from evtport.tail.index.drift import Drift
+from evtport.tail.index.estimators import Estimate
+from evtport.tail.intervals import Tail, TailIntervals, intervals_of
 from evtport.tail.methods import METHODS, Method
 from evtport.tail.result import TailFit
-from evtport.tail.trend import Drift
+from evtport.tail.tuning import FixedK, Tuning
 
 
 @dataclass(frozen=True, eq=False)
 class ThresholdModel(SampleModel):
-    """`curve_of` says how it extrapolates, `bands` forms its intervals, and `cut` resamples it."""
+    """`curve_of` says how it extrapolates, and `tuning` what its resamples keep fixed."""
 
     method: str
     tail: Tail
     curve_of: Callable[[float], Curve]  # from the probability of exceeding the threshold
-    bands: Bands
-    cut: Cut
+    intervals: TailIntervals
+    tuning: Tuning
 
     has_quantile_formula: ClassVar[bool] = True
 
     @cached_property
     def curve(self) -> Curve:
-        return self.curve_of(self.mass_above(self.tail.threshold))
+        return self.curve_of(self.probability_above(self.tail.threshold))
 
     @property
     def law(self) -> Law:
@@ -63,46 +62,46 @@ class ThresholdModel(SampleModel):
         return f"{METHODS[self.method].label} fit, {above}"
 
     def fit_to(self, sample: Sample) -> TailFit:
-        return fit_at(sample, self.method, self.cut)
+        return fit_at(sample, self.method, self.tuning)
 
-    def index_band(self, confidence_level: float) -> Interval:
-        return self.bands.index(normal_cutoff(confidence_level))
+    def index_interval(self, confidence: float) -> Interval:
+        return self.intervals.index(normal_cutoff(confidence))
 
-    def parameter_band(self, name: str, confidence_level: float) -> Interval:
+    def parameter_interval(self, name: str, confidence: float) -> Interval:
         if name == "scale":
             with suppress(FitError):
-                return self.bands.scale(normal_cutoff(confidence_level))
-        return super().parameter_band(name, confidence_level)
+                return self.intervals.scale(normal_cutoff(confidence))
+        return super().parameter_interval(name, confidence)
 
-    def quantile_band(self, p: float, confidence_level: float) -> Interval:
-        if p > self.curve.mass * LEVEL_SLACK:
-            return self.steps.isf_interval(p, confidence_level)
-        depth = max(math.log(self.curve.mass / p), 1e-6)
-        depth_error = log_error(self.steps, self.tail.threshold)
-        z = normal_cutoff(confidence_level)
+    def quantile_interval(self, p: float, confidence: float) -> Interval:
+        if p > self.curve.probability * LEVEL_SLACK:
+            return self.steps.isf_interval(p, confidence)
+        cumhaz = max(math.log(self.curve.probability / p), 1e-6)
+        cumhaz_error = log_error(self.steps, self.tail.threshold)
+        z = normal_cutoff(confidence)
         try:
-            return self.bands.quantile(self.curve, depth, depth_error, z)
+            return self.intervals.quantile(self.curve, cumhaz, cumhaz_error, z)
         except FitError:
-            return super().quantile_band(p, confidence_level)
+            return super().quantile_interval(p, confidence)
 
-    def probability_band(self, x: float, confidence_level: float) -> Interval:
+    def probability_interval(self, x: float, confidence: float) -> Interval:
         if x < self.tail.threshold and self.steps.sf(x) < 1:
-            return self.steps.sf_interval(x, confidence_level)
-        return self.inverted_quantile_band(x, confidence_level)
+            return self.steps.sf_interval(x, confidence)
+        return self.inverted_quantile_interval(x, confidence)
 
-    def endpoint_band(self, confidence_level: float) -> Interval:
+    def endpoint_interval(self, confidence: float) -> Interval:
         try:
-            return self.bands.endpoint(normal_cutoff(confidence_level))
+            return self.intervals.endpoint(normal_cutoff(confidence))
         except FitError:
-            return super().endpoint_band(confidence_level)
+            return super().endpoint_interval(confidence)
 
-    def bounding_laws(self, confidence_level: float) -> list[Law]:
-        edges = self.bands.edges(self.curve, normal_cutoff(confidence_level))
+    def bounding_laws(self, confidence: float) -> list[Law]:
+        edges = self.intervals.edges(self.curve, normal_cutoff(confidence))
         return [Law(lambda: self.steps, edge) for edge in edges]
 
     def index_replicates(self, count: int, rng: np.random.Generator) -> Floats:
         method, replicates = METHODS[self.method], np.full(count, np.nan)
-        for numbers, k, block in self.cut.resampled(self.sample, method, count, rng):
+        for numbers, k, block in self.tuning.resampled(self.sample, method, count, rng):
             replicates[numbers] = method.estimate(block, np.array([k])).gamma[:, 0]
         return replicates
 
@@ -113,18 +112,18 @@ class CompleteRankModel(ThresholdModel):
     def quantile_replicates(self, p: float, count: int, rng: np.random.Generator) -> Floats:
         method, n = METHODS[self.method], self.sample.n
         rank, k = int(p * n * LEVEL_SLACK), np.array([self.tail.k])
-        if rank >= method.depth(self.tail.k):
+        if rank >= method.values_read(self.tail.k):
             return super().quantile_replicates(p, count, rng)
 
         def quantiles(block: Top) -> Floats:
             estimate = method.estimate(block, k)
             threshold = block.values[:, method.threshold_position(k)]
-            mass = (block.values > threshold).sum(axis=1, keepdims=True) / n
-            rise = stretch(np.log(np.maximum(mass / p, 1)), estimate.gamma)
+            tail_p = (block.values > threshold).sum(axis=1, keepdims=True) / n
+            rise = from_reduced(np.log(np.maximum(tail_p / p, 1)), estimate.gamma)
             above = threshold + _scale_of(estimate, threshold) * rise
-            return np.where(mass * LEVEL_SLACK >= p, above, block.values[:, rank, None])[:, 0]
+            return np.where(tail_p * LEVEL_SLACK >= p, above, block.values[:, rank, None])[:, 0]
 
-        blocks = self.cut.resampled(self.sample, method, count, rng)
+        blocks = self.tuning.resampled(self.sample, method, count, rng)
         return np.concatenate([quantiles(block) for _, _, block in blocks])
 
 
@@ -135,50 +134,48 @@ class CheckedModel(ThresholdModel):
     check: Model
     allows_for_bias: ClassVar[bool] = True
 
-    def index_band(self, confidence_level: float) -> Interval:
-        return hull(super().index_band(confidence_level), self.check.index_band(confidence_level))
+    def index_interval(self, confidence: float) -> Interval:
+        return hull(super().index_interval(confidence), self.check.index_interval(confidence))
 
-    def quantile_band(self, p: float, confidence_level: float) -> Interval:
-        band, higher = super().quantile_band(p, confidence_level), self.check.law.tail
+    def quantile_interval(self, p: float, confidence: float) -> Interval:
+        interval, higher = super().quantile_interval(p, confidence), self.check.law.tail
         assert higher is not None
-        if p > higher.mass:
-            return band
-        return hull(band, self.check.quantile_band(p, confidence_level))
+        if p > higher.probability:
+            return interval
+        return hull(interval, self.check.quantile_interval(p, confidence))
 
-    def endpoint_band(self, confidence_level: float) -> Interval:
-        own = super().endpoint_band(confidence_level)
-        return hull(own, self.check.endpoint_band(confidence_level))
-
-
-def checked_by(fit: TailFit, check: TailFit) -> TailFit:
-    own = model_of(fit, ThresholdModel)
-    model = CheckedModel(
-        own.sample, own.method, own.tail, own.curve_of, own.bands, own.cut, model_of(check)
-    )
-    return with_model(fit, model)
+    def endpoint_interval(self, confidence: float) -> Interval:
+        own = super().endpoint_interval(confidence)
+        return hull(own, self.check.endpoint_interval(confidence))
 
 
-def fit_at(sample: Sample, name: str, cut: Cut, drift: Drift | None = None) -> TailFit:
-    """The fit without its diagnostics. With `drift`, its intervals allow for bias."""
+def fit_at(
+    sample: Sample,
+    name: str,
+    tuning: Tuning,
+    drift: Drift | None = None,
+    check: Model | None = None,
+) -> TailFit:
+    """The fit without its warnings. With `drift` or `check`, its intervals allow for bias."""
     method = METHODS[name]
-    k, top = cut.select(sample, method)
+    k, top = tuning.select(sample, method)
     estimate = _estimate(method, top, k)
     start = top.values[method.threshold_position(np.array([k]))]
     u, gamma, scale = start.item(), estimate.gamma.item(), _scale_of(estimate, start).item()
     share = top.event_share(np.array([k])).item()
     tail = Tail(top, k, u, gamma, estimate.standard_error.item(), scale, share)
-    kind = ThresholdModel
+    kind: Callable[..., Model] = ThresholdModel
     curve_of: Callable[[float], Curve]
     if estimate.kappa is not None and estimate.beta is not None:
         second_order = {"kappa": estimate.kappa.item(), "beta": estimate.beta.item()}
         curve_of = partial(ExtendedPareto, u, gamma=gamma, **second_order)
     else:
         curve_of = partial(GeneralisedPareto, u, gamma=gamma, scale=scale)
-        if isinstance(cut, AtRank) and not sample.n_censored and sample.entry is None:
+        if isinstance(tuning, FixedK) and not sample.n_censored and sample.entry is None:
             kind = CompleteRankModel
-    bands = method.bands(tail, method) if drift is None else DriftBands(tail, method, drift)
+    kind = kind if check is None else partial(CheckedModel, check=check)
     return TailFit(
-        kind(sample, name, tail, curve_of, bands, cut),
+        kind(sample, name, tail, curve_of, intervals_of(tail, method, drift), tuning),
         n=sample.n,
         method=name,
         gamma=gamma,

@@ -8,10 +8,10 @@ import pandas as pd
 
 from evtport._checks import real_number
 from evtport._errors import InputError
-from evtport.io import robjects
-from evtport.io.robjects import RValue
-from evtport.io.table import Cells
-from evtport.io.unpacking import Source, unpacked_bytes
+from evtport.io.formats import robjects
+from evtport.io.formats.robjects import RValue
+from evtport.io.formats.unpacking import Source, unpacked_bytes
+from evtport.io.tables.table import Cells
 
 
 def assert_matches_r(

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, Integers, probability, whole_number
 from evtport._errors import FitError, InputError
-from evtport.inference.doubts import announce, data_doubts
+from evtport.inference.diagnostics import announce, data_warnings
 from evtport.inference.fit import Fit, model_of, with_model
 from evtport.inference.laws import GeneralisedPareto, Law
 from evtport.inference.model import Model
@@ -19,7 +19,7 @@ from evtport.samples.arrays import NanPolicy
 from evtport.samples.sample import Sample, check_fittable
 from evtport.samples.survival import LEVEL_SLACK, Survival
 from evtport.samples.top import Top
-from evtport.tail.estimators import mean_log_excess
+from evtport.tail.index.estimators import mean_log_excess
 from evtport.truncation.survival import checked_pairs, survival_of
 
 # The paper chooses α up to 0.15, by the agreement of the two quantile estimators from 0.07 to 0.15.
@@ -52,7 +52,7 @@ class TruncatedModel(Model):
         )
 
     @property
-    def reach(self) -> float:
+    def smallest_p(self) -> float:
         return 1 / self.values.size
 
     @property
@@ -155,7 +155,7 @@ def fit_truncated(
     alpha = k / y.size if alpha is None else probability("alpha", alpha)
     fit = _fit(y, t, k, k_limits or k, alpha)
     fit = with_model(fit, replace(model_of(fit, TruncatedModel), rows=rows))
-    return replace(fit, warnings=announce(_doubts(fit, y)))
+    return replace(fit, warnings=announce(_warnings(fit, y)))
 
 
 def _largest(values: Floats, count: int) -> Top:
@@ -178,11 +178,13 @@ def _paper_k(y: Floats, t: Floats, k_limits: int | None) -> int:
     gamma = _index(_hill(y, ks), _hill(t, ks if k_limits is None else np.array([k_limits])))
     survival = survival_of(y, t)
     with np.errstate(all="ignore"):
-        direct, depth = np.log(survival.isf(_AGREEMENT_LEVELS)), -np.log(_AGREEMENT_LEVELS)
+        direct, cumhaz = np.log(survival.isf(_AGREEMENT_LEVELS)), -np.log(_AGREEMENT_LEVELS)
         intercept = np.log(survival.isf(ks / y.size)) + gamma * np.log(ks / y.size)
-        # The mean of (direct - intercept - γ depth)², expanded so that each k costs O(1).
-        offset = direct.mean() - intercept - gamma * depth.mean()
-        loss = offset**2 + gamma**2 * depth.var() - 2 * gamma * np.cov(direct, depth, ddof=0)[0, 1]
+        # The mean of (direct - intercept - γ cumhaz)², expanded so that each k costs O(1).
+        offset = direct.mean() - intercept - gamma * cumhaz.mean()
+        loss = (
+            offset**2 + gamma**2 * cumhaz.var() - 2 * gamma * np.cov(direct, cumhaz, ddof=0)[0, 1]
+        )
     loss[~(np.isfinite(loss) & (gamma > 0))] = np.inf
     return int(ks[-1] if np.isinf(loss).all() else ks[loss.argmin()])
 
@@ -204,8 +206,8 @@ def _fit(y: Floats, t: Floats, k: int, k_limits: int, alpha: float) -> Truncated
     return TruncatedFit(model, y.size, gamma, k, k_limits, alpha, observed.item(), limits.item())
 
 
-def _doubts(fit: TruncatedFit, values: Floats) -> Iterator[str]:
-    yield from data_doubts(_largest(values, values.size), fit.k, "raise k")
+def _warnings(fit: TruncatedFit, values: Floats) -> Iterator[str]:
+    yield from data_warnings(_largest(values, values.size), fit.k, "raise k")
     if fit.gamma >= fit.gamma_limits:
         yield (
             f"the tail (gamma {fit.gamma:.2f}) is at least as heavy as that of the limits "

@@ -24,7 +24,7 @@ class Theta(NamedTuple):
     standard_error: Floats
 
 
-class Regression(NamedTuple):
+class SpacingRegression(NamedTuple):
     """Model (17) for each k: the scaled spacings against x = log(n/k) / log(n/j)."""
 
     mean_spacing: Floats
@@ -44,12 +44,12 @@ class WeibullTop:
     weights: Weights | None = None
 
     @cached_property
-    def depths(self) -> Floats:
+    def cumhazards(self) -> Floats:
         """log(n / j)."""
         return np.log(self.n / self.top.ranks)
 
     @cached_property
-    def depth(self) -> Floats:
+    def cumhaz(self) -> Floats:
         """log(n / k)."""
         return np.log(self.n / self.k)
 
@@ -58,15 +58,15 @@ class WeibullTop:
         return sum_to(self.top.ranks[: gaps.size] * gaps, self.k - 1)
 
     @cached_property
-    def regression(self) -> Regression:
-        k, inverse = self.k, 1 / self.depths
-        spacings = self.top.ranks * self.depths * self.top.spacings
+    def regression(self) -> SpacingRegression:
+        k, inverse = self.k, 1 / self.cumhazards
+        spacings = self.top.ranks * self.cumhazards * self.top.spacings
         mean_spacing, mean_inverse = sum_to(spacings, k) / k, sum_to(inverse, k) / k
         spread = sum_to(inverse**2, k) - k * mean_inverse**2
         slope = (sum_to(inverse * spacings, k) - k * mean_inverse * mean_spacing) / spread
         error = mean_spacing / np.sqrt(spread)
-        return Regression(
-            mean_spacing, mean_inverse * self.depth, slope / self.depth, error / self.depth
+        return SpacingRegression(
+            mean_spacing, mean_inverse * self.cumhaz, slope / self.cumhaz, error / self.cumhaz
         )
 
 
@@ -81,29 +81,29 @@ def _with_plain_error(data: WeibullTop, theta: Floats) -> Theta:
 
 def beirlant(data: WeibullTop) -> Theta:
     """(10), which is (14) with the normalisation (13)."""
-    return _over(data, data.total_excess(-np.diff(np.log(data.depths))))
+    return _over(data, data.total_excess(-np.diff(np.log(data.cumhazards))))
 
 
 def beirlant_t2(data: WeibullTop) -> Theta:
     """(14) with the second normalisation, corrected to n E1(log(n/k))."""
-    return _over(data, data.n * special.exp1(data.depth))
+    return _over(data, data.n * special.exp1(data.cumhaz))
 
 
 def beirlant_t3(data: WeibullTop) -> Theta:
     """(14) with the third normalisation, corrected to k / log(n/k)."""
-    return _over(data, data.k / data.depth)
+    return _over(data, data.k / data.cumhaz)
 
 
 def tau_family(data: WeibullTop) -> Theta:
     """The estimator under model (21). Its normaliser is an incomplete gamma function."""
-    tau, t = data.tau, data.depth
+    tau, t = data.tau, data.cumhaz
     upper_gamma = special.gammaincc(tau, t) * special.gamma(tau) if tau else special.exp1(t)
     return _over(data, (data.k - 1) * np.exp(t) * upper_gamma)
 
 
 def zipf(data: WeibullTop) -> Theta:
     """(12) with least-squares weights: the slope of the Weibull quantile plot."""
-    count, x = data.k - 1, np.log(data.depths)
+    count, x = data.k - 1, np.log(data.cumhazards)
     y = np.log(data.top.values[:-1] / data.top.values[0])
     x_mean = sum_to(x, count) / count
     slope = sum_to(x * y, count) - x_mean * sum_to(y, count)
@@ -116,12 +116,12 @@ def weighted(data: WeibullTop) -> Theta:
     if data.weights is None:
         raise InputError('method="weighted" needs weights, a function on (0, 1)')
     results = np.empty((2, data.k.size))
-    model_gaps = -np.diff(np.log(data.depths))
+    model_gaps = -np.diff(np.log(data.cumhazards))
     for column, k in enumerate(data.k.tolist()):
         positions = np.arange(1, k) / k
-        reach = np.broadcast_to(data.weights(positions), positions.shape).cumsum()
-        shares = reach * model_gaps[: k - 1]
-        theta = reach @ data.top.spacings[: k - 1] / shares.sum()
+        weights = np.broadcast_to(data.weights(positions), positions.shape).cumsum()
+        shares = weights * model_gaps[: k - 1]
+        theta = weights @ data.top.spacings[: k - 1] / shares.sum()
         results[:, column] = theta, theta * np.linalg.norm(shares) / abs(shares.sum())
     return Theta(*results)
 
@@ -129,7 +129,7 @@ def weighted(data: WeibullTop) -> Theta:
 def mean_excess(data: WeibullTop) -> Theta:
     """Section 3.2: the mean excess over the threshold, relative to it, times log(n/k)."""
     mean = data.total_excess(-np.diff(data.top.values)) / (data.k - 1)
-    return _with_plain_error(data, data.depth * mean / data.top.values[data.k - 1])
+    return _with_plain_error(data, data.cumhaz * mean / data.top.values[data.k - 1])
 
 
 def spacings(data: WeibullTop) -> Theta:

@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, Integers, one_of, real_number, whole_number
 from evtport._errors import FitError, InputError, collected_warnings
-from evtport.inference.doubts import announce, data_doubts
+from evtport.inference.diagnostics import announce, data_warnings
 from evtport.inference.fit import Fit, model_of, sample_of
 from evtport.inference.intervals import hull, log_normal_interval, normal_interval
 from evtport.inference.laws import Curve, Law
 from evtport.inference.model import SampleModel, Statistic
-from evtport.inference.shape import stretch
+from evtport.likelihood.variates import from_reduced
 from evtport.samples.interval import Interval, normal_cutoff
 from evtport.samples.sample import (
     Sample,
@@ -38,10 +38,10 @@ class WeibullCurve(Curve):
     tau: float
     bias: float
 
-    def value_at(self, depth: Floats) -> Floats:
-        t = -np.log(self.mass)
-        growth = t**self.tau * stretch(np.log1p(depth / t), self.tau)
-        return self.start * np.exp(self.theta * growth + self.bias * depth / (t + depth))
+    def value_at(self, cumhaz: Floats) -> Floats:
+        t = -np.log(self.probability)
+        growth = t**self.tau * from_reduced(np.log1p(cumhaz / t), self.tau)
+        return self.start * np.exp(self.theta * growth + self.bias * cumhaz / (t + cumhaz))
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,9 +68,9 @@ class WeibullModel(SampleModel):
         top = descending(sample)[: len(self.data.top)]
         return _fit(sample, self.method, replace(self.data, top=top, n=sample.n))
 
-    def index_band(self, confidence_level: float) -> Interval:
+    def index_interval(self, confidence: float) -> Interval:
         form = normal_interval if self.method == "debiased" else log_normal_interval
-        return form(self.curve.theta, self.standard_error, normal_cutoff(confidence_level))
+        return form(self.curve.theta, self.standard_error, normal_cutoff(confidence))
 
     def path(self) -> pd.DataFrame:
         tau = self.data.tau if self.method == "tau" else None
@@ -80,22 +80,22 @@ class WeibullModel(SampleModel):
 class BiasAwareModel(WeibullModel):
     """For a k chosen from the data. Its intervals reach as far as the debiased estimator's."""
 
-    def index_band(self, confidence_level: float) -> Interval:
+    def index_interval(self, confidence: float) -> Interval:
         theta, error = (each.item() for each in debiased(_cautious_top(self.sample)))
-        band = normal_interval(theta, error, normal_cutoff(confidence_level))
-        if not band.low < self.curve.theta < band.high:
-            band = hull(band, super().index_band(confidence_level))
-        return Interval(max(band.low, 0.0), band.high)
+        interval = normal_interval(theta, error, normal_cutoff(confidence))
+        if not interval.low < self.curve.theta < interval.high:
+            interval = hull(interval, super().index_interval(confidence))
+        return Interval(max(interval.low, 0.0), interval.high)
 
-    def percentile_bands(
-        self, statistics: Sequence[Statistic], confidence_level: float, mass: float, count: int
+    def percentile_intervals(
+        self, statistics: Sequence[Statistic], confidence: float, largest_p: float, count: int
     ) -> list[Interval]:
-        request = statistics, confidence_level, mass, count
-        bands = super().percentile_bands(*request)
+        request = statistics, confidence, largest_p, count
+        intervals = super().percentile_intervals(*request)
         with suppress(FitError), collected_warnings():  # the debiased θ may not be positive
             corrected = model_of(_fit(self.sample, "debiased", _cautious_top(self.sample)))
-            return list(map(hull, bands, corrected.percentile_bands(*request)))
-        return bands
+            return list(map(hull, intervals, corrected.percentile_intervals(*request)))
+        return intervals
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,7 +179,7 @@ def fit_weibull_tail(
     fit = _fit(sample, method, data, kind)
     if kind is BiasAwareModel:
         fit = replace(fit, theta_corrected=debiased(_cautious_top(sample)).theta.item())
-    return replace(fit, warnings=announce(_doubts(fit, data)))
+    return replace(fit, warnings=announce(_warnings(fit, data)))
 
 
 def weibull_tail_path(
@@ -261,8 +261,8 @@ def _fit(
     return WeibullTailFit(model, sample.n, method, theta, error, k, threshold, bias)
 
 
-def _doubts(fit: WeibullTailFit, data: WeibullTop) -> Iterator[str]:
-    yield from data_doubts(descending(sample_of(fit)), fit.k)
+def _warnings(fit: WeibullTailFit, data: WeibullTop) -> Iterator[str]:
+    yield from data_warnings(descending(sample_of(fit)), fit.k)
     if fit.method == "debiased":
         if fit.theta + fit.bias < 0:
             yield "the bias term outweighs theta, so quantiles dip past the threshold; change k"

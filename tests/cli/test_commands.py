@@ -44,7 +44,7 @@ def test_estimate_reports_reins_numbers(run):
     assert (report["warnings"], result.err) == ([], "")
 
 
-def test_the_summary_names_columns_and_censoring_and_doubts_go_to_stderr(run):
+def test_the_summary_names_columns_and_censoring_and_warnings_go_to_stderr(run):
     result = run("estimate --example aids_survival")
     assert "2,754 values, 1,046 censored" in result.out
     assert "value = days, event = event" in result.out

@@ -10,9 +10,9 @@ import pytest
 from scipy import stats
 
 import evtport as evt
-from tests.reference import DATA, close, ignore_doubts
+from tests.reference import DATA, close, ignore_warnings
 
-pytestmark = ignore_doubts
+pytestmark = ignore_warnings
 FLOW = DATA / "fits" / "clustered_flow.csv"
 
 
@@ -199,3 +199,26 @@ def test_the_report_can_be_reproduced_from_its_own_page(run):
 def test_the_report_takes_the_other_commands_options(run, arguments, said):
     status, out, err = run("report", *arguments)
     assert (status, said in out + err) == (0, True), err
+
+
+def test_a_start_raises_the_entries_below_it_and_keeps_those_above(run):
+    table = pd.read_csv(DATA / "fits" / "deductibles.csv")
+    start = table.deductible.min() + 1000
+    result = run(
+        "estimate",
+        DATA / "fits" / "deductibles.csv",
+        f"--entry deductible --start {start} --threshold {start} --json --resamples 0",
+    ).json
+    kept = table[table.loss > start]
+    assert kept.deductible.max() > start
+    assert (result["n"], result["conditional_on"]) == (len(kept), start)
+    assert result["gamma"] == close(np.log(kept.loss / kept.deductible.clip(start)).mean())
+
+
+@pytest.mark.parametrize("command", ["report", "estimate --method adaptive"])
+def test_a_group_has_its_share_of_the_values_in_a_year(run, command):
+    losses = np.random.default_rng(0).random(800) ** -0.5
+    pd.DataFrame({"loss": losses, "line": ["a"] * 600 + ["b"] * 200}).to_csv("a.csv", index=False)
+    groups = run(command, "a.csv --by line --per-year 40 --above 1.1 --json").json["groups"]
+    counts = [np.sum(part > 1.1) / 20 for part in np.split(losses, [600])]
+    assert [each["probabilities"][0]["value"] for each in groups] == close(counts)

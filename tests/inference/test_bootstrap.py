@@ -14,16 +14,16 @@ from evtport import rcompat
 from evtport.inference.replicates import summarise
 from evtport.inference.resampling import top_ranks
 from evtport.tail.methods import METHODS
-from tests.reference import censored_pareto, close, columns, ignore_doubts
+from tests.reference import censored_pareto, close, columns, ignore_warnings
 
-pytestmark = ignore_doubts
+pytestmark = ignore_warnings
 
 
-@pytest.mark.parametrize(("population", "draws", "depth"), [(4, 4, 2), (4, 4, 4), (5, 3, 2)])
-def test_direct_draws_have_the_law_of_plain_resampling(population, draws, depth):
+@pytest.mark.parametrize(("population", "draws", "size"), [(4, 4, 2), (4, 4, 4), (5, 3, 2)])
+def test_direct_draws_have_the_law_of_plain_resampling(population, draws, size):
     everything = itertools.product(range(population), repeat=draws)
-    exact = Counter(tuple(sorted(resample)[:depth]) for resample in everything)
-    drawn = top_ranks(population, draws, depth, 50_000, np.random.default_rng(0))
+    exact = Counter(tuple(sorted(resample)[:size]) for resample in everything)
+    drawn = top_ranks(population, draws, size, 50_000, np.random.default_rng(0))
     seen = Counter(map(tuple, drawn.tolist()))
     assert seen.keys() == exact.keys()
     expected = np.array(list(exact.values())) * 50_000 / population**draws
@@ -146,7 +146,7 @@ def test_a_result_reaches_another_process_even_with_a_lambda():
         pickle.loads(pickle.dumps(own)).confidence_interval(method="bca")
 
 
-@ignore_doubts
+@ignore_warnings
 def test_rs_rows_count_in_the_order_given():
     values, limits = np.random.default_rng(0).random((2, 300)) ** [[-0.5], [-3]]
     pairs = np.c_[values, limits][values <= limits]

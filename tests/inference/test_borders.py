@@ -9,7 +9,7 @@ from scipy import stats
 import evtport as evt
 from evtport import risk
 from evtport._errors import collected_warnings
-from tests.reference import close, ideal_sample, ignore_doubts, notices
+from tests.reference import close, ideal_sample, ignore_warnings, notices
 
 PARETO, GUMBEL = stats.pareto(2), stats.gumbel_r()
 
@@ -89,7 +89,7 @@ RANGES = {
 }
 
 
-@ignore_doubts
+@ignore_warnings
 @pytest.mark.parametrize("name", RANGES)
 def test_a_size_is_accepted_just_within_its_range(name):
     call, low, high = RANGES[name]
@@ -186,13 +186,13 @@ DOUBTS = {
 
 
 @pytest.mark.parametrize("detail", DOUBTS)
-def test_a_doubt_is_raised_just_past_its_border(detail):
-    call, doubtful, sound, words = DOUBTS[detail]
-    assert detail in notices(call, doubtful)
+def test_a_warning_is_raised_just_past_its_border(detail):
+    call, warningful, sound, words = DOUBTS[detail]
+    assert detail in notices(call, warningful)
     assert words not in notices(call, sound)
 
 
-def test_the_dependence_of_a_short_series_is_doubted_below_15_effective_values():
+def test_the_dependence_of_a_short_series_is_warninged_below_15_effective_values():
     for n in range(20, 70):
         series = evt.simulate_gumbel_ar(n, 0.7, rng=n)
         said = notices(evt.fit_gumbel_ar, series)
@@ -201,7 +201,7 @@ def test_the_dependence_of_a_short_series_is_doubted_below_15_effective_values()
         assert ("short for its dependence" in said) == (n * (1 - alpha) < 15 and alpha > 0)
 
 
-def test_weibull_doubts_follow_the_sign_and_the_size_of_the_bias():
+def test_weibull_warnings_follow_the_sign_and_the_size_of_the_bias():
     seen = set()
     for seed in range(60):
         values = stats.lognorm(0.3, loc=seed % 3 * 2).rvs(150, seed)
@@ -214,7 +214,7 @@ def test_weibull_doubts_follow_the_sign_and_the_size_of_the_bias():
     assert not notices(evt.fit_weibull_tail, ideal_sample(stats.weibull_min(2), 5000), 2500)
 
 
-@ignore_doubts
+@ignore_warnings
 def test_messages_cite_the_value_at_fault():
     with pytest.raises(evt.InputError, match="at k = 4 it reaches -2;"):
         evt.fit_tail([9, 5, 3, -1, -2, -7], k=4)
@@ -235,7 +235,7 @@ def test_the_paths_have_their_stated_columns():
     assert evt.tail_path(pareto()).index.tolist() == list(range(1, 100))
 
 
-@ignore_doubts
+@ignore_warnings
 def test_a_threshold_with_two_exceedances_is_resampled_binomially():
     values = np.r_[np.exp([1, 3]), np.full(98, 0.5)]
     result = evt.bootstrap(evt.fit_tail(values, threshold=1), 5000, rng=0)

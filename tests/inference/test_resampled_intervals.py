@@ -11,9 +11,9 @@ from evtport import rcompat
 from evtport.inference import model
 from evtport.inference.fit import model_of
 from evtport.rcompat.resamples import ordinary_rows
-from tests.reference import close, ignore_doubts
+from tests.reference import close, ignore_warnings
 
-pytestmark = ignore_doubts
+pytestmark = ignore_warnings
 BOUNDED = np.sort(stats.genextreme(0.4, 10).rvs(120, random_state=0))[::-1]
 RESAMPLES, LEVELS = 25, [0.1, 0.9]
 
@@ -39,7 +39,10 @@ def percentiles(statistic, values=BOUNDED):
         (lambda fit: fit.sf_interval(11, 0.8), lambda fit: fit.sf(11)),
         (lambda fit: fit.endpoint_interval(0.8), lambda fit: fit.endpoint),
         (lambda fit: fit.summary(0.8).loc["scale"][1:], lambda fit: fit.scale),
-        (lambda fit: model_of(fit).quantile_bands([0.5, 0.01], 0.8)[1], lambda fit: fit.isf(0.01)),
+        (
+            lambda fit: model_of(fit).quantile_intervals([0.5, 0.01], 0.8)[1],
+            lambda fit: fit.isf(0.01),
+        ),
     ],
 )
 def test_weighted_moments_have_percentile_intervals(interval, statistic):
@@ -101,4 +104,4 @@ def test_a_checked_end_point_spans_both_intervals():
 
 def test_a_plots_bands_are_the_fits_own_where_there_is_a_formula():
     fit = evt.fit_tail(BOUNDED, k=30)
-    assert model_of(fit).quantile_bands([0.01], 0.8) == [fit.isf_interval(0.01, 0.8)]
+    assert model_of(fit).quantile_intervals([0.01], 0.8) == [fit.isf_interval(0.01, 0.8)]

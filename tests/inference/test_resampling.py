@@ -9,9 +9,9 @@ from evtport.inference.model import evaluate
 from evtport.inference.resampling import resampled_exceedances, resampler
 from evtport.samples.sample import descending
 from evtport.tail.threshold import ThresholdModel
-from tests.reference import censored_pareto, close, greenwood, ignore_doubts
+from tests.reference import censored_pareto, close, greenwood, ignore_warnings
 
-pytestmark = ignore_doubts
+pytestmark = ignore_warnings
 
 
 @pytest.mark.parametrize("censoring", [None, 1.5, 0.3])
@@ -35,7 +35,7 @@ def test_a_level_below_the_threshold_moves_the_anchor_and_one_in_the_body_needs_
     sample = censored_pareto(20_000)
     fit, rng = evt.fit_tail(sample, k=50), np.random.default_rng(0)
     part = resampler(sample, evt.kaplan_meier(sample), 51, 0.1)(rng)
-    assert (part.n, 0.15 < part.mass < 0.3) == (20_000, True)
+    assert (part.n, 0.15 < part.probability < 0.3) == (20_000, True)
     assert resampler(sample, evt.kaplan_meier(sample), 51, 0.5)(rng).values.size == 20_000
     ours = risk.interval(risk.value_at_risk, fit, level=0.9, n_resamples=400)
     theirs = evt.kaplan_meier(sample).isf_interval(0.1)
@@ -47,7 +47,7 @@ def test_the_anchors_mass_has_greenwoods_variance_and_covaries_as_much_with_the_
     sample, rng = censored_pareto(4000, censoring=censoring), np.random.default_rng(0)
     draw = resampler(sample, evt.kaplan_meier(sample), 400, 0)
     parts = [draw(rng) for _ in range(3000)]
-    logs = np.log([(part.mass, part.values.size) for part in parts])
+    logs = np.log([(part.probability, part.values.size) for part in parts])
     mass, error = greenwood(sample, np.sort(sample.values)[-1001])
     assert np.exp(logs.mean(axis=0)) == close([mass, 1000], 0.003)
     assert np.cov(logs.T)[0] == close([error**2] * 2, 0.1)

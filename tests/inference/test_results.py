@@ -10,9 +10,9 @@ from scipy import stats
 import evtport as evt
 from evtport._text import number
 from evtport.inference.laws import ExtendedPareto
-from tests.reference import close, ideal_sample, ignore_doubts
+from tests.reference import close, ideal_sample, ignore_warnings
 
-pytestmark = ignore_doubts
+pytestmark = ignore_warnings
 VALUES = evt.studies.burr(0.4, -1).rvs(300, 5)
 FITS = {
     "hill": lambda: evt.fit_tail(VALUES),
@@ -74,7 +74,7 @@ def test_the_normal_intervals_of_a_summary_use_each_parameters_own_error():
         assert half_width == close(1.959964 * np.sqrt(fit.covariance[0, 0]), 1e-6)
 
 
-def test_a_fit_prints_rounded_with_its_doubts():
+def test_a_fit_prints_rounded_with_its_warnings():
     fit = evt.fit_tail(evt.Sample(VALUES, entry=VALUES / 2), k=5)
     low, high = fit.confidence_interval()
     for shown in (str(fit), fit._repr_html_()):

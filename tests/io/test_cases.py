@@ -9,7 +9,7 @@ import pytest
 from evtport._errors import InputError, collected_warnings
 from evtport.cli.fitting import request_from
 from evtport.cli.parser import build_parser
-from evtport.io.samples import load
+from evtport.io.roles.loading import load
 from tests.reference import DATA
 
 CASES = Path(__file__).parent / "data" / "cases"

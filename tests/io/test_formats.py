@@ -13,13 +13,13 @@ import pytest
 
 import evtport as evt
 from evtport.io import limits
-from evtport.io.request import Request
-from evtport.io.samples import load
+from evtport.io.roles.loading import load
+from evtport.io.roles.request import Request
 from evtport.io.writing import whole_file
 from tests import reference
-from tests.reference import close, ignore_doubts
+from tests.reference import close, ignore_warnings
 
-pytestmark = ignore_doubts
+pytestmark = ignore_warnings
 DATA = Path(__file__).parent / "data"  # written by make_fixtures.R
 TIME, EVENT = [1.5, 1e5, 0.1 + 0.2, 1234.5, 7], [True, False, True, True, False]
 
@@ -234,7 +234,7 @@ def test_dates(tmp_path, dates, expected):
     assert str(load(tmp_path / "a.csv", Request(date="day")).dates[0].date()) == expected
 
 
-def test_dates_whose_order_is_in_doubt(tmp_path):
+def test_dates_whose_order_is_in_warning(tmp_path):
     (tmp_path / "a.csv").write_text("day,x\n02/01/2024,5.5\n03/01/2024,6.5\n")
     with pytest.raises(evt.InputError, match="day or the month"):
         load(tmp_path / "a.csv", Request(date="day"))

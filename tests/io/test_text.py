@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 import evtport as evt
 from evtport._errors import collected_warnings
-from evtport.io import bulk, limits
+from evtport.io import limits
+from evtport.io.formats import bulk
 
 VALUES, EVENT = [1234.5, 87.25, 100000, 3.5], [True, False, True, True]
 CLEAN = "time,event\n1234.5,1\n87.25,0\n100000,1\n3.5,1\n"

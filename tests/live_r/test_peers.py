@@ -6,9 +6,9 @@ from numpy.testing import assert_array_equal
 
 import evtport as evt
 from evtport.inference.replicates import summarise
-from tests.reference import censored_pareto, close, columns, ignore_doubts
+from tests.reference import censored_pareto, close, columns, ignore_warnings
 
-pytestmark = ignore_doubts
+pytestmark = ignore_warnings
 
 
 def test_r_reads_a_written_path_unchanged(r, tmp_path):

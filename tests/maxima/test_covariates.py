@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 import evtport as evt
-from tests.reference import close, hessian, ignore_doubts, saved_by_r
+from tests.reference import close, hessian, ignore_warnings, saved_by_r
 
 VENICE = evt.datasets.table("venice")
 COVARIATES = pd.DataFrame(
@@ -61,7 +61,7 @@ def test_return_levels_at_given_values_are_evds():
     assert np.ptp(later.return_level_interval(2)) > 2 * 1.9 * 100 * THEIRS["error"][1]
 
 
-@ignore_doubts
+@ignore_warnings
 def test_the_bootstrap_keeps_each_row_with_its_covariates():
     law = evt.fit_gev(VENICE.level, covariates=VENICE[["year"]]).at(year=1990)
     result = evt.bootstrap(law, 100, rng=0, statistic=lambda fit: fit.loc)

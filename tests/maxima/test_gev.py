@@ -4,9 +4,9 @@ from scipy import optimize, special, stats
 
 import evtport as evt
 from evtport.maxima.gev import extreme_value_law
-from tests.reference import close, columns, hessian, ideal_sample, ignore_doubts
+from tests.reference import close, columns, hessian, ideal_sample, ignore_warnings
 
-pytestmark = ignore_doubts
+pytestmark = ignore_warnings
 
 
 @pytest.mark.parametrize("n", [30, 400])

@@ -5,9 +5,9 @@ from scipy import stats
 
 import evtport as evt
 from evtport.maxima import stable
-from tests.reference import close, columns, ignore_doubts, notices
+from tests.reference import close, columns, ignore_warnings, notices
 
-pytestmark = ignore_doubts
+pytestmark = ignore_warnings
 
 
 @pytest.mark.parametrize(("alpha", "gamma"), [(0, 0), (0.01, 0), (0.8, 0), (0.5, 0.3), (0.5, -0.3)])
@@ -89,7 +89,7 @@ def test_the_simulated_covariance_agrees_with_the_formula_when_one_value_is_miss
     assert np.diag(simulated) == close(np.diag(evt.fit_gumbel_ar(series).covariance), 0.2)
 
 
-@ignore_doubts
+@ignore_warnings
 def test_a_backtest_forecasts_from_a_fit_that_has_not_seen_the_end():
     series = evt.simulate_gumbel_ar(4000, 0.6, loc=5, scale=2, rng=1)
     series[2001] = np.nan

@@ -5,7 +5,7 @@ from scipy import special, stats
 import evtport as evt
 from evtport import risk
 from evtport.inference.fit import model_of
-from tests.reference import close, ignore_doubts
+from tests.reference import close, ignore_warnings
 
 VENICE = evt.datasets.table("venice")
 
@@ -72,7 +72,7 @@ def test_the_lower_tail_decides_which_moments_exist(gamma):
     assert law.support()[1] == close(-negated.support()[0])
 
 
-@ignore_doubts
+@ignore_warnings
 def test_the_end_point_is_the_lowest_value():
     strengths = 10 + stats.weibull_min(3).rvs(200, 0)
     fit = evt.fit_gev(strengths, minima=True)

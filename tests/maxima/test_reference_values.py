@@ -1,9 +1,9 @@
 import numpy as np
 
 import evtport as evt
-from tests.reference import close, columns, ignore_doubts, values_of
+from tests.reference import close, columns, ignore_warnings, values_of
 
-pytestmark = ignore_doubts
+pytestmark = ignore_warnings
 THESES = values_of("toulemonde_djouhri")
 EVD = values_of("evd")
 

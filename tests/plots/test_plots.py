@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 import evtport as evt
 from evtport import plots
-from tests.reference import censored_pareto, close, columns, ignore_doubts
+from tests.reference import censored_pareto, close, columns, ignore_warnings
 
 
 @pytest.fixture(scope="module")
@@ -74,7 +74,7 @@ def test_the_generalised_quantile_plot_has_the_thesiss_points():
     assert np.c_[x, y] == pytest.approx(np.log(np.c_[6 / np.arange(1, 5), uh]))
 
 
-@ignore_doubts
+@ignore_warnings
 @pytest.mark.parametrize(
     "draw", [plots.path, plots.fitted_tail, plots.pareto_quantiles, plots.quantiles]
 )
@@ -90,7 +90,7 @@ def test_two_fits_on_one_axes_differ_in_colour_and_label(draw, fit):
         }
 
 
-@ignore_doubts
+@ignore_warnings
 @pytest.mark.parametrize("span", [1.5, 4, 12, 40, 300, 1e6])
 def test_the_fitted_tail_has_a_band_a_mark_and_labels_that_do_not_touch(span):
     values = 1e5 * span ** (np.random.default_rng(0).exponential(size=300) / 7)

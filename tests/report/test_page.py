@@ -10,9 +10,9 @@ import pytest
 
 import evtport as evt
 from evtport._text import number
-from tests.reference import censored_pareto, ignore_doubts
+from tests.reference import censored_pareto, ignore_warnings
 
-pytestmark = ignore_doubts
+pytestmark = ignore_warnings
 SCRIPT = "<script>document.title = 'run'</script> $x^$ & co"
 
 
@@ -48,7 +48,7 @@ def test_the_page_gives_the_adaptive_fits_numbers_in_order(tmp_path):
     assert not re.search(r"(src|href)=\"(?!data:|#)|url\(|<script|<link", page)
 
 
-def test_each_doubt_has_its_next_step(tmp_path):
+def test_each_warning_has_its_next_step(tmp_path):
     with pytest.warns(evt.EvtportWarning, match="stop short"):
         text = words(page_of(tmp_path, evt.datasets.load("aids_survival"), exceedance=0.001))
     assert re.search(r"Kaplan-Meier ends at 0.054.*Next step\.\s+Report that bound", text)

@@ -4,9 +4,9 @@ from scipy import integrate, stats
 
 import evtport as evt
 from evtport import risk
-from tests.reference import censored_pareto, close, ignore_doubts
+from tests.reference import censored_pareto, close, ignore_warnings
 
-pytestmark = ignore_doubts
+pytestmark = ignore_warnings
 LOSSES = evt.datasets.load("liability_losses")
 
 

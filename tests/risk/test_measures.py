@@ -5,9 +5,9 @@ from scipy import integrate, special
 import evtport as evt
 from evtport import risk, studies
 from evtport.inference.fit import sample_of
-from tests.reference import censored_pareto, close, columns, ignore_doubts, values_of
+from tests.reference import censored_pareto, close, columns, ignore_warnings, values_of
 
-pytestmark = ignore_doubts
+pytestmark = ignore_warnings
 N = 200_000
 
 

@@ -4,7 +4,7 @@ import pytest
 
 import evtport as evt
 from evtport.samples.at_risk import risk_table
-from tests.reference import DATA, close, ignore_doubts, notices, saved_by_r
+from tests.reference import DATA, close, ignore_warnings, notices, saved_by_r
 
 HOME = pd.read_csv(DATA / "channing.csv")
 
@@ -13,7 +13,7 @@ def residents(rows=HOME):
     return evt.Sample(rows.exit, event=rows.cens, entry=rows.entry)
 
 
-@ignore_doubts
+@ignore_warnings
 def test_kaplan_meier_is_survfits():
     curve, theirs = evt.kaplan_meier(residents()), saved_by_r("curve")
     assert (curve.values, curve.survival) == (close(theirs["time"]), close(theirs["survival"]))
@@ -52,7 +52,7 @@ def test_counts_stand_for_equal_rows():
             evt.Sample([5, 3, 4], counts=counts)
 
 
-@ignore_doubts
+@ignore_warnings
 def test_late_rows_reach_further_than_their_number():
     sample = evt.Sample(np.arange(1.0, 101), entry=np.repeat([0, 40], 50))
     fit = evt.fit_tail(sample, k=30)

@@ -5,10 +5,10 @@ import evtport as evt
 from evtport.samples.flags import decode_events
 from evtport.samples.limits import flagged_pile, unflagged_pile
 from evtport.samples.top import Top
-from tests.reference import ignore_doubts, notices
+from tests.reference import ignore_warnings, notices
 
 
-@ignore_doubts
+@ignore_warnings
 @pytest.mark.parametrize(
     ("cells", "role", "event_value", "events"),
     [

@@ -8,21 +8,21 @@ from evtport._errors import collected_warnings
 from evtport.samples.sample import descending
 from evtport.tail import diagnostics
 from evtport.tail.diagnostics import departure, heaviness_score
-from evtport.tail.trend import Trend
+from evtport.tail.index.drift import DriftScan
 from tests.reference import DATA, censored_pareto, close, hessian
 
 
-def doubts(*arguments, **options):
+def warnings(*arguments, **options):
     with collected_warnings() as raised:
         fit = evt.fit_tail(*arguments, **options)
     assert fit.warnings == tuple(raised)
-    assert all("; " in doubt for doubt in raised), "each doubt ends with a next step"
+    assert all("; " in warning for warning in raised), "each doubt ends with a next step"
     return " ".join(raised)
 
 
 def rate(words, draw, count=100, **options):
     return np.mean(
-        [words in doubts(draw(np.random.default_rng(s)), **options) for s in range(count)]
+        [words in warnings(draw(np.random.default_rng(s)), **options) for s in range(count)]
     )
 
 
@@ -37,8 +37,8 @@ def test_a_warning_points_at_the_callers_line():
 
 
 def test_none_for_a_clean_heavy_tail():
-    assert doubts(censored_pareto(1000)) == ""
-    assert doubts(evt.datasets.load("liability_losses")) == ""
+    assert warnings(censored_pareto(1000)) == ""
+    assert warnings(evt.datasets.load("liability_losses")) == ""
 
 
 @pytest.mark.parametrize(
@@ -65,7 +65,7 @@ def test_heaviness_tells_heavy_tails_from_light_ones(draw, low, high):
 def test_the_cutoff_for_heaviness_is_the_manuals(monkeypatch, n, censoring, cutoff):
     for gap in (-0.001, 0.001):
         monkeypatch.setattr(diagnostics, "heaviness_score", lambda *_, gap=gap: cutoff + gap)
-        assert ("look heavy" in doubts(censored_pareto(n, censoring=censoring))) == (gap < 0)
+        assert ("look heavy" in warnings(censored_pareto(n, censoring=censoring))) == (gap < 0)
 
 
 def test_the_heaviness_score_is_the_likelihoods():
@@ -105,30 +105,30 @@ def test_the_departure_test_is_the_ratio_of_two_mean_exposures():
     ratios = {m: exposure[:m].mean() / exposure[m:].mean() for m in (5, 10, 20, 40)}
     pvalues = {m: 8 * stats.f.sf(ratio, 2 * m, 2 * (100 - m)) for m, ratio in ratios.items()}
     worst = min(pvalues, key=pvalues.get)
-    found = departure(Trend(descending(evt.Sample(x))), 100)
+    found = departure(DriftScan(descending(evt.Sample(x))), 100)
     assert list(found) == close([pvalues[worst], worst, ratios[worst]], 1e-6)
-    assert "probably too low" in doubts(x, k=100)
+    assert "probably too low" in warnings(x, k=100)
 
 
 @pytest.mark.parametrize("method", ["km", "leurgans", "epd", "zipf", "moment", "pickands"])
 def test_a_method_whose_theory_fails_under_a_limit_says_so(method):
     values = studies.pareto(0.5).rvs(3000, random_state=0)
-    assert "censored at a limit (7)" in doubts(capped(values, 7), method, k=300)
-    assert "at a limit" not in doubts(censored_pareto(3000), method, k=300)
+    assert "censored at a limit (7)" in warnings(capped(values, 7), method, k=300)
+    assert "at a limit" not in warnings(censored_pareto(3000), method, k=300)
 
 
 def test_a_limit_is_named_when_it_leaves_no_estimate_and_spared_where_the_theory_holds():
     sample = capped(studies.pareto(0.5).rvs(3000, random_state=0), 7)
     with pytest.raises(evt.FitError, match="censored at a limit"):
         evt.fit_tail(sample, "uh")
-    assert doubts(sample) == doubts(sample, "gpd") == doubts(sample, "adaptive") == ""
+    assert warnings(sample) == warnings(sample, "gpd") == warnings(sample, "adaptive") == ""
 
 
 @pytest.mark.parametrize("method", ["hill", "gpd", "adaptive"])
 def test_a_pile_at_the_maximum_without_a_flag(method):
     values = evt.read_sample(DATA / "fits" / "one_limit_no_flag.csv").values
-    assert "29 values equal the maximum, 900000" in doubts(values, method)
-    assert "maximum" not in doubts(evt.Sample(values, censored=values == 900_000), method)
+    assert "29 values equal the maximum, 900000" in warnings(values, method)
+    assert "maximum" not in warnings(evt.Sample(values, censored=values == 900_000), method)
 
 
 @pytest.mark.parametrize(
@@ -145,8 +145,8 @@ def test_rounding_is_not_taken_for_a_pile(draw):
 
 def test_an_automatic_gpd_fit_that_fails_its_own_test():
     rain = evt.datasets.load("rain")
-    assert "fail the test of the generalised Pareto law (p-value 0.00029)" in doubts(rain, "gpd")
-    assert "fail the test" not in doubts(rain, "gpd", threshold=13)
+    assert "fail the test of the generalised Pareto law (p-value 0.00029)" in warnings(rain, "gpd")
+    assert "fail the test" not in warnings(rain, "gpd", threshold=13)
     assert 0.005 < rate("fail the test", lambda rng: rng.pareto(3, 400), method="gpd") < 0.1
 
 
@@ -169,8 +169,8 @@ def test_the_aids_data_say_where_they_stop(method):
         (capped(studies.pareto(1).rvs(300, random_state=0) - 1, 1), {}, "says next to nothing"),
     ],
 )
-def test_other_doubts(sample, options, words):
-    assert words in doubts(sample, **options)
+def test_other_warnings(sample, options, words):
+    assert words in warnings(sample, **options)
 
 
 def test_far_extrapolation():
@@ -191,12 +191,12 @@ def test_an_infinite_bound():
 def test_a_departure_says_which_way_the_quantiles_err(factor, side):
     ranks = np.arange(4000, 0, -1)
     values = np.exp(np.cumsum(np.where(ranks <= 160, factor, 1) * 0.5 / ranks))
-    said = doubts(np.r_[1, values], k=4000)
+    said = warnings(np.r_[1, values], k=4000)
     assert f"the 160 largest events have {factor} times the gamma of the rest" in said
     assert f"probably too {side}" in said
 
 
 def test_a_trend_is_clear_from_a_score_of_three():
-    trend = Trend(descending(evt.Sample(studies.burr(0.5, -1).rvs(1000, random_state=0))))
+    trend = DriftScan(descending(evt.Sample(studies.burr(0.5, -1).rvs(1000, random_state=0))))
     for k in range(100, 900, 20):
-        assert any(diagnostics._trend_doubts(trend, k)) == (abs(trend.at(k).score) > 3)
+        assert any(diagnostics._drift_warnings(trend, k)) == (abs(trend.at(k).score) > 3)

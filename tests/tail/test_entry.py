@@ -11,11 +11,11 @@ import evtport as evt
 from evtport.inference.fit import model_of
 from evtport.samples.sample import descending
 from evtport.tail import diagnostics
+from evtport.tail.index.drift import DriftScan
 from evtport.tail.methods import METHODS
-from evtport.tail.trend import Trend
-from tests.reference import close, hessian, ignore_doubts, with_deductibles
+from tests.reference import close, hessian, ignore_warnings, with_deductibles
 
-pytestmark = ignore_doubts
+pytestmark = ignore_warnings
 LAW = stats.genpareto(0.4)
 SAMPLE = with_deductibles(600, LAW, [0.2, 1, 3, 6], limit=30)
 
@@ -68,19 +68,21 @@ def test_the_profile_deviance_is_that_of_the_truncated_likelihood():
     fit = evt.fit_tail(SAMPLE, "gpd", threshold=2)
     best = optimize.minimize_scalar(lambda scale: -log_likelihood(0.1, scale), bounds=(1, 5))
     expected = 2 * (log_likelihood(fit.gamma, fit.scale) + best.fun)
-    assert model_of(fit).bands.deviance(0.1) == close(expected, 1e-6)
+    assert model_of(fit).intervals.deviance(0.1) == close(expected, 1e-6)
 
 
-def test_the_doubt_about_heaviness_quotes_hills_estimate_and_the_score():
+def test_the_warning_about_heaviness_quotes_hills_estimate_and_the_score():
     sample = with_deductibles(600, stats.beta(1, 2), np.linspace(0, 0.99, 50))
-    doubts = " ".join(evt.fit_tail(sample).warnings)
-    k, hill, score = re.search(r"at k = (\d+) .* gives (\S+), .*score (\S+)\)", doubts).groups()
+    warnings = " ".join(evt.fit_tail(sample).warnings)
+    k, hill, score = re.search(r"at k = (\d+) .* gives (\S+), .*score (\S+)\)", warnings).groups()
     top = descending(sample)[: int(k) + 1]
     values, entry, threshold = top.values[:-1], top.entry[:-1], top.values[-1]
-    late = (entry - threshold)[entry > threshold]
-    assert late.size
+    entries = (entry - threshold)[entry > threshold]
+    assert entries.size
     assert hill == f"{np.divide(*exposure_and_events(sample, threshold)):.2f}"
-    assert score == f"{diagnostics.heaviness_score(values - threshold, np.ones(int(k)), late):.1f}"
+    assert (
+        score == f"{diagnostics.heaviness_score(values - threshold, np.ones(int(k)), entries):.1f}"
+    )
 
 
 def test_the_heaviness_score_with_entries_is_the_likelihoods():
@@ -112,12 +114,12 @@ def test_the_quantile_is_that_of_the_law_above_the_smallest_entry(method):
     law = stats.pareto(2)
     fit = evt.fit_tail(with_deductibles(20_000, law, [2, 5, 20, 50], limit=400), method)
     assert fit.isf(1e-4) == close(law.isf(1e-4 * law.sf(2)), 0.06)
-    assert not [doubt for doubt in fit.warnings if "departs" in doubt or "heavy" in doubt]
+    assert not [warning for warning in fit.warnings if "departs" in warning or "heavy" in warning]
 
 
 def test_the_diagnostics_count_exposure_from_the_entry():
     sample = with_deductibles(3000, stats.pareto(2), [1, 10, 100])
-    trend = Trend(descending(sample))
+    trend = DriftScan(descending(sample))
     drift = trend.at(2500)
     assert drift.gamma == close(np.divide(*exposure_and_events(sample, trend.values[drift.k])))
     assert diagnostics.departure(trend, 2500)[0] > 0.05

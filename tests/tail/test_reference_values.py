@@ -4,11 +4,10 @@ import pytest
 import evtport as evt
 from evtport.inference.fit import sample_of
 from evtport.samples.sample import descending
-from evtport.tail import gpd
-from evtport.tail.gpd_profiles import Excesses
-from tests.reference import censored_sample, close, columns, ignore_doubts, values_of
+from evtport.tail.excesses.gpd import Excesses
+from tests.reference import censored_sample, close, columns, ignore_warnings, values_of
 
-pytestmark = ignore_doubts
+pytestmark = ignore_warnings
 REINS = values_of("reins")
 THESES = values_of("toulemonde_djouhri")
 EVD = values_of("evd")
@@ -59,9 +58,8 @@ def test_likelihood_derivatives_match_the_thesis(k):
     expected = THESES["burr_censored"]["by_k"][str(k)]
     top = descending(censored_sample("censored_maximum"))
     gamma, scale = expected["censored_moment"], expected["censored_scale_moment"]
-    arguments = top.values[:k] - top.values[k], top.event[:k], gamma, scale
-    (l1, l2), ((l11, l12), (_, l22)) = gpd.derivatives(*arguments)
-    ours = [gpd.log_likelihood(*arguments), l1, l2 / scale, l11, l12 / scale, l22 / scale**2]
+    height, (l1, l2), ((l11, l12), (_, l22)) = Excesses.of(top, k).derivatives(gamma, scale)
+    ours = [height, l1, l2 / scale, l11, l12 / scale, l22 / scale**2]
     assert ours == close(list(expected["derivatives_at_start"].values()))
 
 
@@ -97,10 +95,8 @@ def test_peaks_over_a_threshold_match_evd():
     assert fit.standard_error == close(EVD["pot_std_err"][1], 1e-3)
     assert fit.isf(1 / 200) == close(EVD["pot_level_200"][0], 1e-3)
     excess = sample_of(fit).values[sample_of(fit).values > 1] - 1
-    depth = np.log(200 * fit.k / fit.n)
-    profile = Excesses(excess, np.ones(fit.k, dtype=bool), np.empty(0)).quantile_interval(
-        depth, 1.959964
-    )
+    cumhaz = np.log(200 * fit.k / fit.n)
+    profile = Excesses(excess, np.ones(fit.k, dtype=bool)).quantile_interval(cumhaz, 1.959964)
     assert 1 + np.array(profile) == close(EVD["pot_level_200_profile"], 1e-4)
     # evd takes the share of exceedances as known; allowing for its error widens ours a little.
     low, high = fit.isf_interval(1 / 200)

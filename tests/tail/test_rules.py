@@ -10,13 +10,15 @@ from evtport.inference.fit import model_of
 from evtport.inference.resampling import resampled_tops
 from evtport.samples.sample import descending
 from evtport.samples.top import Top
-from evtport.tail import diagnostics, gpd
+from evtport.tail import diagnostics
+from evtport.tail.excesses.estimators import newton_step
+from evtport.tail.excesses.gpd import Excesses, GpdParameters
+from evtport.tail.index.drift import Drift, DriftScan, _share_of
+from evtport.tail.index.ties import spread_ties
 from evtport.tail.methods import METHODS
-from evtport.tail.ties import spread_ties
-from evtport.tail.trend import Drift, Trend, _share_of
-from tests.reference import censored_pareto, close, ideal_sample, ignore_doubts, notices
+from tests.reference import censored_pareto, close, ideal_sample, ignore_warnings, notices
 
-pytestmark = ignore_doubts
+pytestmark = ignore_warnings
 VALUES = np.sort(censored_pareto(400, censoring=None).values)[::-1]
 
 
@@ -90,14 +92,14 @@ def test_a_tie_just_below_the_maximum_spreads_towards_the_nearer_neighbour():
 
 def test_a_departure_is_judged_down_to_the_smallest_value():
     exposure = np.arange(1, 20) * np.log(VALUES[:19] / VALUES[1:20])
-    found = diagnostics.departure(Trend(descending(evt.Sample(VALUES[:20]))), 500)
+    found = diagnostics.departure(DriftScan(descending(evt.Sample(VALUES[:20]))), 500)
     assert list(found[1:]) == close([5, exposure[:5].mean() / exposure[5:].mean()])
 
 
 @pytest.mark.parametrize("ratio", [49.5, 50.5])
 def test_an_interval_says_next_to_nothing_from_a_ratio_of_fifty(monkeypatch, ratio):
     kind = type(model_of(evt.fit_tail(VALUES)))
-    monkeypatch.setattr(kind, "index_band", lambda *_: (0.1, 0.1 * ratio))
+    monkeypatch.setattr(kind, "index_interval", lambda *_: (0.1, 0.1 * ratio))
     assert ("next to nothing" in notices(evt.fit_tail, VALUES)) == (ratio > 50)
 
 
@@ -112,7 +114,7 @@ def test_the_scoring_step_serves_a_bounded_tail():
 
 
 @pytest.mark.parametrize(("gamma", "warns"), [(0.23, False), (0.28, True)])
-def test_the_moment_start_is_doubted_from_one_quarter(gamma, warns):
+def test_the_moment_start_is_warninged_from_one_quarter(gamma, warns):
     excess = ideal_sample(stats.genpareto(gamma), 2000)
     assert bool(notices(evt.gpd_test, excess, start="moments")) == warns
 
@@ -124,7 +126,7 @@ def test_the_moment_start_is_doubted_from_one_quarter(gamma, warns):
 def test_one_step_names_why_it_cannot_be_taken(start, cause):
     excess = ideal_sample(stats.expon(), 100)
     with pytest.raises(evt.FitError, match=cause):
-        gpd.one_step(excess, np.ones(100, dtype=bool), gpd.Parameters(*start))
+        newton_step(Excesses(excess, np.ones(100, dtype=bool)), GpdParameters(*start))
 
 
 def test_a_fractional_moment_needs_a_tail_above_zero():

@@ -7,9 +7,9 @@ from scipy import stats
 import evtport as evt
 from evtport.samples.top import Top
 from evtport.tail.methods import METHODS
-from tests.reference import censored_pareto, censored_sample, close, hessian, ignore_doubts
+from tests.reference import censored_pareto, censored_sample, close, hessian, ignore_warnings
 
-pytestmark = ignore_doubts
+pytestmark = ignore_warnings
 
 
 def two_moments(g):
@@ -46,9 +46,9 @@ CASES = [
 ]
 
 
-def quantile(gamma, depth):
+def quantile(gamma, cumhaz):
     """A Pareto tail, or a short one so far from 0 that logarithms change nothing."""
-    return np.exp(gamma * depth) if gamma > 0 else 1e4 - np.exp(gamma * depth)
+    return np.exp(gamma * cumhaz) if gamma > 0 else 1e4 - np.exp(gamma * cumhaz)
 
 
 @pytest.mark.parametrize(
@@ -69,11 +69,11 @@ def test_the_standard_error_is_the_papers_with_the_delta_method_for_censoring(me
 def test_the_papers_variance_is_the_numerical_delta_methods(method, gamma):
     """The order statistics are functions of independent exponentials of variance 1 (Rényi)."""
     k, step = 1200, 1e-3
-    size = METHODS[method].depth(k)
+    size = METHODS[method].values_read(k)
 
     def estimate(spacings):
-        depths = (spacings / np.arange(1, size + 1))[::-1].cumsum()[::-1]
-        top = Top(quantile(gamma, depths), np.ones(size, dtype=bool))
+        cumhazards = (spacings / np.arange(1, size + 1))[::-1].cumsum()[::-1]
+        top = Top(quantile(gamma, cumhazards), np.ones(size, dtype=bool))
         return METHODS[method].estimate(top, np.array([k])).gamma.item()
 
     # The slopes vary slowly past the largest values, so one in twelve stands for its neighbours.

@@ -6,9 +6,9 @@ from scipy import stats
 
 import evtport as evt
 from evtport.truncation.survival import checked_pairs
-from tests.reference import close, columns, ignore_doubts, notices, values_of
+from tests.reference import close, columns, ignore_warnings, notices, values_of
 
-pytestmark = ignore_doubts
+pytestmark = ignore_warnings
 PAPERS = values_of("gardes_laidi")
 
 
@@ -108,7 +108,7 @@ def test_pairs_are_sorted_by_value_and_limit_and_remember_their_rows():
     assert np.array(pairs).tolist() == [[1, 3, 3], [2, 4, 9], [1, 2, 0]]
 
 
-def test_the_doubts_of_a_truncated_fit():
+def test_the_warnings_of_a_truncated_fit():
     values = (np.arange(1, 101) / 100) ** -0.5
     assert "at least as heavy" in notices(evt.fit_truncated, values, values**1.9, 20)
     assert not notices(evt.fit_truncated, values, values**2.1, 20)

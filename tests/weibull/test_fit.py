@@ -5,9 +5,9 @@ from scipy import stats
 import evtport as evt
 from evtport import studies
 from evtport.inference.fit import model_of
-from tests.reference import censored_pareto, close, columns, ignore_doubts, values_of
+from tests.reference import censored_pareto, close, columns, ignore_warnings, values_of
 
-pytestmark = ignore_doubts
+pytestmark = ignore_warnings
 PAPERS = values_of("gardes_laidi")
 
 
@@ -63,9 +63,9 @@ def test_an_automatic_k_takes_the_debiased_interval_at_twice_root_n():
 
 
 def test_the_weighted_error_treats_the_scaled_spacings_as_exponential():
-    depths = np.log(np.log(500 / np.arange(1, 61)))
+    cumhazards = np.log(np.log(500 / np.arange(1, 61)))
     weights = 1 - np.arange(1, 60) / 60
-    shares = [weights[: j + 1].sum() * (depths[j] - depths[j + 1]) for j in range(59)]
+    shares = [weights[: j + 1].sum() * (cumhazards[j] - cumhazards[j + 1]) for j in range(59)]
     fit = evt.fit_weibull_tail(columns("gamma"), 60, "weighted", weights=lambda u: 1 - u)
     assert fit.standard_error == close(fit.theta * np.sqrt(np.sum(np.square(shares))) / sum(shares))
 

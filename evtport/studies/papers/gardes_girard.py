@@ -29,10 +29,10 @@ def _asymptotic_mse(law: Any) -> Floats:
     k = _KS.to_numpy()
     quantile = law.isf(k / _N)
     bias = np.log(_N / k) * (k / _N) / (law.pdf(quantile) * quantile) - 1
-    depth = np.log(_N / k)
-    log_depths = np.log(np.log(_N / np.arange(1, k[-1]))).cumsum()[k - 2]
+    cumhaz = np.log(_N / k)
+    log_cumhazards = np.log(np.log(_N / np.arange(1, k[-1]))).cumsum()[k - 2]
     normalisers = np.array(
-        [log_depths - (k - 1) * np.log(depth), _N * special.exp1(depth), k / depth]
+        [log_cumhazards - (k - 1) * np.log(cumhaz), _N * special.exp1(cumhaz), k / cumhaz]
     )
     return (normalisers[1] / normalisers - 1 + bias) ** 2 + 1 / k
 

@@ -17,7 +17,7 @@ from evtport.studies.laws import burr_xii, frechet
 from evtport.studies.runner import Runner
 from evtport.studies.verdicts import Check, Figure, Report, as_summary, claim, exactly, rounding
 from evtport.tail.fitting import fit_tail
-from evtport.tail.hall import fit_hall
+from evtport.tail.index.hall import fit_hall
 
 DEFAULT_RUNS = 200
 _THEIR_RUNS = 1000

@@ -12,14 +12,14 @@ from scipy import stats
 
 from evtport._checks import Floats
 from evtport._errors import FitError
-from evtport.inference.shape import stretch
+from evtport.likelihood.variates import from_reduced
 from evtport.maxima.gumbel_ar import asymptotic_covariance, fit_gumbel_ar, simulate_gumbel_ar
 from evtport.studies.laws import burr_xii, reverse_burr
 from evtport.studies.runner import Runner
 from evtport.studies.study import Design
 from evtport.studies.verdicts import Check, Figure, Report, claim, rate_claim
+from evtport.tail.excesses.neyman import gpd_test, gpd_test_power
 from evtport.tail.fitting import tail_path
-from evtport.tail.neyman import gpd_test, gpd_test_power
 
 DEFAULT_RUNS = 300
 _GAMMA = 0.1
@@ -34,13 +34,13 @@ Results = dict[tuple[Any, ...], Floats]
 
 def _pvalue(n: int, delta: float, order: int, rng: np.random.Generator) -> float:
     """One test on a sample from the density (2.1), drawn by rejection."""
-    tilt, survival = delta / math.sqrt(n), np.empty(0)
+    shift, survival = delta / math.sqrt(n), np.empty(0)
     while survival.size < n:
         u = 1 - rng.random(4 * n)
-        exponent = tilt * (sum(u**power for power in range(1, order + 1)) - order)
+        exponent = shift * (sum(u**power for power in range(1, order + 1)) - order)
         survival = np.r_[survival, u[rng.random(u.size) < np.exp(exponent)]]
     try:
-        return gpd_test(stretch(-np.log(survival[:n]), _GAMMA), order, start="moments").pvalue
+        return gpd_test(from_reduced(-np.log(survival[:n]), _GAMMA), order, start="moments").pvalue
     except FitError:
         return math.nan
 

@@ -1,1 +1,1 @@
-"""One fit for any tail: a generalised Pareto law whose shape may change with depth."""
+"""One fit for any tail: a generalised Pareto law whose shape may change along the tail."""

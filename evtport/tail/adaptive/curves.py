@@ -8,14 +8,14 @@ from scipy import special
 
 from evtport._checks import Floats
 from evtport.inference.laws import Curve
-from evtport.inference.shape import stretch
+from evtport.likelihood.variates import from_reduced
 from evtport.tail.adaptive.likelihood import KNOT_SPACING
 
 _ENDLESS = 1e15
 
 
 class Pieces(NamedTuple):
-    """Along the last axis, each piece's γ and its length in depth. The last piece has no end."""
+    """Along the last axis, each piece's γ and cumulative hazard. The last piece has no end."""
 
     scale: Floats  # at the start of the lowest piece
     shapes: Floats
@@ -31,18 +31,18 @@ class Pieces(NamedTuple):
         shapes = np.concatenate([growth / lengths, beyond], axis=-1)
         return Pieces(heights[..., 0], shapes, np.concatenate([lengths, further], axis=-1))
 
-    def excess_at(self, depth: Floats) -> Floats:
-        """At a negative depth the lowest piece goes on as a straight line."""
-        passed = (depth[..., None] - _before(self.lengths)).clip(0, self.lengths)
-        return self._rises(passed).sum(axis=-1) + self.scale * np.minimum(depth, 0)
+    def excess_at(self, cumhaz: Floats) -> Floats:
+        """Below 0 the lowest piece goes on as a straight line."""
+        passed = (cumhaz[..., None] - _before(self.lengths)).clip(0, self.lengths)
+        return self._rises(passed).sum(axis=-1) + self.scale * np.minimum(cumhaz, 0)
 
-    def depth_of(self, excess: Floats) -> Floats:
+    def cumhaz_of(self, excess: Floats) -> Floats:
         widths, scales = self._rises(self.lengths), self._scales(self.lengths)
         with np.errstate(all="ignore"):
             inside = (excess[..., None] - _before(widths)).clip(0) / scales
-            depths = np.log1p(np.maximum(self.shapes * inside, -1)) / self.shapes
-        depths = np.where(np.abs(self.shapes) < 1e-100, inside, depths)
-        return np.minimum(np.where(inside > 0, depths, 0), self.lengths).sum(axis=-1)
+            cumhazards = np.log1p(np.maximum(self.shapes * inside, -1)) / self.shapes
+        cumhazards = np.where(np.abs(self.shapes) < 1e-100, inside, cumhazards)
+        return np.minimum(np.where(inside > 0, cumhazards, 0), self.lengths).sum(axis=-1)
 
     @property
     def largest_excess(self) -> Floats:
@@ -54,7 +54,7 @@ class Pieces(NamedTuple):
 
     def _rises(self, passed: Floats) -> Floats:
         with np.errstate(over="ignore", invalid="ignore"):
-            return np.where(passed > 0, self._scales(passed) * stretch(passed, self.shapes), 0)
+            return np.where(passed > 0, self._scales(passed) * from_reduced(passed, self.shapes), 0)
 
 
 def _before(terms: Floats) -> Floats:
@@ -68,11 +68,11 @@ def _before(terms: Floats) -> Floats:
 class BrokenPareto(Curve):
     pieces: Pieces
 
-    def value_at(self, depth: Floats) -> Floats:
-        return self.start + self.pieces.excess_at(np.asarray(depth))
+    def value_at(self, cumhaz: Floats) -> Floats:
+        return self.start + self.pieces.excess_at(np.asarray(cumhaz))
 
-    def depth_of(self, x: Floats) -> Floats:
-        return self.pieces.depth_of(np.asarray(x - self.start))
+    def cumhaz_of(self, x: Floats) -> Floats:
+        return self.pieces.cumhaz_of(np.asarray(x - self.start))
 
     @property
     def endpoint(self) -> float:

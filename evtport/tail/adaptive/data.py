@@ -18,8 +18,8 @@ _ATOM_SIZE, _ATOM_SHARE, _POINTS_ABOVE_ATOM = 8, 0.25, 7
 
 class Exceedances(NamedTuple):
     threshold: float
-    depth: float  # minus the logarithm of Kaplan-Meier at the threshold
-    depth_error: float
+    cumhaz: float  # minus the logarithm of Kaplan-Meier at the threshold
+    cumhaz_error: float
     table: RiskTable  # of the excesses
 
 
@@ -31,15 +31,15 @@ def exceedances(table: RiskTable) -> Exceedances:
             f"the adaptive fit needs events at 3 or more distinct values above its threshold, "
             f"{table.points[row]:g}, and has {distinct}"
         )
-    log_mass, variance = table.rows(slice(row + 1)).log_survival()
-    if math.isinf(log_mass):
+    log_survival, variance = table.rows(slice(row + 1)).log_survival()
+    if math.isinf(log_survival):
         raise FitError("Kaplan-Meier falls to 0 below the threshold")
     threshold = float(table.points[row])
     if table.events[row] > 1:  # a rounded value stands for its whole cell
         threshold += _cell_widths(table.points, np.array([row])).item() / 2
     above = _spread_large_ties(table.rows(slice(row, None)))
     excess = above._replace(points=above.points - threshold)
-    return Exceedances(threshold, -log_mass, math.sqrt(variance), excess)
+    return Exceedances(threshold, -log_survival, math.sqrt(variance), excess)
 
 
 def _threshold_row(table: RiskTable) -> int:

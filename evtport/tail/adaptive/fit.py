@@ -10,18 +10,18 @@ import numpy as np
 
 from evtport._checks import Floats
 from evtport._errors import FitError
-from evtport.inference.doubts import announce, cap_doubts
+from evtport.inference.diagnostics import announce, cap_warnings
 from evtport.inference.fit import Fit, model_of
 from evtport.inference.laws import Law
 from evtport.inference.model import GivenLaw, SampleModel
 from evtport.inference.resampling import resample
-from evtport.samples.at_risk import entry_doubts, risk_table
+from evtport.samples.at_risk import entry_warnings, risk_table
 from evtport.samples.interval import Interval
 from evtport.samples.sample import Sample, count_above, descending
 from evtport.samples.survival import LEVEL_SLACK, product_limit
 from evtport.tail.adaptive.curves import BrokenPareto, Pieces
 from evtport.tail.adaptive.data import Exceedances, exceedances
-from evtport.tail.adaptive.likelihood import Likelihood
+from evtport.tail.adaptive.likelihood import HazardLikelihood
 from evtport.tail.adaptive.posterior import posterior
 from evtport.tail.methods import ADAPTIVE
 from evtport.tail.result import TailFit
@@ -35,8 +35,8 @@ class AdaptiveModel(SampleModel):
     curve: BrokenPareto
     draws: Pieces  # one row for each draw of the posterior
     weights: Floats
-    start_depths: Floats  # each draw's depth at the threshold
-    border_depths: Floats  # of the pieces within the data, from the threshold
+    start_cumhazards: Floats  # each draw's, at the threshold
+    border_cumhazards: Floats  # of the pieces within the data, from the threshold
     has_quantile_formula: ClassVar[bool] = True
     allows_for_bias: ClassVar[bool] = True
 
@@ -45,15 +45,15 @@ class AdaptiveModel(SampleModel):
         return Law(lambda: self.steps, self.curve)
 
     @cached_property
-    def reach(self) -> float:
+    def smallest_p(self) -> float:
         if self.sample.entry is not None:
-            return super().reach
-        floor = self.curve.mass * math.exp(self.data.table.log_survival()[0])
+            return super().smallest_p
+        floor = self.curve.probability * math.exp(self.data.table.log_survival()[0])
         return max(1 / self.sample.n, floor)
 
     @property
     def shapes_in_data(self) -> Floats:
-        return self.draws.shapes[:, : self.border_depths.size - 1]
+        return self.draws.shapes[:, : self.border_cumhazards.size - 1]
 
     @property
     def title(self) -> str:
@@ -62,43 +62,43 @@ class AdaptiveModel(SampleModel):
     def fit_to(self, sample: Sample) -> TailFit:
         return _fit(sample)
 
-    def refitter(self, mass: float) -> Callable[[np.random.Generator], TailFit]:
+    def refitter(self, largest_p: float) -> Callable[[np.random.Generator], TailFit]:
         return self.refit
 
-    def central(self, values: Floats, confidence_level: float) -> Interval:
+    def central(self, values: Floats, confidence: float) -> Interval:
         """Of a quantity that has one value for each draw."""
-        levels = [(1 - confidence_level) / 2, (1 + confidence_level) / 2]
+        levels = [(1 - confidence) / 2, (1 + confidence) / 2]
         return Interval(*weighted_quantiles(values, self.weights, levels))
 
-    def index_band(self, confidence_level: float) -> Interval:
-        return self.central(self.shapes_in_data[:, -1], confidence_level)
+    def index_interval(self, confidence: float) -> Interval:
+        return self.central(self.shapes_in_data[:, -1], confidence)
 
-    def quantile_band(self, p: float, confidence_level: float) -> Interval:
-        if p > self.curve.mass * LEVEL_SLACK:
-            return self.steps.isf_interval(p, confidence_level)
-        excess = self.draws.excess_at(-math.log(p) - self.start_depths)
-        return self.central(self.curve.start + excess, confidence_level)
+    def quantile_interval(self, p: float, confidence: float) -> Interval:
+        if p > self.curve.probability * LEVEL_SLACK:
+            return self.steps.isf_interval(p, confidence)
+        excess = self.draws.excess_at(-math.log(p) - self.start_cumhazards)
+        return self.central(self.curve.start + excess, confidence)
 
-    def probability_band(self, x: float, confidence_level: float) -> Interval:
+    def probability_interval(self, x: float, confidence: float) -> Interval:
         if x < self.curve.start:
             if self.steps.sf(x) < 1:
-                return self.steps.sf_interval(x, confidence_level)
-            return self.inverted_quantile_band(x, confidence_level)
-        depths = self.start_depths + self.draws.depth_of(np.asarray(x - self.curve.start))
-        return self.central(np.exp(-np.maximum(depths, 0)), confidence_level)
+                return self.steps.sf_interval(x, confidence)
+            return self.inverted_quantile_interval(x, confidence)
+        cumhazards = self.start_cumhazards + self.draws.cumhaz_of(np.asarray(x - self.curve.start))
+        return self.central(np.exp(-np.maximum(cumhazards, 0)), confidence)
 
-    def endpoint_band(self, confidence_level: float) -> Interval:
-        return self.central(self.curve.start + self.draws.largest_excess, confidence_level)
+    def endpoint_interval(self, confidence: float) -> Interval:
+        return self.central(self.curve.start + self.draws.largest_excess, confidence)
 
-    def variants(self, mass: float) -> Callable[[np.random.Generator], Fit]:
+    def plausible_fits(self, largest_p: float) -> Callable[[np.random.Generator], Fit]:
         """Draws of the posterior. Where the body matters, it is resampled beside them."""
-        masses, start = np.exp(-np.maximum(self.start_depths, 0)), self.curve.start
-        needs_body, ladder = mass > masses.min(), self.weights.cumsum()
+        tail_probabilities, start = np.exp(-np.maximum(self.start_cumhazards, 0)), self.curve.start
+        needs_body, ladder = largest_p > tail_probabilities.min(), self.weights.cumsum()
 
         def draw(rng: np.random.Generator) -> Fit:
             row = ladder.searchsorted(rng.random() * ladder[-1])
             pieces = Pieces(*(np.asarray(part[row]) for part in self.draws))
-            body, share = None, float(masses[row])
+            body, share = None, float(tail_probabilities[row])
             if needs_body:
                 steps = product_limit(resample(self.sample, rng))
                 body, share = (lambda: steps), steps.sf(start)
@@ -114,8 +114,8 @@ def fit_adaptive(sample: Sample) -> TailFit:
     try:
         fit = _fit(sample)
     except FitError as error:
-        raise FitError(". ".join([str(error), *entry_doubts(sample)])) from None
-    return replace(fit, warnings=announce(_doubts(model_of(fit, AdaptiveModel), fit)))
+        raise FitError(". ".join([str(error), *entry_warnings(sample)])) from None
+    return replace(fit, warnings=announce(_warnings(model_of(fit, AdaptiveModel), fit)))
 
 
 def weighted_quantiles(values: Floats, weights: Floats, levels: list[float]) -> list[float]:
@@ -125,18 +125,20 @@ def weighted_quantiles(values: Floats, weights: Floats, levels: list[float]) -> 
 
 def _fit(sample: Sample) -> TailFit:
     data = exceedances(risk_table(sample))
-    likelihood = Likelihood(data.table)
-    weights, heights, beyond, noise = posterior(likelihood, data.depth)
+    likelihood = HazardLikelihood(data.table)
+    weights, heights, beyond, noise = posterior(likelihood, data.cumhaz)
     heights, borders = likelihood.unit * heights, likelihood.unit * likelihood.borders
     draws = Pieces.through(heights, borders, beyond)
     top_shapes = draws.shapes[:, borders.size - 2]
     (gamma,) = weighted_quantiles(top_shapes, weights, [0.5])
     centre = Pieces.through(np.exp(weights @ np.log(heights)), borders, np.array([gamma]))
-    curve = BrokenPareto(data.threshold, math.exp(-data.depth), gamma, centre)
-    start_depths = data.depth + data.depth_error * noise
+    curve = BrokenPareto(data.threshold, math.exp(-data.cumhaz), gamma, centre)
+    start_cumhazards = data.cumhaz + data.cumhaz_error * noise
     k = count_above(sample, data.threshold)
     return TailFit(
-        AdaptiveModel(sample, data, curve, draws, weights, start_depths, likelihood.border_depths),
+        AdaptiveModel(
+            sample, data, curve, draws, weights, start_cumhazards, likelihood.border_cumhazards
+        ),
         n=sample.n,
         method=ADAPTIVE,
         gamma=gamma,
@@ -149,10 +151,10 @@ def _fit(sample: Sample) -> TailFit:
     )
 
 
-def _doubts(model: AdaptiveModel, fit: TailFit) -> Iterator[str]:
+def _warnings(model: AdaptiveModel, fit: TailFit) -> Iterator[str]:
     top, events = descending(model.sample), round(fit.k * fit.event_share)
-    yield from entry_doubts(model.sample)
-    yield from cap_doubts(top)
+    yield from entry_warnings(model.sample)
+    yield from cap_warnings(top)
     if events < _FEW_EVENTS:
         yield (
             f"few events above the threshold ({events}), so the result is mostly the prior's; "

@@ -12,26 +12,26 @@ import numpy as np
 from evtport._checks import Floats, Integers
 from evtport.samples.at_risk import RiskTable
 
-KNOT_SPACING = math.log(2)  # in depth: a knot each time that the survival halves
+KNOT_SPACING = math.log(2)  # in cumulative hazard: a knot each time the survival halves
 _EVENTS_ABOVE_LAST_KNOT = 3
 _CELLS_PER_SEGMENT = 6
 _SINGLE_ROWS = 16  # the largest values are cells of their own
 _GAUSS_NODES = np.array([1 - 3**-0.5, 1 + 3**-0.5]) / 2
 
 
-class Likelihood:
+class HazardLikelihood:
     """About a hundred cells stand for the values, so that an evaluation does not depend on n."""
 
     def __init__(self, table: RiskTable) -> None:
-        depth = table.hazard.cumsum()
-        knot_rows = _knot_rows(table, depth)
-        self.unit = float(table.points[depth.searchsorted(min(KNOT_SPACING, depth[-1] / 2))])
+        cumhaz = table.hazard.cumsum()
+        knot_rows = _knot_rows(table, cumhaz)
+        self.unit = float(table.points[cumhaz.searchsorted(min(KNOT_SPACING, cumhaz[-1] / 2))])
         self.borders = np.r_[0, table.points[knot_rows], table.points[-1]] / self.unit
-        self.border_depths = np.r_[0, depth[knot_rows], depth[-1]]
-        self.rough = _rough_heights(self.borders, self.border_depths)
+        self.border_cumhazards = np.r_[0, cumhaz[knot_rows], cumhaz[-1]]
+        self.rough = _rough_heights(self.borders, self.border_cumhazards)
         self.to_shapes = np.diff(np.diag(self.rough)) / np.diff(self.borders)
         """The parameters times this matrix are the slopes."""
-        starts = _cell_starts(depth, knot_rows)
+        starts = _cell_starts(cumhaz, knot_rows)
         places, self.events = _mean_places(table.points, table.events, starts)
         self.at_events = self._design(places / self.unit)
         places, self.exposure = _exposure_nodes(table, starts, self.unit)
@@ -59,26 +59,26 @@ class Likelihood:
         return gradient, weighted @ self.at_exposure.T
 
 
-def _knot_rows(table: RiskTable, depth: Floats) -> Integers:
-    rows = np.unique(depth.searchsorted(np.arange(KNOT_SPACING, depth[-1], KNOT_SPACING)))
+def _knot_rows(table: RiskTable, cumhaz: Floats) -> Integers:
+    rows = np.unique(cumhaz.searchsorted(np.arange(KNOT_SPACING, cumhaz[-1], KNOT_SPACING)))
     events_above = np.add.reduceat(table.events, np.r_[0, rows])[:0:-1].cumsum()[::-1]
     enough = events_above - table.events[rows] > _EVENTS_ABOVE_LAST_KNOT - 0.01
-    return rows[enough & (depth[-1] - depth[rows] > KNOT_SPACING / 4)]
+    return rows[enough & (cumhaz[-1] - cumhaz[rows] > KNOT_SPACING / 4)]
 
 
-def _rough_heights(borders: Floats, depths: Floats) -> Floats:
-    """At each border, the geometric mean of length over depth in the segments that meet there."""
-    mean_heights = np.diff(borders) / np.diff(depths)
+def _rough_heights(borders: Floats, cumhazards: Floats) -> Floats:
+    """At each border, the geometric mean of the reciprocal hazards on its two sides."""
+    mean_heights = np.diff(borders) / np.diff(cumhazards)
     return np.sqrt(np.r_[mean_heights[0], mean_heights] * np.r_[mean_heights, mean_heights[-1]])
 
 
-def _cell_starts(depth: Floats, knot_rows: Integers) -> Integers:
-    """No cell is long in depth or in rank, and none straddles a knot."""
-    size = depth.size
-    step = min(KNOT_SPACING, depth[-1] / 3) / _CELLS_PER_SEGMENT
-    by_depth = depth.searchsorted(np.arange(0, depth[-1], step))
+def _cell_starts(cumhaz: Floats, knot_rows: Integers) -> Integers:
+    """No cell is long in cumulative hazard or in rank, and none straddles a knot."""
+    size = cumhaz.size
+    step = min(KNOT_SPACING, cumhaz[-1] / 3) / _CELLS_PER_SEGMENT
+    by_cumhaz = cumhaz.searchsorted(np.arange(0, cumhaz[-1], step))
     by_rank = size - np.r_[1:_SINGLE_ROWS, _SINGLE_ROWS * 2 ** np.arange(40)]
-    starts = np.unique(np.r_[by_depth, by_rank, knot_rows + 1])
+    starts = np.unique(np.r_[by_cumhaz, by_rank, knot_rows + 1])
     return starts[(starts >= 0) & (starts < size)]
 
 
@@ -97,13 +97,17 @@ def _exposure_nodes(table: RiskTable, starts: Integers, unit: float) -> tuple[Fl
     moments = np.add.reduceat(exposure * (table.points - gaps / 2), starts)
     edges = np.r_[0, table.points[starts[1:] - 1], table.points[-1]] / unit
     used = totals > 0
-    # Each cell becomes the widest uniform stretch inside it that has its exposure and its centre.
+    # Each cell becomes the widest uniform part inside it that has its exposure and its centre.
     centres = moments[used] / totals[used] / unit
-    reach = np.minimum(centres - edges[:-1][used], edges[1:][used] - centres)
-    lows, highs, density = centres - reach, centres + reach, totals[used] / unit / (2 * reach)
+    half_width = np.minimum(centres - edges[:-1][used], edges[1:][used] - centres)
+    lows, highs, density = (
+        centres - half_width,
+        centres + half_width,
+        totals[used] / unit / (2 * half_width),
+    )
     # r can grow many times within a gap of a heavy tail, and fall to nearly 0 in the last gap.
     doublings = 2.0 ** np.arange(1, math.log2(1 + edges[-1])) - 1
-    towards_end = highs[-1] - 2 * reach[-1] * 3.0 ** -np.arange(1, 7)
+    towards_end = highs[-1] - 2 * half_width[-1] * 3.0 ** -np.arange(1, 7)
     extra = np.r_[doublings, towards_end]
     extra = extra[extra < highs[np.maximum(lows.searchsorted(extra) - 1, 0)]]
     lefts = np.sort(np.r_[lows, extra[extra > lows[0]]])

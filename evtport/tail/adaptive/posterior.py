@@ -13,7 +13,7 @@ import numpy as np
 from scipy import special
 
 from evtport._checks import Floats, Integers
-from evtport.tail.adaptive.likelihood import KNOT_SPACING, Likelihood
+from evtport.tail.adaptive.likelihood import KNOT_SPACING, HazardLikelihood
 from evtport.tail.adaptive.prior import shape_prior
 
 PIECES_BEYOND = 12
@@ -28,14 +28,14 @@ class Draws(NamedTuple):
     weights: Floats
     heights: Floats  # the reciprocal hazard at the likelihood's borders, in its unit
     beyond: Floats  # the shapes beyond the data
-    noise: Floats  # standard normal, for the depth of the threshold
+    noise: Floats  # standard normal, for the cumulative hazard at the threshold
 
 
 @dataclass(frozen=True, eq=False)
 class Components:
     """The prior's components, one a row. Under each, `standardised` parameters are N(0, I)."""
 
-    likelihood: Likelihood
+    likelihood: HazardLikelihood
     log_weights: Floats
     whitening: Floats
     offsets: Floats
@@ -56,12 +56,12 @@ class Components:
         return self.likelihood.log(parameters) + ends + of_shapes + self.log_weights[:, None]
 
 
-def components(likelihood: Likelihood, threshold_depth: float) -> Components:
-    borders = likelihood.border_depths
+def components(likelihood: HazardLikelihood, threshold_cumhaz: float) -> Components:
+    borders = likelihood.border_cumhazards
     seen, end = borders.size - 1, float(borders[-1])
     further = end + KNOT_SPACING * (np.arange(PIECES_BEYOND) + 0.5)
-    depths = np.r_[(borders[1:] + borders[:-1]) / 2, further]
-    prior = shape_prior(depths, seen - 1, end, unseen=math.exp(-threshold_depth - end))
+    cumhazards = np.r_[(borders[1:] + borders[:-1]) / 2, further]
+    prior = shape_prior(cumhazards, seen - 1, end, unseen=math.exp(-threshold_cumhaz - end))
     roots = np.linalg.cholesky(prior.covariances)
     inverse = np.linalg.inv(roots[:, :seen, :seen]).mT
     return Components(
@@ -74,44 +74,70 @@ def components(likelihood: Likelihood, threshold_depth: float) -> Components:
     )
 
 
-def posterior(likelihood: Likelihood, threshold_depth: float) -> Draws:
-    every = components(likelihood, threshold_depth)
-    modes, heights, information = _modes(every)
+class Modes(NamedTuple):
+    """One row for each component."""
+
+    parameters: Floats
+    log_density: Floats
+    roots: Floats  # of the proposal's covariance
+
+
+def posterior(likelihood: HazardLikelihood, threshold_cumhaz: float) -> Draws:
+    mixture = components(likelihood, threshold_cumhaz)
+    modes = _find_modes(mixture)
+    return _importance_sample(mixture, modes, _allocate_blocks(modes))
+
+
+def _find_modes(mixture: Components) -> Modes:
+    """By Fisher scoring, until the components that could still matter have settled."""
+    parameters: Floats = np.ones(mixture.whitening.shape[:2])
+    for _ in range(_MOST_STEPS):
+        step, information = _scoring_step(mixture, parameters)
+        parameters, height, gain = _line_search(mixture, parameters, step)
+        matters = height + 20 * gain > height.max() - 30
+        if gain[matters].max() < _SETTLED:
+            break
     roots = _WIDENING * np.linalg.inv(np.linalg.cholesky(information))
-    shares = special.softmax(heights + _log_determinant(roots))
-    blocks = np.where(shares > _NEGLIGIBLE, shares**0.7, 0)
-    blocks = np.ceil(_BLOCKS * blocks / blocks.sum() - 1e-6).astype(np.intp)
+    return Modes(parameters, height - np.log(parameters[:, -1]), roots)
+
+
+def _scoring_step(mixture: Components, parameters: Floats) -> tuple[Floats, Floats]:
+    """The step and the information, from the likelihood, the shapes' prior and the two ends."""
+    gradient, information = mixture.likelihood.score(parameters)
+    gradient -= (mixture.standardised(parameters[:, None]) @ mixture.whitening.mT)[:, 0]
+    information += mixture.whitening @ mixture.whitening.mT
+    gradient[:, [0, -1]] += [-1, 1] / parameters[:, [0, -1]]
+    information[:, -1, -1] += 0.5 / parameters[:, -1] ** 2
+    return np.linalg.solve(information, gradient[..., None]).mT, information
+
+
+def _line_search(mixture: Components, start: Floats, step: Floats) -> tuple[Floats, Floats, Floats]:
+    """The best of several step sizes, its log density, and the gain in that."""
+    trials = start[:, None] + _STEP_SIZES[:, None] * step
+    heights = mixture.log_density(trials, end_power=1)
+    best = heights.max(axis=1)
+    return trials[np.arange(len(start)), heights.argmax(axis=1)], best, best - heights[:, 0]
+
+
+def _allocate_blocks(modes: Modes) -> Integers:
+    """Each component's number of blocks, by Laplace's approximation to its evidence."""
+    evidence = special.softmax(modes.log_density + _log_determinant(modes.roots))
+    shares = np.where(evidence > _NEGLIGIBLE, evidence**0.7, 0)
+    return np.ceil(_BLOCKS * shares / shares.sum() - 1e-6).astype(np.intp)
+
+
+def _importance_sample(mixture: Components, modes: Modes, blocks: Integers) -> Draws:
     owner = np.arange(blocks.size).repeat(blocks)
-    chosen, size = every.rows(owner), modes.shape[1]
-    student, log_proposal, normal = _proposal(owner.size, size)
-    parameters = modes[owner, None] + student @ roots[owner]
+    chosen, roots = mixture.rows(owner), modes.roots[owner]
+    student, log_proposal, normal = _proposal(owner.size, modes.parameters.shape[1])
+    parameters = modes.parameters[owner, None] + student @ roots
     log_weights = chosen.log_density(parameters) - log_proposal
-    log_weights += (_log_determinant(roots[owner]) - np.log(blocks[owner]))[:, None]
+    log_weights += (_log_determinant(roots) - np.log(blocks[owner]))[:, None]
     shocks = np.concatenate([chosen.standardised(parameters), normal[..., 1:]], axis=-1)
     beyond = chosen.means_beyond + shocks @ chosen.roots_beyond
     kept = np.isfinite(log_weights)
-    heights = parameters[kept] * likelihood.rough
+    heights = parameters[kept] * mixture.likelihood.rough
     return Draws(special.softmax(log_weights[kept]), heights, beyond[kept], normal[..., 0][kept])
-
-
-def _modes(model: Components) -> tuple[Floats, Floats, Floats]:
-    """Each component's mode, its log density and its information, by Fisher scoring."""
-    count, size = model.whitening.shape[:2]
-    modes, precision = np.ones((count, size)), model.whitening @ model.whitening.mT
-    for _ in range(_MOST_STEPS):
-        gradient, information = model.likelihood.score(modes)
-        gradient -= (model.standardised(modes[:, None]) @ model.whitening.mT)[:, 0]
-        gradient[:, [0, -1]] += [-1, 1] / modes[:, [0, -1]]
-        information += precision
-        information[:, -1, -1] += 0.5 / modes[:, -1] ** 2
-        step = np.linalg.solve(information, gradient[..., None]).mT
-        trials = modes[:, None] + _STEP_SIZES[:, None] * step
-        heights = model.log_density(trials, end_power=1)
-        modes, best = trials[np.arange(count), heights.argmax(axis=1)], heights.max(axis=1)
-        matters = best + 20 * (best - heights[:, 0]) > best.max() - 30
-        if (best - heights[:, 0])[matters].max() < _SETTLED:
-            break
-    return modes, best - np.log(modes[:, -1]), information
 
 
 def _proposal(blocks: int, size: int) -> tuple[Floats, Floats, Floats]:

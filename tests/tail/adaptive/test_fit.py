@@ -9,9 +9,9 @@ from scipy import integrate, stats
 import evtport as evt
 from evtport import risk
 from evtport.inference.fit import model_of
-from tests.reference import censored_pareto, close, ideal_sample, ignore_doubts
+from tests.reference import censored_pareto, close, ideal_sample, ignore_warnings
 
-pytestmark = ignore_doubts
+pytestmark = ignore_warnings
 fit_adaptive = partial(evt.fit_tail, method="adaptive")
 
 
@@ -178,7 +178,7 @@ def test_intervals_cover(law, n, limit_share):
 
 
 def test_each_draw_has_the_moments_of_its_farthest_piece():
-    draw = model_of(fit_adaptive(censored_pareto(300))).variants(0.01)
+    draw = model_of(fit_adaptive(censored_pareto(300))).plausible_fits(0.01)
     for seed in range(10):
         tail = model_of(draw(np.random.default_rng(seed))).law.tail
         low, high = np.diff(tail.value_at(np.array([30.0, 31, 32])))
@@ -188,6 +188,6 @@ def test_each_draw_has_the_moments_of_its_farthest_piece():
 def test_the_noise_of_the_threshold_is_independent_of_the_shapes():
     model = model_of(fit_adaptive(censored_pareto(300)))
     steps = np.diff(model.draws.shapes).T
-    covariance = np.cov(model.start_depths, steps, aweights=model.weights)
+    covariance = np.cov(model.start_cumhazards, steps, aweights=model.weights)
     spreads = np.sqrt(covariance.diagonal())
     assert np.abs(covariance[0, 1:] / spreads[0] / spreads[1:]).max() < 0.15

@@ -13,8 +13,8 @@ from evtport.samples.at_risk import risk_table
 from evtport.tail.adaptive import posterior, prior
 from evtport.tail.adaptive.curves import Pieces
 from evtport.tail.adaptive.data import exceedances
-from evtport.tail.adaptive.likelihood import Likelihood
-from tests.reference import close, greenwood, ignore_doubts
+from evtport.tail.adaptive.likelihood import HazardLikelihood
+from tests.reference import close, greenwood, ignore_warnings
 
 PAGE = (Path(__file__).parents[3] / "docs" / "adaptive.md").read_text(encoding="utf-8")
 ROWS = [re.findall(r"\| (-?[\d.]+)(?= \|)", line) for line in PAGE.splitlines()]
@@ -47,7 +47,7 @@ def by_cells_and_exactly(gamma, n):
     """Log likelihoods at nine points near the truth."""
     x, limit = stats.genpareto(gamma).rvs((2, n), random_state=0) * [[1], [2]]
     sample = evt.Sample(np.minimum(x, limit), event=x <= limit)
-    likelihood = Likelihood(risk_table(sample))
+    likelihood = HazardLikelihood(risk_table(sample))
     borders, excess = likelihood.borders, sample.values / likelihood.unit
     noise = np.random.default_rng(0).normal(size=(9, borders.size)) / np.sqrt(n)
     heights = (1 / likelihood.unit + gamma * borders) * np.exp(2 * noise)
@@ -66,20 +66,20 @@ def test_the_cells_stand_for_the_exact_likelihood(gamma, n):
 
 def test_a_gap_that_spans_many_doublings_keeps_its_exposure():
     values = np.r_[np.arange(1.0, 11), 1e6]
-    likelihood = Likelihood(risk_table(evt.Sample(values)))
+    likelihood = HazardLikelihood(risk_table(evt.Sample(values)))
     heights = 1 + likelihood.borders
     exposure = likelihood.exposure @ (1 / (heights / likelihood.rough @ likelihood.at_exposure))
     assert exposure == close(np.log1p(values / likelihood.unit).sum(), 1e-3)
 
 
-def draw_shapes(depths, top, end, unseen, normal):
+def draw_shapes(cumhazards, top, end, unseen, normal):
     """Yields each component's weight and γ at these depths, for rows of standard normal numbers."""
 
     z = normal.T[:5, :, None]
 
     def smooth(mean, level, fast, slow, walk):
-        path = (normal[:, 5:] * np.diff(depths, prepend=0) ** 0.5).cumsum(1)
-        approach = fast * z[1] * np.exp(-0.7 * depths) + slow * z[2] / (1 + 0.7 * depths)
+        path = (normal[:, 5:] * np.diff(cumhazards, prepend=0) ** 0.5).cumsum(1)
+        approach = fast * z[1] * np.exp(-0.7 * cumhazards) + slow * z[2] / (1 + 0.7 * cumhazards)
         return mean + level * z[0] + approach + walk * (path - path[:, [top]])
 
     for weight, *family in FAMILIES:
@@ -88,7 +88,7 @@ def draw_shapes(depths, top, end, unseen, normal):
         yield BODY[0] * (unseen - 0.1), smooth(*BODY[1:])
     for *weights, width, kept, step, step_sd, bump, bump_sd in CHANGES:
         for place in range(-int(end / 1.5), 4):
-            s = 1 / (1 + np.exp(-(depths - end - 1.5 * place) / width))
+            s = 1 / (1 + np.exp(-(cumhazards - end - 1.5 * place) / width))
             added = (step + step_sd * z[3]) * s + (bump + bump_sd * z[4]) * 4 * s * (1 - s)
             yield (
                 weights[(place > -2) + (place > 0)],
@@ -98,9 +98,9 @@ def draw_shapes(depths, top, end, unseen, normal):
 
 @pytest.mark.parametrize("unseen", [0.09, 0.3])
 def test_each_component_has_the_manuals_weight_mean_and_covariance(unseen):
-    depths = np.linspace(0.3, 12, 14)
-    ours, unit_rows = prior.shape_prior(depths, 6, 6.2, unseen), np.eye(20, 19, -1)
-    drawn = draw_shapes(depths, 6, 6.2, unseen, unit_rows)
+    cumhazards = np.linspace(0.3, 12, 14)
+    ours, unit_rows = prior.shape_prior(cumhazards, 6, 6.2, unseen), np.eye(20, 19, -1)
+    drawn = draw_shapes(cumhazards, 6, 6.2, unseen, unit_rows)
     weights, shapes = map(np.array, zip(*drawn, strict=True))
     loadings = shapes[:, 1:] - shapes[:, :1]
     assert (ours.weights, ours.means) == (close(weights), pytest.approx(shapes[:, 0]))
@@ -108,8 +108,8 @@ def test_each_component_has_the_manuals_weight_mean_and_covariance(unseen):
 
 
 def test_the_walk_starts_from_the_last_piece_of_the_data():
-    likelihood = Likelihood(risk_table(evt.Sample(np.arange(1.0, 201))))
-    edges, root = likelihood.border_depths, posterior.components(likelihood, 0).roots_beyond[10]
+    likelihood = HazardLikelihood(risk_table(evt.Sample(np.arange(1.0, 201))))
+    edges, root = likelihood.border_cumhazards, posterior.components(likelihood, 0).roots_beyond[10]
     top = (edges[-2] + edges[-1]) / 2
     beyond = edges[-1] + HALVING * (np.arange(12) + 0.5)
     _, _, level, fast, _, walk = FAMILIES[10]
@@ -118,9 +118,11 @@ def test_the_walk_starts_from_the_last_piece_of_the_data():
 
 
 def test_the_bodys_family_counts_the_probability_above_the_data():
-    likelihood = Likelihood(risk_table(evt.Sample(np.arange(1.0, 41), event=np.arange(40) < 20)))
-    depth = np.sum(1 / np.arange(21, 41))
-    near, far = (posterior.components(likelihood, -np.log(x) - depth) for x in (0.2, 0.4))
+    likelihood = HazardLikelihood(
+        risk_table(evt.Sample(np.arange(1.0, 41), event=np.arange(40) < 20))
+    )
+    cumhaz = np.sum(1 / np.arange(21, 41))
+    near, far = (posterior.components(likelihood, -np.log(x) - cumhaz) for x in (0.2, 0.4))
     assert np.exp(far.log_weights[11] - near.log_weights[11]) == close(3)
 
 
@@ -174,18 +176,18 @@ def test_a_large_tie_is_spread_over_its_cell_at_a_constant_hazard():
 
 def test_the_pieces_end_at_each_halving_that_leaves_three_events():
     for n in (22, 24, 26, 47, 200):
-        table, depth = (
+        table, cumhaz = (
             risk_table(evt.Sample(np.arange(1.0, n + 1))),
             np.cumsum(1 / np.arange(n, 0, -1)),
         )
-        rows = [np.argmax(depth >= j * HALVING) for j in range(1, int(depth[-1] / HALVING) + 1)]
-        likelihood = Likelihood(table)
+        rows = [np.argmax(cumhaz >= j * HALVING) for j in range(1, int(cumhaz[-1] / HALVING) + 1)]
+        likelihood = HazardLikelihood(table)
         assert likelihood.unit * likelihood.borders == close(
             [0, *[row + 1 for row in rows if n - row > 3], n]
         )
 
 
-@ignore_doubts
+@ignore_warnings
 @pytest.mark.parametrize(("gamma", "censoring"), [(0.5, 0.7), (-0.3, 4)])
 def test_the_posterior_is_the_prior_weighted_by_the_likelihood(gamma, censoring):
     x, limit = stats.genpareto(gamma).rvs((2, 64), random_state=3) * [[1], [censoring]]
@@ -195,14 +197,14 @@ def test_the_posterior_is_the_prior_weighted_by_the_likelihood(gamma, censoring)
     excess, event = sample.values[order] - fit.threshold, sample.event[order]
     assert event.sum() == min(30, sample.event[np.argsort(sample.values)][1:].sum())
 
-    depth = np.cumsum(event / np.arange(fit.k, 0, -1))
-    knots = [np.argmax(depth >= j * HALVING) for j in range(1, 9) if j * HALVING < depth[-1]]
-    knots = [j for j in knots if event[j + 1 :].sum() >= 3 and depth[-1] - depth[j] > HALVING / 4]
-    borders, edges = np.r_[0, excess[knots], excess[-1]], np.r_[0, depth[knots], depth[-1]]
-    depths = np.r_[(edges[1:] + edges[:-1]) / 2, depth[-1] + HALVING * (np.arange(12) + 0.5)]
-    normal = rng.normal(size=(8000, 5 + depths.size))
+    cumhaz = np.cumsum(event / np.arange(fit.k, 0, -1))
+    knots = [np.argmax(cumhaz >= j * HALVING) for j in range(1, 9) if j * HALVING < cumhaz[-1]]
+    knots = [j for j in knots if event[j + 1 :].sum() >= 3 and cumhaz[-1] - cumhaz[j] > HALVING / 4]
+    borders, edges = np.r_[0, excess[knots], excess[-1]], np.r_[0, cumhaz[knots], cumhaz[-1]]
+    cumhazards = np.r_[(edges[1:] + edges[:-1]) / 2, cumhaz[-1] + HALVING * (np.arange(12) + 0.5)]
+    normal = rng.normal(size=(8000, 5 + cumhazards.size))
     mass, error = greenwood(sample, fit.threshold)
-    drawn = draw_shapes(depths, len(knots), depth[-1], mass * np.exp(-depth[-1]), normal)
+    drawn = draw_shapes(cumhazards, len(knots), cumhaz[-1], mass * np.exp(-cumhaz[-1]), normal)
     weights, shapes = zip(*drawn, strict=True)
     shapes, seen = np.vstack(shapes), len(knots) + 1
     scale = fit.scale * np.exp(rng.uniform(-1.5, 1.5, len(shapes)))
@@ -245,10 +247,10 @@ def test_the_proposal_has_the_law_of_its_density():
 
 def test_pieces_go_on_below_their_start_as_a_line_and_their_depths_invert_them():
     pieces = Pieces(np.array(3.0), np.array([1, 0, -0.5]), np.array([HALVING, 1, 1e15]))
-    depths = np.array([-0.1, 0.2, HALVING + 0.5, HALVING + 2])
+    cumhazards = np.array([-0.1, 0.2, HALVING + 0.5, HALVING + 2])
     excess = np.array([-0.3, 3 * np.expm1(0.2), 3 + 3, 3 + 6 - 12 * np.expm1(-0.5)])
-    assert pieces.excess_at(depths) == close(excess)
-    assert pieces.depth_of(excess) == close(depths.clip(0))
+    assert pieces.excess_at(cumhazards) == close(excess)
+    assert pieces.cumhaz_of(excess) == close(cumhazards.clip(0))
 
 
 def test_the_last_piece_decides_whether_a_tail_ends():

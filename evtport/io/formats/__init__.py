@@ -1,0 +1,1 @@
+"""Bytes to cells: text, workbooks, R's files and archives."""

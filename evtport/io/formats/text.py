@@ -1,0 +1,90 @@
+"""Read delimited text."""
+
+import itertools
+import re
+from pathlib import Path
+
+from evtport._checks import one_of
+from evtport._errors import InputError, warn
+from evtport.io.formats import bulk
+from evtport.io.formats.dialect import SEPARATORS, guess_separator, split, to_utf8
+from evtport.io.tables import names
+from evtport.io.tables.layout import Layout, Row, counts_rows, locate, tabulate, typical
+from evtport.io.tables.numbers import is_text
+from evtport.io.tables.table import HEAD, Format, Table
+
+
+def read(content: bytes | bulk.Survey, form: Format) -> Table:
+    separator, decimal = form.separator, form.decimal
+    if isinstance(content, bytes):
+        content = bulk.survey(data := to_utf8(content)) or data
+    lines = _lines(content if isinstance(content, bytes) else content.head)
+    head = list(itertools.islice(filter(None, map(str.strip, lines)), HEAD))
+    if not head:
+        raise InputError("the file is empty")
+    if separator is not None:
+        separator = {"\t": "tab", " ": "space"}.get(separator, separator)
+        one_of("separator", separator, SEPARATORS)
+    mark = guess_separator(head, decimal) if separator is None else SEPARATORS[separator]
+    rows = list(itertools.islice(split(lines, mark), HEAD))
+    layout = _with_row_names(rows, locate(rows, form, "line"), lines, mark)
+    if isinstance(content, bulk.Survey):
+        if table := bulk.read(content, rows, layout, mark, decimal):
+            return table
+        origin = content.origin
+        lines = _lines(origin if isinstance(origin, bytes) else to_utf8(Path(origin).read_bytes()))
+    rows = list(split(lines, mark))
+    is_vector = layout.header is None and mark == " "  # perhaps, as R's write gives it
+    if is_vector and names.ALL in form.names:
+        return tabulate(rows, layout._replace(width=max(row.width for row in rows)), "line", mark)
+    for row in rows[layout.first :]:
+        _check_width(row, layout.width, mark, is_vector)
+    return tabulate(rows, layout, "line", mark)
+
+
+def _lines(data: bytes) -> list[str]:
+    """The lines, with comments and Excel's separator hint emptied."""
+    lines = data.decode().replace("\r\n", "\n").split("\n")
+    if lines[0].lstrip().startswith("[1] "):  # a vector as R prints it
+        return [re.sub(r"^ *\[\d+\]", "", line) for line in lines]
+    for place, line in enumerate(lines):
+        if line.startswith(("# ", "##", "sep=")) and not _is_header_with_number_sign(line):
+            lines[place] = ""
+        elif line.strip():
+            break
+    return lines
+
+
+def _is_header_with_number_sign(line: str) -> bool:
+    return bool(names.KNOWN & set(re.split(r"[,;\t]", line.lower())[1:]))
+
+
+def _with_row_names(rows: list[Row], layout: Layout, lines: list[str], mark: str) -> Layout:
+    """R's write.table gives the row names no entry in the header."""
+    if layout.header is None or len(layout.header) >= layout.width:
+        return layout
+    body = typical(rows[layout.first :])
+    labels = [row.cells[0] for row in body]
+    is_name = len(layout.header) + 1 == layout.width and len(set(labels)) == len(labels)
+    quoted = lines[body[0].line - 1].lstrip().startswith('"')
+    if is_name and (quoted or counts_rows(labels) or all(map(is_text, labels))):
+        return layout._replace(header=["", *layout.header])
+    if is_name and mark != "," and all(str(label).isdecimal() for label in labels):
+        warn("the header has one name too few, so the leading column is read as row names")
+        return layout._replace(header=["", *layout.header])
+    return layout._replace(width=len(layout.header))
+
+
+def _check_width(row: Row, width: int, mark: str, is_vector: bool) -> None:
+    count = len(row.cells)
+    too_many = count > width and row.width > width
+    if too_many or (mark == " " and count < width):  # a gap between spaces would shift the cells
+        label = names.key(row.cells[0])
+        if names.FOOTNOTE.match(label) or (not too_many and names.SUMMARY.fullmatch(label)):
+            return
+        hint = "; numbers with a comma need quotes or another separator" * (mark == ",")
+        hint += "; pass --value all if every number is a value" * is_vector
+        raise InputError(
+            f"line {row.line} has {row.width} fields where {width} are expected: "
+            f'"{row.text[:60]}"{hint}'
+        )

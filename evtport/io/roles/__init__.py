@@ -1,0 +1,1 @@
+"""Columns to a sample or a record: value, flag, entry, date and group."""

@@ -1,0 +1,111 @@
+"""What the user asks of a file, and which columns that comes to."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from evtport._checks import one_of
+from evtport._errors import InputError, warn
+from evtport.io.roles import columns, flag_columns
+from evtport.io.tables import dates, names
+from evtport.io.tables.table import Format, Table
+
+Column = str | int | None
+_ROLES = ("value", "event", "censored", "entry", "counts", "limit", "date", "by")
+
+
+@dataclass(frozen=True)
+class Request:
+    """See `read_sample`. An empty `limit` or `date` asks to find that column."""
+
+    value: Column = None
+    event: Column = None
+    censored: Column = None
+    event_value: Any = None
+    complete: bool = False
+    entry: Column = None
+    counts: Column = None
+    sheet: str | int | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    header: bool | None = None
+    keep_totals: bool = False
+    limit: Column = None
+    date: Column = None
+    by: Column = None
+    covariate: Sequence[str] = ()
+    start: float | None = None
+    surv_coding: bool = True  # whether an event column may hold 1 and 2
+    keep_gaps: bool = False  # for a series, in which an empty line is a missing value
+
+    def __post_init__(self) -> None:
+        if (self.event is not None) + (self.censored is not None) + self.complete > 1:
+            raise InputError("give just one of --event, --censored and --complete")
+        if self.event_value is not None and (self.censored is not None or self.complete):
+            raise InputError("--event-value goes with --event")
+        if self.decimal is not None:
+            one_of("decimal", self.decimal, (".", ","))
+
+    @property
+    def named(self) -> dict[str, str | int]:
+        return {role: name for role in _ROLES if (name := getattr(self, role)) not in (None, "")}
+
+    @property
+    def form(self) -> Format:
+        wanted = tuple(map(str, self.named.values()))
+        return Format(self.sheet, self.separator, self.decimal, self.header, wanted)
+
+
+def means_all(table: Table, request: Request) -> bool:
+    return request.value == names.ALL and names.ALL not in map(names.key, table.names)
+
+
+def choose_columns(table: Table, request: Request) -> dict[str, int]:
+    """All but unasked flags, which are looked for once totals are out of the way."""
+    named = request.named
+    without_entry = request.entry == names.NONE and names.NONE not in table.names
+    if without_entry:
+        del named["entry"]
+    chosen = {role: table.find(name) for role, name in named.items()}
+    chosen |= {f"covariate {place}": table.find(x) for place, x in enumerate(request.covariate, 1)}
+    if request.limit == "":
+        chosen["limit"] = columns.limit_column(table)
+    if request.date == "" and (dated := dates.date_column(table, chosen.values())) is not None:
+        chosen["date"] = dated
+    if "value" not in chosen:
+        chosen = {"value": columns.value_column(table, chosen.values())} | chosen
+    own = dict(table.survs.get(chosen["value"], {}))
+    for role, column in own.items():
+        given = chosen.get(role, chosen.get("censored") if role == "event" else None)
+        if given not in (None, column):
+            raise InputError(f"{table.label(chosen['value'])} is a Surv, and has its own {role}")
+    start = columns.start_column(table, chosen["value"])
+    if start is not None and request.entry is None and start not in chosen.values():
+        own["entry"] = start
+        warn(f"read {table.label(start)} as each row's entry; pass --entry none to ignore it")
+    chosen |= {
+        role: column
+        for role, column in own.items()
+        if not (request.complete if role == "event" else without_entry)
+    }
+    distinct = [column for role, column in chosen.items() if role != "date"]
+    if len(set(distinct)) < len(distinct) or chosen.get("date") == chosen["value"]:
+        raise InputError(f"one column cannot serve twice, among {' and '.join(chosen)}")
+    return chosen
+
+
+def unasked_flags(table: Table, chosen: dict[str, int], request: Request) -> dict[str, int]:
+    if {"event", "censored"} & chosen.keys() or request.complete:
+        return {}
+    found = flag_columns.flag_column(table, chosen["value"], chosen.values())
+    if request.event_value is not None and (found is None or found[0] != "event"):
+        raise InputError(f"--event-value needs --event, with one of {table.listing()}")
+    if found is None:
+        return {}
+    role, column = found
+    if table.key(column) in names.STATUS and request.event_value is None:
+        warn(
+            f"{table.label(column)} is read as an event flag; "
+            f"pass --censored {table.spelling(column)} if it is the opposite"
+        )
+    return {role: column}

@@ -1,0 +1,1 @@
+"""Cells to columns: layout, numbers, dates and totals."""

@@ -1,0 +1,184 @@
+"""Read numbers as people write them, exactly, and refuse those that could be read two ways."""
+
+import math
+import re
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from evtport._checks import Flags, Floats
+from evtport._errors import InputError, warn
+from evtport.io.tables.table import Table
+from evtport.samples.flags import MISSING_WORDS
+
+_CURRENCY_CODES = (
+    "AED ARS AUD BDT BGN BRL CAD CDF CHF CLP CNY COP CZK DKK DZD EGP ETB EUR FRF GBP GHS GNF HKD "
+    "HUF IDR ILS INR ISK JPY KES KRW KWD LBP LKR LYD MAD MGA MRU MUR MXN MYR NGN NOK NZD PEN PHP "
+    "PKR PLN QAR RMB RON RSD RUB RWF SAR SEK SGD THB TND TRY TWD TZS UAH UGX USD VND XAF XOF XPF "
+    "ZAR FCFA CFA"
+)
+_CURRENCY = (
+    rf"(?:US|CA|AU?|NZ|HK|[CRS])?\$|[£¥\u20a0-\u20c0]|{_CURRENCY_CODES.replace(' ', '|')}"
+    r"|DA|F CFA|kr\.?|zł|Kč|Fr\.|Rs\.?|euros?"
+)
+_UNIT = rf"{_CURRENCY}|F|DHs?|Dhs?|DT|Ft|lei|dinars?|dirhams?|dollars?|francs?"  # after a number
+_ACCOUNTING_ZERO = re.compile(rf"({_CURRENCY}) *[-–]|[-–] *({_UNIT})")
+_FRAME = re.compile(
+    rf"(?P<above>>=?|≥)? *(?P<open>\()?(?P<sign>[-+−])? *(?P<before>{_CURRENCY})?"
+    r" *(?P<inner_sign>[-−(])?"
+    rf"(?P<digits>[0-9.,][0-9.,' ]*?(?:[eE][-+]?[0-9]+)?) *(?P<after>{_UNIT}|(?<= )[A-Z]{{3,4}})?"
+    r"(?P<close>\))? *(?P<plus>\+)?"
+)
+_SPACES_AND_QUOTES = str.maketrans(dict.fromkeys("\xa0\u202f\u2009\u2007", " ") | {"’": "'"})
+_PLAIN = re.compile(r"-?(?:[0-9]+|0\.[0-9]+|[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,}))")
+
+
+def _digits_pattern(mark: str, group: str) -> re.Pattern[str]:
+    whole = rf"[0-9]+|[1-9][0-9]{{0,2}}([{group}' ])[0-9]{{3}}(?:\1[0-9]{{3}})*"
+    return re.compile(rf"(?:(?:{whole})(?:[{mark}][0-9]+)?|[{mark}][0-9]+)(?:[eE][-+]?[0-9]+)?")
+
+
+_READINGS = {".": _digits_pattern(".", ","), ",": _digits_pattern(",", ".")}
+
+
+class Reading(NamedTuple):
+    """A cell's value under each decimal mark; None where that mark cannot explain it."""
+
+    point: float | None
+    comma: float | None
+    censored: bool = False
+    currency: str = ""
+
+
+def is_missing(cell: Any) -> bool:
+    return cell.strip().casefold() in MISSING_WORDS if isinstance(cell, str) else pd.isna(cell)
+
+
+def is_number(cell: Any) -> bool:
+    if isinstance(cell, str):
+        return read_cell(cell) is not None
+    return isinstance(cell, Real) and not math.isnan(cell)
+
+
+def is_text(cell: Any) -> bool:
+    return not (is_missing(cell) or is_number(cell))
+
+
+def read_cell(text: str) -> Reading | None:
+    if _PLAIN.fullmatch(text):
+        return Reading(float(text), None if "." in text else float(text))
+    text = text.translate(_SPACES_AND_QUOTES).strip().removeprefix("'")
+    frame = _FRAME.fullmatch(text)
+    if frame is None:
+        zero = _ACCOUNTING_ZERO.fullmatch(text)
+        return Reading(0.0, 0.0, False, zero[1] or zero[2]) if zero else None
+    signs = "".join(frame[part] or "" for part in ("open", "sign", "inner_sign"))
+    if len(signs) > 1 or (signs == "(") != bool(frame["close"]):
+        return None
+    factor = 1 if signs in ("", "+") else -1
+    digits = frame["digits"]
+    point, comma = (
+        factor * float(re.sub(f"[^-+0-9eE{mark}]", "", digits).replace(",", "."))
+        if pattern.fullmatch(digits)
+        else None
+        for mark, pattern in _READINGS.items()
+    )
+    if point is None and comma is None:
+        return None
+    if frame["before"] in ("$", "£") and point is not None:  # a leading $ or £ goes with a point
+        comma = comma if comma == point else None
+    return Reading(
+        point, comma, bool(frame["plus"] or frame["above"]), frame["before"] or frame["after"] or ""
+    )
+
+
+def marks_shown(cells: Any) -> set[str]:
+    """The decimal marks without which some cell could not be read."""
+    readings = (read_cell(cell) for cell in cells if isinstance(cell, str))
+    return {"," if r.point is None else "." for r in readings if r and None in (r.point, r.comma)}
+
+
+def read_column(table: Table, column: int, decimal: str | None) -> tuple[Floats, Flags]:
+    """The numbers, NaN where missing, and which of them a + or > marks as censored."""
+    cells = table.use(column)
+    if cells.dtype.kind == "M":
+        raise InputError(f"{table.label(column)} holds dates, not numbers")
+    marked = np.zeros(cells.size, dtype=bool)
+    if cells.dtype.kind in "iuf":
+        values = np.asarray(cells, dtype=np.float64)
+    else:
+        written = np.array([not isinstance(cell, float) for cell in cells.tolist()], dtype=bool)
+        values = np.where(written, np.nan, cells).astype(np.float64)
+        rows = np.flatnonzero(written)
+        values[rows], marked[rows] = _read_written(table, column, rows, decimal)
+    if np.isinf(values).any():
+        row = int(np.isinf(values).argmax())
+        raise InputError(f"{table.where(row)}: {table.label(column)} holds an infinite value")
+    return values, marked
+
+
+def _read_written(
+    table: Table, column: int, rows: Any, decimal: str | None
+) -> tuple[Floats, Flags]:
+    positions, distinct = pd.factorize(table.columns[column][rows])
+
+    def cite(entry: int) -> str:
+        where = table.where(rows[(positions == entry).argmax()])
+        return f'{where}: {table.label(column)} holds "{str(distinct[entry])[:60]}"'
+
+    readings: list[Reading] = []
+    for entry, cell in enumerate(distinct.tolist()):
+        reading = read_cell(cell) if isinstance(cell, str) else None
+        if reading is None and is_text(cell):
+            raise InputError(f"{cite(entry)}, which is not a number")
+        if reading is None:
+            value = math.nan if is_missing(cell) else float(cell)
+            reading = Reading(value, value)
+        readings.append(reading)
+    currencies = {each.currency for each in readings} - {""}
+    if len(currencies) > 1:
+        raise InputError(f"{table.label(column)} mixes currencies: {', '.join(sorted(currencies))}")
+    unknown = [code for code in currencies if not re.fullmatch(_UNIT, code)]
+    bare = [
+        entry
+        for entry, each in enumerate(readings)
+        if not (each.currency or is_missing(distinct[entry]))
+    ]
+    if unknown and bare:  # it could be a multiplier, such as MIO
+        raise InputError(f"{cite(bare[0])}, while other cells end in {unknown[0]}")
+    mark = decimal or _decimal_mark(table, readings, cite)
+    values = [each.point if mark == "." else each.comma for each in readings]
+    if None in values:
+        raise InputError(
+            f'{cite(values.index(None))}, which does not fit the decimal mark "{mark}"'
+        )
+    # An empty cell has position -1, and so takes the last entry.
+    censored = np.array([*(each.censored for each in readings), False])
+    return np.array([*values, math.nan])[positions], censored[positions]
+
+
+def _decimal_mark(table: Table, readings: list[Reading], cite: Any) -> str:
+    """From the column's own cells. Another column may follow another habit, or hold months."""
+    only_point = sum(each.comma is None for each in readings)
+    only_comma = sum(each.point is None for each in readings)
+    if only_point or only_comma:
+        return "." if only_point >= only_comma else ","
+    known = [each for each in readings if not math.isnan(each.point or 0)]
+    two_ways = [each for each in known if each.point != each.comma]
+    if not two_ways:
+        return "."
+    example = two_ways[0]
+    citation = cite(readings.index(example))
+    all_like_1_point_234 = all(abs(each.point or 0) < abs(each.comma or 0) for each in two_ways)
+    is_uniform = len(two_ways) == len(known) and not any(each.currency for each in known)
+    if all_like_1_point_234 and is_uniform and table.separator != ";":
+        warn(
+            f'{citation}, read with a decimal point; if points group thousands, pass --decimal ","'
+        )
+        return "."
+    raise InputError(
+        f"{citation}, which could be {example.point:g} or {example.comma:g}; "
+        f'pass --decimal "." for {example.point:g} or --decimal "," for {example.comma:g}'
+    )

@@ -1,0 +1,1 @@
+"""Families of laws, their likelihood on any sample, one maximiser and one profile."""

@@ -1,0 +1,1 @@
+"""The peaks of a record's clusters, with levels in years."""

@@ -1,0 +1,1 @@
+"""Values in time: the calendar, years observed, blocks, clusters and yearly rates."""

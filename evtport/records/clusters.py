@@ -1,0 +1,79 @@
+"""The clusters of a record's high values."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from evtport._checks import Floats, Integers, whole_number
+from evtport._errors import InputError, collected_warnings
+from evtport.records.record import Record, as_record
+
+
+def extremal_index(places: Integers) -> float:
+    """Ferro and Segers's (2003) intervals estimator, from the places of the exceedances."""
+    waits = np.diff(places).astype(np.float64)
+    if waits.max(initial=0) <= 2:  # their formula for this case is always above 1
+        return 1.0
+    return min(2 * float((waits - 1).mean() ** 2 / np.mean((waits - 1) * (waits - 2))), 1.0)
+
+
+def implied_run(places: Integers) -> int:
+    """The run that leaves as many clusters as the extremal index implies (their section 4)."""
+    waits = np.sort(np.diff(places))[::-1]
+    breaks = int(extremal_index(places) * places.size)
+    return int(waits[breaks]) if breaks < waits.size else 0
+
+
+def cluster_starts(record: Record, places: Integers, run: Any) -> Integers:
+    """Among the exceedances. `run` is a number of values, or a time span."""
+    if isinstance(run, str | timedelta | np.timedelta64):
+        apart = np.diff(_seconds_of(record)[places]) > _span_in_seconds(run)
+    else:
+        apart = np.diff(record.steps[places]) > whole_number("run", run, 0)
+    return np.flatnonzero(np.r_[True, apart])
+
+
+def _seconds_of(record: Record) -> Floats:
+    if record.seconds is None:
+        raise InputError("a run given as a time span needs dates; give a number of values")
+    return record.seconds
+
+
+def _span_in_seconds(run: Any) -> float:
+    if isinstance(run, str):
+        found = re.fullmatch(
+            r"([\d.]+) ?(w|d|h|min|s)(?:eeks?|ays?|ours?|utes?|econds?)?", run.lower()
+        )
+        if not found:
+            raise InputError(f'run must be a whole number or a time span such as "3D", not {run!r}')
+        run = pd.Timedelta(float(found[1]), {"w": "W", "d": "D"}.get(found[2], found[2]))
+    if not (seconds := pd.Timedelta(run).total_seconds()) >= 0:
+        raise InputError(f"run must not be negative, not {run!r}")
+    return float(seconds)
+
+
+def is_clustered(record: Record, threshold: float) -> bool:
+    """Whether far more exceedances follow one another than independence would give."""
+    places = np.flatnonzero(record.values > threshold)
+    pairs, share = np.count_nonzero(np.diff(places) == 1), places.size / record.values.size
+    is_many = pairs > (share + 0.15 * (1 - share)) * places.size
+    return bool(is_many and special.bdtrc(pairs - 1, places.size, share) < 1e-3)
+
+
+def cluster_warnings(series: Any, threshold: float, remedy: str) -> Iterator[str]:
+    """Of a dated series that was fitted as if its values were independent."""
+    record = None
+    with suppress(InputError), collected_warnings():  # without a regular step there is no telling
+        record = as_record(series, None, "omit")
+    if record is not None and is_clustered(record, threshold):
+        index = extremal_index(np.flatnonzero(record.values > threshold))
+        yield (
+            f"the exceedances come in clusters (extremal index {index:.2f}), so they are dependent "
+            f"and the intervals are too narrow; {remedy}"
+        )

@@ -1,0 +1,1 @@
+"""The generalised Pareto law of the excesses, its test and its threshold."""
