@@ -11,7 +11,8 @@ from ._errors import InputError as InputError
 from .inference.bootstrap import bootstrap as bootstrap
 from .inference.fit import Fit as Fit
 from .inference.replicates import BootstrapResult as BootstrapResult
-from .io.roles.loading import read_sample as read_sample
+from .io.reading import read_sample as read_sample
+from .io.reading import read_series as read_series
 from .io.writing import write_csv as write_csv
 from .maxima.covariates import GevTrendFit as GevTrendFit
 from .maxima.fitting import fit_gev as fit_gev

@@ -14,7 +14,7 @@ from evtport._errors import collected_warnings
 
 DATA = Path(__file__).parent / "data"
 
-# For tests of numbers on data that rightly raise doubts. The doubts have tests of their own.
+# For tests of numbers on data that rightly warn. The warnings have tests of their own.
 ignore_warnings = pytest.mark.filterwarnings("ignore::evtport.EvtportWarning")
 
 

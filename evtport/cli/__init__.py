@@ -21,6 +21,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options.command_line = shlex.join(
         ["evtport", *(sys.argv[1:] if arguments is None else arguments)]
     )
+    notices: list[str] = []
     try:
         module, function = options.handler.split(":")
         handler = getattr(importlib.import_module(f"evtport.cli.{module}"), function)
@@ -28,7 +29,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             output = handler(options)
         output.show(options.json, notices)
     except (InputError, FitError) as error:
-        print(f"evtport: error: {error}", file=sys.stderr)
+        # A fit can fail because of what a notice pointed out, such as a code.
+        hints = [x for x in notices if "--" in x and isinstance(error, FitError)]
+        print(". Note too: ".join([f"evtport: error: {error}", *hints[:3]]), file=sys.stderr)
         return BAD_INPUT
     except MemoryError:
         print("evtport: error: there is not enough memory for these data", file=sys.stderr)

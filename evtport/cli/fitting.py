@@ -19,11 +19,13 @@ from evtport.inference.bootstrap import bootstrap
 from evtport.inference.fit import Fit, index_of, model_of
 from evtport.inference.replicates import BootstrapResult
 from evtport.io.formats.unpacking import Source
-from evtport.io.roles.loading import Loaded, load
+from evtport.io.roles.loading import Loaded
 from evtport.io.roles.request import Request
 from evtport.io.writing import write_csv
 from evtport.records.rates import Rate
+from evtport.records.record import Record, Timing
 from evtport.report.questions import Answer, Questions
+from evtport.report.subjects import Subject
 from evtport.samples.interval import Interval
 
 DEFAULT_RESAMPLES = 1000
@@ -37,29 +39,43 @@ def request_from(options: Namespace, **more: Any) -> Request:
     return Request(**(given | more))
 
 
-class Job:
-    """One command's data and its growing output."""
+def timing_from(options: Namespace) -> Timing:
+    return Timing(
+        options.per_year, getattr(options, "years", None), getattr(options, "months", None)
+    )
 
-    def __init__(self, options: Namespace, **reading: Any) -> None:
-        self.options = options
-        self.level = probability("--confidence", options.confidence)
-        whole_number("--seed", options.seed, 0)
-        if options.resamples:
-            whole_number("--resamples", options.resamples, 2, MAX_RESAMPLES)
-        self.questions = questions_from(options)
-        self.path_file = getattr(options, "path", None)
-        check_target(options.plot, options.file, FIGURE_FORMATS)
-        check_target(self.path_file, options.file)
-        if (
-            options.plot
-            and self.path_file
-            and os.path.realpath(options.plot) == os.path.realpath(self.path_file)
-        ):
-            raise InputError("--plot and --path name the same file")
-        with opened_input(options) as source:
-            self.data = load(source, request_from(options, **reading))
-        self.sample = self.data.sample
+
+def check_options(options: Namespace) -> None:
+    """Refuse, before any work, what cannot be honoured."""
+    probability("--confidence", options.confidence)
+    whole_number("--seed", options.seed, 0)
+    if options.resamples:
+        whole_number("--resamples", options.resamples, 2, MAX_RESAMPLES)
+    questions_from(options)
+    check_target(options.plot, options.file, FIGURE_FORMATS)
+    check_target(path := getattr(options, "path", None), options.file)
+    if options.plot and path and os.path.realpath(options.plot) == os.path.realpath(path):
+        raise InputError("--plot and --path name the same file")
+    if path and options.by:
+        raise InputError("--path takes one sample; leave it or --by out")
+
+
+class Job:
+    """One sample of a command, and its growing output."""
+
+    fit: Fit
+    answers: list[Answer]
+
+    def __init__(self, options: Namespace, subject: Subject) -> None:
+        self.options, self.subject, self.level = options, subject, options.confidence
+        self.data, self.sample = subject.data, subject.sample
+        self.questions = replace(questions_from(options), rate=subject.rate)
         self.output = output_about(self.data, options)
+
+    @property
+    def record(self) -> Record:
+        assert self.subject.record is not None
+        return self.subject.record
 
     def ask(self, **changes: Any) -> None:
         self.questions = replace(self.questions, **changes)
@@ -115,22 +131,26 @@ class Job:
     ) -> Output:
         """Add the answers and the bootstrap, and write the files that were asked for."""
         options, answers = self.options, self.questions.answers(fit)
+        self.fit, self.answers = fit, answers
+        add_time(self.output, self.subject, self.questions.rate)
         self.output.lead += [answer_row(answer, self.level) for answer in answers]
         self.output.fields |= answer_fields(answers)
-        is_shown = options.json or options.plot or options.resamples
+        is_shown = options.resamples or (not options.by and (options.json or options.plot))
         result = self._add_bootstrap(fit, self.resamples(values_each) if is_shown else 0)
-        if path is not None and self.path_file is not None:
-            write_csv(path(), self.path_file)
-        if options.plot is not None:
+        if path is not None and getattr(options, "path", None) is not None:
+            write_csv(path(), options.path)
+        if options.plot is not None and not options.by:
             from evtport.plots import sheet
 
-            marks = (
-                []
-                if getattr(options, "minima", False)
-                else [x.exceedance for x in answers if x.exceedance]
+            asked = () if getattr(options, "minima", False) else answers
+            figure = sheet(
+                drawn or fit,
+                result,
+                label=self.data.columns["value"],
+                exceedance=[x.exceedance for x in asked if x.exceedance and x.exceedance < 1],
+                level=getattr(options, "risk_level", None),
+                confidence_level=self.level,
             )
-            label, level = self.data.columns["value"], getattr(options, "risk_level", None)
-            figure = sheet(drawn or fit, result, label=label, exceedance=marks, level=level)
             save_figure(figure, options.plot)
         return self.output
 
@@ -159,10 +179,9 @@ def questions_from(options: Namespace) -> Questions:
         options.exceedance,
         getattr(options, "period", ()),
         options.above,
-        getattr(options, "retention", None),
-        getattr(options, "layer_limit", None),
-        Rate(options.per_year),
-        options.confidence,
+        getattr(options, "retention", ()),
+        getattr(options, "layer_limit", ()),
+        confidence_level=options.confidence,
         n_resamples=DEFAULT_RESAMPLES if resamples is None else resamples,
         seed=getattr(options, "seed", 0),
     )
@@ -197,7 +216,8 @@ def answer_fields(answers: Sequence[Answer]) -> dict[str, Any]:
     return {key: [answer.fields for answer in answers if answer.key == key] for key in keys}
 
 
-def output_about(data: Loaded, options: Namespace) -> Output:
+def output_about(data: Loaded, options: Namespace, is_whole: bool = False) -> Output:
+    """`is_whole` says that these are all the rows of several groups."""
     sample = data.sample
     fields = {name: getattr(sample, name) for name in ("n", "n_censored", "n_dropped")}
     fields |= {"columns": data.columns, "unused_columns": data.unused}
@@ -206,8 +226,30 @@ def output_about(data: Loaded, options: Namespace) -> Output:
     lowest = options.start if sample.entry is None else float(sample.entry.min())
     output.fields["conditional_on"] = lowest
     if lowest is not None:
-        output.add("probabilities", f"are conditional on exceeding {number(lowest, 10)}")
+        condition = (
+            "each group's own smallest entry"
+            if is_whole and sample.entry is not None
+            else number(lowest, 10)
+        )
+        output.add("probabilities", f"of one value are conditional on exceeding {condition}")
     return output
+
+
+def add_time(output: Output, subject: Subject, rate: Rate) -> None:
+    """Every yearly result says what it rests on."""
+    output.fields |= {"years": rate.years, "rate": rate.per_year}
+    if rate.years and (record := subject.record) is not None:
+        months = None if record.timing.months is None else record.timing.months.tolist()
+        text = f"{number(rate.years)} years, with {number(rate.per_year or 0)} "
+        text += f"{rate.observation}{'s' * (rate.per_year != 1)} a year"
+        if months:
+            text += f" in the months {', '.join(map(str, months))}"
+        elif record.kind == "events" and not record.timing.is_given and rate.observation != "block":
+            text += "; from the first date to the last, unless you pass --years"
+        per_year = (
+            record.timing.per_year or record.rate(record.values.size).per_year or rate.per_year
+        )
+        output.add("time observed", text, per_year=per_year, months=months)
 
 
 def describe(data: Loaded, source: str) -> list[tuple[str, str]]:

@@ -1,72 +1,117 @@
-"""`--by`: one row for each group."""
+"""Run a command on a file, or with `--by` on each of its groups."""
 
-from dataclasses import replace
-from typing import Any
+import math
+from argparse import Namespace
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
-from evtport._errors import InputError
+import pandas as pd
+
+from evtport._errors import warn
 from evtport._text import aligned, number
-from evtport.cli.fitting import Job, answer_fields, index_fields
+from evtport.cli.fitting import (
+    Job,
+    check_options,
+    opened_input,
+    output_about,
+    request_from,
+    timing_from,
+)
 from evtport.cli.output import Output, save_figure
-from evtport.inference.groups import fit_each, rows_by_group
+from evtport.inference.fit import Fit, index_of
+from evtport.inference.groups import fit_each
+from evtport.io.roles.loading import load
 from evtport.report.questions import Answer
+from evtport.report.subjects import Group, groups_of
 from evtport.samples.interval import Interval
-from evtport.samples.sample import rows_of
-from evtport.tail.comparison import compare_tails
+from evtport.tail.comparison import TailComparison, equal_shapes, needs_refit
 from evtport.tail.result import TailFit
 
+_MOST_DRAWN = 36
 
-def compare_groups(job: Job) -> Output:
-    options, output = job.options, job.output
-    for name in ("path", "threshold_by_test"):
-        if getattr(options, name, None):
-            raise InputError(f"--{name.replace('_', '-')} takes one sample; leave it or --by out")
-    if getattr(options, "order", 2) != 2:
-        raise InputError("with --by there is no goodness-of-fit test; leave --order out")
-    if options.seed and options.k == "double_bootstrap":
-        raise InputError("with --by, the double bootstrap has a fixed seed; leave --seed out")
-    if options.resamples and options.retention is None:
-        raise InputError("with --by, --resamples serves a layer's interval alone; leave it out")
-    assert job.data.groups is not None
-    samples = {x: rows_of(job.sample, rows) for x, rows in rows_by_group(job.data.groups).items()}
-    comparison = compare_tails(
-        samples,
-        options.method,
-        k=options.k,
-        threshold=options.threshold,
-        confidence_level=job.level,
-    )
 
-    def answer(fit: TailFit) -> tuple[list[Answer], dict[str, Any]]:
-        questions = replace(job.questions, rate=job.questions.rate.part(fit.n / job.sample.n))
-        answers, index = questions.answers(fit), index_fields(fit, job.level)
-        numbers = {name: getattr(fit, name) for name in ("k", "threshold", "scale")}
-        gamma = Answer("", "gamma", fit.gamma, Interval(**index["interval"]), {})
-        return [gamma, *answers], index | answer_fields(answers) | numbers
+class Fitted(NamedTuple):
+    fields: dict[str, Any]
+    fit: Fit
+    answers: list[Answer]
 
-    results, reasons = fit_each(comparison.fits, answer)
-    groups, rows = [], []
-    for name, sample in samples.items():
-        reason = reasons.get(name) or comparison.table.reason[name] or None
-        answers, fields = results.get(name, ([], {}))
-        about = {"group": name, "n": sample.n, "n_censored": sample.n_censored, "reason": reason}
-        groups.append(about | fields)
-        cells = [f"no fit: {reason}"] if reason else [f"{fields['k']:,}", *map(_cell, answers)]
-        rows.append([name, f"{sample.n:,}", *cells])
-    labels = [each.label.strip() for each in next(iter(results.values()))[0][1:]]
-    header = [job.data.columns["by"], "n", "k", f"gamma ({100 * job.level:g} % interval)", *labels]
-    output.lead = [(line,) for line in aligned([header, *rows]).split("\n")]
-    output.lead.append(("equal gamma", f"p-value {number(comparison.pvalue, 2)}"))
-    output.add("method", options.method, method=options.method, groups=groups)
-    output.fields["test"] = {"statistic": comparison.statistic, "pvalue": comparison.pvalue}
+
+def run(
+    options: Namespace, command: Callable[[Job], Output], is_series: bool = False, **reading: Any
+) -> Output:
+    check_options(options)
+    timing = timing_from(options)
+    with opened_input(options) as source:
+        data = load(source, request_from(options, **reading))
+    groups = groups_of(data, timing, is_series)
+    if not options.by:
+        return command(Job(options, groups[""].subject()))
+
+    def fit_group(group: Group) -> Fitted:
+        job = Job(options, group.subject())
+        return Fitted(command(job).fields, job.fit, job.answers)
+
+    results, reasons = fit_each(groups, fit_group)
+    output = output_about(data, options, is_whole=True)
+    output.fields["groups"] = [
+        {"group": name, "n": group.size, "n_censored": None, "reason": reasons.get(name)}
+        | (results[name].fields if name in results else {})
+        for name, group in groups.items()
+    ]
+    output.lead = _table(data.columns["by"], output.fields["groups"], results, options.confidence)
+    first, fits = next(iter(results.values())), {name: x.fit for name, x in results.items()}
+    output.add("method", first.fields["method"], method=first.fields["method"])
+    if isinstance(first.fit, TailFit):
+        refit = needs_refit(options.method, options.k, options.threshold)
+        statistic, pvalue = equal_shapes(fits, refit)
+        output.lead.append(("equal gamma", f"p-value {number(pvalue, 2)}"))
+        output.fields["test"] = {"statistic": statistic, "pvalue": pvalue}
     if options.plot is not None:
-        from evtport import plots
-        from evtport.plots.canvas import single
-
-        figure, ax = single()
-        plots.groups(comparison, ax, label=job.data.columns["value"])
-        save_figure(figure, options.plot)
+        _draw(fits, data.columns["value"], options)
     return output
 
 
+def _table(
+    column: str, groups: list[dict[str, Any]], results: dict[str, Fitted], confidence: float
+) -> list[Any]:
+    first = next(iter(results.values()))
+    keys = [x for x in ("k", "n_clusters", "n_maxima", "years") if first.fields.get(x) is not None]
+    keys += ["conditional_on"] * any(
+        x.fields["conditional_on"] is not None for x in results.values()
+    )
+    labels = [answer.label.strip() for answer in first.answers]
+    titles = [key.removeprefix("n_").replace("_", " ") for key in keys]
+    rows = [[column, "n", *titles, f"gamma ({100 * confidence:g} % interval)", *labels]]
+    for group in groups:
+        cells = [f"no fit: {group['reason']}"]
+        if result := results.get(group["group"]):
+            index = Answer("", "", index_of(result.fit), Interval(**group["interval"]), {})
+            cells = [
+                number(math.nan if group[key] is None else group[key], 4 if key == "years" else 10)
+                for key in keys
+            ]
+            cells += map(_cell, [index, *result.answers])
+        rows.append([group["group"], f"{group['n']:,}", *cells])
+    return [(line,) for line in aligned(rows).split("\n")]
+
+
 def _cell(answer: Answer) -> str:
-    return f"{answer.estimate} ({number(answer.interval.low)} to {number(answer.interval.high)})"
+    low, high = answer.interval
+    return answer.estimate + ("" if math.isnan(low) else f" ({number(low)} to {number(high)})")
+
+
+def _draw(fits: dict[Any, Any], label: str, options: Namespace) -> None:
+    from evtport import plots
+    from evtport.plots.canvas import single
+    from evtport.plots.tails import group_levels
+
+    if len(fits) > _MOST_DRAWN:
+        warn(f"the figure shows the first {_MOST_DRAWN} of the {len(fits):,} groups")
+    figure, ax = single()
+    shown = dict(list(fits.items())[:_MOST_DRAWN])
+    if isinstance(next(iter(shown.values())), TailFit):
+        comparison = TailComparison(pd.DataFrame(), math.nan, math.nan, shown)
+        plots.groups(comparison, ax, label=label, confidence_level=options.confidence)
+    else:
+        group_levels(shown, ax, label, options.confidence)
+    save_figure(figure, options.plot)

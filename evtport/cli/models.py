@@ -1,33 +1,40 @@
 """The commands for autoregression, light tails and truncation."""
 
 from argparse import Namespace
-from typing import Any
 
 import pandas as pd
 
 from evtport._errors import InputError
 from evtport._text import number
 from evtport.cli.fitting import Job
+from evtport.cli.groups import run
 from evtport.cli.output import Output
 from evtport.inference.fit import model_of
 from evtport.maxima.gumbel_ar import fit_gumbel_ar
+from evtport.records.rates import Rate
 from evtport.samples.sample import as_complete_sample
 from evtport.truncation.fit import fit_truncated
 from evtport.weibull.fit import WeibullModel, fit_weibull_tail
 
 
-def series_of(job: Job, purpose: str) -> Any:
-    as_complete_sample(job.sample, purpose)
-    if job.options.counts is not None or job.options.start is not None:
+def check_is_plain_series(options: Namespace) -> None:
+    if options.counts is not None or options.start is not None:
         raise InputError("a series takes neither --start nor --counts; leave them out")
-    return pd.Series(job.data.series, index=job.data.dates)
 
 
 def ar(options: Namespace) -> Output:
-    job = Job(options, keep_gaps=True)
-    series = series_of(job, "the autoregressive model")
+    check_is_plain_series(options)
+    return run(options, _ar, keep_gaps=True)
+
+
+def _ar(job: Job) -> Output:
+    options, given = job.options, job.subject.given
+    as_complete_sample(job.sample, "the autoregressive model")
+    series = pd.Series(given.series, given.dates)
     fit = fit_gumbel_ar(series, margin=options.margin, nan_policy="omit")
-    job.ask(rate=job.questions.rate._replace(observation="step"))
+    job.ask(
+        rate=job.subject.rate._replace(observation="step") if options.per_year else Rate("step")
+    )
     about = f"AR(1) with a {fit.margin} margin, {fit.n_missing} gaps"
     job.output.add("method", about, method=fit.margin, n_missing=fit.n_missing)
     job.add_index(fit)
@@ -47,7 +54,11 @@ def _add_backtest(job: Job, table: pd.DataFrame) -> None:
 
 
 def weibull(options: Namespace) -> Output:
-    job = Job(options)
+    return run(options, _weibull)
+
+
+def _weibull(job: Job) -> Output:
+    options = job.options
     fit = fit_weibull_tail(
         job.sample, options.k, options.method, k_max=options.k_max, tau=options.tau
     )
@@ -58,11 +69,14 @@ def weibull(options: Namespace) -> Output:
 
 
 def truncated(options: Namespace) -> Output:
-    job = Job(options)
+    return run(options, _truncated)
+
+
+def _truncated(job: Job) -> Output:
+    options = job.options
     values = as_complete_sample(job.sample, "the fit under truncation").values
-    assert job.data.limits is not None
     fit = fit_truncated(
-        values, job.data.limits, options.k, k_limits=options.k_limits, alpha=options.alpha
+        values, job.data.fitted("limit"), options.k, k_limits=options.k_limits, alpha=options.alpha
     )
     job.output.add("method", "right truncation, after Gardes and Stupfler", method="truncated")
     job.output.add("k", f"{fit.k} values and {fit.k_limits} limits", k=fit.k, k_limits=fit.k_limits)

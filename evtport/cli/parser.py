@@ -9,7 +9,7 @@ from evtport import __version__
 
 Parser = argparse.ArgumentParser
 Add = Callable[..., None]
-_EXAMPLES = "liability_losses, aids_survival, port_pirie, rain, secura, venice"
+_EXAMPLES = "liability_losses, aids_survival, danish, port_pirie, rain, venice"
 _REPEATED: dict[str, Any] = {"action": "append", "default": []}
 _MANY: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
 
@@ -73,6 +73,8 @@ def _add_reading_options(command: Parser) -> Add:
     add("--decimal MARK", '"." or ","')
     add("--header", "whether the top row holds names", action=argparse.BooleanOptionalAction)
     add("--keep-totals", "keep rows that look like totals")
+    add("--missing CODE", "a number or text that means no value; may be repeated", **_REPEATED)
+    add("--zero CODE", "a text that is read as 0, such as T for a trace", **_REPEATED)
     return add
 
 
@@ -83,6 +85,12 @@ def _fraction(text: str) -> float:
     except (ValueError, ZeroDivisionError):
         message = f"{text!r} is no number or fraction such as 1/200"
         raise argparse.ArgumentTypeError(message) from None
+
+
+def _months(text: str) -> list[int]:
+    if not all(part.strip().isdecimal() for part in text.split(",")):
+        raise argparse.ArgumentTypeError(f"{text!r} is no list of months such as 12,1,2")
+    return [int(part) for part in text.split(",")]
 
 
 def _whole_or_text(text: str) -> int | str:
@@ -104,6 +112,12 @@ def _file_command(commands: Any, name: str, handler: str, purpose: str) -> tuple
     add("--entry COL", "column of deductibles or entry times; or none")
     add("--counts COL", "column that says how many values each row stands for")
     add("--start X", "keep the values above X, and condition on that", float)
+    command.set_defaults(by=None)
+    if name not in ("ar", "truncated"):
+        add = _group(command, "time")
+        add("--date COL", "column of dates, or several as in YEAR,MONTH,DAY")
+        add("--years N", "the time observed, where the dates cannot tell", float)
+        add("--months M,M", "use this season alone, such as 6,7,8", _months)
     return own, results
 
 
@@ -117,8 +131,9 @@ def _fit_command(commands: Any, name: str, handler: str, purpose: str) -> Add:
 
 
 def _add_layer_options(add: Add) -> None:
-    add("--retention R", "price the layer above R", float)
-    add("--limit L", "the layer's width (unlimited)", float, dest="layer_limit")
+    add("--retention R", "price the layer above R; may be repeated", float, **_REPEATED)
+    widths = "the width of all layers, or of each in turn (unlimited)"
+    add("--limit L", widths, float, dest="layer_limit", **_REPEATED)
 
 
 def _add_periods(add: Add, default: list[float]) -> None:
@@ -127,7 +142,7 @@ def _add_periods(add: Add, default: list[float]) -> None:
 
 
 def _add_series_options(add: Add) -> None:
-    add("--date COL", "column of dates")
+    add("--by COL", "column of groups, such as stations or seasons")
     add(
         "--run RUN", "values, or a span such as 3D, that end a cluster; 0 keeps all", _whole_or_text
     )
@@ -140,7 +155,6 @@ def _add_report_command(commands: Any) -> None:
     _add_periods(add, [])
     _add_layer_options(add)
     _add_series_options(own)
-    own("--by COL", "column of groups to compare")
 
 
 def _add_tail_options(add: Add, method: str, methods: str, path: bool = True) -> None:
@@ -173,7 +187,7 @@ def _add_tail_commands(commands: Any) -> None:
 
 def _add_model_commands(commands: Any) -> None:
     command = partial(_fit_command, commands)
-    add = command("peaks", "tails:peaks", "decluster a series, and give return levels in years")
+    add = command("peaks", "peaks:peaks", "decluster a series, and give return levels in years")
     add("--threshold U", "fit the generalised Pareto law above it (the adaptive fit)", float)
     _add_series_options(add)
     _add_periods(add, [10, 100])
@@ -186,7 +200,8 @@ def _add_model_commands(commands: Any) -> None:
         "take maxima of this many rows, or by year, 30D, Y-SEP, ...",
         _whole_or_text,
     )
-    add("--date COL", "column of dates, for calendar blocks")
+    add("--min-coverage SHARE", "leave out blocks with less of their values, such as 0.9", float)
+    add("--by COL", "column of groups, such as stations or seasons")
     add("--minima", "fit minima, and give the levels that they fall below")
     add("--covariate COL", "make loc linear in it; with --date, year needs no column", **_REPEATED)
     add("--at COL=X", "give levels at this value of a covariate (its last)", **_REPEATED)

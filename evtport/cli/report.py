@@ -4,37 +4,41 @@ import hashlib
 import io
 import os
 from argparse import Namespace
-
-import numpy as np
+from typing import Any
 
 from evtport._errors import collected_warnings
+from evtport._text import number
 from evtport.cli.fitting import (
+    add_time,
     answer_fields,
     answer_row,
     opened_input,
     output_about,
     questions_from,
     request_from,
+    timing_from,
 )
 from evtport.cli.output import Output, check_target
 from evtport.inference.diagnostics import announce
 from evtport.io.formats.unpacking import raw_bytes
 from evtport.io.roles.loading import load
-from evtport.report.analysis import subjects_of
 from evtport.report.page import Origin, write_page
+from evtport.report.subjects import groups_of
 
 
 def report(options: Namespace) -> Output:
     check_target(options.output, options.file, (".html", ".htm"))
-    questions = questions_from(options)
+    questions, timing = questions_from(options), timing_from(options)
     with opened_input(options) as source, collected_warnings() as notices:
         if not (isinstance(source, str) and os.path.isfile(source)):  # it can be read just once
             source = io.BytesIO(raw_bytes(source))
-        data = load(source, request_from(options))
+        date = options.date or ("" if options.months else None)
+        data = load(source, request_from(options, date=date))
+        groups = groups_of(data, timing, is_series=options.run is not None)
         with source if isinstance(source, io.BytesIO) else open(source, "rb") as file:
             checksum = hashlib.file_digest(file, "sha256").hexdigest()
     announce(notices)
-    output = output_about(data, options)
+    output = output_about(data, options, is_whole=bool(options.by))
     name = options.example or (
         "standard input" if options.file == "-" else os.path.basename(options.file)
     )
@@ -42,17 +46,22 @@ def report(options: Namespace) -> Output:
     origin = Origin(
         name, data.columns["value"], facts, notices, options.command_line, ("file", checksum)
     )
-    dates = None if data.dates is None else data.dates[~np.isnan(data.series)]
-    subjects = subjects_of(data.sample, dates, data.groups)
-    if dates is None and data.groups is None:
-        subjects[0] = subjects[0]._replace(unasked_series=data.dated_series())
-    analyses = write_page(options.output, subjects, questions, options.run, origin)
-    for analysis in analyses:
-        heading = [(f"{data.columns['by']} = {analysis.subject.name}",)] if options.by else []
-        output.lead += heading + [
-            answer_row(answer, options.confidence) for answer in analysis.answers
-        ]
-    results = [{"group": x.subject.name, **answer_fields(x.answers)} for x in analyses]
-    output.fields |= {"groups": results} if options.by else answer_fields(analyses[0].answers)
+    page = write_page(options.output, groups, questions, options.run, origin)
+    results = {
+        name: {"n": group.size, "reason": page.failures.get(name)} for name, group in groups.items()
+    }
+    for analysis in page.analyses:
+        own = output_about(analysis.subject.data, options) if options.by else output
+        own.fields |= answer_fields(analysis.answers)
+        add_time(own, analysis.subject, analysis.questions.rate)
+        rows: list[Any] = [answer_row(answer, options.confidence) for answer in analysis.answers]
+        if options.by:
+            results[analysis.name] |= own.fields
+            rows = [(f"{data.columns['by']} = {analysis.name}",), *rows, *own.rows[2:]]
+        output.lead += rows
+    if options.by:
+        output.add("equal gamma", f"p-value {number(page.pvalue, 2)}")
+        output.fields["groups"] = [{"group": name} | each for name, each in results.items()]
+        output.fields["test"] = {"statistic": page.statistic, "pvalue": page.pvalue}
     output.add("report", options.output, report=options.output)
     return output

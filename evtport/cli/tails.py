@@ -3,20 +3,19 @@
 import math
 from argparse import Namespace
 from dataclasses import asdict
+from functools import partial
 
 from evtport import risk as measures
 from evtport._checks import one_of, probability
 from evtport._errors import FitError, InputError, warn
 from evtport._text import number
 from evtport.cli.fitting import Job
-from evtport.cli.groups import compare_groups
-from evtport.cli.models import series_of
+from evtport.cli.groups import run
 from evtport.cli.output import Output
 from evtport.inference.diagnostics import announce
 from evtport.inference.fit import Fit
-from evtport.peaks.fit import fit_peaks
 from evtport.records.clusters import cluster_warnings
-from evtport.records.rates import Rate
+from evtport.records.trends import trend_warnings
 from evtport.risk.intervals import Measure, intervals
 from evtport.samples.interval import Interval
 from evtport.samples.sample import descending
@@ -27,17 +26,16 @@ from evtport.tail.methods import ADAPTIVE, METHODS, NAMES
 from evtport.tail.result import TailFit
 
 
-def _add_tail_fit(job: Job) -> TailFit:
+def _add_tail_fit(job: Job, given: float | None = None) -> TailFit:
     options = job.options
-    fit = fit_tail(
-        job.sample, options.method, k=options.k, threshold=options.threshold, rng=options.seed
-    )
+    given = options.threshold if given is None else given
+    fit = fit_tail(job.sample, options.method, k=options.k, threshold=given, rng=options.seed)
     threshold, events = number(fit.threshold, 10), f"{fit.event_share:.0%} events"
     if fit.method == ADAPTIVE:
         job.output.add("method", "adaptive; gamma is the shape at the top of the data")
         job.output.add("values used", f"{fit.k:,} above {threshold}, {events}")
     else:
-        is_chosen = options.threshold is None and not isinstance(options.k, int)
+        is_chosen = given is None and not isinstance(options.k, int)
         chosen = " (chosen from the data)" * is_chosen
         job.output.add("method", METHODS[fit.method].label)
         job.output.add("k", f"{fit.k:,}{chosen}, threshold {threshold}, {events}")
@@ -48,6 +46,8 @@ def _add_tail_fit(job: Job) -> TailFit:
     job.add_endpoint(fit)
     if (series := job.data.dated_series()) is not None:
         announce(cluster_warnings(series, fit.threshold, "use evtport peaks"))
+    if (record := job.subject.record) is not None:
+        announce([record.repeats] if record.repeats else trend_warnings(record, fit.threshold))
     return fit
 
 
@@ -63,20 +63,21 @@ def _finish(job: Job, fit: TailFit) -> Output:
 def estimate(options: Namespace) -> Output:
     if options.method == ADAPTIVE and options.path is not None:
         raise InputError("the adaptive fit has no k, and so no path; leave out --path")
-    job = Job(options)
-    return compare_groups(job) if options.by else _finish(job, _add_tail_fit(job))
+    one_of("method", options.method, NAMES)
+    return run(options, lambda job: _finish(job, _add_tail_fit(job)))
 
 
 def gpd(options: Namespace) -> Output:
     one_of("method", options.method, [name for name, each in METHODS.items() if each.on_excesses])
-    job = Job(options)
-    if options.by:
-        return compare_groups(job)
-    if options.threshold_by_test:
-        if options.k is not None or options.threshold is not None:
-            raise InputError("give just one of --k, --threshold and --threshold-by-test")
-        options.threshold = gpd_threshold(job.sample, options.order).threshold
-    fit = _add_tail_fit(job)
+    if options.threshold_by_test and (options.k is not None or options.threshold is not None):
+        raise InputError("give just one of --k, --threshold and --threshold-by-test")
+    return run(options, _gpd)
+
+
+def _gpd(job: Job) -> Output:
+    options = job.options
+    by_test = gpd_threshold(job.sample, options.order) if options.threshold_by_test else None
+    fit = _add_tail_fit(job, by_test.threshold if by_test else None)
     job.output.fields["test"] = None
     if (
         fit.event_share < 1
@@ -118,9 +119,13 @@ def risk(options: Namespace) -> Output:
                 f"--distortion needs a number after its name, not {constant!r}"
             ) from None
         wanted["distortion"] = (f"{name} distortion", Measure(measures.distortion, settings))
-    job = Job(options)
+    return run(options, partial(_risk, wanted))
+
+
+def _risk(wanted: dict[str, tuple[str, Measure]], job: Job) -> Output:
+    options = job.options
     fit: HallFit | TailFit = _add_hall_fit(job) if options.method == "hall" else _add_tail_fit(job)
-    job.output.add("level", f"{options.risk_level:g}, for one value", **level)
+    job.output.add("level", f"{options.risk_level:g}, for one value", level=options.risk_level)
     values = {key: request(fit) for key, (_, request) in wanted.items()}
     finite = {key: request for key, (_, request) in wanted.items() if math.isfinite(values[key])}
     found = dict.fromkeys(wanted, Interval(math.nan, math.nan))
@@ -146,31 +151,3 @@ def _add_hall_fit(job: Job) -> HallFit:
     job.add_index(fit)
     job.add_numbers(fit, "alpha", "beta")
     return fit
-
-
-def peaks(options: Namespace) -> Output:
-    job = Job(options, keep_gaps=True, date=options.date or "")
-    fit = fit_peaks(
-        series_of(job, "a fit of peaks"),
-        options.threshold,
-        options.run,
-        options.per_year,
-        nan_policy="omit",
-    )
-    job.ask(rate=Rate(fit.rate, "cluster"))
-    label = ADAPTIVE if fit.method == ADAPTIVE else METHODS[fit.method].label
-    job.output.add("method", f"{label}, on the peaks of clusters", method=fit.method)
-    about = (
-        f"{fit.n_clusters:,}, from {fit.n_exceedances:,} values above "
-        f"{number(fit.threshold, 10)}; run {fit.run}"
-    )
-    job.output.add("clusters", about)
-    job.output.add(
-        "time observed", f"{number(fit.years)} years, with {number(fit.rate)} clusters a year"
-    )
-    names = ("threshold", "run", "n_clusters", "n_exceedances", "years", "rate")
-    job.output.fields |= {name: getattr(fit, name) for name in names}
-    job.add_index(fit)
-    job.add_numbers(fit, "scale", "extremal_index")
-    job.add_endpoint(fit)
-    return job.finish(fit, _values_each(fit, fit.n))

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from evtport._errors import warn
+from evtport.samples.codes import code_warning, code_warnings, is_code_like
 from evtport.samples.interval import Interval
 from evtport.samples.limits import unflagged_pile
 from evtport.samples.top import Top
@@ -17,7 +18,7 @@ USE_ADAPTIVE = 'use the "adaptive" method'
 
 def announce(warnings: Iterable[str]) -> tuple[str, ...]:
     """Issue the warnings, and return them for the fit to keep."""
-    warnings = tuple(warnings)
+    warnings = tuple(dict.fromkeys(warnings))
     for warning in warnings:
         warn(warning)
     return warnings
@@ -33,8 +34,13 @@ def noting_open_ends(interval: Interval, quantity: str) -> Interval:
     return interval
 
 
-def cap_warnings(top: Top) -> Iterator[str]:
-    if pile := unflagged_pile(top):
+def value_warnings(top: Top) -> Iterator[str]:
+    """Of what the values and flags seem to mean, whatever the model."""
+    yield from _low_flag_warnings(top)
+    yield from code_warnings(top.values) if top.event[0] and is_code_like(top.values[0]) else ()
+    if (pile := unflagged_pile(top)) and is_code_like(pile.value) and abs(pile.value) >= 99:
+        yield code_warning(pile.value)
+    elif pile:
         yield (
             f"{pile.size} values equal the maximum, {pile.value:.10g}, so they look capped at a "
             "limit. Read as exact, they make the tail too light; if they are lower bounds, flag "
@@ -42,9 +48,23 @@ def cap_warnings(top: Top) -> Iterator[str]:
         )
 
 
+def _low_flag_warnings(top: Top) -> Iterator[str]:
+    if not top.event[: len(top) // 3].all() or top.event.all():
+        return
+    flagged = top.values[~top.event]
+    share = np.count_nonzero(top.values <= flagged[0]) / len(top)
+    is_lowest = flagged[0] <= top.values[top.event][-1]
+    if share**flagged.size < (1e-3 if is_lowest else 1e-6 * (np.unique(flagged).size <= 5)):
+        yield (
+            f"all {flagged.size} flags sit at the smallest values, up to {flagged[0]:.10g}, as at "
+            "a detection limit. That is not censoring on the right, and read as such it makes the "
+            "tail too heavy; leave the flags out with --complete, which is right above that limit"
+        )
+
+
 def data_warnings(top: Top, k: int, remedy: str = USE_ADAPTIVE) -> Iterator[str]:
     """Warnings about the k largest values, whatever the method."""
-    yield from cap_warnings(top)
+    yield from value_warnings(top)
     used = top[:k]
     observed = used.values if used.event.all() else used.values[used.event]
     events = observed.size

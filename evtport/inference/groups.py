@@ -11,17 +11,18 @@ from evtport._errors import FitError, InputError, collected_warnings, warn
 
 Part = TypeVar("Part")
 Result = TypeVar("Result")
-_MOST_GROUPS = 200
+_MOST_GROUPS = 10_000
 
 
 def rows_by_group(labels: Any) -> dict[str, Integers]:
-    """In the order of the labels, as numbers if all are."""
+    """In the order of the labels, as numbers if all are. A row without a label is in none."""
     positions, names = pd.factorize(labels, sort=True)
+    names = np.asarray(names, dtype=object)
     if names.size > _MOST_GROUPS:
         raise InputError(
             f"there are {names.size:,} groups, and at most {_MOST_GROUPS:,} can be compared"
         )
-    rows = np.split(positions.argsort(kind="stable"), np.bincount(positions).cumsum()[:-1])
+    rows = np.split(positions.argsort(kind="stable"), np.bincount(positions + 1).cumsum()[:-1])[1:]
     order = pd.to_numeric(names, errors="coerce").argsort(kind="stable")
     return {names[place]: rows[place] for place in order}
 

@@ -56,6 +56,11 @@ class Model(ABC):
     def smallest_p(self) -> float:
         """The smallest exceedance probability that the data show directly."""
 
+    @property
+    def observed(self) -> Sample:
+        """The values as they were given."""
+        raise NotImplementedError
+
     @abstractmethod
     def refit(self, rng: np.random.Generator) -> Any:
         """The same fit, with the same tuning, on one resample."""
@@ -84,6 +89,9 @@ class Model(ABC):
         if name == self.index_name:
             return self.index_interval(confidence)
         return self.percentile_interval(attrgetter(name), confidence, largest_p=0)
+
+    def check_level(self, x: float) -> None:  # noqa: B027
+        """Refuse a level for which the model has not seen all that exceeds it."""
 
     def gap_warnings(self, p: float) -> Iterator[str]:
         """Warnings about a result at this exceedance probability, for lying beyond the data."""
@@ -198,6 +206,10 @@ class SampleModel(Model):
     @abstractmethod
     def fit_to(self, sample: Sample) -> Any:
         """The same fit, with the same tuning, on other data."""
+
+    @property
+    def observed(self) -> Sample:
+        return self.sample
 
     @cached_property
     def steps(self) -> Survival:

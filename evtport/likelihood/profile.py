@@ -7,7 +7,7 @@ import numpy as np
 
 from evtport._checks import Floats, Integers
 from evtport.likelihood.families import GAMMA, LOC, LOG_SCALE
-from evtport.likelihood.quantities import Quantity
+from evtport.likelihood.quantities import Gamma, Quantity
 from evtport.likelihood.search import Maximum, Surface, hold, maximise
 from evtport.likelihood.terms import Likelihood
 
@@ -89,6 +89,15 @@ class Profile:
             )
 
         return maximise(function, starts, _TOLERANCE)
+
+
+def maximise_from_profile(likelihood: Likelihood, starts: Floats, tolerance: float) -> Maximum:
+    """Each start climbs with its γ held, and then freely. That finds peaks close to γ = -1."""
+
+    def with_gamma_held(point: Floats, rows: Integers) -> Surface:
+        return constrained(likelihood, Gamma(), point, starts[rows, GAMMA], rows)
+
+    return maximise(likelihood, maximise(with_gamma_held, starts, _TOLERANCE).point, tolerance)
 
 
 def constrained(

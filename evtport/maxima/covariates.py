@@ -41,6 +41,10 @@ class ModelAt(LikelihoodModel):
     data: TrendData
     place: Floats
 
+    @property
+    def observed(self) -> Sample:
+        return Sample(self.data.values)
+
     def refit(self, rng: np.random.Generator) -> Any:
         return self.fit_to_rows(rng.choice(self.given_rows, self.sample.n))
 

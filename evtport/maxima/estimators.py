@@ -11,7 +11,7 @@ from evtport._checks import Floats
 from evtport._errors import FitError
 from evtport.likelihood.covariates import DesignMatrix
 from evtport.likelihood.families import BOUNDARY, GAMMA, GEV, LOC, LOG_SCALE, REGULAR_ABOVE
-from evtport.likelihood.profile import Profile
+from evtport.likelihood.profile import Profile, maximise_from_profile
 from evtport.likelihood.quantities import Quantile, Variate
 from evtport.likelihood.search import Maximum, maximise
 from evtport.likelihood.terms import Likelihood
@@ -20,6 +20,7 @@ from evtport.samples.interval import Interval
 
 _SEVERAL_PEAKS_UP_TO = 30  # maxima
 _OTHER_GAMMAS = [0.0, -0.6, 0.7, 2.0]
+_NEAR_BOUNDARY = [-0.95, -0.85, -0.7, -0.4]
 _START_LEVELS = np.exp(-np.exp([1.0, -0.5, -2.0]))  # evenly spaced on the Gumbel scale
 _VARIATE_LIMITS = np.arcsinh([-math.log(-math.log(1e-9)), 60])
 
@@ -138,6 +139,9 @@ def maximum_likelihood(x: Floats) -> GevMaximum:
         found = maximise(likelihood, _starts(values, gammas), 5e-12 * x.size)
         if best := found.highest(above=on_boundary):
             return GevMaximum(values, centre, unit, best)
+    slowly = maximise_from_profile(likelihood, _starts(values, _NEAR_BOUNDARY), 5e-12 * x.size)
+    if best := slowly.highest(above=on_boundary):
+        return GevMaximum(values, centre, unit, best)
     raise FitError(
         BOUNDARY
         if found.point[found.height.argmax(), GAMMA] < 0
@@ -160,6 +164,9 @@ def maximum_with_covariates(x: Floats, design: DesignMatrix) -> GevMaximum:
     for chosen in (every[:: len(gammas)], every)[x.size <= _SEVERAL_PEAKS_UP_TO :]:
         if best := maximise(likelihood, chosen, 5e-12 * x.size).highest():
             return GevMaximum(values, centre, unit, best, design)
+    last = np.array([[*start, *slopes] for start in _starts(residuals, _NEAR_BOUNDARY)])
+    if best := maximise_from_profile(likelihood, last, 5e-12 * x.size).highest():
+        return GevMaximum(values, centre, unit, best, design)
     raise FitError(f"with these covariates, {BOUNDARY}")
 
 

@@ -157,10 +157,7 @@ class GevFit(Fit):
         -------
         float or ndarray
         """
-        periods = as_points(period, "period")
-        if not (np.isfinite(periods) & (periods > 1)).all():
-            raise InputError(f"period must be a finite number above 1, not {period!r}")
-        return self.isf(1 / periods)
+        return self.isf(1 / checked_periods(period))
 
     def return_level_interval(self, period: float, confidence_level: float = 0.95) -> Interval:
         """An interval for `return_level`: by profile likelihood for "ml", by bootstrap for "pwm".
@@ -175,6 +172,13 @@ class GevFit(Fit):
         Interval
         """
         return self.isf_interval(1 / real_number("period", period, 1), confidence_level)
+
+
+def checked_periods(period: ArrayLike) -> Floats:
+    periods = as_points(period, "period")
+    if not (np.isfinite(periods) & (periods > 1)).all():
+        raise InputError(f"period must be a finite number above 1, not {period!r}")
+    return periods
 
 
 def fit_plain(sample: Sample, method: GevMethod) -> GevFit:

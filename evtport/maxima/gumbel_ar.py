@@ -47,8 +47,12 @@ class Autoregression(Model):
         return extreme_value_law(*self.found)
 
     @property
+    def observed(self) -> Sample:
+        return Sample(self.series[~np.isnan(self.series)])
+
+    @property
     def steps(self) -> Survival:
-        return kaplan_meier(self.series[~np.isnan(self.series)])
+        return kaplan_meier(self.observed)
 
     @property
     def smallest_p(self) -> float:

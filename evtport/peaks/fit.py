@@ -9,16 +9,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evtport._checks import Floats, real_number
+from evtport._checks import Floats, probability, real_number
 from evtport._errors import FitError, InputError
 from evtport._text import number
-from evtport.inference.diagnostics import announce, cap_warnings
+from evtport.inference.diagnostics import announce, noting_open_ends, value_warnings
 from evtport.inference.fit import Fit, model_of
+from evtport.inference.intervals import log_normal_interval
 from evtport.inference.model import Model, SampleModel
 from evtport.records import clusters
 from evtport.records.rates import Rate
-from evtport.records.record import GIVE_RATE, as_record
+from evtport.records.record import Record, Timing, as_record
+from evtport.records.trends import trend_warnings
 from evtport.samples.arrays import NanPolicy
+from evtport.samples.codes import code_warnings
 from evtport.samples.interval import Interval, normal_cutoff
 from evtport.samples.sample import Sample, as_complete_sample, descending
 from evtport.samples.survival import as_points
@@ -39,6 +42,7 @@ class PeaksModel(SampleModel):
     """A model of the peaks, whose intervals have the Poisson error of their number too."""
 
     about: dict[str, Any] = field(kw_only=True)  # the numbers that resampling leaves alone
+    given_number: TailFit = field(kw_only=True)  # the same fit without that error
 
     @property
     def title(self) -> str:
@@ -52,6 +56,22 @@ class PeaksModel(SampleModel):
 
     def probability_interval(self, x: float, confidence: float) -> Interval:
         return self.inverted_quantile_interval(x, confidence)
+
+    def rate_interval(self, x: float, confidence: float) -> Interval:
+        """For the rate above x over that of all clusters. Unlike a probability it can exceed 1."""
+        self.check_level(x)
+        interval, tail = self.probability_interval(x, confidence), self.law.tail
+        if tail is not None and x >= tail.start and interval.high < 1:
+            return interval
+        p = float(self.law.sf(np.asarray(x)))  # so low, the fit is just the count
+        return log_normal_interval(p, math.sqrt(p / self.sample.n), normal_cutoff(confidence))
+
+    def check_level(self, x: float) -> None:
+        if x < self.about["threshold"]:
+            raise InputError(
+                f"the fit knows no peaks below its threshold, {self.about['threshold']:g}, so it "
+                f"cannot answer for {x:g}; fit the peaks above a lower threshold"
+            )
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,9 +170,8 @@ class PeaksFit(Fit):
         -------
         float or ndarray
         """
-        if (as_points(x) < self.threshold).any():
-            raise InputError(f"the fit knows no peaks below its threshold, {self.threshold:g}")
-        return super().return_period(x) * Rate(self.rate).period(1)
+        model_of(self).check_level(float(as_points(x).min(initial=np.inf)))
+        return super().return_period(x) * rate_of(self).period(1)
 
     def return_period_interval(self, x: float, confidence_level: float = 0.95) -> Interval:
         """An interval for `return_period`.
@@ -165,18 +184,21 @@ class PeaksFit(Fit):
         -------
         Interval
         """
-        self.return_period(x)  # for its check
-        interval = super().return_period_interval(x, confidence_level)
-        return Interval(*(end * Rate(self.rate).period(1) for end in interval))
+        self.return_period(real_number("x", x))  # for its check and its warning
+        ends = model_of(self, PeaksModel).rate_interval(
+            x, probability("confidence_level", confidence_level)
+        )
+        periods = (rate_of(self).period(end) if end else math.inf for end in reversed(ends))
+        return noting_open_ends(Interval(*periods), f"the return period of {x:g}")
 
     def _probability(self, period: ArrayLike) -> Floats:
-        periods, shortest = as_points(period, "period"), Rate(self.rate).period(1)
+        periods, shortest = as_points(period, "period"), rate_of(self).period(1)
         if not (np.isfinite(periods) & (periods > shortest)).all():
             raise InputError(
                 f"a period must be finite and above {shortest:.3g} years, the mean time "
                 f"between clusters; not {period!r}. For a shorter one, lower the threshold"
             )
-        return Rate(self.rate).probability(periods)
+        return rate_of(self).probability(periods)
 
 
 def fit_peaks(
@@ -185,6 +207,8 @@ def fit_peaks(
     run: int | str | timedelta | None = None,
     per_year: float | None = None,
     *,
+    years: float | None = None,
+    months: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
 ) -> PeaksFit:
     """Fit the peaks of the clusters in which a series exceeds a threshold.
@@ -192,7 +216,8 @@ def fit_peaks(
     Parameters
     ----------
     series : pandas.Series or array_like
-        With dates as its index, or in time order. Skipped dates are gaps, and count as no time.
+        With dates as its index, or in time order. A gap that comes back each year or week counts
+        as time, and any other as time lost.
     threshold : float, optional
         The peaks above it get a generalised Pareto law. Without one, the top tenth of the values
         are declustered, and their peaks get the adaptive fit.
@@ -201,7 +226,11 @@ def fit_peaks(
         after a span such as "3D". 0 keeps every exceedance. By default it follows from the
         extremal index.
     per_year : float, optional
-        The number of values in a year. It is needed without dates, or without a regular step.
+        The number of values in a year. It wins over the dates.
+    years : float, optional
+        The time observed, instead. One of the two is needed without dates or a regular step.
+    months : array_like of int, optional
+        Use the values of these months alone, counted from 1. Levels are still in calendar years.
     nan_policy : {"raise", "omit"}
         Under "omit" a missing value is a gap.
 
@@ -218,14 +247,29 @@ def fit_peaks(
     """
     if isinstance(series, Sample):
         series = as_complete_sample(series, "a fit of peaks").values
-    record = as_record(series, per_year, nan_policy)
-    if math.isnan(record.years):
-        raise InputError(f"the series has no dates; {GIVE_RATE}")
-    level = (
-        _low_threshold(record.values) if threshold is None else real_number("threshold", threshold)
-    )
+    record = as_record(series, Timing(per_year, years, months), nan_policy)
+    codes = announce(code_warnings(record.values))
+    fit = peaks_of(record, threshold, run)
+    return replace(fit, warnings=tuple(dict.fromkeys(codes + fit.warnings)))
+
+
+def rate_of(fit: PeaksFit) -> Rate:
+    return Rate("cluster", fit.n, fit.years)
+
+
+def peaks_of(
+    record: Record, threshold: float | None, run: Any, start: float | None = None
+) -> PeaksFit:
+    """An automatic threshold is at least `start`."""
+    record.check_is_series()
+    if threshold is None:
+        level = max(_low_threshold(record.values), -math.inf if start is None else start)
+    else:
+        level = real_number("threshold", threshold)
     places = np.flatnonzero(record.values > level)
-    run = clusters.implied_run(places) if run is None else run
+    # In a list of events, the dates in between were observed too.
+    positions = record.steps[places].astype(np.intp) if record.kind == "events" else places
+    run = clusters.implied_run(positions) if run is None else run
     starts = clusters.cluster_starts(record, places, run)[: places.size]
     if starts.size < _FEWEST_PEAKS:
         raise FitError(
@@ -239,15 +283,18 @@ def fit_peaks(
         "n_exceedances": places.size,
         "years": float(record.years),
     }
-    about["extremal_index"] = clusters.extremal_index(places)
+    about["extremal_index"] = clusters.extremal_index(positions)
+    trends = trend_warnings(
+        record, level, None if record.times is None else record.times[places[starts]]
+    )
     if threshold is None:
         tail = fit_tail(peaks, ADAPTIVE)
-        return replace(_of_peaks(tail, about), warnings=tail.warnings)
+        return replace(_of_peaks(tail, about), warnings=tail.warnings + announce(trends))
     try:
         fit = _of_peaks(fit_at(peaks, "gpd", FixedThreshold(level)), about)
     except FitError as error:
         raise FitError(f"{error}; leave out the threshold, for the adaptive fit") from None
-    return replace(fit, warnings=announce(_warnings(fit, peaks)))
+    return replace(fit, warnings=announce([*_warnings(fit, peaks), *trends]))
 
 
 def _low_threshold(values: Floats) -> float:
@@ -262,15 +309,18 @@ def _of_peaks(tail: TailFit, about: dict[str, Any]) -> PeaksFit:
         centre, error = plain.data.cumhaz, max(plain.data.cumhaz_error, 1e-9)
         widening = math.hypot(error, tail.n**-0.5) / error
         parts["start_cumhazards"] = centre + (plain.start_cumhazards - centre) * widening
-    model = (AdaptivePeaksModel if tail.method == ADAPTIVE else GpdPeaksModel)(**parts, about=about)
+    model = (AdaptivePeaksModel if tail.method == ADAPTIVE else GpdPeaksModel)(
+        **parts, about=about, given_number=tail
+    )
     numbers = {
         name: getattr(tail, name) for name in ("n", "method", "gamma", "standard_error", "scale")
     }
-    return PeaksFit(model, **numbers, **about, n_clusters=tail.n, rate=tail.n / about["years"])
+    rate = Rate("cluster", tail.n, about["years"]).per_year or 0
+    return PeaksFit(model, **numbers, **about, n_clusters=tail.n, rate=rate)
 
 
 def _warnings(fit: PeaksFit, peaks: Sample) -> Iterator[str]:
-    yield from cap_warnings(descending(peaks))
+    yield from value_warnings(descending(peaks))
     if fit.n < _FEW_PEAKS:
         yield f"few clusters ({fit.n}), so the estimates are rough; lower the threshold"
     if fit.n > 2 * fit.extremal_index * fit.n_exceedances + _FEW_PEAKS:

@@ -12,7 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-from evtport._checks import Floats, Integers
+from evtport._checks import Floats, Integers, probability
 from evtport.samples.top import geometric_grid
 
 DATA, MODEL, MARK = "#1f5f8b", "#d1495b", "#555555"
@@ -41,13 +41,17 @@ class Pen(NamedTuple):
     def line(self, ax: Axes, x: ArrayLike, y: ArrayLike) -> None:
         ax.plot(x, y, color=self.colour, linestyle=self.style, label=self.label)
 
-    def band(self, ax: Axes) -> dict[str, Any]:
+    def band(self, ax: Axes, confidence: float) -> dict[str, Any]:
         return {
             "color": self.colour,
             "alpha": 0.15,
             "linewidth": 0,
-            "label": once(ax, "95 % interval"),
+            "label": once(ax, f"{percent(confidence)} interval"),
         }
+
+
+def percent(confidence: float) -> str:
+    return f"{100 * probability('confidence_level', confidence):g} %"
 
 
 def once(ax: Axes, label: str) -> str | None:

@@ -8,8 +8,20 @@ from numpy.typing import ArrayLike
 
 from evtport.inference.fit import Fit, model_of
 from evtport.inference.replicates import BootstrapResult
-from evtport.plots.canvas import DATA, MARK, MODEL, Pen, axes, dots, legend, thinned, value_axis
+from evtport.plots.canvas import (
+    DATA,
+    MARK,
+    MODEL,
+    Pen,
+    axes,
+    dots,
+    legend,
+    percent,
+    thinned,
+    value_axis,
+)
 from evtport.plots.points import data_points, pen_for, tail_probability
+from evtport.samples.interval import normal_cutoff
 from evtport.samples.sample import Sample, as_sample
 from evtport.samples.survival import mean_excesses, product_limit
 
@@ -120,7 +132,11 @@ def quantiles(fit: Fit, ax: Axes | None = None, *, label: str = "value") -> Axes
 
 
 def mean_excess(
-    sample: Fit | Sample | ArrayLike, ax: Axes | None = None, *, label: str = "value"
+    sample: Fit | Sample | ArrayLike,
+    ax: Axes | None = None,
+    *,
+    label: str = "value",
+    confidence_level: float = 0.95,
 ) -> Axes:
     """Draw the mean excess over each threshold, which is linear where the generalised Pareto holds.
 
@@ -130,6 +146,8 @@ def mean_excess(
     ----------
     sample : Fit, Sample or array_like
         A fit adds its threshold.
+    confidence_level : float
+        Of the band.
     ax, label
         As in `pareto_quantiles`.
 
@@ -143,8 +161,9 @@ def mean_excess(
     thresholds, means, errors = columns[:, thinned(count)[min(3, count // 2) :]]  # the top is noise
     ax = axes(ax, "Mean excess", f"threshold ({label})", "mean excess")
     pen = pen_for(ax, sample) if isinstance(sample, Fit) else Pen.next_on(ax, "")
-    band: dict[str, Any] = pen.band(ax) | {"color": pen.data_colour}
-    ax.fill_between(thresholds, means - 1.96 * errors, means + 1.96 * errors, **band)
+    band: dict[str, Any] = pen.band(ax, confidence_level) | {"color": pen.data_colour}
+    errors = normal_cutoff(confidence_level) * errors
+    ax.fill_between(thresholds, means - errors, means + errors, **band)
     dots(ax, thresholds, means, colour=pen.data_colour)
     if isinstance(sample, Fit) and (threshold := getattr(sample, "threshold", None)) is not None:
         ax.axvline(threshold, color=pen.colour, label=f"threshold of the {pen.label}")
@@ -154,9 +173,13 @@ def mean_excess(
 
 
 def bootstrap_distribution(
-    result: BootstrapResult, ax: Axes | None = None, *, label: str = "estimate"
+    result: BootstrapResult,
+    ax: Axes | None = None,
+    *,
+    label: str = "estimate",
+    confidence_level: float = 0.95,
 ) -> Axes:
-    """Draw the replicates, with the estimate and the 95 % percentile interval.
+    """Draw the replicates, with the estimate and the percentile interval.
 
     Parameters
     ----------
@@ -164,6 +187,7 @@ def bootstrap_distribution(
     ax : matplotlib.axes.Axes, optional
     label : str
         The name of the statistic.
+    confidence_level : float
 
     Returns
     -------
@@ -174,7 +198,9 @@ def bootstrap_distribution(
     ax.hist(finite, bins=40, color=DATA, alpha=0.6)
     ax.axvline(result.estimate, ymax=0.82, color=MODEL, label="estimate")
     for end, name in zip(
-        result.confidence_interval(), ("95 % percentile interval", None), strict=True
+        result.confidence_interval(confidence_level),
+        (f"{percent(confidence_level)} percentile interval", None),
+        strict=True,
     ):
         ax.axvline(end, ymax=0.82, color=MARK, linestyle=":", label=name)
     ax.margins(y=0.25)

@@ -16,6 +16,7 @@ from evtport.plots.canvas import (
     frame_on,
     legend,
     once,
+    percent,
     thinned,
     value_axis,
 )
@@ -28,25 +29,31 @@ from evtport.tail.methods import ADAPTIVE, METHODS
 from evtport.tail.result import TailFit
 from evtport.weibull.fit import WeibullModel, WeibullTailFit
 
-_Z = normal_cutoff(0.95)
-
 
 def _band(
-    ax: Axes, x: ArrayLike, table: pd.DataFrame, column: str, label: str, colour: str = DATA
+    ax: Axes,
+    x: ArrayLike,
+    table: pd.DataFrame,
+    column: str,
+    label: str,
+    z: float,
+    colour: str = DATA,
 ) -> None:
-    centre, half_width = table[column].to_numpy(), _Z * table.standard_error.to_numpy()
+    centre, half_width = table[column].to_numpy(), z * table.standard_error.to_numpy()
     ax.fill_between(
         x, centre - half_width, centre + half_width, color=colour, alpha=0.15, linewidth=0
     )
-    ax.plot(x, centre, color=colour, linewidth=1, label=f"{label} ± 1.96 standard errors")
+    ax.plot(x, centre, color=colour, linewidth=1, label=f"{label} ± {z:.3g} standard errors")
 
 
 def _shown_k(fit: TailFit | WeibullTailFit, largest: int) -> int:
     return min(max(6 * fit.k, 50), largest)
 
 
-def path(fit: TailFit | WeibullTailFit, ax: Axes | None = None) -> Axes:
-    """Draw the estimate over k with its band, and the fit with its 95 % interval.
+def path(
+    fit: TailFit | WeibullTailFit, ax: Axes | None = None, *, confidence_level: float = 0.95
+) -> Axes:
+    """Draw the estimate over k with its band, and the fit with its interval.
 
     The adaptive fit has no k. For it, draw γ against how far out in the tail it holds.
 
@@ -54,13 +61,14 @@ def path(fit: TailFit | WeibullTailFit, ax: Axes | None = None) -> Axes:
     ----------
     fit : TailFit or WeibullTailFit
     ax : matplotlib.axes.Axes, optional
+    confidence_level : float
 
     Returns
     -------
     matplotlib.axes.Axes
     """
     if isinstance(fit, TailFit) and fit.method == ADAPTIVE:
-        return shape_along_tail(model_of(fit, AdaptiveModel), ax)
+        return shape_along_tail(model_of(fit, AdaptiveModel), ax, confidence_level)
     if isinstance(fit, WeibullTailFit):
         table, label, symbol = (
             model_of(fit, WeibullModel).path().loc[: _shown_k(fit, fit.n)],
@@ -75,13 +83,17 @@ def path(fit: TailFit | WeibullTailFit, ax: Axes | None = None) -> Axes:
     else:
         raise InputError(f"a path over k needs a tail fit, not {type(fit).__name__}")
     name = model_of(fit).index_name
-    estimate, (low, high) = index_of(fit), fit.confidence_interval()
+    estimate, (low, high) = index_of(fit), fit.confidence_interval(confidence_level)
     ax = axes(ax, f"Estimate of {symbol} over k", "k", symbol)
     earlier, pen = ax.get_ylim() if ax.lines else (), Pen.next_on(ax, label)
-    _band(ax, table.index, table, name, pen.label, pen.data_colour)
+    _band(ax, table.index, table, name, pen.label, normal_cutoff(confidence_level), pen.data_colour)
     ax.vlines(fit.k, low, high, color=pen.colour)
     ax.plot(
-        fit.k, estimate, "o", color=pen.colour, label=f"{pen.label} at k = {fit.k:,}, 95 % interval"
+        fit.k,
+        estimate,
+        "o",
+        color=pen.colour,
+        label=f"{pen.label} at k = {fit.k:,}, {percent(confidence_level)} interval",
     )
     if (corrected := getattr(fit, f"{name}_corrected")) is not None:
         ax.plot(fit.k, corrected, "x", color=pen.colour, label=once(ax, "bias-corrected"))
@@ -92,14 +104,15 @@ def path(fit: TailFit | WeibullTailFit, ax: Axes | None = None) -> Axes:
     return legend(ax)
 
 
-def shape_along_tail(model: AdaptiveModel, ax: Axes | None, name: str = "adaptive fit") -> Axes:
+def shape_along_tail(model: AdaptiveModel, ax: Axes | None, confidence: float) -> Axes:
+    levels = [(1 - confidence) / 2, 0.5, (1 + confidence) / 2]
     low, middle, high = np.transpose(
-        [weighted_quantiles(x, model.weights, [0.025, 0.5, 0.975]) for x in model.shapes_in_data.T]
+        [weighted_quantiles(x, model.weights, levels) for x in model.shapes_in_data.T]
     )
     edges = model.curve.probability * np.exp(-model.border_cumhazards)
     ax = axes(ax, "Shape along the tail", "probability of exceeding", "γ")
-    pen = Pen.next_on(ax, name)
-    ax.stairs(high, edges, baseline=low, fill=True, **pen.band(ax))
+    pen = Pen.next_on(ax, "adaptive fit")
+    ax.stairs(high, edges, baseline=low, fill=True, **pen.band(ax, confidence))
     ax.stairs(middle, edges, baseline=None, color=pen.colour, linewidth=1.5, label=pen.label)
     ax.axhline(0, color=MARK, linestyle=":")
     ax.use_sticky_edges = False
@@ -130,7 +143,12 @@ def event_share(fit: TailFit, ax: Axes | None = None) -> Axes:
 
 
 def stability(
-    sample: Sample | ArrayLike, ax: Axes | None = None, *, label: str = "value", scale: bool = False
+    sample: Sample | ArrayLike,
+    ax: Axes | None = None,
+    *,
+    label: str = "value",
+    scale: bool = False,
+    confidence_level: float = 0.95,
 ) -> Axes:
     """Draw the generalised Pareto fit against the threshold. It is level where the law holds.
 
@@ -142,6 +160,8 @@ def stability(
         The name of the values.
     scale : bool
         Draw the modified scale, scale - γ · threshold, instead of γ.
+    confidence_level : float
+        Of the band.
 
     Returns
     -------
@@ -159,5 +179,5 @@ def stability(
         value_axis(ax, "y")
         ax.plot(table.threshold, table.scale - table.gamma * table.threshold, color=DATA)
         return ax
-    _band(ax, table.threshold, table, "gamma", "γ")
+    _band(ax, table.threshold, table, "gamma", "γ", normal_cutoff(confidence_level))
     return legend(ax)

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from evtport._checks import Floats
+from evtport._checks import Floats, probability
 from evtport._errors import FitError, collected_warnings
 from evtport.inference.fit import Fit, model_of
 from evtport.plots.canvas import Pen, thinned
@@ -39,8 +39,12 @@ def pen_for(ax: Axes, fit: Fit) -> Pen:
     return Pen.next_on(ax, re.split(r";|, by |, with | above ", model_of(fit).title)[0])
 
 
-def quantile_band(fit: Fit, levels: Floats) -> Floats:
+def quantile_band(fit: Fit, levels: Floats, confidence: float) -> Floats:
     """Its lower and upper edge; NaN where there is none."""
     with suppress(FitError), collected_warnings():
-        return np.transpose(model_of(fit).quantile_intervals(levels.tolist(), 0.95))
+        return np.transpose(
+            model_of(fit).quantile_intervals(
+                levels.tolist(), probability("confidence_level", confidence)
+            )
+        )
     return np.full((2, levels.size), np.nan)

@@ -35,6 +35,7 @@ def sheet(
     label: str = "value",
     exceedance: ArrayLike = (),
     level: float | None = None,
+    confidence_level: float = 0.95,
 ) -> Figure:
     """Draw the plots that suit a fit on one figure.
 
@@ -49,6 +50,8 @@ def sheet(
         As in `fitted_tail`.
     level : float, optional
         Add a panel with the risk measures at this level.
+    confidence_level : float
+        Of every band and interval.
 
     Returns
     -------
@@ -57,14 +60,21 @@ def sheet(
     """
     if not isinstance(fit, Fit):
         raise InputError(f"sheet takes a fit, such as fit_tail's, not {type(fit).__name__}")
-    drawings = _drawings(fit, label, partial(tails.fitted_tail, exceedance=exceedance))
+    drawings = _drawings(fit, label, exceedance, confidence_level)
     if level is not None:
         drawings.insert(
             0, partial(tails.risk_measures, fit, label=label, level=probability("level", level))
         )
     if bootstrap is not None:
         symbol = _SYMBOLS[model_of(fit).index_name]
-        drawings.append(partial(checks.bootstrap_distribution, bootstrap, label=symbol))
+        drawings.append(
+            partial(
+                checks.bootstrap_distribution,
+                bootstrap,
+                label=symbol,
+                confidence_level=confidence_level,
+            )
+        )
     figure, places = grid(len(drawings))
     for draw, ax in zip(drawings, places, strict=True):
         draw(ax)
@@ -73,33 +83,39 @@ def sheet(
 
 
 def _drawings(
-    fit: Fit, label: str, fitted_tail: Callable[..., Axes]
+    fit: Fit, label: str, exceedance: ArrayLike, confidence: float
 ) -> list[Callable[[Axes], Axes]]:
+    path, return_levels, stability, mean_excess = (
+        partial(plot, confidence_level=confidence)
+        for plot in (paths.path, tails.return_levels, paths.stability, checks.mean_excess)
+    )
+    fitted_tail = partial(tails.fitted_tail, exceedance=exceedance, confidence_level=confidence)
+
     def labelled(*plots: Callable[..., Axes], of: Any = fit) -> list[Callable[[Axes], Axes]]:
         return [partial(plot, of, label=label) for plot in plots]
 
     if isinstance(fit, TailFit) and fit.method == ADAPTIVE:
-        return [partial(paths.path, fit), *labelled(fitted_tail, checks.quantiles)]
+        return [partial(path, fit), *labelled(fitted_tail, checks.quantiles)]
     if isinstance(fit, TailFit):
-        drawings: list[Callable[[Axes], Axes]] = [partial(paths.path, fit)]
+        drawings: list[Callable[[Axes], Axes]] = [partial(path, fit)]
         if fit.event_share < 1:
             drawings.append(partial(paths.event_share, fit))
         drawings += labelled(checks.pareto_quantiles, fitted_tail)
         if not METHODS[fit.method].heavy_only:
             drawings += labelled(checks.generalised_quantiles, of=sample_of(fit))
         if METHODS[fit.method].on_excesses:
-            modified_scale = partial(paths.stability, scale=True)
-            drawings += labelled(checks.quantiles, checks.mean_excess)
-            drawings += labelled(paths.stability, modified_scale, of=sample_of(fit))
+            modified_scale = partial(stability, scale=True)
+            drawings += labelled(checks.quantiles, mean_excess)
+            drawings += labelled(stability, modified_scale, of=sample_of(fit))
         return drawings
     if isinstance(fit, WeibullTailFit):
-        return [partial(paths.path, fit), *labelled(checks.weibull_quantiles, fitted_tail)]
+        return [partial(path, fit), *labelled(checks.weibull_quantiles, fitted_tail)]
     if isinstance(fit, GevTrendFit):
         last = fit.at(**model_of(fit, TrendModel).data.covariates.iloc[-1])
         trends = [partial(_trend, fit, label=label, name=x) for x in fit.coefficients.index[:4]]
         return [*trends, *labelled(checks.quantiles, of=last)]
     if isinstance(fit, GevFit | PeaksFit):
-        return labelled(tails.return_levels, checks.quantiles, fitted_tail)
+        return labelled(return_levels, checks.quantiles, fitted_tail)
     if isinstance(fit, GumbelArFit):
         return labelled(_series, _neighbours, checks.quantiles, _backtest)
     return labelled(checks.pareto_quantiles, fitted_tail)

@@ -1,7 +1,8 @@
 """Plots of what a fit says beyond the data."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -24,9 +25,14 @@ _BAND_POINTS = 10
 
 
 def fitted_tail(
-    fit: Fit, ax: Axes | None = None, *, label: str = "value", exceedance: ArrayLike = ()
+    fit: Fit,
+    ax: Axes | None = None,
+    *,
+    label: str = "value",
+    exceedance: ArrayLike = (),
+    confidence_level: float = 0.95,
 ) -> Axes:
-    """Draw the fitted probability of exceeding each value, with its 95 % band, over the data's.
+    """Draw the fitted probability of exceeding each value, with its band, over the data's.
 
     Parameters
     ----------
@@ -35,6 +41,8 @@ def fitted_tail(
         As in `pareto_quantiles`.
     exceedance : float or array_like
         Mark the values that are exceeded with these probabilities.
+    confidence_level : float
+        Of the band.
 
     Returns
     -------
@@ -42,13 +50,19 @@ def fitted_tail(
     """
     ax = axes(ax, "Fitted tail", label, "probability of exceeding")
     marks = as_probabilities(exceedance).ravel()
-    _draw_tail(fit, ax, pen_for(ax, fit), marks)
+    _draw_tail(fit, ax, pen_for(ax, fit), marks, confidence_level)
     for p, value in zip(marks, model_of(fit).law.isf(marks), strict=True):
         ax.annotate(number(value), (value, p), (7, 4), textcoords="offset points", size="small")
     return legend(ax)
 
 
-def groups(comparison: TailComparison, ax: Axes | None = None, *, label: str = "value") -> Axes:
+def groups(
+    comparison: TailComparison,
+    ax: Axes | None = None,
+    *,
+    label: str = "value",
+    confidence_level: float = 0.95,
+) -> Axes:
     """Draw each group's fitted tail and data, in a colour of its own.
 
     Parameters
@@ -56,6 +70,8 @@ def groups(comparison: TailComparison, ax: Axes | None = None, *, label: str = "
     comparison : TailComparison
     ax, label
         As in `pareto_quantiles`.
+    confidence_level : float
+        Of the band.
 
     Returns
     -------
@@ -64,17 +80,17 @@ def groups(comparison: TailComparison, ax: Axes | None = None, *, label: str = "
     ax = axes(ax, "Fitted tails", label, "probability of exceeding")
     for name, fit in comparison.fits.items():
         pen = Pen.next_on(ax, f"{name}: γ = {fit.gamma:.2f}")
-        _draw_tail(fit, ax, pen._replace(data_colour=pen.colour), np.empty(0))
+        _draw_tail(fit, ax, pen._replace(data_colour=pen.colour), np.empty(0), confidence_level)
     return legend(ax)
 
 
-def _draw_tail(fit: Fit, ax: Axes, pen: Pen, marks: Floats) -> None:
+def _draw_tail(fit: Fit, ax: Axes, pen: Pen, marks: Floats, confidence: float) -> None:
     values, survival = data_points(fit)
     law, tail_p = model_of(fit).law, min(tail_probability(fit), 0.99)
     shown = survival <= max(min(3 * tail_p, 0.5), tail_p, survival.min(), *marks)
     smallest = min(survival.min() / 5, tail_p / 5, *(marks / 1.5))
     levels, knots = (np.geomspace(tail_p, smallest, size) for size in (100, _BAND_POINTS))
-    curve, (low, high) = law.isf(levels), quantile_band(fit, knots)
+    curve, (low, high) = law.isf(levels), quantile_band(fit, knots, confidence)
     left, right = min(values[shown].min(), curve[0]), max(values[0], curve[-1])
     is_log = ax.get_xscale() == "log" or (0 < 10 * left < right and not ax.lines)
     dots(
@@ -87,7 +103,9 @@ def _draw_tail(fit: Fit, ax: Axes, pen: Pen, marks: Floats) -> None:
     pen.line(ax, curve, levels)
     edge = right * (right / left) ** 0.3 if is_log and left > 0 else right + 0.3 * (right - left)
     with _running_off(ax, np.c_[np.minimum(high, edge), knots]):
-        ax.fill_betweenx(knots, low, np.minimum(high, edge + 1e3 * (right - left)), **pen.band(ax))
+        ax.fill_betweenx(
+            knots, low, np.minimum(high, edge + 1e3 * (right - left)), **pen.band(ax, confidence)
+        )
     if marks.size:
         ax.plot(law.isf(marks), marks, "D", color=pen.colour, markeredgecolor="white")
     ax.set_yscale("log")
@@ -103,43 +121,73 @@ def _running_off(ax: Axes, shown: Floats) -> Iterator[None]:
     ax.update_datalim(shown[np.isfinite(shown).all(axis=1)])
 
 
-def return_levels(fit: GevFit | PeaksFit, ax: Axes | None = None, *, label: str = "value") -> Axes:
-    """Draw return levels with their 95 % intervals, over the observed maxima or peaks.
+def return_levels(
+    fit: GevFit | PeaksFit,
+    ax: Axes | None = None,
+    *,
+    label: str = "value",
+    confidence_level: float = 0.95,
+) -> Axes:
+    """Draw return levels with their intervals, over the observed maxima or peaks.
 
     Parameters
     ----------
     fit : GevFit or PeaksFit
     ax, label
         As in `pareto_quantiles`.
+    confidence_level : float
+        Of the band.
 
     Returns
     -------
     matplotlib.axes.Axes
     """
+    ax = _level_axes(fit, ax, label)
+    _draw_levels(fit, ax, pen_for(ax, fit), confidence_level)
+    return legend(ax)
+
+
+def group_levels(fits: Mapping[str, Any], ax: Axes, label: str, confidence: float) -> Axes:
+    for name, fit in fits.items():
+        pen = Pen.next_on(_level_axes(fit, ax, label), f"{name}: γ = {fit.gamma:.2f}")
+        _draw_levels(fit, ax, pen._replace(data_colour=pen.colour), confidence)
+    return legend(ax)
+
+
+def _level_axes(fit: Fit, ax: Axes | None, label: str) -> Axes:
+    unit = "years" if isinstance(fit, PeaksFit) else "blocks"
+    return axes(ax, "Return levels", f"return period ({unit})", label)
+
+
+def _draw_levels(fit: GevFit | PeaksFit, ax: Axes, pen: Pen, confidence: float) -> None:
     values, survival = data_points(fit)
-    rate, unit = (fit.rate, "years") if isinstance(fit, PeaksFit) else (1, "blocks")
+    rate = fit.rate if isinstance(fit, PeaksFit) else 1
     longest = max(10 * fit.n, 100 * rate)
-    shortest = max(1.1, 1 / tail_probability(fit))
+    shortest = 1.1 if isinstance(fit, GevFit) else max(1.1, 1 / tail_probability(fit))
     periods, knots = (np.geomspace(shortest, longest, size) / rate for size in (200, _BAND_POINTS))
     levels = 1 / (knots * rate)
     if isinstance(fit, GevMinimaFit):
         survival, levels = 1 - survival, 1 - levels
-    ax = axes(ax, "Return levels", f"return period ({unit})", label)
-    pen, (low, high) = pen_for(ax, fit), quantile_band(fit, levels)
+    low, high = quantile_band(fit, levels, confidence)
     with collected_warnings():
         curve = fit.return_level(periods)
     bottom, top = min(curve.min(), values.min()), max(curve.max(), values.max())
     pen.line(ax, periods, curve)
-    dots(ax, 1 / (survival * rate), values, "data", pen.data_colour)
+    dots(
+        ax,
+        1 / (survival * rate),
+        values,
+        "data" if pen.data_colour == DATA else None,
+        pen.data_colour,
+    )
     near, far = (
         np.clip([low, high], bottom - x * (top - bottom), top + x * (top - bottom))
         for x in (0.6, 1e3)
     )
     with _running_off(ax, np.c_[np.tile(knots, 2), near.ravel()]):
-        ax.fill_between(knots, far[0], far[1], **pen.band(ax))
+        ax.fill_between(knots, far[0], far[1], **pen.band(ax, confidence))
     value_axis(ax, "x", is_log=True)
     value_axis(ax, "y")
-    return legend(ax)
 
 
 def risk_measures(fit: Fit, ax: Axes, *, label: str, level: float) -> Axes:

@@ -1,16 +1,20 @@
 """Cut a series into blocks."""
 
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from evtport._checks import whole_number
+from evtport._checks import Floats, real_number, whole_number
 from evtport._errors import InputError, warn
-from evtport.records.calendar import dates_of
-from evtport.samples.arrays import NanPolicy, as_numbers, complete_rows
+from evtport.records.dates import precision
+from evtport.records.exposure import YEAR
+from evtport.records.rates import Rate
+from evtport.records.record import GIVE_DATES, Record, Timing, as_record
+from evtport.samples.arrays import NanPolicy, as_numbers
+from evtport.samples.codes import code_warnings
 
 _PERIODS = {"year": "Y", "quarter": "Q", "month": "M", "week": "W", "day": "D", "hour": "h"}
 _PERIODS |= {f"{name}s": unit for name, unit in _PERIODS.items()} | {
@@ -24,6 +28,17 @@ _PERIODS |= {f"{unit}{end}": unit.upper() for unit in "yqm" for end in ("", "e",
     "d": "D",
 }
 _BLOCK = re.compile(r"([1-9]\d*)? ?([a-z]+)(-[a-z]{3})?")
+_YEARLY = re.compile(r"(?i)1? ?(years?|[ya][es]?(-\w+)?)|12 ?(m[es]?|months)|365 ?(d|days)")
+_MOST_NAMED = 10
+
+
+class Blocks(NamedTuple):
+    labels: Any  # of each of the record's values
+    kept: Any  # the labels of the blocks that count
+    per_year: float | None  # if they are calendar blocks
+
+    def each(self, values: Floats, summary: str) -> "pd.Series[float]":
+        return pd.Series(values).groupby(self.labels).agg(summary).reindex(self.kept)
 
 
 def block_maxima(
@@ -31,6 +46,8 @@ def block_maxima(
     block: int | str = "year",
     *,
     minima: bool = False,
+    months: ArrayLike | None = None,
+    min_coverage: float | None = None,
     nan_policy: NanPolicy = "raise",
 ) -> "pd.Series[float]":
     """Take the maximum of each block.
@@ -42,9 +59,14 @@ def block_maxima(
         A number of consecutive values; an incomplete last block is left out, with a warning.
         For a Series with dates as its index: "year", "quarter", "month", "week", "day", or a
         pandas period such as "Y-SEP". A multiple such as "30D" or "2Y" counts from the period of
-        the earliest date. Thin blocks are kept, with a warning.
+        the earliest date.
     minima : bool
         Take each block's minimum instead.
+    months : array_like of int, optional
+        Use the values of these months alone, counted from 1.
+    min_coverage : float, optional
+        Leave out the blocks that have a smaller share of their values. Without it, thin blocks are
+        kept, with a warning. A gap that comes back each year or week makes no block thin.
     nan_policy : {"raise", "omit"}
         Under "omit" a missing value keeps its place in its block.
 
@@ -59,51 +81,130 @@ def block_maxima(
     >>> evt.block_maxima([3, 1, 4, 1, 5, 9], 3).tolist()
     [4.0, 9.0]
     """
-    groups, counts = in_blocks(values, block, nan_policy)
-    extreme, side = ("minimum", "high") if minima else ("maximum", "low")
-    for chosen, problem in (
-        (counts == 0, f"no values, and so no {extreme}"),
-        (
-            (counts > 0) & (counts < 0.75 * counts.median()),
-            f"few values, so the {extreme} may be too {side}",
-        ),
-    ):
-        if chosen.any():
-            names = ", ".join(map(str, counts.index[chosen][:5]))
-            warn(f"{chosen.sum()} of {counts.size} blocks have {problem}, such as {names}")
-    return (groups.min() if minima else groups.max()).dropna()
+    series = values if isinstance(block, str) else as_numbers("values", values)
+    if months is not None and not isinstance(block, str):
+        raise InputError("months need calendar blocks, such as year, and not a number of values")
+    record = as_record(series, Timing(months=months), nan_policy)
+    for warning in code_warnings(record.values):
+        warn(warning)
+    blocks = blocks_of(record, block, np.size(series), min_coverage, minima)
+    return blocks.each(record.values, "min" if minima else "max")
 
 
-def in_blocks(values: ArrayLike, block: int | str, nan_policy: NanPolicy) -> tuple[Any, Any]:
-    """The values grouped by block, and how many each block has, empty ones included."""
-    numbers = as_numbers("values", values)
-    complete_rows(nan_policy, values=numbers)
+def blocks_of(
+    record: Record, block: int | str, size: int, min_coverage: float | None, minima: bool
+) -> Blocks:
+    """`size` counts the missing values too."""
+    if min_coverage is not None and not 0 < real_number("min_coverage", min_coverage) <= 1:
+        raise InputError(f"min_coverage must be a share above 0 and up to 1, not {min_coverage:g}")
     if isinstance(block, str):
-        labels, every = _periods(values, block)
+        labels, every, length = _periods(record, block)
+        counts = pd.Series(labels).value_counts().reindex(every, fill_value=0).to_numpy()
+        coverage, per_year = _coverage(record, every, length, counts, min_coverage)
     else:
-        size = whole_number("block", block, 1, numbers.size)
-        if left_over := numbers.size % size:
-            warn(f"left out the last {left_over} values, which do not fill a block of {size}")
-            numbers = numbers[:-left_over]
-        labels = np.arange(numbers.size) // size
-    groups = pd.Series(numbers).groupby(labels)
-    counts = groups.count()
-    if isinstance(block, str):
-        counts = counts.reindex(every, fill_value=0)
-    return groups, counts
+        length = whole_number("block", block, 1, size)
+        if left_over := size % length:
+            warn(f"left out the last {left_over} values, which do not fill a block of {length}")
+        labels, every = record.steps.astype(np.int64) // length, pd.Index(np.arange(size // length))
+        counts = np.bincount(labels, minlength=every.size)[: every.size]
+        coverage, per_year = counts / length, None
+    return Blocks(labels, every[_kept(every, counts, coverage, min_coverage, minima)], per_year)
 
 
-def _periods(series: Any, block: str) -> tuple[Any, Any]:
-    """Each value's block, and all blocks from the earliest to the last."""
-    dates = dates_of(series)
-    if dates is None:
+def _coverage(
+    record: Record, every: Any, length: int, counts: Any, min_coverage: float | None
+) -> tuple[Floats, float]:
+    """Each block's share of its time, NaN outside the calendar; and the blocks in a year."""
+    assert record.times is not None
+    ordinals = np.r_[every.asi8, every.asi8[-1] + length]
+    borders = pd.PeriodIndex.from_ordinals(ordinals, freq=every.freq).asfreq("s", "start").asi8
+    is_coarse = record.kind == "events" and precision(record.times) != "D"
+    if is_coarse or record.repeats or record.exposure is None or (borders % 86_400).any():
+        if record.repeats and (
+            not is_coarse or counts.max() < 12 or record.timing.telling_column()
+        ):
+            warn(record.repeats)
+        in_use = np.count_nonzero(counts) if record.timing.months is not None else counts.size
+        per_year = in_use / max(np.ptp(borders) / YEAR, 1e-9)
+        return np.minimum(counts / np.median(counts[counts > 0]), 1), float(f"{per_year:.3g}")
+    if record.kind == "events" and min_coverage is not None:
+        raise InputError(
+            "the dates follow no regular step, so no coverage can be told; leave it out"
+        )
+    observed, normal = record.exposure.between(borders // 86_400)
+    is_open = normal > 0.02 * normal.max()
+    coverage = np.where(is_open, observed / np.where(is_open, normal, 1), np.nan)
+    coverage[(counts == 0) & (coverage > 0.99) & (record.kind == "series")] = np.nan  # weekends
+    return coverage, float(f"{np.sum(~np.isnan(coverage)) / normal.sum():.3g}")
+
+
+def _kept(every: Any, counts: Any, coverage: Floats, least: float | None, minima: bool) -> Any:
+    def mention(chosen: Any, problem: str, remedy: str = "") -> None:
+        if chosen.any():
+            names = ", ".join(map(str, every[chosen][:_MOST_NAMED]))
+            warn(f"{chosen.sum()} of {total} blocks {problem}, such as {names}{remedy}")
+
+    total, is_filled = np.count_nonzero(~np.isnan(coverage)), counts > 0
+    extreme, side = ("minimum", "high") if minima else ("maximum", "low")
+    mention(~is_filled & ~np.isnan(coverage), f"have no values, and so no {extreme}")
+    if least is not None:
+        is_kept = coverage >= least - 1e-9
+        mention(is_filled & ~is_kept, f"are left out for a coverage below {least:g}")
+        if not (is_filled & is_kept).any():
+            raise InputError(f"no block has a coverage of {least:g}; lower --min-coverage")
+        return is_filled & is_kept
+    usual = min(np.nanmedian(coverage[is_filled]), 1)
+    chance = 3 * np.sqrt(usual * (1 - usual) / np.median(counts[is_filled]))
+    is_thin = is_filled & (coverage < max(0.9 * usual - chance, 0.5 * (usual < 0.5)))
+    remedy = "; leave them out with --min-coverage 0.9"
+    mention(is_thin, f"have few values, so the {extreme} may be too {side}", remedy)
+    return is_filled
+
+
+def rate_of_blocks(record: Record, block: int | str | None, blocks: Blocks | None, n: int) -> Rate:
+    """Time counts in blocks, unless they are years or the user has spoken of years."""
+    timing, per_year = record.timing, None
+    if blocks is not None and blocks.per_year is not None:
+        per_year = _calendar_blocks_in_a_year(record, blocks.per_year)
+        is_yearly = bool(_YEARLY.fullmatch(str(block)))
+        per_year = (
+            1 if is_yearly else per_year if timing.is_given or timing.months is not None else None
+        )
+    elif timing.is_given:
+        length = block if isinstance(block, int) else 1
+        per_year = record.values.size / record.years / length
+        if timing.per_year and timing.per_year < length and block is not None:
+            warn(
+                f"--per-year counts values, so a block lasts {1 / per_year:.3g} years; if a year "
+                f"has {timing.per_year:g} blocks, pass --per-year {timing.per_year * length:g}"
+            )
+    return Rate("block", n, per_year and n / per_year, trials=n)
+
+
+def _calendar_blocks_in_a_year(record: Record, blocks: float) -> float:
+    if record.timing.years is not None:
+        raise InputError("calendar blocks tell their own time; leave --years out")
+    if (given := record.timing.per_year) is not None:
+        years = record.exposure.years if record.exposure else record.values.size
+        if not (np.isclose(given, blocks, rtol=0.1) or np.isclose(record.years, years, rtol=0.1)):
+            raise InputError(
+                f"by the dates, a year has {blocks:g} blocks, which --per-year {given:g} does not "
+                f"fit; pass --per-year {blocks:g}"
+            )
+    return blocks
+
+
+def _periods(record: Record, block: str) -> tuple[Any, Any, int]:
+    """Each value's block; all blocks from the earliest to the last; and the periods in one."""
+    if record.times is None:
         raise InputError(f"blocks of a {block} need dates; give the block as a number of values")
+    dates = pd.DatetimeIndex(record.times.astype("M8[s]"))
     parts = _BLOCK.fullmatch(block.strip().lower())
     try:
         if not parts or block.endswith("ms") or (parts[3] and parts[2] in ("ys", "qs")):
             raise ValueError(block)
         unit = _PERIODS[parts[2]] + (parts[3] or "").upper()
-        ordinals = dates.tz_localize(None).to_period(unit).asi8
+        ordinals = dates.to_period(unit).asi8
     except (ValueError, KeyError):
         raise InputError(
             "block must be a number, year, quarter, month, week or day, or a period such as 30D, "
@@ -112,4 +213,8 @@ def _periods(series: Any, block: str) -> tuple[Any, Any]:
     first, length = ordinals.min(), int(parts[1] or 1)
     starts = ordinals - (ordinals - first) % length
     every = np.arange(first, starts.max() + 1, length)
-    return tuple(pd.PeriodIndex.from_ordinals(each, freq=unit) for each in (starts, every))
+    labels, blocks = (pd.PeriodIndex.from_ordinals(each, freq=unit) for each in (starts, every))
+    given = precision(record.times) if record.kind == "events" else "D"
+    if given != "D" and not re.fullmatch("Y(-DEC)?" if given == "Y" else "[YQM].*", unit):
+        raise InputError(f"the dates are too coarse to make blocks of {block}; {GIVE_DATES}")
+    return labels, blocks, length

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from evtport._checks import Floats
-from evtport._errors import InputError
+from evtport._errors import InputError, warn
 from evtport.samples.arrays import as_numbers
 
 _LONGEST_CALENDAR = 10_000_000
@@ -31,6 +31,11 @@ def on_calendar(series: ArrayLike) -> Floats:
     dates = dates_of(series)
     if dates is None or numbers.size < 2:
         return numbers
+    if dates.has_duplicates:
+        is_new = ~pd.DataFrame({"date": dates, "value": numbers}).duplicated().to_numpy()
+        if dates[is_new].is_unique:
+            warn(f"left out {np.sum(~is_new):,} rows that repeat another's date and value")
+            dates, numbers = dates[is_new], numbers[is_new]
     if dates.has_duplicates:
         raise InputError(f"the date {dates[dates.duplicated()][0]} comes more than once")
     if numbers.size > 2 and pd.DatetimeIndex(dates.sort_values(), freq="infer").freq:

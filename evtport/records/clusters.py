@@ -40,9 +40,9 @@ def cluster_starts(record: Record, places: Integers, run: Any) -> Integers:
 
 
 def _seconds_of(record: Record) -> Floats:
-    if record.seconds is None:
+    if record.times is None:
         raise InputError("a run given as a time span needs dates; give a number of values")
-    return record.seconds
+    return record.times
 
 
 def _span_in_seconds(run: Any) -> float:
@@ -69,9 +69,9 @@ def is_clustered(record: Record, threshold: float) -> bool:
 def cluster_warnings(series: Any, threshold: float, remedy: str) -> Iterator[str]:
     """Of a dated series that was fitted as if its values were independent."""
     record = None
-    with suppress(InputError), collected_warnings():  # without a regular step there is no telling
-        record = as_record(series, None, "omit")
-    if record is not None and is_clustered(record, threshold):
+    with suppress(InputError), collected_warnings():
+        record = as_record(series, nan_policy="omit")
+    if record is not None and record.kind == "series" and is_clustered(record, threshold):
         index = extremal_index(np.flatnonzero(record.values > threshold))
         yield (
             f"the exceedances come in clusters (extremal index {index:.2f}), so they are dependent "

@@ -1,27 +1,34 @@
 """From a fit's probabilities to years. Nothing else does that."""
 
-import re
+import math
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import special
 
-from evtport._errors import InputError, collected_warnings, warn
-from evtport.records.blocks import in_blocks
-from evtport.records.calendar import years_of
+from evtport._text import number
 from evtport.samples.interval import Interval
+from evtport.samples.sample import Sample
 
-_YEARLY = re.compile(r"(?i)1? ?(years?|[ya][es]?(-\w+)?)|12 ?(m[es]?|months)|365 ?(d|days)")
+_CHANCE = 5e-4  # on each side, of a count so far from the fit's
 
 
 class Rate(NamedTuple):
-    """How many of a fit's observations come in a year. If that is unknown, time counts in them."""
+    """`n` observations in so many `years`. If those are unknown, time counts in observations."""
 
-    per_year: float | None = None
     observation: str = "value"
+    n: int = 1
+    years: float | None = None
+    trials: float = math.inf  # the rows among which they were counted, if that number is fixed
+
+    @property
+    def per_year(self) -> float | None:
+        return self.years and self.n / self.years
 
     @property
     def unit(self) -> str:
-        return self.observation if self.per_year is None else "year"
+        return "year" if self.years else self.observation
 
     def probability(self, period: Any) -> Any:
         """With which one observation exceeds the level of this return period."""
@@ -30,42 +37,42 @@ class Rate(NamedTuple):
     def period(self, p: Any) -> Any:
         return self.probability(p)
 
-    def yearly(self, value: float, interval: Interval) -> tuple[float, Interval]:
+    def log_error(self, effective_count: float | None = None) -> float:
+        """The relative standard error of the rate: Poisson's, or binomial among fixed trials."""
+        variance = 1 / (effective_count or self.n) - 1 / self.trials
+        return math.sqrt(max(variance, 0)) if self.years else 0.0
+
+    def yearly(self, value: float, interval: Interval, noise: float = 0) -> tuple[float, Interval]:
+        """One observation's probability or price, by the year. `noise` is z times `log_error`."""
         count = self.per_year or 1
+        if noise and 0 < value < math.inf:
+            with np.errstate(divide="ignore"):
+                logs = np.log(np.maximum(interval, 0))
+            interval = Interval(*np.exp(widened(Interval(*logs), math.log(value), noise)).tolist())
         return count * value, Interval(count * interval.low, count * interval.high)
 
-    def part(self, share: float) -> "Rate":
-        """A subset has the time of the whole."""
-        return self._replace(per_year=self.per_year and self.per_year * share)
+    def counted(self, sample: Sample, x: float) -> float:
+        """How often the data themselves exceed x in a year."""
+        return np.count_nonzero(sample.values > x) / (self.years or math.nan)
 
-
-def rate_of_events(series: Any) -> Rate:
-    dates = series.index
-    years = np.ptp(np.asarray(years_of(series))) * (1 + 1 / max(dates.nunique() - 1, 1))
-    if not years:
-        raise InputError("all dates are the same, so they give no rate; leave out the dates")
-    return Rate(1 if dates.year.is_unique else series.size / years)
-
-
-def blocks_in_a_year(series: Any, block: int | str | None, given: float | None) -> float | None:
-    """--per-year counts values, as in every command. Without it, yearly blocks alone give years."""
-    if given is None or block is None:
-        return 1 if _YEARLY.fullmatch(str(block)) else given
-    if isinstance(block, int):
-        if given < block:
-            warn(
-                f"--per-year counts values, so a block lasts {block / given:.3g} years; "
-                f"if a year has {given:g} blocks, pass --per-year {given * block:g}"
+    def count_warnings(self, sample: Sample, x: float, yearly: float) -> Iterator[str]:
+        """A value that is censored below x may have exceeded it."""
+        expected, seen = yearly * (self.years or 0), int(np.count_nonzero(sample.values > x))
+        most = seen + np.count_nonzero(~sample.event & (sample.values <= x))
+        too_high = expected > 1.1 * most and special.pdtr(most, expected) < _CHANCE
+        too_low = seen > 1.1 * expected and special.pdtrc(seen - 1, expected) < _CHANCE
+        if self.years and (too_high or too_low):
+            yield (
+                f"the fit exceeds {number(x, 10)} {number(yearly, 3)} times a year, but the data "
+                f"do {number(self.counted(sample, x), 3)} times, which is beyond chance; check the "
+                "data for codes and limits, and try a higher threshold or the adaptive fit"
             )
-        return given / block
-    with collected_warnings():
-        counts = in_blocks(series, block, "omit")[1]
-    starts = counts.index.to_timestamp()
-    days = (starts[-1] - starts[0]) / np.timedelta64(1, "D") / (len(starts) - 1)
-    blocks = float(f"{365.25 / days:.4g}")
-    if not np.isclose(given, [blocks, blocks * counts.median()], rtol=0.1, atol=0).any():
-        raise InputError(
-            f"by the dates, a year has {blocks:g} blocks, which --per-year {given:g} does not fit; "
-            f"pass --per-year {blocks:g}"
-        )
-    return blocks
+
+
+def widened(interval: Interval, centre: float, noise: float) -> Interval:
+    """Each end moves out by what an independent error adds to it in quadrature."""
+    low, high = (
+        math.hypot(end - centre, noise) - abs(end - centre) if math.isfinite(end) else 0
+        for end in interval
+    )
+    return Interval(interval.low - low, interval.high + high)

@@ -6,22 +6,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-import pandas as pd
-
 from evtport._errors import FitError, InputError, collected_warnings, warn
 from evtport._text import number
 from evtport.inference.diagnostics import announce
 from evtport.inference.fit import model_of
-from evtport.inference.groups import rows_by_group
-from evtport.maxima.fitting import trend_warnings
-from evtport.peaks.fit import PeaksFit, fit_peaks
+from evtport.maxima.fitting import gev_trend_warnings
+from evtport.peaks.fit import PeaksFit, peaks_of, rate_of
 from evtport.records import clusters
 from evtport.records.calendar import years_of
-from evtport.records.rates import Rate, rate_of_events
 from evtport.records.record import as_record
+from evtport.records.trends import trend_warnings
 from evtport.report.questions import Answer, Questions
+from evtport.report.subjects import Group, Subject
 from evtport.samples.interval import Interval
-from evtport.samples.sample import Sample, as_complete_sample, descending, rows_of
+from evtport.samples.sample import Sample, as_complete_sample, descending
 from evtport.tail.adaptive.fit import AdaptiveModel
 from evtport.tail.fitting import fit_tail
 from evtport.tail.methods import ADAPTIVE, METHODS
@@ -31,14 +29,6 @@ _CLASSICAL = ("hill", "moment", "gpd")
 _LARGEST_SEARCH = 20_000  # values, among which the likelihood may look for its own k
 _FEW_VALUES = 50
 _DEFAULT_YEARS = (10, 100, 200)
-
-
-class Subject(NamedTuple):
-    name: str  # of its group, if any
-    sample: Sample
-    dates: Any = None
-    share: float = 1  # of all values, and so of those in a year
-    unasked_series: Any = None
 
 
 class Rival(NamedTuple):
@@ -53,6 +43,7 @@ class Rival(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
+    name: str  # of its group, if any
     subject: Subject
     fit: TailFit | PeaksFit
     questions: Questions
@@ -69,27 +60,16 @@ class Analysis:
 
     @property
     def farthest(self) -> Answer:
-        return min(self.quantiles, key=lambda answer: answer.exceedance or 1)
+        return min(self.quantiles, key=lambda answer: -answer.period)
 
 
-def subjects_of(sample: Sample, dates: Any, labels: Any) -> list[Subject]:
-    if labels is None:
-        return [Subject("", sample, dates)]
-    return [
-        Subject(
-            name,
-            rows_of(sample, rows),
-            None if dates is None else dates[rows],
-            rows.size / sample.n,
-        )
-        for name, rows in rows_by_group(labels).items()
-    ]
-
-
-def examine(subject: Subject, questions: Questions, run: Any) -> Analysis:
+def examine(name: str, group: Group, questions: Questions, run: Any) -> Analysis:
     with collected_warnings() as warnings:
-        questions = replace(questions, rate=questions.rate.part(subject.share))
-        fit, questions = _fit(subject, questions, run)
+        subject = group.subject()
+        fit = _fit(subject, run)
+        questions = replace(
+            questions, rate=rate_of(fit) if isinstance(fit, PeaksFit) else subject.rate
+        )
         if not (questions.exceedance or questions.period):
             questions = _with_sensible_quantiles(questions, model_of(fit).smallest_p)
         answers = questions.answers(fit)
@@ -98,47 +78,32 @@ def examine(subject: Subject, questions: Questions, run: Any) -> Analysis:
                 f"there are just {count} distinct values, so the answer leans on the fit's prior; "
                 "quote the intervals, not the estimates"
             )
-        if subject.unasked_series is not None:
-            remedy = "name the column of dates with --date"
-            announce(clusters.cluster_warnings(subject.unasked_series, fit.threshold, remedy))
-        dated = (
-            subject.unasked_series
-            if subject.dates is None
-            else pd.Series(subject.sample.values, subject.dates)
-        )
-        if dated is not None and _is_yearly(dated.index):
-            announce(
-                trend_warnings(
-                    Sample(dated.dropna()), years_of(dated.dropna()), 1, "use evtport gev"
-                )
-            )
-    return Analysis(subject, fit, questions, answers, warnings)
+        announce(_time_warnings(subject, fit))
+    announce(warnings)
+    return Analysis(name, subject, fit, questions, answers, warnings)
 
 
-def _is_yearly(dates: Any) -> bool:
-    return bool(dates.year.is_unique)
-
-
-def _fit(subject: Subject, questions: Questions, run: Any) -> tuple[TailFit | PeaksFit, Questions]:
+def _fit(subject: Subject, run: Any) -> TailFit | PeaksFit:
     """A regular series is declustered. Other dates just say how many values a year has."""
-    sample, dates = subject.sample, subject.dates
-    series = sample if dates is None else pd.Series(sample.values, dates)
+    sample, record = subject.sample, subject.record
     is_complete = not sample.n_censored and sample.entry is None
-    if run is not None or (is_complete and dates is not None and _is_regular(series)):
-        as_complete_sample(sample, "declustering")
-        peaks = fit_peaks(series, run=run, per_year=questions.rate.per_year)
-        return peaks, replace(questions, rate=Rate(peaks.rate, "cluster"))
-    if dates is not None and questions.rate.per_year is None:
-        questions = replace(questions, rate=rate_of_events(series))
-    return fit_tail(sample, ADAPTIVE), questions
+    if run is None and not (is_complete and record is not None and record.kind == "series"):
+        return fit_tail(sample, ADAPTIVE)
+    as_complete_sample(sample, "declustering")
+    return peaks_of(record or as_record(sample.values), None, run, subject.data.start)
 
 
-def _is_regular(series: Any) -> bool:
-    try:
-        as_record(series, None, "raise")
-    except InputError:
-        return False
-    return not _is_yearly(series.index)
+def _time_warnings(subject: Subject, fit: TailFit | PeaksFit) -> Iterator[str]:
+    record, dated = subject.record, subject.data.dated_series()
+    if isinstance(fit, PeaksFit) or dated is None:
+        return
+    if subject.data.dates is None:
+        remedy = "name the column of dates with --date"
+        yield from clusters.cluster_warnings(dated, fit.threshold, remedy)
+    if (known := dated.dropna()).index.year.is_unique:
+        yield from gev_trend_warnings(Sample(known), years_of(known), 1, "use evtport gev")
+    elif record is not None:
+        yield from [record.repeats] if record.repeats else trend_warnings(record, fit.threshold)
 
 
 def _with_sensible_quantiles(questions: Questions, smallest_p: float) -> Questions:

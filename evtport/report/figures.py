@@ -49,27 +49,36 @@ def picture(
 
 
 def tail_picture(analysis: Analysis, label: str, size: tuple[float, float] = _SMALL) -> Picture:
-    marks = [answer.exceedance or 1 for answer in analysis.quantiles]
+    marks = [x.exceedance for x in analysis.quantiles if x.exceedance and x.exceedance < 1]
     caption = (
         f"The probability that one {analysis.questions.rate.observation} exceeds each level. "
         "Diamonds mark the quantiles above."
     )
     return picture(
-        partial(plots.fitted_tail, analysis.fit, label=label, exceedance=marks), caption, size
+        partial(
+            plots.fitted_tail,
+            analysis.fit,
+            label=label,
+            exceedance=marks,
+            confidence_level=analysis.questions.confidence_level,
+        ),
+        caption,
+        size,
     )
 
 
 def evidence_pictures(analysis: Analysis, label: str) -> Iterator[Picture]:
     fit, sample = analysis.fit, analysis.adaptive.sample
+    confidence = analysis.questions.confidence_level
     caption = "The shape along the tail. A level part is one generalised Pareto law."
-    yield picture(partial(shape_along_tail, analysis.adaptive), caption)
+    yield picture(partial(shape_along_tail, analysis.adaptive, confidence=confidence), caption)
     caption = (
         "The data against the fit. Points near the line speak for it; the largest scatter most."
     )
     yield picture(partial(plots.quantiles, fit, label=label), caption)
     if isinstance(fit, PeaksFit):
         yield picture(
-            partial(plots.return_levels, fit, label=label),
+            partial(plots.return_levels, fit, label=label, confidence_level=confidence),
             "Return levels in years, with the peaks.",
         )
     elif fit.event_share < 1:

@@ -15,15 +15,14 @@ from numpy.typing import ArrayLike
 from evtport import __version__, plots
 from evtport._errors import InputError
 from evtport._text import number
-from evtport.inference.diagnostics import announce
 from evtport.inference.display import described
 from evtport.inference.groups import fit_each
 from evtport.io.writing import whole_file
-from evtport.records.calendar import dates_of
-from evtport.records.rates import Rate
+from evtport.records.record import Timing
 from evtport.report import figures, words
-from evtport.report.analysis import Analysis, Subject, examine, rivals, with_ends
+from evtport.report.analysis import Analysis, examine, rivals, with_ends
 from evtport.report.questions import Questions
+from evtport.report.subjects import Group, groups_of, loaded_from
 from evtport.samples.sample import Sample, as_sample
 from evtport.samples.survival import as_points
 from evtport.tail.comparison import TailComparison, equal_shapes
@@ -40,6 +39,13 @@ class Origin(NamedTuple):
     checksum: tuple[str, str]  # of what, and its SHA-256
 
 
+class Page(NamedTuple):
+    analyses: list[Analysis]
+    failures: dict[str, str]
+    statistic: float  # of the test of equal γ
+    pvalue: float
+
+
 def write_report(
     sample: Sample | ArrayLike | Mapping[Any, Sample | ArrayLike],
     path: str | os.PathLike[str],
@@ -47,9 +53,11 @@ def write_report(
     exceedance: ArrayLike = (),
     period: ArrayLike = (),
     above: ArrayLike = (),
-    retention: float | None = None,
-    limit: float | None = None,
+    retention: ArrayLike | None = None,
+    limit: ArrayLike | None = None,
     per_year: float | None = None,
+    years: float | None = None,
+    months: ArrayLike | None = None,
     run: int | str | None = None,
     confidence_level: float = 0.95,
     label: str | None = None,
@@ -67,39 +75,44 @@ def write_report(
         The quantiles wanted, by probability or by return period. By default, sensible ones.
     above : float or array_like
         Give the probability and return period of exceeding these values.
-    retention, limit : float, optional
-        Price this layer.
+    retention, limit : float or array_like, optional
+        Price these layers. One limit may serve them all.
     per_year : float, optional
         The number of values in a year, which makes probabilities, periods and prices yearly.
         Groups have their shares of it.
-    run : int or str, optional
+    years, months, run
         As in `fit_peaks`.
     confidence_level : float
     label : str, optional
         The name of the values.
     """
     asked = {"exceedance": exceedance, "period": period, "above": above}
-    lists = {name: as_points(x, name).ravel().tolist() for name, x in asked.items()}
-    options: dict[str, Any] = lists | {"retention": retention, "limit": limit}
-    questions = Questions(**options, rate=Rate(per_year), confidence_level=confidence_level)
+    asked |= {
+        "retention": () if retention is None else retention,
+        "limit": () if limit is None else limit,
+    }
+    options: dict[str, Any] = {
+        name: as_points(x, name).ravel().tolist() for name, x in asked.items()
+    }
+    questions, timing = (
+        Questions(**options, confidence_level=confidence_level),
+        Timing(per_year, years, months),
+    )
     parts = sample if isinstance(sample, Mapping) else {"": sample}
-    subjects = [Subject(str(name), as_sample(x), dates_of(x)) for name, x in parts.items()]
-    if not subjects:
+    if not parts:
         raise InputError("there are no groups")
-    total = sum(each.sample.n for each in subjects)
-    subjects = [each._replace(share=each.sample.n / total) for each in subjects]
     digest, facts = hashlib.sha256(), []
-    for each in subjects:
-        for column in (each.sample.values, each.sample.event, each.sample.entry):
+    for name, part in zip(parts, map(as_sample, parts.values()), strict=True):
+        for column in (part.values, part.event, part.entry):
             digest.update(b"" if column is None else column.tobytes())
-        dropped = f"; {each.sample.n_dropped:,} rows left out" * bool(each.sample.n_dropped)
-        facts.append((each.name or "data", described(each.sample) + dropped))
+        dropped = f"; {part.n_dropped:,} rows left out" * bool(part.n_dropped)
+        facts.append((str(name) or "data", described(part) + dropped))
     options |= {
         "per_year": per_year,
-        "run": run,
-        "confidence_level": confidence_level,
-        "label": label,
+        "years": years,
+        "months": (timing.months is not None and timing.months.tolist()) or None,
     }
+    options |= {"run": run, "confidence_level": confidence_level, "label": label}
     given = "".join(
         f", {name}={value!r}" for name, value in options.items() if value not in (None, [])
     )
@@ -108,31 +121,36 @@ def write_report(
     origin = Origin(
         "", label, facts, [], command, ("values, flags and entries", digest.hexdigest())
     )
-    write_page(path, subjects, questions, run, origin)
+    data = loaded_from(parts, is_grouped=len(parts) > 1)
+    groups = groups_of(data, timing)
+    in_order = {str(name): groups[str(name)] for name in parts} if len(parts) > 1 else groups
+    write_page(path, in_order, questions, run, origin)
 
 
 def write_page(
     path: str | os.PathLike[str],
-    subjects: list[Subject],
+    groups: dict[str, Group],
     questions: Questions,
     run: Any,
     origin: Origin,
-) -> list[Analysis]:
+) -> Page:
     import jinja2
 
-    is_grouped = len(subjects) > 1
-    analyses, failures = _examine_all(subjects, questions, run)
+    is_grouped, confidence = len(groups) > 1, questions.confidence_level
+    analyses, failures = _examine_all(groups, questions, run)
     sections = [
         _section(each, origin.label, is_grouped, len(analyses) <= _MOST_DRAWN) for each in analyses
     ]
-    fits: dict[Hashable, Any] = {each.subject.name: each.fit for each in analyses}
-    pvalue = math.nan
+    fits: dict[Hashable, Any] = {each.name: each.fit for each in analyses}
+    statistic = pvalue = math.nan
     if is_grouped:
         statistic, pvalue = equal_shapes(fits, refit=True)
         comparison = TailComparison(pd.DataFrame(), statistic, pvalue, fits)
         caption = "The probability of exceeding each level, in each group."
         main = figures.picture(
-            partial(plots.groups, comparison, label=origin.label), caption, figures.LARGE
+            partial(plots.groups, comparison, label=origin.label, confidence_level=confidence),
+            caption,
+            figures.LARGE,
         )
     else:
         main = figures.tail_picture(analyses[0], origin.label, figures.LARGE)
@@ -150,33 +168,32 @@ def write_page(
     )
     with whole_file(path) as scratch:
         scratch.write_text(page, encoding="utf-8", errors="replace")
-    return analyses
+    return Page(analyses, failures, statistic, pvalue)
 
 
 def _examine_all(
-    subjects: list[Subject], questions: Questions, run: Any
+    groups: dict[str, Group], questions: Questions, run: Any
 ) -> tuple[list[Analysis], dict[str, str]]:
     """All groups get the questions of the largest, so that their answers can be compared."""
 
-    def analyse(subject: Subject) -> Analysis:
+    def analyse(name: str) -> Analysis:
         nonlocal questions
-        found = examine(subject, questions, run)
+        found = examine(name, groups[name], questions, run)
         asked = found.questions
         questions = replace(questions, exceedance=asked.exceedance, period=asked.period)
-        announce(found.warnings)
         return found
 
-    if len(subjects) == 1:
-        return [analyse(subjects[0])], {}
-    by_size = sorted(subjects, key=lambda each: -each.sample.n)
-    analyses, reasons = fit_each({each.name: each for each in by_size}, analyse)
-    return [analyses[each.name] for each in subjects if each.name in analyses], reasons
+    if len(groups) == 1:
+        return [analyse(*groups)], {}
+    by_size = sorted(groups, key=lambda name: -groups[name].size)
+    analyses, reasons = fit_each({name: name for name in by_size}, analyse)
+    return [analyses[name] for name in groups if name in analyses], reasons
 
 
 def _section(analysis: Analysis, label: str, is_grouped: bool, is_drawn: bool) -> dict[str, Any]:
     pictures = [figures.tail_picture(analysis, label)] if is_grouped and is_drawn else []
     return {
-        "name": analysis.subject.name if is_grouped else "",
+        "name": analysis.name if is_grouped else "",
         "answers": analysis.answers,
         "farthest": analysis.farthest,
         "ours": with_ends(analysis.farthest.value, analysis.farthest.interval),

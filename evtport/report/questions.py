@@ -5,18 +5,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from evtport import risk
+import numpy as np
+
 from evtport._checks import probability, real_number
 from evtport._errors import InputError
 from evtport._text import number
-from evtport.inference.diagnostics import noting_open_ends
+from evtport.inference.diagnostics import announce, noting_open_ends
 from evtport.inference.fit import Fit
-from evtport.maxima.gev import GevFit
-from evtport.peaks.fit import PeaksFit
+from evtport.maxima.minima import GevMinimaFit
 from evtport.records.rates import Rate
+from evtport.report.yearly import NO_INTERVAL, Yearly, yearly_of
 from evtport.samples.interval import Interval
 
-NO_INTERVAL, NO_TIME = Interval(math.nan, math.nan), Rate()
+NO_TIME = Rate()
 
 
 class Answer(NamedTuple):
@@ -26,7 +27,8 @@ class Answer(NamedTuple):
     interval: Interval
     about: dict[str, Any]
     unit: str = ""
-    exceedance: float | None = None  # of one observation, if this is a quantile
+    exceedance: float | None = None  # under the fitted law, if this is a quantile
+    period: float = math.nan  # and its return period
 
     @property
     def fields(self) -> dict[str, Any]:
@@ -44,8 +46,8 @@ class Questions:
     exceedance: Sequence[float] = ()
     period: Sequence[float] = ()
     above: Sequence[float] = ()
-    retention: float | None = None
-    limit: float | None = None
+    retention: Sequence[float] = ()
+    limit: Sequence[float] = ()  # none, one for all retentions, or one for each
     rate: Rate = NO_TIME
     confidence_level: float = 0.95
     n_resamples: int = 1000  # for a layer
@@ -57,74 +59,62 @@ class Questions:
             probability("--exceedance", p)
         for period in self.period:
             real_number("--period", period, 0)
-        if self.rate.per_year is not None:
-            real_number("--per-year", self.rate.per_year, 0)
-        if self.limit is not None and self.retention is None:
+        if self.limit and not self.retention:
             raise InputError("a layer's --limit needs its --retention")
+        if len(self.limit) not in (0, 1, len(self.retention)):
+            raise InputError("give one --limit for all layers, or one for each --retention")
 
     def answers(self, fit: Fit) -> list[Answer]:
-        return [*self._quantiles(fit), *self._probabilities(fit), *self._layers(fit)]
+        yearly = yearly_of(fit, self.rate, self.confidence_level, self.n_resamples, self.seed)
+        return [*self._levels(yearly), *self._probabilities(yearly), *self._layers(yearly)]
 
-    def _quantiles(self, fit: Fit) -> Iterator[Answer]:
-        asked = [
-            ("return_levels", f"{x:,g}-{self.rate.unit} level", x, {"period": x})
-            for x in self.period
-        ]
+    def _levels(self, yearly: Yearly) -> Iterator[Answer]:
+        is_low = isinstance(yearly.fit, GevMinimaFit)
+        for period in self.period:
+            label = f"{period:,g}-{self.rate.unit} " + ("low (lower tail)" if is_low else "level")
+            about = {"period": period, "tail": "lower" if is_low else "upper"}
+            value, interval, p = (yearly.low if is_low else yearly.level)(self._checked(period))
+            yield Answer("return_levels", label, value, interval, about, "", p, period)
         for x in self.exceedance:
-            when = (
-                f"with p = {x:g}"
-                if self.rate.per_year is None
-                else f"once in {number(1 / x)} years"
+            when = f"once in {number(1 / x)} years" if self.rate.years else f"with p = {x:g}"
+            label, about = f"exceeded {when}" + " (upper tail)" * is_low, {"tail": "upper"}
+            value, interval, p = yearly.level(self._checked(1 / x))
+            yield Answer(
+                "quantiles", label, value, interval, {"exceedance": x} | about, "", p, 1 / x
             )
-            asked.append(("quantiles", f"exceeded {when}", 1 / x, {"exceedance": x}))
-        for key, label, period, about in asked:
-            if (p := self.rate.probability(period)) >= 1:
-                raise InputError(
-                    f"the period must exceed that of one {self.rate.observation}, "
-                    f"{self.rate.period(1):.3g} {self.rate.unit}s; not {period:g}"
-                )
-            if key == "return_levels" and isinstance(fit, GevFit):  # which may be of minima
-                value, interval = (
-                    fit.return_level(1 / p),
-                    fit.return_level_interval(1 / p, self.confidence_level),
-                )
-            else:
-                value, interval = fit.isf(p), fit.isf_interval(p, self.confidence_level)
-            yield Answer(key, label, value, interval, about, exceedance=p)
 
-    def _probabilities(self, fit: Fit) -> Iterator[Answer]:
-        shown = "P(above {})" if self.rate.per_year is None else "above {}"
+    def _checked(self, period: float) -> float:
+        if (p := self.rate.probability(period)) >= 1:
+            raise InputError(
+                f"the period must exceed that of one {self.rate.observation}, "
+                f"{self.rate.period(1):.3g} {self.rate.unit}s; not {period:g}"
+            )
+        return p
+
+    def _probabilities(self, yearly: Yearly) -> Iterator[Answer]:
+        units = f"{self.rate.unit}s"
         for x in self.above:
-            if isinstance(fit, PeaksFit):
-                fit.return_period(x)  # which refuses a value below its threshold
-            rate, interval = self.rate.yearly(fit.sf(x), fit.sf_interval(x, self.confidence_level))
+            rate, interval = yearly.exceedances(x)
             period, longest, shortest = (
                 1 / each if each else math.inf for each in (rate, *interval)
             )
-            about = {
-                "above": x,
-                "return_period": period,
-                "return_period_unit": f"{self.rate.unit}s",
-            }
-            unit = "times a year" * (self.rate.per_year is not None)
-            yield Answer("probabilities", shown.format(number(x, 10)), rate, interval, about, unit)
             periods = noting_open_ends(Interval(shortest, longest), f"the return period of {x:g}")
-            yield Answer("", "  return period", period, periods, {}, f"{self.rate.unit}s")
+            about = {"above": x, "return_period": period, "return_period_unit": units}
+            about["return_period_interval"] = periods._asdict()
+            if self.rate.years:
+                about["counted"] = counted = self.rate.counted(yearly.observed, x)
+                announce(yearly.count_warnings(x, rate))
+                label = f"above {number(x, 10)}"
+                yield Answer("probabilities", label, rate, interval, about, "times a year")
+                yield Answer("", "  counted in the data", counted, NO_INTERVAL, {}, "times a year")
+            else:
+                yield Answer("probabilities", f"P(above {number(x, 10)})", rate, interval, about)
+            yield Answer("", "  return period", period, periods, {}, units)
 
-    def _layers(self, fit: Fit) -> Iterator[Answer]:
-        if self.retention is None:
-            return
-        layer: dict[str, Any] = {
-            "retention": self.retention,
-            "limit": math.inf if self.limit is None else self.limit,
-        }
-        price, interval = risk.layer(fit, **layer), NO_INTERVAL
-        if self.n_resamples and math.isfinite(price):
-            how: dict[str, Any] = {"n_resamples": self.n_resamples, "rng": self.seed}
-            interval = risk.interval(
-                risk.layer, fit, confidence_level=self.confidence_level, **how, **layer
-            )
-        width = "unlimited" if self.limit is None else number(self.limit, 10)
-        label = f"layer {width} xs {number(self.retention, 10)}"
-        about, unit = layer | {"per": self.rate.unit}, f"a {self.rate.unit}"
-        yield Answer("layers", label, *self.rate.yearly(price, interval), about, unit)
+    def _layers(self, yearly: Yearly) -> Iterator[Answer]:
+        limits = np.broadcast_to(self.limit or math.inf, len(self.retention)).tolist()
+        for retention, limit in zip(self.retention, limits, strict=True):
+            width = "unlimited" if limit == math.inf else number(limit, 10)
+            about = {"retention": retention, "limit": limit, "per": self.rate.unit}
+            label, unit = f"layer {width} xs {number(retention, 10)}", f"a {self.rate.unit}"
+            yield Answer("layers", label, *yearly.layer(retention, limit), about, unit)

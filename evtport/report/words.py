@@ -14,7 +14,7 @@ def headline(analysis: Analysis) -> str:
     value, low, high = (number(float(f"{x:.3g}")) for x in (answer.value, *answer.interval))
     if low == high:  # rounding would hide the interval
         value, low, high = (number(x, 8) for x in (answer.value, *answer.interval))
-    rarity = _rarity(answer.exceedance or 1, questions, 4)
+    rarity = _rarity(questions.rate.probability(answer.period), questions, 4)
     return (
         f"The level that is exceeded {rarity} is about {value}. It could be from {low} to {high}."
     )
@@ -29,13 +29,20 @@ def _rarity(p: float, questions: Questions, digits: int) -> str:
 def range_of_the_data(analysis: Analysis) -> str:
     model, questions = analysis.adaptive, analysis.questions
     top, smallest_p = descending(model.sample), model.smallest_p
-    rarity = _rarity(smallest_p, questions, 2)
+    is_entered = model.sample.entry is not None and questions.rate.years
+    rarity = _rarity(
+        1 / model.sample.n if is_entered and top.event[0] else smallest_p, questions, 2
+    )
+    if is_entered and not top.event[0]:
+        rarity = f"by 1 value in {number(1 / smallest_p, 2)}"
     largest = f"The largest value is {number(top.values[0], 6)}"
     if not top.event[0]:
         largest += f", and it is just a lower bound, so Kaplan-Meier stops at {smallest_p:.2g}"
     if (entry := model.sample.entry) is not None:
         lowest = number(float(entry.min()), 10)
-        largest = f"All probabilities are conditional on exceeding {lowest}. {largest}"
+        said = f"All probabilities are conditional on exceeding {lowest}."
+        yearly = " Yearly numbers count each row above its own entry." * bool(is_entered)
+        largest = f"{said}{yearly} {largest}"
     beyond = [x.label for x in analysis.quantiles if (x.exceedance or 1) < smallest_p / LEVEL_SLACK]
     rest = "All the quantiles above lie within that."
     if beyond:
@@ -71,7 +78,7 @@ def kind_of_tail(analysis: Analysis) -> str:
 
 
 def basis(analysis: Analysis) -> str:
-    fit, per_year = analysis.fit, analysis.questions.rate.per_year
+    fit, rate = analysis.fit, analysis.questions.rate
     if isinstance(fit, PeaksFit):
         return (
             f"The fit is to the peaks of {fit.n_clusters:,} clusters above "
@@ -80,7 +87,7 @@ def basis(analysis: Analysis) -> str:
             f"{fit.extremal_index:.2f}, "
             f"and a cluster ends after a run of {fit.run}."
         )
-    yearly = "" if per_year is None else f" A year has {number(per_year)} values."
+    yearly = f" They came in {number(rate.years)} years." if rate.years else ""
     return (
         f"The fit is to {described(analysis.subject.sample)}. It uses the {fit.k:,} above "
         f"{number(fit.threshold, 6)}, and takes the values to be independent and from one "

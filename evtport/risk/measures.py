@@ -127,6 +127,7 @@ def stop_loss(
         retention, largest_p = value_at_risk(fit, level), 1 - level
     elif level is None and retention is not None:
         largest_p = fit.sf(real_number("retention", retention))
+        model_of(fit).check_level(retention)
     else:
         raise InputError("give one of level and retention")
     return (
@@ -159,6 +160,7 @@ def layer(source: Source, retention: float, limit: float) -> float:
     1.5
     """
     fit, retention = as_fit(source), real_number("retention", retention)
+    model_of(fit).check_level(retention)
     if limit == math.inf:
         return stop_loss(fit, retention=retention)
     fit.sf(retention)  # for its warning of far extrapolation

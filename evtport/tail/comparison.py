@@ -109,9 +109,12 @@ def compare_tails(
         results[x][1] if x in fits else sizes.get(x, {}) | {"reason": reasons[x]} for x in groups
     ]
     table = pd.DataFrame(rows, pd.Index(list(groups), name="group", tupleize_cols=False), _COLUMNS)
+    return TailComparison(table, *equal_shapes(fits, needs_refit(method, k, threshold)), fits)
+
+
+def needs_refit(method: str, k: object, threshold: float | None) -> bool:
     is_chosen = threshold is None and (k is None or isinstance(k, str))
-    refit = method == ADAPTIVE or (is_chosen and not METHODS[method].heavy_only)
-    return TailComparison(table, *equal_shapes(fits, refit), fits)
+    return method == ADAPTIVE or (is_chosen and not METHODS[method].heavy_only)
 
 
 def equal_shapes(fits: Mapping[Hashable, Fit], refit: bool) -> tuple[float, float]:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from evtport._checks import Integers, Seed, one_of, whole_number
 from evtport._errors import FitError, InputError
-from evtport.inference.diagnostics import announce, cap_warnings
+from evtport.inference.diagnostics import announce, value_warnings
 from evtport.inference.fit import model_of
 from evtport.inference.model import Model
 from evtport.samples.sample import Sample, as_sample, check_fittable, descending
@@ -86,7 +86,7 @@ def fit_tail(
     except FitError as error:
         causes = diagnostics.limit_warnings(descending(sample), estimator)
         raise FitError(
-            ". ".join([str(error), *cap_warnings(descending(sample)), *causes])
+            ". ".join([str(error), *value_warnings(descending(sample)), *causes])
         ) from None
     return replace(fit, warnings=announce(diagnostics.fit_warnings(sample, fit, choice)))
 

@@ -43,6 +43,10 @@ class TruncatedModel(Model):
         return survival_of(np.sort(self.values), np.sort(self.limits))
 
     @property
+    def observed(self) -> Sample:
+        return Sample(self.values)
+
+    @property
     def law(self) -> Law:
         start = self.steps.isf(self.alpha)
         if start <= 0:

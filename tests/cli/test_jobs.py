@@ -140,29 +140,28 @@ def test_a_trend_is_pointed_out_and_fitted(run):
 
 
 def test_groups_get_a_row_each_and_one_figure(run):
-    result = run(
-        "gpd --example secura --by year --threshold 1200000 --exceedance 0.01 --plot groups.png"
-    )
+    claims = evt.datasets.table("danish")
+    claims.assign(year=claims.pop("date").str[:4]).to_csv("a.csv", index=False)
+    result = run("gpd a.csv --by year --threshold 2 --exceedance 0.01 --plot groups.png")
     lines = result.out.splitlines()
-    assert [line.split()[0] for line in lines[:15]] == ["year", *map(str, range(1988, 2002))]
-    assert "equal gamma" in lines[15]
+    assert [line.split()[0] for line in lines[:12]] == ["year", *map(str, range(1980, 1991))]
+    assert "equal gamma" in lines[12]
 
 
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ("estimate --example secura --limit 5", "--retention"),
-        ("estimate --example secura --exceedance 1/0", "fraction"),
+        ("estimate --example danish --limit 5", "--retention"),
+        ("estimate --example danish --exceedance 1/0", "fraction"),
         (
-            "estimate --example secura --exceedance 0.5 --per-year 0.2",
+            "estimate --example danish --exceedance 0.5 --per-year 0.2",
             "must exceed that of one value",
         ),
-        ("estimate --example secura --by year --path a.csv", "one sample"),
+        ("estimate --example venice --by year --path a.csv", "one sample"),
         ("gev --example venice --at year=3", "--covariate"),
         ("gev --example venice --covariate year --at day=3", "NAME=NUMBER"),
         ("peaks --example rain", "--per-year"),
-        ("gpd --example secura --by year --order 3", "--order"),
-        ("estimate --example secura --by year --k double_bootstrap --seed 1", "--seed"),
+        ("estimate --example secura", "ReIns"),
         ("report --example rain --output a.pdf", ".html"),
     ],
 )
@@ -191,7 +190,7 @@ def test_the_report_can_be_reproduced_from_its_own_page(run):
         ((FLOW,), "name the column of dates with --date"),
         ((FLOW, "--date date --retention 300"), "200-year level"),
         (("--example venice",), "clear trend"),
-        (("--example secura --date year --period 50",), "50-year level"),
+        (("--example danish --date date --period 50",), "50-year level"),
         ((DATA / "channing.csv", "--event cens --by sex --start 816"), "sex = Male"),
     ],
 )

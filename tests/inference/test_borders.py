@@ -133,7 +133,7 @@ def peaks(count):
     evt.fit_peaks(pareto(count), 1, run=0, per_year=1)
 
 
-DOUBTS = {
+BORDERS = {
     "21 of the 40 largest": (lambda x: hill_with(censored=x), 21, 20, "more than half"),
     "threshold (9)": (lambda k: hill_with(k=k), 9, 10, "few events"),
     "39 events take 12 distinct": (lambda x: hill_with(k=39, distinct=x), 12, 13, "ties dominate"),
@@ -167,7 +167,7 @@ DOUBTS = {
         0.24,
         "no standard error",
     ),
-    "1 of 3 blocks have few": (thin_block, 14, 15, "few values"),
+    "1 of 3 blocks have few": (thin_block, 17, 18, "few values"),
     "it is 19 at 1,": (late_start, 19, 20, "thins out"),
     "few clusters (19)": (peaks, 19, 20, "few clusters"),
     "few events above the threshold (9)": (
@@ -185,14 +185,14 @@ DOUBTS = {
 }
 
 
-@pytest.mark.parametrize("detail", DOUBTS)
+@pytest.mark.parametrize("detail", BORDERS)
 def test_a_warning_is_raised_just_past_its_border(detail):
-    call, warningful, sound, words = DOUBTS[detail]
-    assert detail in notices(call, warningful)
+    call, doubtful, sound, words = BORDERS[detail]
+    assert detail in notices(call, doubtful)
     assert words not in notices(call, sound)
 
 
-def test_the_dependence_of_a_short_series_is_warninged_below_15_effective_values():
+def test_the_dependence_of_a_short_series_is_warned_of_below_15_effective_values():
     for n in range(20, 70):
         series = evt.simulate_gumbel_ar(n, 0.7, rng=n)
         said = notices(evt.fit_gumbel_ar, series)

@@ -57,25 +57,25 @@ def test_the_intervals_profile_the_likelihood_of_the_peaks():
 def test_gaps_are_not_time_and_order_is_by_date():
     gappy = FLOW[(FLOW.index.year < 1990) | (FLOW.index.year > 1999)]
     fit = evt.fit_peaks(gappy.sample(frac=1, random_state=0), 200, 5)
-    assert fit.years == close(len(gappy) / 365.25)
+    assert fit.years == close(30)
     with pytest.warns(evt.EvtportWarning, match="missing"):
         blanked = evt.fit_peaks(gappy.reindex(FLOW.index), 200, 5, nan_policy="omit")
     assert blanked.return_level(100) == close(fit.return_level(100))
 
 
 @pytest.mark.parametrize(
-    ("step", "years"), [("h", 400 / 8766), ("7D", 2800 / 365.25), ("MS", 400 / 12)]
+    ("step", "years"), [("h", 400 / 8760), ("7D", 2800 / 365.25), ("MS", 400 / 12)]
 )
 def test_the_time_observed_at_any_step(step, years):
     series = pd.Series(1.0, pd.date_range("2001-03-20", periods=400, freq=step, tz="Europe/Paris"))
-    assert as_record(series, None, "raise").years == close(years, 1e-3)
+    assert as_record(series).years == close(years, 1e-3)
 
 
 def test_a_run_ends_a_cluster_after_that_many_low_values():
     series = pd.Series(
         [9.0, 0, 9, 0, 0, 9, 9], pd.date_range("2020-10-22", periods=7, tz="Europe/Paris")
     )
-    record, places = as_record(series, None, "raise"), np.array([0, 2, 5, 6])
+    record, places = as_record(series), np.array([0, 2, 5, 6])
     starts = {
         run: clusters.cluster_starts(record, places, run).tolist()
         for run in (0, 1, 2, 3, "2D", "3d")
@@ -121,7 +121,7 @@ def test_a_run_is_too_short_if_it_gives_twice_the_implied_clusters_and_twenty_mo
         (lambda: evt.fit_peaks(FLOW, 200, "soon"), "time span"),
         (lambda: evt.fit_peaks(FLOW, 400), "lower the threshold"),
         (lambda: evt.fit_peaks(FLOW.sample(300, random_state=0), 100), "no regular step"),
-        (lambda: evt.fit_peaks(pd.concat([FLOW, FLOW[:9]]), 200), "more than once"),
+        (lambda: evt.fit_peaks(pd.concat([FLOW, FLOW + 1]), 200), "more than once"),
         (lambda: evt.fit_peaks(FLOW, 200).return_level(0.5), "mean time between clusters"),
         (lambda: evt.fit_peaks(FLOW, 200).return_period(150), "below its threshold"),
     ],

@@ -119,7 +119,7 @@ def test_the_mean_excess_has_the_band_of_a_mean_and_the_fits_threshold():
     outline = ax.collections[0].get_paths()[0].vertices
     excess = x[x > threshold] - threshold
     assert outline[outline[:, 0] == threshold, 1].max() == close(
-        mean + 1.96 * excess.std() / np.sqrt(excess.size)
+        mean + 1.959963984540054 * excess.std() / np.sqrt(excess.size)
     )
     assert ax.lines[1].get_xdata()[0] == 1
 

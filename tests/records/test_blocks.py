@@ -17,7 +17,7 @@ def test_calendar_blocks_with_a_missing_and_a_thin_year():
     with pytest.warns(evt.EvtportWarning) as caught:
         maxima = evt.block_maxima(series.sample(frac=1, random_state=0))
     assert maxima.tolist() == [2000366, 2001365, 2003365, 2004010]
-    assert [str(each.message)[-4:] for each in caught] == ["2002", "2004"]
+    assert [str(each.message).split("such as ")[1][:4] for each in caught] == ["2002", "2004"]
 
 
 def test_calendar_blocks_need_dates():

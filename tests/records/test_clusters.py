@@ -6,7 +6,7 @@ from scipy import stats
 import evtport as evt
 from evtport.records import clusters
 from evtport.records.calendar import years_of
-from evtport.records.record import as_record
+from evtport.records.record import Timing, as_record
 from tests.reference import close, ignore_warnings
 
 
@@ -14,35 +14,37 @@ def on_days(days):
     return pd.Series(1.0, pd.Timestamp("2000") + pd.to_timedelta(days, "D"))
 
 
+@ignore_warnings
 def test_a_gap_takes_up_places_and_no_time():
-    record = as_record(on_days(np.r_[0:20, 21:40, 45:60, 60.3, 61]), None, "raise")
+    record = as_record(on_days(np.r_[0:20, 21:40, 45:60, 60.3, 61]))
     assert record.steps.tolist() == [*range(20), *range(21, 40), *range(45, 62)]
-    assert record.years * 365.25 == close(56)
+    assert record.years * 366 == close(56)
 
 
 @ignore_warnings
 def test_without_dates_the_places_are_the_positions():
-    record = as_record([1, 2, np.nan, 3], 12, "omit")
+    record = as_record([1, 2, np.nan, 3], Timing(12), "omit")
     assert (record.steps.tolist(), record.years) == ([0, 1, 3], 0.25)
 
 
+@ignore_warnings
 def test_irregular_dates_with_a_rate_are_neighbours():
     days = np.random.default_rng(0).exponential(size=99).cumsum()
-    assert as_record(on_days(days), 365, "raise").steps.tolist() == list(range(99))
+    assert as_record(on_days(days), Timing(365)).steps.tolist() == list(range(99))
 
 
 def test_a_rare_repeated_hour_passes_for_the_end_of_summer_time():
     def hours(count):
-        return pd.Series(1.0, pd.to_datetime(np.r_[0:count, 7], unit="h"))
+        return pd.Series(np.arange(count + 1.0), pd.to_datetime(np.r_[0:count, 7], unit="h"))
 
-    assert as_record(hours(600), None, "raise").years == close(600 / 8766)
+    assert as_record(hours(600)).years == close(600 / 8760)
     with pytest.raises(evt.InputError, match="07:00:00 comes more than once"):
-        as_record(hours(400), None, "raise")
+        as_record(hours(400)).check_is_series()
 
 
 @pytest.mark.parametrize(("run", "starts"), [("1 week", [0, 2]), ("0h", [0, 1, 2])])
 def test_a_run_as_a_time_span(run, starts):
-    record = as_record(on_days(np.arange(30)), None, "raise")
+    record = as_record(on_days(np.arange(30)))
     assert clusters.cluster_starts(record, np.array([0, 7, 15]), run).tolist() == starts
 
 
@@ -63,7 +65,7 @@ def test_clustering_needs_many_pairs_and_more_than_chance_gives(exceedances):
     for pairs in range(0, exceedances // 2, 1 + exceedances // 100):
         values = np.zeros((exceedances, 10))
         values[: exceedances - pairs, 0] = values[:pairs, 1] = 1
-        found = clusters.is_clustered(as_record(values.ravel(), 1, "raise"), 0.5)
+        found = clusters.is_clustered(as_record(values.ravel(), Timing(1)), 0.5)
         chance = stats.binom.sf(pairs - 1, exceedances, 0.1)
         assert found == (pairs / exceedances > 0.1 + 0.15 * 0.9 and chance < 0.001)
 
@@ -80,4 +82,4 @@ def test_dates_become_years():
 
 
 def test_one_date_has_no_step_and_so_no_observed_time():
-    assert np.isnan(as_record(on_days([0]), None, "raise").years)
+    assert np.isnan(as_record(on_days([0])).years)

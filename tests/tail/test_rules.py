@@ -114,7 +114,7 @@ def test_the_scoring_step_serves_a_bounded_tail():
 
 
 @pytest.mark.parametrize(("gamma", "warns"), [(0.23, False), (0.28, True)])
-def test_the_moment_start_is_warninged_from_one_quarter(gamma, warns):
+def test_the_moment_start_is_warned_of_from_one_quarter(gamma, warns):
     excess = ideal_sample(stats.genpareto(gamma), 2000)
     assert bool(notices(evt.gpd_test, excess, start="moments")) == warns
 

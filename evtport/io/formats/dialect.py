@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from evtport._errors import InputError
+from evtport.io.tables.dates import is_date
 from evtport.io.tables.layout import Row, counts_rows, typical
 from evtport.io.tables.numbers import is_number, is_text
 
@@ -103,7 +104,7 @@ def guess_separator(lines: Sequence[str], decimal: str | None) -> str:
         return sum(len(cells) > 1 for cells in _cells(body, separator)) > len(body) / 2
 
     def has_numbers(separator: str) -> bool:
-        return any(is_number(cell) for row in _cells(body, separator) for cell in row)
+        return any(is_number(x) or is_date(x) for row in _cells(body, separator) for x in row)
 
     for separator in sorted(";\t|", key=lambda mark: -sum(mark in line for line in lines)):
         if splits(separator) and has_numbers(separator):

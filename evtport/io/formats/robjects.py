@@ -13,7 +13,15 @@ from evtport.io.limits import check_rows
 from evtport.io.tables.table import Cells
 
 WORKSPACE = (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n")
-SIGNATURES = (*WORKSPACE, b"X\n\x00\x00\x00", b"A\n2\n1", b"A\n2\n2", b"A\n3\n1", b"A\n3\n2")
+_ASCII = (b"A\n2\n", b"A\n3\n", b"A\r\n2\r\n", b"A\r\n3\r\n")
+_NATIVE = (b"B\n\x02\x00\x00\x00", b"B\n\x03\x00\x00\x00", b"RDB2\n", b"RDB3\n")
+SIGNATURES = (
+    *WORKSPACE,
+    b"X\n\x00\x00\x00",
+    *(x + y for x in _ASCII for y in (b"1", b"2")),
+    *_NATIVE,
+)
+_SAVE_AGAIN = "load it in R, and save it again with saveRDS and its defaults"
 VECTORS = ("REAL", "INT", "LGL", "STR")
 
 
@@ -22,12 +30,20 @@ def opened(data: bytes) -> Iterator["RValue"]:
     """A workspace is a named list. Within the block, any fault counts as damage to the file."""
     from evtport.io.formats.rparser import parse
 
+    if data.startswith(_NATIVE):
+        raise InputError(f"the R file was written with xdr = FALSE, and is not read; {_SAVE_AGAIN}")
+    body = data[5:] if data.startswith(WORKSPACE) else data
     try:
-        yield RValue(parse(data[5:] if data.startswith(WORKSPACE) else data))
+        yield RValue(parse(body))
     except (InputError, MemoryError):
         raise
     except Exception as error:  # a damaged file can fail in many ways
-        raise InputError(f"the R file cannot be read ({type(error).__name__}: {error})") from None
+        cause = f"{type(error).__name__}: {error}"
+        if body.startswith(_ASCII):
+            raise InputError(
+                f"the R file was saved as ASCII, and cannot be read ({cause}); {_SAVE_AGAIN}"
+            ) from None
+        raise InputError(f"the R file cannot be read ({cause})") from None
 
 
 class RValue:
@@ -89,7 +105,10 @@ class RValue:
             return start + step * np.arange(self.size, dtype=np.float64)
         if self.kind == "STR":
             return np.array([_text(each) for each in self._node.value], dtype=object)
-        return np.ma.filled(self._node.value.astype(np.float64, copy=False), np.nan)
+        numbers = np.ma.filled(self._node.value.astype(np.float64, copy=False), np.nan)
+        is_bits = self.texts("class") == ["integer64"]
+        # R's NA is a signalling NaN, on which arithmetic warns.
+        return numbers if is_bits else np.where(np.isnan(numbers), np.nan, numbers)
 
     def items(self) -> list[tuple[str, "RValue"]]:
         """The entries of a list. One without a name has the name ""."""

@@ -9,50 +9,82 @@ from evtport._errors import InputError, warn
 from evtport.io.formats import bulk
 from evtport.io.formats.dialect import SEPARATORS, guess_separator, split, to_utf8
 from evtport.io.tables import names
-from evtport.io.tables.layout import Layout, Row, counts_rows, locate, tabulate, typical
+from evtport.io.tables.dates import is_date
+from evtport.io.tables.layout import Layout, Row, counts_rows, judged, locate, tabulate, typical
 from evtport.io.tables.numbers import is_text
 from evtport.io.tables.table import HEAD, Format, Table
+
+_COMMENT = re.compile(r"#(\s|#|$|[A-Za-z]\D*$|[A-Za-z]\D*[:=])|sep=")
 
 
 def read(content: bytes | bulk.Survey, form: Format) -> Table:
     separator, decimal = form.separator, form.decimal
     if isinstance(content, bytes):
         content = bulk.survey(data := to_utf8(content)) or data
-    lines = _lines(content if isinstance(content, bytes) else content.head)
-    head = list(itertools.islice(filter(None, map(str.strip, lines)), HEAD))
+    lines, comments = _lines(content if isinstance(content, bytes) else content.head)
+    head = list(itertools.islice((x.strip(" \r") for x in lines if x.strip()), HEAD))
     if not head:
         raise InputError("the file is empty")
     if separator is not None:
         separator = {"\t": "tab", " ": "space"}.get(separator, separator)
         one_of("separator", separator, SEPARATORS)
     mark = guess_separator(head, decimal) if separator is None else SEPARATORS[separator]
-    rows = list(itertools.islice(split(lines, mark), HEAD))
+    rows = judged(split(lines, mark))
     layout = _with_row_names(rows, locate(rows, form, "line"), lines, mark)
+    if layout.header is None and form.header is not False:
+        layout = layout._replace(header=_header_among(comments, mark, layout.width))
+    layout = layout._replace(preamble=(*comments, *layout.preamble))
     if isinstance(content, bulk.Survey):
         if table := bulk.read(content, rows, layout, mark, decimal):
             return table
         origin = content.origin
-        lines = _lines(origin if isinstance(origin, bytes) else to_utf8(Path(origin).read_bytes()))
+        lines, _ = _lines(
+            origin if isinstance(origin, bytes) else to_utf8(Path(origin).read_bytes())
+        )
     rows = list(split(lines, mark))
     is_vector = layout.header is None and mark == " "  # perhaps, as R's write gives it
     if is_vector and names.ALL in form.names:
         return tabulate(rows, layout._replace(width=max(row.width for row in rows)), "line", mark)
+    if layout.header is None and is_date(rows[layout.first].at(0)):
+        layout = _with_column_of_remarks(rows, layout)
     for row in rows[layout.first :]:
         _check_width(row, layout.width, mark, is_vector)
     return tabulate(rows, layout, "line", mark)
 
 
-def _lines(data: bytes) -> list[str]:
-    """The lines, with comments and Excel's separator hint emptied."""
-    lines = data.decode().replace("\r\n", "\n").split("\n")
+def _lines(data: bytes) -> tuple[list[str], list[str]]:
+    """The lines, with leading comments and Excel's separator hint emptied; and those comments."""
+    lines, comments = data.decode().replace("\r\n", "\n").split("\n"), []
     if lines[0].lstrip().startswith("[1] "):  # a vector as R prints it
-        return [re.sub(r"^ *\[\d+\]", "", line) for line in lines]
+        return [re.sub(r"^ *\[\d+\]", "", line) for line in lines], []
     for place, line in enumerate(lines):
-        if line.startswith(("# ", "##", "sep=")) and not _is_header_with_number_sign(line):
+        if _COMMENT.match(line) and not _is_header_with_number_sign(line):
+            comments.append(line.lstrip("#"))
             lines[place] = ""
         elif line.strip():
             break
-    return lines
+    return lines, comments
+
+
+def _header_among(comments: list[str], mark: str, width: int) -> list[str] | None:
+    """The top one of the last comments that have a word for each column. The others give units."""
+    header = None
+    for line in filter(str.strip, reversed(comments)):
+        try:
+            cells = next(split([line], mark)).cells
+        except (InputError, StopIteration):
+            break
+        if len(cells) != width or not all(map(is_text, cells)) or (width == 1 and " " in cells[0]):
+            break
+        header = cells
+    return header
+
+
+def _with_column_of_remarks(rows: list[Row], layout: Layout) -> Layout:
+    """Some agencies add a letter to just a few rows, such as E for estimated."""
+    extra = [row.cells[layout.width :] for row in rows[layout.first :] if row.width > layout.width]
+    are_remarks = extra and all(len(cells) == 1 and cells[0].isalpha() for cells in extra)
+    return layout._replace(width=layout.width + 1) if are_remarks else layout
 
 
 def _is_header_with_number_sign(line: str) -> bool:

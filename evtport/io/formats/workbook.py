@@ -10,8 +10,8 @@ import pandas as pd
 
 from evtport._errors import InputError, warn
 from evtport.io.formats import sheet_xml
-from evtport.io.tables.layout import Row, assemble, locate, numeric_columns
-from evtport.io.tables.table import HEAD, Cells, Format, Table, choose_part
+from evtport.io.tables.layout import Row, assemble, judged, locate, numeric_columns
+from evtport.io.tables.table import Cells, Format, Table, choose_part
 
 
 class Sheet(NamedTuple):
@@ -91,8 +91,10 @@ def _tidy(value: Any) -> Any:
 
 
 def _head(sheet: Sheet) -> list[Row]:
-    rows = map(Row, sheet.lines[:HEAD].tolist(), sheet.cells[:HEAD].tolist())
-    return [Row(row.line, row.cells[: row.width]) for row in rows]
+    rows = (
+        Row(int(line), cells.tolist()) for line, cells in zip(sheet.lines, sheet.cells, strict=True)
+    )
+    return judged(Row(row.line, row.cells[: row.width]) for row in rows)
 
 
 def _narrowed(cells: Cells) -> Cells:

@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Collection
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from evtport._checks import Floats
 from evtport._errors import InputError, collected_warnings, warn
@@ -35,7 +37,11 @@ def _is_label(table: Table, column: int) -> bool:
     name, head = table.key(column), table.head(column)
     if name in names.VALUE or (not name and column):
         return False
-    return name in names.LABEL or (len(head) > 2 and counts_rows(head))
+    cells = table.columns[column]
+    is_constant = (
+        len(table.names) > 2 and len(set(head)) == 1 < len(head) and (cells == head[0]).all()
+    )
+    return name in names.LABEL or bool(is_constant) or (len(head) > 2 and counts_rows(head))
 
 
 def _is_calendar(cell: object) -> bool:
@@ -117,8 +123,22 @@ def limit_column(table: Table) -> int:
     return plain[0]
 
 
+def telling_column(table: Table, unused: list[int], dates: Any, values: Floats) -> str | None:
+    """The column with the fewest labels that leaves one value for each date, preferring words."""
+    if dates is None:
+        return None
+    found = []
+    for column in unused:
+        positions, labels = pd.factorize(table.columns[column])
+        if 1 < len(labels) <= values.size / 3:
+            rows = pd.DataFrame({"label": positions, "date": dates.asi8, "value": values})
+            if rows.drop_duplicates().duplicated(["label", "date"]).mean() < 0.002:
+                found.append((len(labels), is_number(labels[0]), column))
+    return table.spelling(min(found)[-1]) if found else None
+
+
 def mention_unused(
-    table: Table, chosen: dict[str, int], taken: Collection[int], was_named: bool
+    table: Table, chosen: dict[str, int], taken: Collection[int], was_named: bool, is_record: bool
 ) -> None:
     """Columns that would change the result, had they been asked for."""
     values, rivals = _head_numbers(table, chosen["value"]), []
@@ -127,7 +147,7 @@ def mention_unused(
         if column in taken or not (column in measured or _is_numeric(table, column)):
             continue
         numbers, name = _head_numbers(table, column), table.spelling(column)
-        is_measured = column in measured and column not in table.survs
+        is_measured = column in measured and column not in table.survs and not is_record
         if "entry" not in chosen and _looks_like_entry(
             table.key(column), numbers, values, is_measured
         ):

@@ -89,20 +89,31 @@ def _words(table: Table, column: int) -> set[str]:
     return set(re.findall(r"[^\W\d_]+|\d+", table.key(column))) - names.KNOWN
 
 
-def mention_unused_flags(table: Table, taken: Collection[int], has_flags: bool) -> None:
-    """With flags in use, a mere 0/1 column such as sex is not worth a notice."""
+def mention_unused_flags(
+    table: Table, taken: Collection[int], has_flags: bool, is_record: bool
+) -> None:
+    """Beside flags in use or in a regular record, it takes a name to make a column suspect."""
     for column in table.free_columns:
         if column in (*taken, *table.faults):
             continue
-        two_valued = not has_flags and (_is_binary(table, column) or _is_two_labels(table, column))
-        if two_valued or _has_flag_name(table, column):
+        is_explained = has_flags or is_record or names.CATEGORY_HINT.search(table.key(column))
+        could_be = not is_explained and len(_codes(table, column)) + _has_blanks(table, column) > 1
+        if _has_flag_name(table, column) or (
+            could_be and (_is_binary(table, column) or _is_outcome(table, column))
+        ):
             warn(
                 f"{table.label(column)} looks like a censoring flag but is not used"
                 + ("" if has_flags else "; pass --event or --censored if it is one")
             )
 
 
-def _is_two_labels(table: Table, column: int) -> bool:
-    cells = table.columns[column]
-    marks = len(_codes(table, column)) + int(np.any(pd.isna(cells[:HEAD])))
-    return cells.size > 4 and marks in (2, 3) and not any(map(is_number, table.head(column)))
+def _has_blanks(table: Table, column: int) -> bool:
+    return bool(np.any(pd.isna(table.columns[column][:HEAD])))
+
+
+def _is_outcome(table: Table, column: int) -> bool:
+    """Two or three labels, which are single letters or speak of how a case ended."""
+    codes = _codes(table, column)
+    if table.lines.size < 5 or len(codes) > 3 or any(map(is_number, table.head(column))):
+        return False
+    return all(len(x) == 1 for x in codes) or any(map(names.OUTCOME_WORDS.search, codes))

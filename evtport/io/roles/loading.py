@@ -1,24 +1,25 @@
-"""From a file to a sample: the one reader behind `read_sample` and every command."""
+"""From a file to its rows: the one reader behind `read_sample`, `read_series` and the commands."""
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from evtport._checks import Flags, Floats, real_number
-from evtport._errors import InputError, warn
+from evtport._checks import Flags, Floats, Integers, real_number
+from evtport._errors import InputError, collected_warnings, warn
 from evtport.io.formats.source import read_table
 from evtport.io.formats.unpacking import Source
 from evtport.io.roles import columns, flag_columns
-from evtport.io.roles.request import Column, Request, choose_columns, means_all, unasked_flags
+from evtport.io.roles.request import Request, choose_columns, means_all, unasked_flags
 from evtport.io.tables import dates, names, totals
 from evtport.io.tables.numbers import is_missing, read_column
-from evtport.io.tables.table import Cells, Table, as_text
+from evtport.io.tables.table import HEAD, Table, as_text
 from evtport.samples.arrays import checked_counts
+from evtport.samples.codes import code_warnings
 from evtport.samples.flags import Role, decode_events
 from evtport.samples.sample import Sample, unchecked_sample
 
@@ -27,92 +28,51 @@ _MOST_BELOW_ENTRY = 0.05
 
 @dataclass(frozen=True, eq=False)
 class Loaded:
-    """`series` and `dates` have every row of the file; the others have those of `sample`."""
+    """Every row of a file, by role. The value is NaN in a row that is left out."""
 
-    sample: Sample
-    series: Floats
+    parts: dict[str, Any]
     columns: dict[str, str]
-    unused: list[str] = field(default_factory=list)
-    limits: Floats | None = None
+    unused: list[str]
+    n_dropped: int
+    start: float | None = None
     dates: Any = None
-    groups: Cells | None = None
-    covariates: pd.DataFrame | None = None
-    unasked_dates: Callable[[], Any] | None = None  # reads the file's own dates, if it has some
+    unasked_dates: Callable[[], Any] = lambda: None  # the file's own, if they can be read
+    telling_column: Callable[[], str | None] = lambda: None  # it tells rows of one date apart
+
+    @property
+    def series(self) -> Floats:
+        """With the values up to `start` too, since they were observed."""
+        return self.parts["value"]
+
+    @cached_property
+    def sample(self) -> Sample:
+        if not (values := self.fitted("value")).size:
+            raise InputError("no row has a value" + " above the start" * (self.start is not None))
+        entry = self.fitted("entry")
+        entry = None if entry is None or entry.max() == -np.inf else entry
+        return unchecked_sample(values, self.fitted("event") == 1, self.n_dropped, entry)
+
+    def fitted(self, role: str) -> Any:
+        """This column in the rows of `sample`."""
+        part = self.parts.get(role)
+        return part if part is None or self._is_fitted.all() else part[self._is_fitted]
+
+    def rows(self, rows: Integers) -> "Loaded":
+        def unasked_dates() -> Any:
+            return None if (dates := self.unasked_dates()) is None else dates[rows]
+
+        parts = {role: part[rows] for role, part in self.parts.items()}
+        dates = None if self.dates is None else self.dates[rows]
+        return replace(self, parts=parts, dates=dates, unasked_dates=unasked_dates)
 
     def dated_series(self) -> pd.Series | None:
-        """By the dates asked for, or else by the file's own if they can be read."""
-        index = self.dates
-        if index is None and self.unasked_dates is not None:
-            with suppress(InputError):
-                index = self.unasked_dates()
-        return None if index is None else pd.Series(self.series, index)
+        """The rows of `sample`, by the dates asked for or else by the file's own."""
+        index = self.unasked_dates() if self.dates is None else self.dates
+        return None if index is None else pd.Series(self.series, index).where(self._is_fitted)
 
-
-def read_sample(
-    source: Source,
-    *,
-    value: Column = None,
-    event: Column = None,
-    censored: Column = None,
-    event_value: Any = None,
-    complete: bool = False,
-    entry: Column = None,
-    counts: Column = None,
-    sheet: str | int | None = None,
-    separator: str | None = None,
-    decimal: str | None = None,
-    header: bool | None = None,
-    keep_totals: bool = False,
-) -> Sample:
-    """Read a sample from a text file, a workbook, or a file of R, Stata, SPSS, SAS or Parquet.
-
-    Whatever is left out or assumed is reported as an `EvtportWarning`. Messages name options as
-    the commands spell them: ``--event-value`` is `event_value` here.
-
-    Parameters
-    ----------
-    source : path or file object
-        "-" is standard input.
-    value : str or int, optional
-        The column of values, by name in any letter case or by position from 1. "all" pools
-        every column of measurements.
-    event, censored : str or int, optional
-        The column of flags, which is true for an event or true for a censored value.
-        Columns are picked unasked only where their names leave no doubt.
-    event_value : optional
-        The code that marks an event, such as "D". Every other code is then censored.
-    complete : bool
-        Ignore any column of flags.
-    entry, counts : str or int, optional
-        The columns for these arguments of `Sample`. An entry of "none" ignores the start that
-        comes with a stop.
-    sheet : str or int, optional
-        The sheet of a workbook, the object in an .RData file, or the file in a zip.
-    separator : {",", ";", "|", "tab", "space", "none"}, optional
-    decimal : {".", ","}, optional
-        For files that leave these in doubt.
-    header : bool, optional
-        Whether a top row that could be data holds the names of the columns.
-    keep_totals : bool
-        Keep rows that look like totals.
-
-    Returns
-    -------
-    Sample
-
-    Raises
-    ------
-    InputError
-        If the file cannot be read, or could be read in more than one way.
-
-    Examples
-    --------
-    >>> import io, evtport as evt
-    >>> evt.read_sample(io.StringIO("temps;censuré\\n1 200,5;non\\n87,25;oui\\n")).values
-    array([1200.5 ,   87.25])
-    """
-    options = dict(locals())
-    return load(options.pop("source"), Request(**options)).sample
+    @cached_property
+    def _is_fitted(self) -> Flags:
+        return self.series > (-np.inf if self.start is None else self.start)
 
 
 def load(source: Source, request: Request) -> Loaded:
@@ -124,57 +84,96 @@ def load(source: Source, request: Request) -> Loaded:
     chosen = choose_columns(table, request)
     table, values, marked = _values(table, chosen["value"], request)
     chosen |= unasked_flags(table, chosen, request)
-    role: Role = "censored" if "censored" in chosen else "event"
+    _mention_unused(table, chosen, request)
+    parts = _parts(table, chosen, request, values, marked)
+    dropped = _leave_out_rows(table, chosen, request, parts)
+    used = {name: table.names[column] or str(column + 1) for name, column in chosen.items()}
+    dated = [column for role, column in chosen.items() if role.startswith("date")]
+    if dated:
+        used["date"] = ",".join(used.pop(role) for role in chosen if role.startswith("date"))
+    if marked.any() and "censored" not in used:
+        used.setdefault("event", "no + after a value")
+    unused = [column for column in table.free_columns if column not in chosen.values()]
+    data = Loaded(parts, used, list(map(table.spelling, unused)), dropped, request.start)
+    if "counts" in parts:
+        if dated:
+            raise InputError(
+                "a dated series has one value for each date; leave out --counts or --date"
+            )
+        return replace(data, parts=_repeated(parts, table.label(chosen["counts"])))
+    if request.keep_gaps and len(table.names) == 1:
+        return replace(data, parts={x: _with_empty_lines(table, part) for x, part in parts.items()})
+    index = dates.read_dates(table, dated) if dated else None
+    own = cache(partial(_own_dates, table, chosen["value"]))
+    telling = cache(partial(columns.telling_column, table, unused, index, parts["value"]))
+    return replace(data, dates=index, unasked_dates=own, telling_column=telling)
+
+
+def _own_dates(table: Table, value: int) -> Any:
+    with suppress(InputError), collected_warnings():
+        found = dates.date_columns(table, [value])
+        return dates.read_dates(table, found) if found else None
+    return None
+
+
+def _mention_unused(table: Table, chosen: dict[str, int], request: Request) -> None:
+    """In a regular record, other columns are other measurements, or their codes."""
+    head = table.keeping(np.arange(table.lines.size) < HEAD) if table.lines.size > HEAD else table
+    index = _own_dates(head, chosen["value"]) if len(table.names) > 2 else None
+    waits = np.diff(np.unique([] if index is None else index.asi8))
+    is_record = waits.size > 3 and np.mean(abs(waits / np.median(waits) - 1) < 0.11) > 0.7
+    taken = [*chosen.values(), *dates.date_columns(head, chosen.values()) * (index is not None)]
     if not request.complete:
-        flag_columns.mention_unused_flags(table, chosen.values(), role in chosen)
-    columns.mention_unused(table, chosen, chosen.values(), request.value is not None)
-    parts = {"value": values, "event": _events(table, chosen.get(role), role, marked, request)}
-    for name in chosen.keys() - {"value", "event", "censored", "date", "by"}:
-        parts[name] = read_column(table, chosen[name], request.decimal)[0]
-    if "date" in chosen and "counts" in chosen:
-        raise InputError("a dated series has one value for each date; leave out --counts or --date")
-    if "by" in chosen:
-        labels = table.use(chosen["by"]).tolist()
-        parts["by"] = np.array(
-            [None if is_missing(x) else as_text(x) for x in labels], dtype=object
-        )
-    missing = np.logical_or.reduce([pd.isna(part) for part in parts.values()])
+        has_flags = bool({"event", "censored"} & chosen.keys())
+        flag_columns.mention_unused_flags(table, taken, has_flags, is_record)
+    columns.mention_unused(table, chosen, taken, request.value is not None, is_record)
+
+
+def _parts(
+    table: Table, chosen: dict[str, int], request: Request, values: Floats, marked: Flags
+) -> dict[str, Any]:
+    flags: Role = "censored" if "censored" in chosen else "event"
+    parts: dict[str, Any] = {"value": values}
+    parts["event"] = _events(table, chosen.get(flags), flags, marked, request)
+    for role, column in chosen.items():
+        if role == "by":
+            positions, cells = pd.factorize(table.use(column))
+            labels = [None if is_missing(cell) else as_text(cell) for cell in cells.tolist()]
+            parts["by"] = pd.Categorical([*labels, None])[positions]
+        elif role.startswith(("entry", "counts", "limit", "covariate")):
+            parts[role] = read_column(table, column, request.decimal, request.codes)[0]
+    return parts
+
+
+def _leave_out_rows(
+    table: Table, chosen: dict[str, int], request: Request, parts: dict[str, Any]
+) -> int:
+    """Their values become NaN. Returns their number."""
+    values, missing = parts["value"], np.logical_or.reduce([pd.isna(x) for x in parts.values()])
     _report_missing(table, missing, request.keep_gaps)
     if "entry" in parts:
         missing |= _at_or_below_entry(table, chosen["entry"], ~missing & (values <= parts["entry"]))
-    dropped = int(np.count_nonzero(missing))
+    if missing.any():
+        parts["value"], values = np.where(missing, np.nan, values), values[~missing]
+    is_event = parts["event"][~missing] == 1
+    for warning in code_warnings(values if is_event.all() else values[is_event]):
+        warn(warning)
     if request.start is not None:
-        missing |= _at_or_below_start(values, request.start, missing)
+        _check_start(values, real_number("--start", request.start))
         if "entry" in parts:
             parts["entry"] = np.maximum(parts["entry"], request.start)
-    if missing.any():
-        parts = {name: part[~missing] for name, part in parts.items()}
-        values = np.where(missing, np.nan, values)
-    if "counts" in parts:
-        repeats = checked_counts(table.label(chosen["counts"]), parts.pop("counts"))
-        parts = {name: part.repeat(repeats) for name, part in parts.items()}
-    sample = unchecked_sample(parts["value"], parts["event"] == 1, dropped, parts.get("entry"))
-    used = {name: table.names[column] or str(column + 1) for name, column in chosen.items()}
-    if marked.any():
-        used.setdefault(role, "+ after a value" if role == "censored" else "no + after a value")
-    covariates = {used[name]: parts[name] for name in chosen if name.startswith("covariate")}
-    dated = None if "counts" in chosen else dates.date_column(table, [chosen["value"]])
-    return Loaded(
-        sample,
-        _with_empty_lines(table, values) if request.keep_gaps else values,
-        used,
-        [table.spelling(column) for column in table.free_columns if column not in chosen.values()],
-        parts.get("limit"),
-        dates.read_dates(table, chosen["date"]) if "date" in chosen else None,
-        parts.get("by"),
-        pd.DataFrame(covariates) if covariates else None,
-        None if dated is None else partial(dates.read_dates, table, dated),
-    )
+    return int(np.count_nonzero(missing))
+
+
+def _repeated(parts: dict[str, Any], label: str) -> dict[str, Any]:
+    known, repeats = ~np.isnan(parts["value"]), np.zeros(parts["value"].size, dtype=np.intp)
+    repeats[known] = checked_counts(label, parts["counts"][known])
+    return {role: part.repeat(repeats) for role, part in parts.items() if role != "counts"}
 
 
 def _values(table: Table, column: int, request: Request) -> tuple[Table, Floats, Flags]:
     """The table without its totals, its values, and which of these are marked as censored."""
-    values, marked = read_column(table, column, request.decimal)
+    values, marked = read_column(table, column, request.decimal, request.codes)
     if request.keep_totals or not (found := totals.summary_rows(table, column, values)).any():
         return table, values, marked
     return table.keeping(~found), values[~found], marked[~found]
@@ -197,21 +196,28 @@ def _pooled(table: Table, request: Request) -> Loaded:
         chosen = [
             c for c in chosen if request.keep_totals or not names.SUMMARY.fullmatch(table.key(c))
         ]
-    parts = zip(*(read_column(table, column, request.decimal) for column in chosen), strict=True)
+    parts = zip(
+        *(read_column(table, column, request.decimal, request.codes) for column in chosen),
+        strict=True,
+    )
     values, marked = (np.column_stack(part).ravel() for part in parts)
     known = ~np.isnan(values)
     if not known.any():
         raise InputError("the file has no values")
     if gaps := np.count_nonzero(~known[: np.flatnonzero(known)[-1]]):
         warn(f"left out {gaps} cells for a missing value")
-    sample = unchecked_sample(values[known], request.complete | ~marked[known], int(gaps))
+    for warning in code_warnings(values[known]):
+        warn(warning)
     unused = [table.spelling(column) for column in table.free_columns if column not in chosen]
-    return Loaded(sample, values, {"value": table.listing(chosen)}, unused)
+    return Loaded(
+        {"value": values, "event": request.complete | ~marked},
+        {"value": table.listing(chosen)},
+        unused,
+        int(gaps),
+    )
 
 
 def _with_empty_lines(table: Table, values: Floats) -> Floats:
-    if len(table.names) > 1:
-        return values
     places = table.lines - table.lines[0]
     series = np.full(places[-1] + 1, np.nan)
     series[places] = values
@@ -229,13 +235,12 @@ def _at_or_below_entry(table: Table, column: int, rows: Flags) -> Flags:
     return rows
 
 
-def _at_or_below_start(values: Floats, start: float, missing: Flags) -> Flags:
-    rows = ~missing & (values <= real_number("--start", start))
-    if (rows | missing).all():
+def _check_start(values: Floats, start: float) -> None:
+    below = np.count_nonzero(values <= start)
+    if below == values.size:
         raise InputError(f"no value exceeds the start, {start:g}")
-    if rows.any():
-        warn(f"left out {rows.sum()} rows that do not exceed the start, {start:.10g}")
-    return rows
+    if below:
+        warn(f"left out {below} rows that do not exceed the start, {start:.10g}")
 
 
 def _places(table: Table, rows: Flags) -> str:

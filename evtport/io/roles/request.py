@@ -1,6 +1,6 @@
 """What the user asks of a file, and which columns that comes to."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +8,7 @@ from evtport._checks import one_of
 from evtport._errors import InputError, warn
 from evtport.io.roles import columns, flag_columns
 from evtport.io.tables import dates, names
+from evtport.io.tables.codes import Codes, as_codes
 from evtport.io.tables.table import Format, Table
 
 Column = str | int | None
@@ -31,10 +32,12 @@ class Request:
     header: bool | None = None
     keep_totals: bool = False
     limit: Column = None
-    date: Column = None
+    date: Column | Sequence[str | int] = None
     by: Column = None
     covariate: Sequence[str] = ()
     start: float | None = None
+    missing: Any = None
+    zero: Any = None
     surv_coding: bool = True  # whether an event column may hold 1 and 2
     keep_gaps: bool = False  # for a series, in which an empty line is a missing value
 
@@ -45,6 +48,13 @@ class Request:
             raise InputError("--event-value goes with --event")
         if self.decimal is not None:
             one_of("decimal", self.decimal, (".", ","))
+
+    @property
+    def codes(self) -> Codes:
+        codes = Codes(as_codes(self.missing), as_codes(self.zero))
+        if both := set(codes.missing) & set(codes.zero):
+            raise InputError(f"{both.pop()} cannot be both --missing and --zero")
+        return codes
 
     @property
     def named(self) -> dict[str, str | int]:
@@ -66,12 +76,14 @@ def choose_columns(table: Table, request: Request) -> dict[str, int]:
     without_entry = request.entry == names.NONE and names.NONE not in table.names
     if without_entry:
         del named["entry"]
-    chosen = {role: table.find(name) for role, name in named.items()}
-    chosen |= {f"covariate {place}": table.find(x) for place, x in enumerate(request.covariate, 1)}
+    chosen = {role: table.find(name) for role, name in named.items() if role != "date"}
+    # Without a column of its name, the year comes from the dates.
+    covariates = [x for x in request.covariate if x != "year" or x in map(names.key, table.names)]
+    chosen |= {f"covariate {place}": table.find(x) for place, x in enumerate(covariates, 1)}
     if request.limit == "":
         chosen["limit"] = columns.limit_column(table)
-    if request.date == "" and (dated := dates.date_column(table, chosen.values())) is not None:
-        chosen["date"] = dated
+    dated = _date_columns(table, request.date, chosen.values())
+    chosen |= {f"date {place}" if place > 1 else "date": x for place, x in enumerate(dated, 1)}
     if "value" not in chosen:
         chosen = {"value": columns.value_column(table, chosen.values())} | chosen
     own = dict(table.survs.get(chosen["value"], {}))
@@ -88,10 +100,23 @@ def choose_columns(table: Table, request: Request) -> dict[str, int]:
         for role, column in own.items()
         if not (request.complete if role == "event" else without_entry)
     }
-    distinct = [column for role, column in chosen.items() if role != "date"]
-    if len(set(distinct)) < len(distinct) or chosen.get("date") == chosen["value"]:
+    distinct = [column for role, column in chosen.items() if not role.startswith("date")]
+    if len(set(distinct)) < len(distinct) or chosen["value"] in dated:
         raise InputError(f"one column cannot serve twice, among {' and '.join(chosen)}")
     return chosen
+
+
+def _date_columns(table: Table, date: Any, taken: Collection[int]) -> list[int]:
+    if date is None:
+        return []
+    if not isinstance(date, str | int):
+        return [table.find(name) for name in date]
+    is_a_name = names.key(date) in map(names.key, table.names)
+    if date == "":
+        return dates.date_columns(table, taken)
+    if date == "date" and not is_a_name and (found := dates.date_columns(table, taken)):
+        return found
+    return [table.find(x) for x in ([date] if is_a_name else map(str.strip, str(date).split(",")))]
 
 
 def unasked_flags(table: Table, chosen: dict[str, int], request: Request) -> dict[str, int]:

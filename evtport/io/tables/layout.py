@@ -1,17 +1,25 @@
 """Find the header and the data among the rows of a text file or a sheet."""
 
+import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from evtport._errors import InputError, warn
 from evtport.io.tables import names
+from evtport.io.tables.codes import declared_codes
+from evtport.io.tables.dates import is_date
 from evtport.io.tables.numbers import is_missing, is_number, is_text
 from evtport.io.tables.table import HEAD, Format, Table, as_text
 
-_LONGEST_PREAMBLE = 30
+_LONGEST_PREAMBLE, _BLANKS_KEPT = 30, 60
+_WIDTH = re.compile(r"\d+[sdn]")
+_UNIT = re.compile(
+    r"[\[(].*[\])]|(0\.1 ?)?([cmk]?m|[mk]?g|ft|in(ch(es)?)?|[hk]Pa|mbar|deg ?[A-Za-z]?|°[CF]?|%|cfs"
+    r"|kts?|knots|mph|sec|nmi|days|hours|EUR|USD|GBP|CHF|[€$£]|(m[3³]|mm|km|m|[lL]|[mµu]g|W)/\w+)"
+)
 
 
 class Row(NamedTuple):
@@ -36,6 +44,7 @@ class Layout(NamedTuple):
     header: list[str] | None
     first: int  # the position of the top data row
     width: int
+    preamble: tuple[str, ...] = ()  # the text above the data
 
 
 def typical(entries: Sequence[Any]) -> Sequence[Any]:
@@ -63,6 +72,80 @@ def counts_rows(cells: Sequence[Any]) -> bool:
 
 def locate(rows: Sequence[Row], form: Format, unit: str) -> Layout:
     """`rows` are not empty. Whatever stands above the header is skipped, with a notice."""
+    start, numeric = _end_of_preamble(rows), numeric_columns(rows)
+    legends = [
+        p for p, row in enumerate(rows[: start + _LONGEST_PREAMBLE]) if _is_legend(rows, p, numeric)
+    ]
+    kept = [place for place in range(start, len(rows)) if place not in legends[:1]]
+    layout, skipped = _locate([rows[place] for place in kept], form, unit)
+    if skipped := [*rows[:start], *skipped]:
+        lines = str(skipped[0].line) + (f" to {skipped[-1].line}" if len(skipped) > 1 else "")
+        warn(f'skipped {unit} {lines} as a title: "{skipped[0].text[:60]}"')
+    for row in (rows[place] for place in legends[:1]):
+        warn(f'skipped {unit} {row.line}, which gives units or widths: "{row.text[:60]}"')
+    return layout._replace(first=kept[layout.first], preamble=tuple(row.text for row in skipped))
+
+
+def judged(rows: Iterable[Row]) -> list[Row]:
+    """The rows from which the form is told: the head, or what follows a long blank start."""
+    rows = iter(rows)
+    head = list(itertools.islice(rows, HEAD))
+    if numeric_columns(head):
+        return head
+    filled = (
+        row for row in itertools.chain(head[_BLANKS_KEPT:], rows) if any(map(is_number, row.cells))
+    )
+    later = list(itertools.islice(filled, HEAD - _BLANKS_KEPT))
+    is_blank_start = (
+        all(any(map(is_missing, row.cells)) or row.width < later[0].width for row in typical(head))
+        if later
+        else False
+    )
+    return head[: min(_BLANKS_KEPT, len(later))] + later if is_blank_start else head
+
+
+def _end_of_preamble(rows: Sequence[Row]) -> int:
+    """The place after leading rows that all have another number of fields than the data."""
+    counts = {len(row.cells) for row in typical(rows)}
+    if len(rows) < 8 or len(counts) > 1 or not _is_name(rows[0].at(0)):
+        return 0
+    start = next(place for place, row in enumerate(rows) if len(row.cells) in counts)
+    is_header = start and all(map(_is_name, rows[start - 1].cells))  # one that lacks a name
+    opens_table = all(map(_is_name, rows[start].cells)) or is_date(rows[start].at(0))
+    is_table = all(len(row.cells) in counts for row in rows[start : start + 3])
+    return (
+        start
+        if start > 1 and opens_table and is_table and not (is_header and is_date(rows[start].at(0)))
+        else 0
+    )
+
+
+def _is_legend(rows: Sequence[Row], place: int, numeric: list[int]) -> bool:
+    """A row of units, or of the widths of fields, right under the names."""
+    cells = [as_text(cell) for cell in rows[place].cells if cell is not None]
+    above = rows[place - 1]
+    if (
+        not place
+        or not numeric
+        or above.width < rows[place].width
+        or any(map(is_number, above.cells))
+    ):
+        return False
+    units = [as_text(x) for x in map(rows[place].at, numeric) if x is not None]
+    has_units = bool(units) and 2 * sum(bool(_UNIT.fullmatch(x)) for x in units) >= len(units)
+    is_row_of_data = any(is_number(cell) or is_date(cell) for cell in cells)
+    is_second_header = _is_name(above.at(numeric[0])) and above.line + 1 == rows[place].line
+    return all(map(_WIDTH.fullmatch, cells)) or (
+        has_units
+        and is_second_header
+        and not is_row_of_data
+        and not _is_title(above, rows[place : place + 1])
+        and (above.width > 1 or " " not in above.text)
+    )
+
+
+def _locate(rows: Sequence[Row], form: Format, unit: str) -> tuple[Layout, Sequence[Row]]:
+    """With the rows that it skips."""
     numeric = numeric_columns(rows)
     if not numeric:
         shown = f'; {unit} {rows[-1].line} holds "{rows[-1].text[:60]}"' if len(rows) > 1 else ""
@@ -77,16 +160,14 @@ def locate(rows: Sequence[Row], form: Format, unit: str) -> Layout:
         if not any(map(_is_name, rows[first].cells)):
             break
         first += 1
-    if skipped := rows[: first if place is None else place]:
-        lines = str(skipped[0].line) + (f" to {skipped[-1].line}" if len(skipped) > 1 else "")
-        warn(f'skipped {unit} {lines} as a title: "{skipped[0].text[:60]}"')
+    skipped = rows[: first if place is None else place]
     if first == len(rows):
         raise InputError("the file has a header but no rows below it")
     width = max(row.width for row in typical(rows[first:]))
     if place is None:
-        return Layout(None, first, width)
+        return Layout(None, first, width), skipped
     header = ["" if cell is None else as_text(cell) for cell in rows[place].cells]
-    return Layout(header, first, max(width, len(header)))
+    return Layout(header, first, max(width, len(header))), skipped
 
 
 def _is_title(row: Row, below: Sequence[Row]) -> bool:
@@ -188,7 +269,8 @@ def assemble(
     labels = header + [""] * (len(columns) - len(header))
     if layout.header is None:
         labels = [f"V{place + 1}" for place in range(len(columns))]
-    return Table(labels, columns, lines, unit, separator, layout.header is not None)
+    has_header, declared = layout.header is not None, declared_codes(layout.preamble)
+    return Table(labels, columns, lines, unit, separator, has_header, declared=declared)
 
 
 def tabulate(rows: Sequence[Row], layout: Layout, unit: str, separator: str | None) -> Table:

@@ -26,7 +26,23 @@ ENTRY_HINT = re.compile(
 COUNT_HINT = re.compile(
     r"count\b|counts|freq|fréq|effectif|nombre|anzahl|weight|poids|^(n|nb|number)(\b|_)"
 )
-YEAR = frozenset({"year", "yr", "année", "annee", "an", "jahr"})
+YEAR = frozenset({"year", "yr", "yy", "yyyy", "année", "annee", "an", "jahr"})
+DATE = frozenset({"date", "datum", "datetime", "mess_datum", "yyyymmdd", "aaaammjj", "aaaammjjhh"})
+DATE_PARTS = (
+    YEAR,
+    frozenset({"month", "mon", "mo", "mm", "mois", "monat"}),
+    frozenset({"day", "dy", "dd", "jour", "tag"}),
+    frozenset({"hour", "hr", "hh", "heure", "stunde"}),
+    frozenset({"minute", "mn", "mm"}),
+)
+# These name a place, a season or a measurement's quality, and so no censoring flag.
+CATEGORY_HINT = re.compile(
+    r"stat?ion|^st[an](id)?$|site|gauge|poste|season|saison|region|group|class|type|line|sex|gender"
+    r"|qual|^q[cn]?(_|$|[a-z]{2}$)|_(q|qc|cd|code)$|^code$|valid|source|^eor$"
+)
+OUTCOME_WORDS = re.compile(
+    r"cens|event|observ|cap|open|clos|settl|pending|paid|limit|dead|alive|died|lost|fail|ouvert|cours"
+)
 LIMIT = frozenset({"limit", "limits", "limite", "t"})
 # 1 is the event in these, and censored in the next.
 EVENT = frozenset(
@@ -45,6 +61,7 @@ LABEL = frozenset(
     {"", "id", "index", "no", "n°", "row", "obs", "unnamed: 0", "...1"}
     | {"date", "month", "mois", "monat", "datum"}
     | YEAR
+    | DATE
 )
 KNOWN = VALUE | EVENT | CENSORED | STATUS
 

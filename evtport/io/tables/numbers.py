@@ -2,6 +2,7 @@
 
 import math
 import re
+import shlex
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ import pandas as pd
 
 from evtport._checks import Flags, Floats
 from evtport._errors import InputError, warn
+from evtport.io.tables.codes import NO_CODES, Codes
 from evtport.io.tables.table import Table
 from evtport.samples.flags import MISSING_WORDS
 
@@ -100,7 +102,9 @@ def marks_shown(cells: Any) -> set[str]:
     return {"," if r.point is None else "." for r in readings if r and None in (r.point, r.comma)}
 
 
-def read_column(table: Table, column: int, decimal: str | None) -> tuple[Floats, Flags]:
+def read_column(
+    table: Table, column: int, decimal: str | None, codes: Codes = NO_CODES
+) -> tuple[Floats, Flags]:
     """The numbers, NaN where missing, and which of them a + or > marks as censored."""
     cells = table.use(column)
     if cells.dtype.kind == "M":
@@ -109,18 +113,37 @@ def read_column(table: Table, column: int, decimal: str | None) -> tuple[Floats,
     if cells.dtype.kind in "iuf":
         values = np.asarray(cells, dtype=np.float64)
     else:
-        written = np.array([not isinstance(cell, float) for cell in cells.tolist()], dtype=bool)
+        written = np.fromiter((not isinstance(cell, float) for cell in cells), bool, cells.size)
         values = np.where(written, np.nan, cells).astype(np.float64)
         rows = np.flatnonzero(written)
-        values[rows], marked[rows] = _read_written(table, column, rows, decimal)
+        values[rows], marked[rows] = _read_written(table, column, rows, decimal, codes)
+    for code in (*codes.zero, *codes.missing, *table.declared):
+        if (is_code := _equal_to(values, code)).any():
+            values = np.where(is_code, 0 if code in codes.zero else np.nan, values)
+            _mention_declared(table, column, code, codes)
     if np.isinf(values).any():
         row = int(np.isinf(values).argmax())
         raise InputError(f"{table.where(row)}: {table.label(column)} holds an infinite value")
     return values, marked
 
 
+def _equal_to(values: Floats, code: str) -> Flags:
+    """Also where the file holds the code in single precision."""
+    reading = read_cell(code)
+    if reading is None:
+        return np.zeros(0, dtype=bool)
+    value = reading.comma if reading.point is None else reading.point
+    with np.errstate(over="ignore"):
+        return (values == value) | (values == float(np.float32(value or 0)))
+
+
+def _mention_declared(table: Table, column: int, code: str, codes: Codes) -> None:
+    if code not in (*codes.zero, *codes.missing):
+        warn(f"read {code} in {table.label(column)} as a missing value, as the file declares")
+
+
 def _read_written(
-    table: Table, column: int, rows: Any, decimal: str | None
+    table: Table, column: int, rows: Any, decimal: str | None, codes: Codes
 ) -> tuple[Floats, Flags]:
     positions, distinct = pd.factorize(table.columns[column][rows])
 
@@ -130,9 +153,17 @@ def _read_written(
 
     readings: list[Reading] = []
     for entry, cell in enumerate(distinct.tolist()):
-        reading = read_cell(cell) if isinstance(cell, str) else None
-        if reading is None and is_text(cell):
-            raise InputError(f"{cite(entry)}, which is not a number")
+        reading, text = read_cell(cell) if isinstance(cell, str) else None, str(cell).strip()
+        if reading is None and text in (*codes.zero, *codes.missing, *table.declared):
+            _mention_declared(table, column, text, codes)
+            stands_for = 0.0 if text in codes.zero else math.nan
+            reading, distinct[entry] = Reading(stands_for, stands_for), ""
+        elif reading is None and is_text(cell):
+            code = shlex.quote(text[:60])
+            raise InputError(
+                f"{cite(entry)}, which is not a number; pass --missing {code} if it means no "
+                f"value, or --zero {code} if it is a trace"
+            )
         if reading is None:
             value = math.nan if is_missing(cell) else float(cell)
             reading = Reading(value, value)

@@ -51,6 +51,7 @@ class Table:
     notes: dict[int, str] = field(default_factory=dict)
     survs: dict[int, dict[str, int]] = field(default_factory=dict)
     """For the time of each R Surv, the columns of its event and any entry."""
+    declared: tuple[str, ...] = ()  # by the file, as codes for a missing value
 
     @property
     def free_columns(self) -> list[int]:
@@ -69,7 +70,10 @@ class Table:
         return names.key(self.names[column])
 
     def head(self, column: int) -> list[Any]:
-        return self.columns[column][:HEAD].tolist()
+        """From its first value, if it starts with a long blank."""
+        cells = self.columns[column]
+        start = int(pd.isna(cells).argmin()) if pd.isna(cells[:HEAD]).all() else 0
+        return cells[start : start + HEAD].tolist()
 
     def where(self, row: int) -> str:
         return f"{self.unit} {self.lines[row]}"
@@ -96,7 +100,7 @@ class Table:
 
     def find(self, name: str | int) -> int:
         """By exact name, else in any letter case, else by position from 1."""
-        for fold in (str, names.key):
+        for fold in (str, lambda x: str(x).lstrip("# "), lambda x: names.key(x).lstrip("# ")):
             matches = [place for place, each in enumerate(self.names) if fold(each) == fold(name)]
             if len(matches) > 1:
                 places = " and ".join(str(place + 1) for place in matches)
@@ -105,8 +109,9 @@ class Table:
                 )
             if matches:
                 return matches[0]
-        if str(name).isdecimal() and 1 <= int(name) <= len(self.names):
-            return int(name) - 1
+        place = str(name).removeprefix("V")
+        if place.isdecimal() and 1 <= int(place) <= len(self.names):
+            return int(place) - 1
         known = "the columns are" if self.has_header else "the file has no header; its columns are"
         raise InputError(f'there is no column "{name}"; {known} {self.listing()}')
 

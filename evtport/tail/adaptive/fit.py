@@ -10,7 +10,7 @@ import numpy as np
 
 from evtport._checks import Floats
 from evtport._errors import FitError
-from evtport.inference.diagnostics import announce, cap_warnings
+from evtport.inference.diagnostics import announce, value_warnings
 from evtport.inference.fit import Fit, model_of
 from evtport.inference.laws import Law
 from evtport.inference.model import GivenLaw, SampleModel
@@ -154,7 +154,7 @@ def _fit(sample: Sample) -> TailFit:
 def _warnings(model: AdaptiveModel, fit: TailFit) -> Iterator[str]:
     top, events = descending(model.sample), round(fit.k * fit.event_share)
     yield from entry_warnings(model.sample)
-    yield from cap_warnings(top)
+    yield from value_warnings(top)
     if events < _FEW_EVENTS:
         yield (
             f"few events above the threshold ({events}), so the result is mostly the prior's; "

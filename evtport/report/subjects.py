@@ -1,0 +1,84 @@
+"""What is fitted: a whole file or one of its groups, with its time."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from evtport._checks import Integers
+from evtport._errors import InputError
+from evtport.inference.groups import rows_by_group
+from evtport.io.roles.loading import Loaded
+from evtport.records.calendar import dates_of
+from evtport.records.rates import Rate
+from evtport.records.record import Record, Timing, as_record, records_of_groups
+from evtport.samples.sample import Sample, as_sample
+
+
+class Subject(NamedTuple):
+    given: Loaded  # with its missing values, in the order of the file
+    data: Loaded  # the rows of the record
+    record: Record | None
+
+    @property
+    def sample(self) -> Sample:
+        return self.data.sample
+
+    @property
+    def rate(self) -> Rate:
+        return Rate() if self.record is None else self.record.rate(self.sample.n)
+
+
+class Group(NamedTuple):
+    size: int
+    subject: Callable[[], Subject]  # its errors and warnings are the group's own
+
+
+def groups_of(data: Loaded, timing: Timing, is_series: bool = False) -> dict[str, Group]:
+    """Without a column of groups there is one, named "". A series always gets a record."""
+    timing = replace(timing, telling_column=data.telling_column)
+    has_time = is_series or timing.is_given or timing.months is not None or data.dates is not None
+    series, known = pd.Series(data.series, data.dates, copy=False), ~np.isnan(data.series)
+    if "by" not in data.parts:
+        whole = partial(as_record, series, timing, "omit") if has_time else None
+        return {"": Group(int(known.sum()), partial(_subject, data, whole))}
+    groups = rows_by_group(data.parts["by"])
+    if has_time:
+        record_of = records_of_groups(
+            series, list(groups.values()), timing, may_be_stations=is_series
+        )
+
+    def subject(rows: Integers) -> Subject:
+        part = replace(data.rows(rows), n_dropped=int(np.count_nonzero(~known[rows])))
+        return _subject(part, partial(record_of, rows) if has_time else None)
+
+    return {x: Group(int(known[rows].sum()), partial(subject, rows)) for x, rows in groups.items()}
+
+
+def _subject(data: Loaded, read_record: Callable[[], Record] | None) -> Subject:
+    if read_record is None:
+        return Subject(data, data, None)
+    record = read_record()
+    return Subject(data, data.rows(record.rows), record)
+
+
+def loaded_from(samples: Mapping[Any, Any], is_grouped: bool) -> Loaded:
+    """Samples in memory, as if they were one file."""
+    parts = [as_sample(each) for each in samples.values()]
+    columns: dict[str, Any] = {"value": np.concatenate([part.values for part in parts])}
+    columns["event"] = np.concatenate([part.event for part in parts])
+    if any(part.entry is not None for part in parts):
+        entries = [np.full(x.n, -np.inf) if x.entry is None else x.entry for x in parts]
+        columns["entry"] = np.concatenate(entries)
+    if is_grouped:
+        places = np.arange(len(parts)).repeat([part.n for part in parts])
+        columns["by"] = pd.Categorical.from_codes(places, list(map(str, samples)))
+    dates = [dates_of(each) for each in samples.values()]
+    if len({each is None for each in dates}) > 1:
+        raise InputError("some groups have dates and others have none; give dates to all or none")
+    if len(dates) > 1 and dates[0] is not None:
+        dates = [dates[0].tz_localize(None).append([each.tz_localize(None) for each in dates[1:]])]
+    return Loaded(columns, {}, [], sum(part.n_dropped for part in parts), dates=dates[0])

@@ -1,0 +1,168 @@
+"""A fit with its record's rate: levels, numbers of exceedances and prices, by the year.
+
+Their intervals hold the error of the fit and that of the rate.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from evtport import risk
+from evtport._errors import FitError
+from evtport.inference.fit import Fit, model_of
+from evtport.inference.model import SampleModel
+from evtport.maxima.covariates import ModelAt
+from evtport.maxima.minima import GevMinimaFit
+from evtport.peaks.fit import PeaksModel
+from evtport.records.entries import EnteredRows
+from evtport.records.rates import Rate, widened
+from evtport.risk.intervals import Measure, intervals
+from evtport.samples.interval import Interval, normal_cutoff
+from evtport.samples.sample import Sample
+
+NO_INTERVAL = Interval(math.nan, math.nan)
+_FEWEST_DRAWS, _LARGE_SAMPLE, _MOST_ENTRIES = 200, 20_000, 200
+
+
+@dataclass(frozen=True)
+class Yearly:
+    """Without years in `rate`, all is for one observation. Levels come with their probability."""
+
+    fit: Fit
+    rate: Rate
+    confidence: float
+    n_resamples: int
+    seed: int
+
+    def level(self, p: float) -> tuple[float, Interval, float]:
+        value, interval = self.fit.isf(p), self.fit.isf_interval(p, self.confidence)
+        return (
+            value,
+            self._with_rate(value, interval, model_of(self.fit).law.isf, p, self._noise()),
+            p,
+        )
+
+    def low(self, p: float) -> tuple[float, Interval, float]:
+        assert isinstance(self.fit, GevMinimaFit)
+        return (
+            self.fit.return_level(1 / p),
+            self.fit.return_level_interval(1 / p, self.confidence),
+            p,
+        )
+
+    def exceedances(self, x: float) -> tuple[float, Interval]:
+        interval = self.fit.sf_interval(x, self.confidence)
+        if (
+            p := self.fit.sf(x)
+        ) == 1 and self.rate.log_error():  # all rows count, but how many come?
+            interval = Interval(1.0, 1.0)
+        return self.rate.yearly(p, interval, self._noise())
+
+    def layer(self, retention: float, limit: float) -> tuple[float, Interval]:
+        price, interval = risk.layer(self.fit, retention, limit), NO_INTERVAL
+        if self.n_resamples and math.isfinite(price):
+            measure = Measure(risk.layer, {"retention": retention, "limit": limit})
+            interval = self._resampled(measure, self.n_resamples)
+        return self.rate.yearly(price, interval, self._noise())
+
+    @cached_property
+    def observed(self) -> Sample:
+        return model_of(self.fit).observed
+
+    def count_warnings(self, x: float, yearly: float) -> Iterator[str]:
+        """Where the data are independent draws from the fitted law."""
+        model = model_of(self.fit)
+        if isinstance(model, SampleModel) and not isinstance(model, ModelAt):
+            yield from self.rate.count_warnings(self.observed, x, yearly)
+
+    def _noise(self, effective_count: float | None = None) -> float:
+        return normal_cutoff(self.confidence) * self.rate.log_error(effective_count)
+
+    def _resampled(self, measure: Measure, count: int) -> Interval:
+        return intervals([measure], self.fit, self.confidence, count, self.seed)[0]
+
+    @staticmethod
+    def _with_rate(
+        level: float, interval: Interval, isf: Callable[..., Any], p: float, noise: float
+    ) -> Interval:
+        """A level moves with the rate as it does with its probability."""
+        if not noise or not math.isfinite(level):
+            return interval
+        higher, lower = (isf(np.asarray(min(p * math.exp(x), 1 - 1e-9))) for x in (-noise, noise))
+        return widened(interval, level, float(higher - lower) / 2)
+
+
+class YearlyPeaks(Yearly):
+    """The fit's own intervals hold the error of the rate."""
+
+    def level(self, p: float) -> tuple[float, Interval, float]:
+        return self.fit.isf(p), self.fit.isf_interval(p, self.confidence), p
+
+    def exceedances(self, x: float) -> tuple[float, Interval]:
+        interval = model_of(self.fit, PeaksModel).rate_interval(x, self.confidence)
+        return self.rate.yearly(self.fit.sf(x), interval)
+
+    def _resampled(self, measure: Measure, count: int) -> Interval:
+        given_number = model_of(self.fit, PeaksModel).given_number
+        return intervals([measure], given_number, self.confidence, count, self.seed)[0]
+
+
+class YearlyEntered(Yearly):
+    """Each row counts by its own chance, given its entry. Each draw of the fit does so anew."""
+
+    def level(self, p: float) -> tuple[float, Interval, float]:
+        def level(fit: Fit, rows: EnteredRows) -> float:
+            return rows.isf(model_of(fit).law, p)
+
+        value, law = level(self.fit, self._rows), model_of(self.fit).law
+        noise, isf = self._noise_at(value), partial(self._rows.isf, law)
+        return value, self._with_rate(value, self._drawn(level), isf, p, noise), self.fit.sf(value)
+
+    def exceedances(self, x: float) -> tuple[float, Interval]:
+        def rate(fit: Fit, rows: EnteredRows) -> float:
+            return float(rows.sf(model_of(fit).law, x))
+
+        self.fit.sf(x)  # for its warning
+        return self.rate.yearly(rate(self.fit, self._rows), self._drawn(rate), self._noise_at(x))
+
+    def layer(self, retention: float, limit: float) -> tuple[float, Interval]:
+        def layer(fit: Fit, rows: EnteredRows) -> float:
+            return rows.layer(model_of(fit).law, retention, limit, partial(risk.layer, fit))
+
+        risk.layer(self.fit, retention, limit)  # for its checks
+        price = layer(self.fit, self._rows)
+        interval = self._drawn(layer) if self.n_resamples and math.isfinite(price) else NO_INTERVAL
+        return self.rate.yearly(
+            price, interval, self._noise_at(retention + min(limit, abs(retention)) / 2)
+        )
+
+    @cached_property
+    def _rows(self) -> EnteredRows:
+        rows = EnteredRows.of(self.observed.entry)
+        if not model_of(self.fit).law.sf(rows.entries[-1:]).all():
+            raise FitError("the fitted tail ends below the highest entry; use the adaptive method")
+        return rows
+
+    def _noise_at(self, x: float) -> float:
+        return self._noise(self._rows.effective_count(model_of(self.fit).law, x))
+
+    def _drawn(self, statistic: Callable[..., float]) -> Interval:
+        measure = Measure(statistic, {"rows": EnteredRows.of(self.observed.entry, _MOST_ENTRIES)})
+        count = (
+            _FEWEST_DRAWS if self.fit.n > _LARGE_SAMPLE else max(self.n_resamples, _FEWEST_DRAWS)
+        )
+        return self._resampled(measure, count)
+
+
+def yearly_of(fit: Fit, rate: Rate, confidence: float, n_resamples: int, seed: int) -> Yearly:
+    model, kind = model_of(fit), Yearly
+    if isinstance(model, PeaksModel):
+        kind = YearlyPeaks
+    elif rate.years and isinstance(model, SampleModel):
+        entry = model.sample.entry
+        kind = YearlyEntered if entry is not None and np.ptp(entry) else Yearly
+    return kind(fit, rate, confidence, n_resamples, seed)

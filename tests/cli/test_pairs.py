@@ -1,0 +1,134 @@
+"""Every pair of a command's options is refused with its reason, or keeps the invariants."""
+
+import itertools
+import json
+import re
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from evtport._text import number
+from tests.reference import close
+
+YEARS, LEVEL, UNIT = 12, 22, 1024  # a power of 2, by which numbers scale exactly
+DAYS = pd.date_range("1997", periods=4383)
+TIME = ["--years 12", "--per-year 365.25", "--months 4,5,6,7,8,9", "--by season"]
+SAMPLE = ["--start {5}", "--entry floor", "--censored over", "--counts one"]
+ASKED = ["--exceedance 1/20", "--confidence 0.8", "--missing {-3}", "--zero T"]
+LAYER = "--retention {25} --limit {5}"
+COMMANDS = {
+    "estimate --method gpd --threshold {15}": [*TIME, *SAMPLE, *ASKED, LAYER, "--path p.csv"],
+    "gpd --threshold {15}": [*TIME, *SAMPLE, *ASKED, LAYER, "--order 3"],
+    "risk --method gpd --threshold {15}": [*TIME[:3], *SAMPLE, *ASKED, LAYER, "--level 0.999"],
+    "peaks --threshold {15}": [*TIME, *SAMPLE, *ASKED, LAYER, "--run 0", "--period 5"],
+    "gev --block month": [
+        *TIME,
+        *SAMPLE,
+        *ASKED,
+        "--min-coverage 0.9",
+        "--minima",
+        "--method pwm",
+        "--covariate year",
+    ],
+    "weibull --k 150": [*TIME[:3], *SAMPLE, *ASKED, "--method zipf"],
+    "report": [*TIME, *SAMPLE, *ASKED, LAYER, "--run 0", "--period 5"],
+    "ar": ["--per-year 365.25", *SAMPLE, *ASKED, "--backtest 9"],
+    "truncated --limit cap --k 150": ["--per-year 365.25", *SAMPLE, *ASKED, "--alpha 0.05"],
+}
+WITHOUT_TIME = ("ar", "truncated")
+PAIRS = [
+    (x, *pair) for x, options in COMMANDS.items() for pair in itertools.combinations(options, 2)
+]
+QUICK = set(np.random.default_rng(0).choice(len(PAIRS), 25).tolist())
+
+
+def table(unit=1, later=0):
+    rng = np.random.default_rng(20)
+    value, floor = 2 + 4 * rng.exponential(size=DAYS.size), rng.choice([1, 2], DAYS.size)
+    columns = {"value": unit * value, "floor": unit * floor, "over": rng.random(DAYS.size) < 0.002}
+    columns |= {"date": DAYS + pd.DateOffset(years=later), "one": 1, "all": "a"}
+    columns |= {"cap": unit * value / rng.random(DAYS.size) ** 3}
+    return pd.DataFrame(columns | {"season": np.where(DAYS.quarter % 2, "odd", "even")})
+
+
+@cache
+def text(unit=1, later=0, has_other_lows=False):
+    rows = table(unit, later)
+    if has_other_lows:
+        rows["value"] = rows.value.mask(rows.value.between(6, 14), 6 + (rows.value - 6) / 2)
+    return rows.to_csv(index=False)
+
+
+def answers(result, unit=1):
+    """Free of the unit."""
+    return [
+        each["value"] / (1 if key == "probabilities" else unit)
+        for part in result.get("groups", [result])
+        for key in ("quantiles", "probabilities", "return_levels", "layers")
+        for each in part.get(key, [])
+    ]
+
+
+def numbers_in(result):
+    if isinstance(result, dict | list):
+        return [
+            x
+            for each in (result.values() if isinstance(result, dict) else result)
+            for x in numbers_in(each)
+        ]
+    return [result] if isinstance(result, int | float) else []
+
+
+@pytest.mark.parametrize(
+    "parts",
+    [
+        pytest.param(
+            x, id=" ".join(x), marks=[pytest.mark.slow] * (place not in QUICK or x[0] == "report")
+        )
+        for place, x in enumerate(PAIRS)
+    ],
+)
+def test_a_pair_of_options(run, parts):
+    name, given = parts[0].split()[0], " ".join(parts)
+    given += " --value value" + " --complete" * ("--censored" not in given)
+    given += " --date date" * (name not in WITHOUT_TIME and "--counts" not in given)
+    given += f" --above {{{LEVEL}}}" * ("--minima" not in given) + " --resamples 0" * (
+        name != "report"
+    )
+
+    def call(rows, more="--json", unit=1):
+        Path("a.csv").write_text(rows)
+        return run(re.sub(r"\{(.*?)\}", lambda x: str(unit * int(x[1])), given), "a.csv", more)
+
+    first, rows = call(text()), table()
+    if first.status:
+        assert (first.status, first.out, first.err.count("\n")) == (2, "", 1)
+        assert re.search(r"--\w+|censor|entry|dates|covariates|boundary", first.err), first.err
+        return
+    result = first.json
+    if "--months" in given:
+        rows = rows[rows.date.dt.month.between(4, 9)]
+    groups = result.get("groups", [result])
+    if groups[0]["years"] and groups[0]["probabilities"] and name not in WITHOUT_TIME:
+        rates, count = [x["probabilities"][0] for x in groups], (rows.value > LEVEL).sum()
+        assert [x["years"] for x in groups] == close([YEARS] * len(groups), 1e-3)
+        assert abs(sum(x["value"] for x in rates) * YEARS - count) < 2.5 * np.sqrt(count)
+        if name not in ("gev", "peaks", "report") or "--run" in given:
+            assert sum(x["counted"] for x in rates) == close(count / YEARS, 1e-3)
+    if name == "report":  # each page takes a second
+        return
+    shown = {number(x, digits) for x in numbers_in(result) for digits in (2, 3, 4, 10)}
+    for line in call(text(), "").out.split("\n\n")[0].splitlines():
+        assert set(re.findall(r"(?<![\w.=])(?<!= )-?\d+\.\d+(?:e-\d+)?", line)) <= shown, (
+            json.dumps(result)
+        )
+    assert answers(call(text(UNIT, later=28), unit=UNIT).json, UNIT) == close(
+        answers(result), 1e-4
+    )
+    if "--threshold" in given and "--level" not in given:
+        assert answers(call(text(has_other_lows=True)).json) == close(answers(result), 1e-6)
+    if "--by season" in COMMANDS[parts[0]] and "--by" not in given and "--path" not in given:
+        assert answers(call(text(), "--json --by all").json) == close(answers(result))
