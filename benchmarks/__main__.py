@@ -11,6 +11,7 @@ import scipy
 from benchmarks import (
     accuracy_jobs,
     accuracy_models,
+    accuracy_records,
     accuracy_scoreboard,
     accuracy_tail,
     speed_fits,
@@ -23,7 +24,8 @@ GROUPS = {
     "accuracy": accuracy_scoreboard.BENCHMARKS
     | accuracy_tail.BENCHMARKS
     | accuracy_models.BENCHMARKS
-    | accuracy_jobs.BENCHMARKS,
+    | accuracy_jobs.BENCHMARKS
+    | accuracy_records.BENCHMARKS,
 }
 ON_REQUEST = {"sweep"}
 

@@ -1,7 +1,5 @@
 """Coverage with deductibles, layers, end points, peaks and trends; and the test of groups."""
 
-import warnings
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -9,35 +7,10 @@ import numpy as np
 from scipy import integrate, stats
 
 import evtport as evt
-from benchmarks.measure import Rows, pool
+from benchmarks.measure import Rows
+from benchmarks.trials import Trial, holds, rates
 from evtport import risk
 from evtport.studies import burr, pareto
-
-RUNS = 300
-Trial = Callable[[np.random.Generator], list[bool]]
-
-
-def _attempt(trial: Trial, seed: int) -> list[bool]:
-    warnings.simplefilter("ignore", evt.EvtportWarning)
-    try:
-        return trial(np.random.default_rng([2026, seed]))
-    except evt.FitError:
-        return []
-
-
-def _rates(trial: Trial, runs: int = RUNS) -> str:
-    with pool() as executor:
-        results = [
-            x for x in executor.map(partial(_attempt, trial), range(runs), chunksize=10) if x
-        ]
-    rates = ", ".join(
-        f"{rate:.1%}" if rate < 0.2 else f"{rate:.0%}" for rate in np.mean(results, axis=0)
-    )
-    return rates + f" ({runs - len(results)} without a fit)" * (len(results) < runs)
-
-
-def _holds(interval: evt.Interval, truth: float) -> bool:
-    return interval.low <= truth <= interval.high
 
 
 def with_deductibles(law: Any, n: int, rng: np.random.Generator) -> evt.Sample:
@@ -49,19 +22,19 @@ def with_deductibles(law: Any, n: int, rng: np.random.Generator) -> evt.Sample:
 
 def _deductibles(law: Any, method: str, rng: np.random.Generator) -> list[bool]:
     fit = evt.fit_tail(with_deductibles(law, 1000, rng), method)
-    return [_holds(fit.confidence_interval(), 0.5), _holds(fit.isf_interval(1e-3), law.isf(7e-4))]
+    return [holds(fit.confidence_interval(), 0.5), holds(fit.isf_interval(1e-3), law.isf(7e-4))]
 
 
 def _layer(law: Any, method: str, rng: np.random.Generator) -> list[bool]:
     fit, retention = evt.fit_tail(law.rvs(1000, rng), method), law.isf(0.005)
     band = risk.interval(risk.layer, fit, retention=retention, limit=retention, n_resamples=200)
-    return [_holds(band, integrate.quad(law.sf, retention, 2 * retention)[0])]
+    return [holds(band, integrate.quad(law.sf, retention, 2 * retention)[0])]
 
 
 def _endpoint(law: Any, method: str, rng: np.random.Generator) -> list[bool]:
     values = law.rvs(100 if method == "gev" else 1000, rng)
     fit = evt.fit_gev(values) if method == "gev" else evt.fit_tail(values, method)
-    return [_holds(fit.endpoint_interval(), law.support()[1])]
+    return [holds(fit.endpoint_interval(), law.support()[1])]
 
 
 def flows(years: int, rng: np.random.Generator) -> np.ndarray:
@@ -74,7 +47,7 @@ def flows(years: int, rng: np.random.Generator) -> np.ndarray:
 def _peaks(threshold: float | None, rng: np.random.Generator) -> list[bool]:
     fit = evt.fit_peaks(flows(40, rng), threshold, per_year=365)
     level = 100 * (0.15 * 365 * 100) ** 0.2  # the extremal index is 0.15, the margin Fréchet
-    return [_holds(fit.confidence_interval(), 0.2), _holds(fit.return_level_interval(100), level)]
+    return [holds(fit.confidence_interval(), 0.2), holds(fit.return_level_interval(100), level)]
 
 
 def _trend(rng: np.random.Generator) -> list[bool]:
@@ -82,15 +55,15 @@ def _trend(rng: np.random.Generator) -> list[bool]:
     fit = evt.fit_gev(law.rvs(60, rng) + 0.03 * year, covariates={"year": year})
     slope = evt.Interval(*fit.summary().loc["year", ["low", "high"]])
     return [
-        _holds(slope, 0.03),
-        _holds(fit.at(year=70).return_level_interval(100), 2.1 + law.isf(0.01)),
+        holds(slope, 0.03),
+        holds(fit.at(year=70).return_level_interval(100), 2.1 + law.isf(0.01)),
     ]
 
 
 def _minima(rng: np.random.Generator) -> list[bool]:
     law = stats.weibull_min(4)
     return [
-        _holds(evt.fit_gev(law.rvs(60, rng), minima=True).return_level_interval(50), law.ppf(0.02))
+        holds(evt.fit_gev(law.rvs(60, rng), minima=True).return_level_interval(50), law.ppf(0.02))
     ]
 
 
@@ -122,7 +95,7 @@ def coverage() -> Rows:
     trials["GEV 0.1 with a trend, n = 60", "Slope, 100-block level 10 blocks on"] = _trend
     trials["Minima of a Weibull law, n = 60", "50-block level"] = _minima
     for (setting, quantities), trial in trials.items():
-        yield {"Setting": setting, "Of": quantities, "Coverage": _rates(trial)}
+        yield {"Setting": setting, "Of": quantities, "Coverage": rates(trial)}
 
 
 def _rejects(
@@ -146,8 +119,8 @@ def group_test() -> Rows:
     for name, options in fits.items():
         yield {
             "Fit": name,
-            "γ = 0.5 in all": _rates(partial(_rejects, (0.5, 0.5, 0.5), options), 1000),
-            "γ = 0.5, 0.5, 1": _rates(partial(_rejects, (0.5, 0.5, 1), options), 100),
+            "γ = 0.5 in all": rates(partial(_rejects, (0.5, 0.5, 0.5), options), 1000),
+            "γ = 0.5, 0.5, 1": rates(partial(_rejects, (0.5, 0.5, 1), options), 100),
         }
 
 

@@ -4,6 +4,7 @@ import math
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -48,6 +49,29 @@ def reading() -> Rows:
             yield compared(
                 f"10 million rows, {name} ({memory:.0f} MB)", "`pandas.read_csv`", ours, theirs
             )
+
+
+def stations() -> Rows:
+    """The whole command, in a fresh process."""
+    days, rng = pd.date_range("1990", periods=10_000).strftime("%Y-%m-%d"), np.random.default_rng(0)
+    for count in (100, 1000):
+        with tempfile.TemporaryDirectory() as folder:
+            file = Path(folder, "stations.csv")
+            table = {"station": np.arange(count).repeat(days.size), "date": np.tile(days, count)}
+            table["value"] = rng.exponential(5, count * days.size).round(1)
+            pd.DataFrame(table).to_csv(file, index=False)
+            for command in ("gev --block year", "peaks --threshold 20"):
+                arguments = [*command.split(), str(file), "--by", "station"]
+                start = time.perf_counter()
+                memory = process_megabytes(
+                    f"from evtport.cli import main; assert not main({arguments})"
+                )
+                yield {
+                    "Work": f"`{command} --by station`",
+                    "Rows": f"{count * days.size:,} in {count:,} groups",
+                    "Time": duration(time.perf_counter() - start),
+                    "Memory": f"{memory:,.0f} MB",
+                }
 
 
 def workbook() -> Rows:
@@ -177,6 +201,7 @@ def startup() -> Rows:
 
 BENCHMARKS = {
     "reading": reading,
+    "stations": stations,
     "workbook": workbook,
     "report": report,
     "growth": growth,

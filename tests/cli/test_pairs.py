@@ -125,9 +125,7 @@ def test_a_pair_of_options(run, parts):
         assert set(re.findall(r"(?<![\w.=])(?<!= )-?\d+\.\d+(?:e-\d+)?", line)) <= shown, (
             json.dumps(result)
         )
-    assert answers(call(text(UNIT, later=28), unit=UNIT).json, UNIT) == close(
-        answers(result), 1e-4
-    )
+    assert answers(call(text(UNIT, later=28), unit=UNIT).json, UNIT) == close(answers(result), 1e-4)
     if "--threshold" in given and "--level" not in given:
         assert answers(call(text(has_other_lows=True)).json) == close(answers(result), 1e-6)
     if "--by season" in COMMANDS[parts[0]] and "--by" not in given and "--path" not in given:
