@@ -11,6 +11,7 @@ nav:
   - Start: [index.md, examples.md, report.md, results.md]
   - Models:
       - adaptive.md
+      - records.md
       - your-data.md
       - tail-index.md
       - peaks.md
