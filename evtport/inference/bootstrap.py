@@ -13,7 +13,7 @@ from evtport.inference.fit import AnyFit, Fit, index_of, model_of
 from evtport.inference.model import Model, Statistic, evaluate
 from evtport.inference.replicates import BootstrapResult, summarise
 from evtport.rcompat.random import RRandom
-from evtport.rcompat.resamples import ordinary_rows
+from evtport.rcompat.resampling.rows import ordinary_rows
 from evtport.samples.top import geometric_grid
 
 _EVERY_ROW_UP_TO = 2000

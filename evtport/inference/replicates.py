@@ -12,7 +12,7 @@ import numpy as np
 from evtport._checks import Floats, one_of
 from evtport._errors import FitError, InputError, warn
 from evtport.inference.intervals import normal_interval
-from evtport.rcompat.boot_intervals import bca_levels
+from evtport.rcompat.resampling.intervals import bca_levels
 from evtport.samples.interval import Interval, normal_cutoff
 
 IntervalMethod = Literal["percentile", "basic", "normal", "bca"]

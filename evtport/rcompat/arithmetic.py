@@ -9,13 +9,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from evtport._checks import Floats
 from evtport._errors import InputError
+from evtport.rcompat.conversion import doubles, vector
 
 ACCUMULATOR: type[np.floating[Any]] = np.longdouble
 
 
 def widen(x: ArrayLike) -> NDArray[np.floating[Any]]:
     """Doubles, held in the type that R accumulates in."""
-    return np.asarray(x, dtype=np.float64).astype(ACCUMULATOR)
+    return doubles("x", x).astype(ACCUMULATOR)
 
 
 def _as_vector(x: ArrayLike) -> NDArray[np.floating[Any]]:
@@ -56,6 +57,8 @@ def mean(x: ArrayLike) -> float:
     Parameters
     ----------
     x : array_like
+        Integers and booleans stand for R's integer and logical vectors, which get no second pass.
+        For ``c(1, 2, 7)``, which R holds as doubles, pass floats.
 
     Returns
     -------
@@ -65,7 +68,7 @@ def mean(x: ArrayLike) -> float:
     wide = _as_vector(x)
     with np.errstate(all="ignore"):
         centre = ordered_total(wide) / wide.size
-        if math.isfinite(centre):
+        if math.isfinite(centre) and np.asarray(x).dtype.kind not in "biu":
             centre += ordered_total(wide - centre) / wide.size
         return float(centre)
 
@@ -82,7 +85,7 @@ def sd(x: ArrayLike) -> float:
     float
         NaN for fewer than two values, where R gives NA.
     """
-    return math.sqrt(var(np.ravel(x, order="F")))
+    return math.sqrt(var(vector("x", x)))
 
 
 def var(x: ArrayLike) -> float:
@@ -103,7 +106,7 @@ def var(x: ArrayLike) -> float:
     if wide.size < 2:
         return math.nan
     with np.errstate(all="ignore"):
-        residuals = wide - mean(x)
+        residuals = wide - mean(wide)
         return float(ordered_total(residuals * residuals) / (wide.size - 1))
 
 
@@ -131,14 +134,14 @@ def by_c_library(scalar: Callable[..., float], special: np.ufunc, *operands: Arr
         except (ValueError, OverflowError):  # the result is NaN or infinite
             return special(*numbers)
 
-    doubles = np.broadcast_arrays(*(np.asarray(each, dtype=np.float64) for each in operands))
-    columns, size = [each.ravel().data for each in doubles], doubles[0].size
+    arrays = np.broadcast_arrays(*(doubles("x", each) for each in operands))
+    columns, size = [each.ravel().data for each in arrays], arrays[0].size
     try:
         results = np.fromiter(map(scalar, *columns), np.float64, size)
     except (ValueError, OverflowError):
         with np.errstate(all="ignore"):
             results = np.fromiter(map(guarded, *columns), np.float64, size)
-    return results.reshape(doubles[0].shape)
+    return results.reshape(arrays[0].shape)
 
 
 def exp(x: ArrayLike) -> Floats:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from evtport._checks import Floats, whole_number
 from evtport._errors import InputError
 from evtport.rcompat.arithmetic import mean
+from evtport.rcompat.conversion import doubles, vector
 
 # The k-th of n values is the quantile at (k - a) / (n + 1 - a - b).
 _PLOTTING_CONSTANTS = {4: (0, 1), 5: (0.5, 0.5), 6: (0, 0), 8: (1 / 3, 1 / 3), 9: (3 / 8, 3 / 8)}
@@ -27,7 +28,7 @@ def median(x: ArrayLike) -> float:
     float
         NaN if the vector is empty or holds NaN.
     """
-    ordered = np.sort(np.asarray(x, dtype=np.float64), axis=None)
+    ordered = np.sort(vector("x", x))
     if not ordered.size or np.isnan(ordered[-1]):
         return math.nan
     return mean(ordered[(ordered.size - 1) // 2 : ordered.size // 2 + 1])
@@ -49,8 +50,8 @@ def quantile(x: ArrayLike, probs: ArrayLike = (0, 0.25, 0.5, 0.75, 1), type: int
     -------
     float or ndarray
     """
-    ordered = np.sort(np.asarray(x, dtype=np.float64), axis=None)
-    levels = np.asarray(probs, dtype=np.float64)
+    ordered = np.sort(vector("x", x))
+    levels = doubles("probs", probs)
     if not ordered.size or np.isnan(ordered[-1]):
         raise InputError("x must hold values, and no NaN; sort(x) drops them, as na.rm does")
     if not (np.abs(levels - 0.5) <= 0.5 + 25 * _FUZZ).all():

@@ -1,29 +1,30 @@
 """The random functions of an R session."""
 
 import math
-from collections.abc import Callable
-from functools import partial
 from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from evtport._checks import Floats, Integers, one_of, whole_number
+from evtport._checks import Integers, one_of, whole_number
 from evtport._errors import InputError
-from evtport.rcompat.arithmetic import by_c_library, exp, log
-from evtport.rcompat.stream import INT_MAX, STATE_WORDS, Stream, seeded_words
-from evtport.rcompat.variates import exponentials, normals
-from evtport.rcompat.weighted import weighted_offsets
+from evtport.rcompat.conversion import doubles, vector
+from evtport.rcompat.draws.arguments import weights
+from evtport.rcompat.draws.engines import ENGINES, Lecuyer
+from evtport.rcompat.draws.laws import Laws
+from evtport.rcompat.draws.stream import INT_MAX, Stream
+from evtport.rcompat.draws.weighted import weighted_offsets
 
 SampleKind = Literal["Rejection", "Rounding"]
+Kind = Literal["Mersenne-Twister", "L'Ecuyer-CMRG"]
 
 _LARGEST_POPULATION = 4_500_000_000_000_000
-_TINY = 1e-300
-_KIND_CODES = {"Rejection": 10403, "Rounding": 403}  # with Mersenne-Twister and Inversion
+# A state starts with the sum of the engine's code, and those of how normals and samples are drawn.
+_INVERSION, _REJECTION = 400, 10000
 
 
-class RRandom:
-    """The random stream of an R session after ``set.seed(seed, sample.kind = sample_kind)``.
+class RRandom(Laws):
+    """The random stream of an R session after ``set.seed(seed, kind, sample.kind = sample_kind)``.
 
     Every draw equals R's to the last bit, and leaves the stream where R leaves it. Vector arguments
     recycle. Arguments for which R gives NaN are refused.
@@ -34,6 +35,8 @@ class RRandom:
         Any of R's integers, from -2147483647 to 2147483647.
     sample_kind : {"Rejection", "Rounding"}
         How ``sample`` draws. "Rounding" is the rule of R before 3.6.0.
+    kind : {"Mersenne-Twister", "L'Ecuyer-CMRG"}
+        The generator. The second has streams for parallel work; see `next_stream`.
 
     Examples
     --------
@@ -44,10 +47,13 @@ class RRandom:
     array([9, 4, 7, 1])
     """
 
-    def __init__(self, seed: int, sample_kind: SampleKind = "Rejection") -> None:
+    def __init__(
+        self, seed: int, sample_kind: SampleKind = "Rejection", *, kind: Kind = "Mersenne-Twister"
+    ) -> None:
         one_of("sample_kind", sample_kind, get_args(SampleKind))
-        words = seeded_words(whole_number("seed", seed, -INT_MAX, INT_MAX))
-        self._stream = Stream(words, STATE_WORDS, sample_kind == "Rounding")
+        one_of("kind", kind, get_args(Kind))
+        engine = ENGINES[kind].seeded(whole_number("seed", seed, -INT_MAX, INT_MAX))
+        self._stream = Stream(engine, sample_kind == "Rounding")
 
     @classmethod
     def from_state(cls, state: ArrayLike) -> "RRandom":
@@ -56,152 +62,64 @@ class RRandom:
         Parameters
         ----------
         state : array_like
-            The 626 integers of ``.Random.seed``. NaN stands for R's NA, which can be among them.
+            The integers of ``.Random.seed``. NaN stands for R's NA, which can be among them.
 
         Returns
         -------
         RRandom
         """
-        numbers = np.nan_to_num(_doubles("state", state), nan=-(2**31))
-        if numbers.size != STATE_WORDS + 2 or numbers[0] not in _KIND_CODES.values():
+        numbers = np.nan_to_num(vector("state", state), nan=-(2**31))
+        engines = {
+            (each.code + _INVERSION + rule, each.state_size + 1): each
+            for each in ENGINES.values()
+            for rule in (0, _REJECTION)
+        }
+        engine = engines.get((numbers[0], numbers.size)) if numbers.size else None
+        if engine is None:
             raise InputError(
-                "state must be the 626 integers of .Random.seed under R's default generators "
-                "(Mersenne-Twister and Inversion), which start with 10403 or 403"
+                "state must be .Random.seed under normal.kind Inversion: 626 integers that start "
+                "with 10403 or 403 (Mersenne-Twister), or 7 with 10407 or 407 (L'Ecuyer-CMRG)"
             )
-        words = numbers[2:]
-        if (words != words.round()).any() or np.abs(words + 0.5).max() > 2**31 or not words.any():
-            raise InputError("state must hold R's 32-bit integers, and not zeros alone")
-        position = whole_number("the state's position", numbers[1], 1, STATE_WORDS)
-        rng = cls(0)
-        rounds = numbers[0] == _KIND_CODES["Rounding"]
-        rng._stream = Stream(words.astype(np.int32).view(np.uint32), position, bool(rounds))
+        if (numbers != numbers.round()).any() or np.abs(numbers + 0.5).max() > 2**31:
+            raise InputError("state must hold R's 32-bit integers")
+        rng = cls.__new__(cls)
+        words = numbers[1:].astype(np.int64) % 2**32
+        rng._stream = Stream(engine(words), bool(numbers[0] < _REJECTION))
         return rng
 
     @property
     def state(self) -> Integers:
         """The integers of ``.Random.seed``."""
-        words, position = self._stream.place
-        kind = _KIND_CODES["Rounding" if self._stream.rounds else "Rejection"]
-        return np.r_[kind, position, words.view(np.int32)].astype(np.int64)
+        engine = self._stream.engine
+        code = engine.code + _INVERSION + (0 if self._stream.rounds else _REJECTION)
+        return np.r_[code, engine.state.astype(np.int32)].astype(np.int64)
 
-    def runif(self, n: int, min: ArrayLike = 0.0, max: ArrayLike = 1.0) -> Floats:
-        """Draw uniform numbers, as R's ``runif``.
+    def next_stream(self) -> "RRandom":
+        """Make the generator of ``parallel::nextRNGStream(.Random.seed)``, 2^127 draws on.
 
-        Parameters
-        ----------
-        n : int
-        min, max : float or array_like
+        This generator stays where it is.
 
         Returns
         -------
-        ndarray
+        RRandom
         """
-        low, high = _recycled(n, "min", min), _recycled(n, "max", max)
-        if (low > high).any():
-            raise InputError(f"min ({min!r}) must not exceed max ({max!r})")
-        return _shifted(low, high - low, self._stream.uniforms)
+        return self._jumped(2**127)
 
-    def rnorm(self, n: int, mean: ArrayLike = 0.0, sd: ArrayLike = 1.0) -> Floats:
-        """Draw normal numbers, as R's ``rnorm``.
-
-        Parameters
-        ----------
-        n : int
-        mean, sd : float or array_like
+    def next_substream(self) -> "RRandom":
+        """Make the generator of ``parallel::nextRNGSubStream(.Random.seed)``, 2^76 draws on.
 
         Returns
         -------
-        ndarray
+        RRandom
         """
-        draw = partial(normals, self._stream)
-        return _shifted(_recycled(n, "mean", mean), _recycled(n, "sd", sd, 0), draw)
+        return self._jumped(2**76)
 
-    def rlnorm(self, n: int, meanlog: ArrayLike = 0.0, sdlog: ArrayLike = 1.0) -> Floats:
-        """Draw lognormal numbers, as R's ``rlnorm``.
-
-        Parameters
-        ----------
-        n : int
-        meanlog, sdlog : float or array_like
-
-        Returns
-        -------
-        ndarray
-        """
-        centre, spread = _recycled(n, "meanlog", meanlog), _recycled(n, "sdlog", sdlog, 0)
-        return exp(_shifted(centre, spread, partial(normals, self._stream)))
-
-    def rexp(self, n: int, rate: ArrayLike = 1.0) -> Floats:
-        """Draw exponential numbers, as R's ``rexp``.
-
-        Parameters
-        ----------
-        n : int
-        rate : float or array_like
-
-        Returns
-        -------
-        ndarray
-        """
-        scale = 1 / _recycled(n, "rate", rate, _TINY)
-        return scale * exponentials(self._stream, scale.size)
-
-    def rweibull(self, n: int, shape: ArrayLike, scale: ArrayLike = 1.0) -> Floats:
-        """Draw Weibull numbers, as R's ``rweibull``.
-
-        Parameters
-        ----------
-        n : int
-        shape, scale : float or array_like
-
-        Returns
-        -------
-        ndarray
-        """
-        powers, scales = 1 / _recycled(n, "shape", shape, _TINY), _recycled(n, "scale", scale, 0)
-
-        def draw(count: int) -> Floats:
-            depths = -log(self._stream.uniforms(count))
-            return by_c_library(math.pow, np.power, depths, powers[scales > 0])
-
-        return _shifted(np.zeros(scales.size), scales, draw)
-
-    def rcauchy(self, n: int, location: ArrayLike = 0.0, scale: ArrayLike = 1.0) -> Floats:
-        """Draw Cauchy numbers, as R's ``rcauchy``.
-
-        Parameters
-        ----------
-        n : int
-        location, scale : float or array_like
-
-        Returns
-        -------
-        ndarray
-        """
-
-        def draw(count: int) -> Floats:
-            return by_c_library(math.tan, np.tan, math.pi * self._stream.uniforms(count))
-
-        return _shifted(_recycled(n, "location", location), _recycled(n, "scale", scale, 0), draw)
-
-    def rlogis(self, n: int, location: ArrayLike = 0.0, scale: ArrayLike = 1.0) -> Floats:
-        """Draw logistic numbers, as R's ``rlogis``.
-
-        Parameters
-        ----------
-        n : int
-        location, scale : float or array_like
-
-        Returns
-        -------
-        ndarray
-        """
-
-        def draw(count: int) -> Floats:
-            uniforms = self._stream.uniforms(count)
-            return log(uniforms / (1 - uniforms))
-
-        return _shifted(_recycled(n, "location", location), _recycled(n, "scale", scale, 0), draw)
+    def _jumped(self, draws: int) -> "RRandom":
+        if not isinstance(self._stream.engine, Lecuyer):
+            raise InputError('streams need RRandom(seed, kind="L\'Ecuyer-CMRG"), as in R')
+        rng = self.from_state(self.state)
+        rng._stream.engine.skip(draws)
+        return rng
 
     def sample_int(
         self, n: int, size: int | None = None, replace: bool = False, prob: ArrayLike | None = None
@@ -229,8 +147,8 @@ class RRandom:
         if size > n and (n == 0 or not replace):
             raise InputError(f"cannot draw {size} from a population of {n} with replace={replace}")
         if prob is not None:
-            weights = _weights(prob, n, 1 if replace else max(size, 1))
-            return weighted_offsets(self._stream, weights, size, bool(replace)) + 1
+            shares = weights(prob, n, 1 if replace else max(size, 1))
+            return weighted_offsets(self._stream, shares, size, bool(replace)) + 1
         if replace or size < 2:
             return self._stream.offsets(n, size).astype(np.int64) + 1
         return self._stream.distinct_offsets(n, size) + 1
@@ -255,7 +173,7 @@ class RRandom:
         -------
         ndarray
         """
-        items = np.atleast_1d(x)
+        items = np.atleast_1d(doubles("x", x) if np.ma.is_masked(x) else x)
         if items.ndim > 1:
             raise InputError(f"x must be a vector, not an array of shape {items.shape}")
         if items.size == 1 and items.dtype.kind in "iuf" and 1 <= items[0] < math.inf:
@@ -267,39 +185,3 @@ def stream_of(rng: RRandom) -> Stream:
     if not isinstance(rng, RRandom):
         raise InputError(f"rng must be an RRandom, such as RRandom(seed=1), not {rng!r}")
     return rng._stream
-
-
-def _doubles(name: str, value: ArrayLike) -> Floats:
-    try:
-        if isinstance(value, np.ma.MaskedArray):
-            value = np.ma.filled(value.astype(np.float64), np.nan)
-        return np.asarray(value, dtype=np.float64).ravel(order="F")
-    except (TypeError, ValueError):
-        raise InputError(f"{name} must hold numbers, not {value!r}") from None
-
-
-def _recycled(n: int, name: str, value: ArrayLike, lowest: float = -math.inf) -> Floats:
-    count, values = whole_number("n", n, 0), _doubles(name, value)
-    if not (values.size and np.isfinite(values).all() and values.min() >= lowest):
-        bound = {0: " and at least 0", _TINY: " and above 0"}.get(lowest, "")
-        raise InputError(f"{name} must be finite{bound}, not {value!r}")
-    return np.tile(values, -(-count // values.size))[:count]
-
-
-def _shifted(location: Floats, scale: Floats, draw: Callable[[int], Floats]) -> Floats:
-    """R draws nothing where the scale is 0."""
-    if scale.all():
-        return location + scale * draw(scale.size)
-    location[scale > 0] += scale[scale > 0] * draw(int(np.count_nonzero(scale)))
-    return location
-
-
-def _weights(prob: ArrayLike, n: int, needed: int) -> Floats:
-    weights = _doubles("prob", prob)
-    if weights.size != n:
-        raise InputError(f"prob has {weights.size} weights for a population of {n}")
-    if not (np.isfinite(weights.sum()) and (weights >= 0).all()):
-        raise InputError("prob must be finite and at least 0")
-    if np.count_nonzero(weights) < needed:
-        raise InputError(f"prob has fewer positive weights than the {needed} that this draw needs")
-    return weights

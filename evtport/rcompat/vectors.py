@@ -1,12 +1,15 @@
 """R's rules for ordering and indexing vectors. NaN stands for NA too."""
 
 import math
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, Integers
 from evtport._errors import InputError
+from evtport.rcompat.conversion import doubles, is_factor, vector
 
 
 def sort(x: ArrayLike) -> Floats:
@@ -20,7 +23,7 @@ def sort(x: ArrayLike) -> Floats:
     -------
     ndarray
     """
-    values = np.asarray(x, dtype=np.float64)
+    values = vector("x", x)
     return np.sort(values[~np.isnan(values)])
 
 
@@ -41,7 +44,7 @@ def rank(x: ArrayLike) -> Floats:
     >>> rcompat.rank([7, 5, 7])
     array([2.5, 1. , 2.5])
     """
-    values = np.asarray(x, dtype=np.float64)
+    values = _sort_key(x).ravel(order="F")
     ordered = sort(values)
     ranks = (ordered.searchsorted(values, "left") + 1 + ordered.searchsorted(values, "right")) / 2
     ranks[np.isnan(values)] = np.arange(ordered.size, values.size) + 1
@@ -60,7 +63,7 @@ def which_min(x: ArrayLike) -> int | None:
     int or None
         The earliest position of the minimum, counted from 1. None stands for ``integer(0)``.
     """
-    values = np.asarray(x, dtype=np.float64)
+    values = vector("x", _sort_key(x) if _is_time(x) else x)
     known = np.flatnonzero(~np.isnan(values))
     return int(known[values[known].argmin()]) + 1 if known.size else None
 
@@ -85,7 +88,7 @@ def index(x: ArrayLike, position: float) -> float | None:
     >>> rcompat.index([10, 20, 30], 2.9), rcompat.index([10, 20, 30], 0.5)
     (20.0, None)
     """
-    values = np.asarray(x, dtype=np.float64)
+    values = vector("x", x)
     if position <= -1:
         raise InputError(f"position must not be negative, not {position}")
     if not position < values.size + 1:
@@ -99,7 +102,8 @@ def order(*keys: ArrayLike, decreasing: bool = False) -> Integers:
     Parameters
     ----------
     *keys : array_like
-        Numbers. Each vector breaks the ties of those before it.
+        Numbers, dates, factors (``pandas.Categorical``) or strings of digits. Each vector breaks
+        the ties of those before it. Other text is refused, since its order depends on R's locale.
     decreasing : bool
 
     Returns
@@ -107,7 +111,26 @@ def order(*keys: ArrayLike, decreasing: bool = False) -> Integers:
     ndarray of int
         Counted from 1, as in R.
     """
-    columns = [np.asarray(key, dtype=np.float64) for key in keys]
+    columns = [_sort_key(key) for key in keys]
     if not columns or any(column.shape != (columns[0].size,) for column in columns):
         raise InputError("order takes one or more vectors of one length")
     return np.lexsort([-column if decreasing else column for column in reversed(columns)]) + 1
+
+
+def _is_time(x: Any) -> bool:
+    return np.asarray(x).dtype.kind in "mM"
+
+
+def _sort_key(x: Any) -> Floats:
+    """Numbers in the order of `x`. A factor goes by its levels, and "10" comes before "9"."""
+    cells = np.asarray(x)
+    texts = [x for x in cells.flat if isinstance(x, str)] if cells.dtype.kind in "OU" else []
+    if not (is_factor(x) or texts or _is_time(x)):
+        return doubles("x", x)
+    if not (is_factor(x) or all(text.isascii() and text.isdigit() for text in texts)):
+        raise InputError(
+            "the order of text depends on R's locale; pass pandas.Categorical(x, categories=...) "
+            "with R's levels, or numbers"
+        )
+    codes = pd.Categorical(x if is_factor(x) else cells.ravel()).codes.reshape(cells.shape)
+    return np.where((codes < 0) | np.ma.getmask(x), np.nan, codes)

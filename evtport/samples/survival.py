@@ -56,6 +56,7 @@ class Survival:
     values: Floats
     survival: Floats
     _log_variance: Floats = field(repr=False)
+    _factors: Floats | None = field(default=None, repr=False)  # of Kaplan and Meier's product
 
     def sf(self, x: ArrayLike) -> Any:
         """The probability of exceeding `x`.
@@ -172,12 +173,13 @@ def kaplan_meier(sample: Sample | ArrayLike) -> Survival:
 def product_limit(sample: Sample) -> Survival:
     points, events, at_risk = risk_table(sample, with_entries=False)
     left = at_risk - events
+    factors = left / at_risk
     is_complete = not sample.n_censored and sample.entry is None
-    survival = left / at_risk[0] if is_complete else np.cumprod(left / at_risk)
+    survival = left / at_risk[0] if is_complete else np.cumprod(factors)
     if isinstance(sample, UpperPart):
         survival *= sample.probability
     with np.errstate(divide="ignore"):
-        return Survival(points, survival, (events / (at_risk * left)).cumsum())
+        return Survival(points, survival, (events / (at_risk * left)).cumsum(), factors)
 
 
 def mean_excesses(curve: Survival) -> tuple[Floats, Floats, Floats]:

@@ -10,7 +10,7 @@ import evtport as evt
 from evtport import rcompat
 from evtport.inference import model
 from evtport.inference.fit import model_of
-from evtport.rcompat.resamples import ordinary_rows
+from evtport.rcompat.resampling.rows import ordinary_rows
 from tests.reference import close, ignore_warnings
 
 pytestmark = ignore_warnings

@@ -12,8 +12,15 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from evtport import rcompat
 from tests import golden
-from tests.live_r.seeding import KINDS, SEEDS, SET_SEED
+from tests.live_r.seeding import KINDS, SEEDS, SET_SEED, state_in
 
+SCRIPTS = [
+    "script_values",
+    "law_values",
+    "gpd_bootstrap",
+    "channing_conditional",
+    "censored_streams",
+]
 LOCATIONS = st.lists(st.floats(-1e3, 1e3), min_size=1, max_size=4)
 POSITIVE = st.floats(0.05, 50) | st.sampled_from([0.5, 1.0, 2.0])
 SCALES = st.lists(POSITIVE | st.just(0.0), min_size=1, max_size=5)
@@ -27,10 +34,6 @@ LAWS = {
     "rexp": (RATES,),
     "runif": (st.lists(st.sampled_from([-3.5, 0.0]), min_size=1), SCALES),
 }
-
-
-def state_in(r):
-    return np.nan_to_num(r(".Random.seed"), nan=-(2**31))
 
 
 @pytest.mark.parametrize("law", LAWS)
@@ -166,7 +169,7 @@ def test_boot_and_its_intervals(r, seed, kind, n, groups, R, conf, censored):
 
 @pytest.mark.parametrize(
     ("script", "saved"),
-    [("script_values.R", "script_values.rds"), ("weibull_censboot.R", "weibull.rds")],
+    [("weibull_censboot.R", "weibull.rds")] + [(f"{name}.R", f"{name}.rds") for name in SCRIPTS],
 )
 def test_r_regenerates_the_golden_values(r, script, saved, tmp_path):
     script = golden.FOLDER.parent / "reference_r" / script

@@ -8,7 +8,7 @@ from scipy import special
 from evtport._checks import Flags, Floats, one_of, probability, whole_number
 from evtport._errors import FitError, InputError, warn
 from evtport.rcompat.arithmetic import mean, sd
-from evtport.rcompat.resamples import Boot
+from evtport.rcompat.resampling.boot import Boot
 
 IntervalType = Literal["norm", "basic", "perc", "bca"]
 
@@ -78,7 +78,10 @@ def _interpolated(replicates: Floats, levels: Floats) -> Floats:
 
 def _influence(result: Boot, replicates: Floats, finite: Flags) -> Floats:
     """Section 2.7.4: the regression of the replicates on each row's share of its stratum."""
-    strata, resamples = result._scheme.strata, result._scheme.rows(result._start.copy())[finite]
+    if result._drawn_rows is None:
+        raise InputError("the BCa interval needs sim='ordinary', as in R; choose another type")
+    scheme, start = result._drawn_rows
+    strata, resamples = scheme.strata, scheme.rows(start.copy())[finite]
     n = resamples.shape[1]
     if len(resamples) <= n - len(strata):
         raise FitError(f"as in R, the BCa interval needs at least {n} resamples here; raise R")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from evtport._checks import Floats, Integers
-from evtport.rcompat.stream import Stream
+from evtport.rcompat.draws.stream import Stream
 
 _MOST_LIKELY_ITEMS = 200  # with more, R draws by aliases
 _BLOCK = 2**15

@@ -1,49 +1,30 @@
-"""R's default stream of uniform numbers and indices, on NumPy's Mersenne Twister."""
+"""R's stream of uniform numbers and indices."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from evtport._checks import Floats, Integers
+from evtport.rcompat.draws.engines import Engine
 
 INT_MAX = 2**31 - 1
-STATE_WORDS = 624
-_DISCARDED_WORDS = 51
-# R replaces a uniform of exactly 0 by half of this constant, its value for 1 / (2^32 - 1).
-_SMALLEST_UNIFORM = 0.5 * 2.328306437080797e-10
-
-
-def seeded_words(seed: int) -> NDArray[np.uint32]:
-    """The words that `set.seed` takes from the congruential generator x -> 69069 x + 1."""
-    words = [seed % 2**32]
-    for _ in range(_DISCARDED_WORDS + STATE_WORDS):
-        words.append((69069 * words[-1] + 1) % 2**32)
-    return np.array(words[-STATE_WORDS:], dtype=np.uint32)
 
 
 class Stream:
     """`rounds` says that indices are drawn as before R 3.6.0."""
 
-    def __init__(self, words: NDArray[np.uint32], position: int, rounds: bool) -> None:
-        self.rounds = rounds
-        self._twister = np.random.MT19937(0)
-        self._twister.state = {"bit_generator": "MT19937", "state": {"key": words, "pos": position}}
-        self._source = np.random.RandomState(self._twister)  # NumPy has frozen its streams
-
-    @property
-    def place(self) -> tuple[NDArray[np.uint32], int]:
-        state = self._twister.state["state"]
-        return state["key"], state["pos"]
+    def __init__(self, engine: Engine, rounds: bool) -> None:
+        self.engine, self.rounds = engine, rounds
 
     def copy(self) -> "Stream":
-        return Stream(*self.place, self.rounds)
+        return Stream(type(self.engine)(self.engine.state), self.rounds)
+
+    def uniforms(self, count: int) -> Floats:
+        return self.engine.uniforms(count)
 
     def coming_uniforms(self, count: int) -> Floats:
         """Look ahead, without moving on."""
-        state = self._twister.state
-        uniforms = self.uniforms(count)
-        self._twister.state = state
-        return uniforms
+        return self.engine.coming_uniforms(count)
 
     def follow(self, lengths: Integers, most: int) -> tuple[Integers, int]:
         """Move past up to `most` draws, given how many uniforms one takes from each coming start.
@@ -56,7 +37,7 @@ class Stream:
             place += steps[place]
             if place >= lengths.size:
                 break
-        self._words(place)
+        self.engine.skip(place)
         return np.array(starts), place
 
     def offsets_with_uniforms(self, n: int, most: int) -> tuple[Integers, Floats]:
@@ -74,12 +55,6 @@ class Stream:
         if n > 10**7 and size <= n / 2:
             return self._distinct_by_redrawing(n, size)
         return self._distinct_by_removal(n, size)
-
-    def _words(self, count: int) -> NDArray[np.uint32]:
-        return self._source.randint(2**32, size=count, dtype=np.uint32)
-
-    def uniforms(self, count: int) -> Floats:
-        return np.maximum(self._words(count) * 2.0**-32, _SMALLEST_UNIFORM)
 
     def offsets(self, n: int, count: int) -> Integers:
         """`count` draws from 0, ..., n - 1."""
@@ -99,19 +74,15 @@ class Stream:
         return np.concatenate(batches)
 
     def _rounded_offsets(self, n: int, count: int) -> Integers:
-        if n <= 2**21:  # n times a word is exact in a double, so integers give the same floor
-            products = np.multiply(self._words(count), n, dtype=np.int64)
-            products >>= 32
-            return products
         if n <= INT_MAX:
-            return (n * self.uniforms(count)).astype(np.int64)
+            return self.engine.floors(n, count)
         coarse, fine = self.uniforms(2 * count).reshape(count, 2).T
         return (n * ((np.floor(2**25 * coarse) + fine) / 2**25)).astype(np.int64)
 
     def _random_bits(self, bits: int, count: int) -> Integers:
         """Numbers of `bits` bits, each joined from the upper halves of bits // 16 + 1 words."""
         pieces = bits // 16 + 1
-        halves = (self._words(count * pieces) >> 16).astype(np.uint16)
+        halves = self.engine.leading_16_bits(count * pieces)
         if pieces == 1:
             return halves & np.uint16(2**bits - 1)
         return _joined(halves.reshape(count, pieces), bits)

@@ -1,0 +1,109 @@
+"""The Nelder-Mead search in Nash's (1990) form, his Algorithm 19."""
+
+import math
+import sys
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from evtport._checks import Floats, real_number, whole_number
+from evtport._errors import InputError
+
+_IMPOSSIBLE = 1e35  # stands in for a value that is not finite
+_CONVERGED, _OUT_OF_CALLS, _DEGENERATE = 0, 1, 10
+
+
+@dataclass(frozen=True)
+class Settings:
+    """Under R's names: `alpha` reflects, `beta` contracts and `gamma` expands."""
+
+    maxit: int = 500
+    reltol: float = math.sqrt(sys.float_info.epsilon)
+    abstol: float = -math.inf
+    alpha: float = 1.0
+    beta: float = 0.5
+    gamma: float = 2.0
+
+    @classmethod
+    def of(cls, control: Mapping[str, Any]) -> "Settings":
+        checked: dict[str, Any] = {}
+        for name, value in control.items():
+            if name not in [each.name for each in fields(cls)]:
+                raise InputError(f"control has {name!r}, which Nelder-Mead does not take here")
+            if name == "maxit":
+                checked[name] = whole_number(name, value, 1)
+            elif (name, value) != ("abstol", -math.inf):
+                checked[name] = real_number(name, value)
+        return cls(**checked)
+
+
+def nelder_mead(
+    function: Callable[[Floats], float], start: Floats, settings: Settings
+) -> tuple[Floats, float, int, int]:
+    """The best point, its value, the number of calls, and R's code of convergence."""
+    at_start, calls = function(start), 1
+    if not math.isfinite(at_start):
+        raise InputError(f"fn must be finite at the start, not {at_start}")
+
+    def loss(point: Floats) -> float:
+        nonlocal calls
+        calls += 1
+        return value if math.isfinite(value := function(point)) else _IMPOSSIBLE
+
+    tolerance = settings.reltol * (abs(at_start) + settings.reltol)
+    corners, size = _first_simplex(start)
+    values, best, is_new, code = [at_start] * len(corners), 0, True, _CONVERGED
+    while True:
+        if is_new:
+            values = [values[i] if i == best else loss(x) for i, x in enumerate(corners)]
+        best, worst = _best_and_worst(values, best)
+        if values[worst] <= values[best] + tolerance or values[best] <= settings.abstol:
+            break
+        if is_new := not _improve(loss, corners, values, best, worst, settings):
+            corners = settings.beta * (corners - corners[best]) + corners[best]
+            size, before = np.abs(corners - corners[best]).cumsum()[-1], size
+            if not size < before:
+                code = _DEGENERATE
+                break
+        if calls > settings.maxit:
+            break
+    return corners[best], values[best], calls, _OUT_OF_CALLS if calls > settings.maxit else code
+
+
+def _first_simplex(start: Floats) -> tuple[Floats, float]:
+    """A step along each axis. A shrunken simplex must undercut ten times their sum."""
+    step = 0.1 * np.abs(start).max() or 0.1
+    corners = np.tile(start, (start.size + 1, 1))
+    corners[1:][np.diag_indices(start.size)] += step
+    return corners, float(np.full(start.size, 10 * step).cumsum()[-1])
+
+
+def _best_and_worst(values: list[float], best: int) -> tuple[int, int]:
+    """Among equal values the last best corner wins, and then the earliest."""
+    order = [best, *range(len(values))]
+    return min(order, key=values.__getitem__), max(order, key=values.__getitem__)
+
+
+def _improve(
+    loss: Callable[[Floats], float],
+    corners: Floats,
+    values: list[float],
+    best: int,
+    worst: int,
+    settings: Settings,
+) -> bool:
+    """Replace the worst corner by a better one, if reflecting or contracting finds one."""
+    centroid = sum(corners, -corners[worst]) / (len(corners) - 1)
+    reflected = (1 + settings.alpha) * centroid - settings.alpha * corners[worst]
+    at_reflected, at_worst = loss(reflected), values[worst]
+    if at_reflected < at_worst:
+        corners[worst], values[worst] = reflected, at_reflected
+    if at_reflected < values[best]:
+        trial = settings.gamma * reflected + (1 - settings.gamma) * centroid
+    else:
+        trial = (1 - settings.beta) * corners[worst] + settings.beta * centroid
+    if (at_trial := loss(trial)) < values[worst]:
+        corners[worst], values[worst] = trial, at_trial
+    return values[worst] < at_worst

@@ -1,0 +1,48 @@
+"""How far a generator stands from a `.Random.seed` that R saved."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from evtport._checks import Floats
+from evtport._errors import InputError
+from evtport.rcompat.draws.stream import Stream
+from evtport.rcompat.random import RRandom, stream_of
+
+_BLOCK, _BLOCKS = 2**18, 64
+_FINGERPRINT = 4  # uniform numbers that identify a place in the stream
+
+
+def stream_differences(name: str, ours: RRandom, saved: Floats) -> Iterator[str]:
+    try:
+        theirs = RRandom.from_state(saved)
+    except InputError as error:
+        yield f"{name}: Python has an RRandom, and R no state of one ({error})"
+        return
+    if ours.state[0] != theirs.state[0]:
+        yield (
+            f"{name}: the generators differ in kind or sample_kind; "
+            f"the state starts with {ours.state[0]} in Python and {theirs.state[0]} in R"
+        )
+    elif not np.array_equal(ours.state, theirs.state):
+        yield f"{name}: {_distance(stream_of(ours), stream_of(theirs))}"
+
+
+def _distance(ours: Stream, theirs: Stream) -> str:
+    searches = _draws_to(ours, theirs), _draws_to(theirs, ours)
+    for behind, ahead in zip(*searches, strict=True):
+        if draws := behind or ahead:
+            side = "behind" if behind else "ahead of"
+            return f"Python is {draws:,} uniform draw{'s' * (draws != 1)} {side} R"
+    return f"the streams are not within {_BLOCK * _BLOCKS:,} draws of each other; check the seed"
+
+
+def _draws_to(start: Stream, goal: Stream) -> Iterator[int | None]:
+    """Block by block: the number of draws if the goal lies in it, and else None."""
+    walker, wanted = start.copy(), goal.coming_uniforms(_FINGERPRINT)
+    for block in range(_BLOCKS):
+        ahead = walker.coming_uniforms(_BLOCK + _FINGERPRINT)
+        places = np.flatnonzero(ahead[:_BLOCK] == wanted[0]).tolist()
+        found = [at for at in places if np.array_equal(ahead[at : at + _FINGERPRINT], wanted)]
+        yield block * _BLOCK + found[0] if found else None
+        walker.engine.skip(_BLOCK)
