@@ -146,6 +146,17 @@ def random_numbers() -> Rows:
         for name in ("rnorm", "rexp", "rlnorm", "rcauchy", "rlogis")
     } | {
         "rweibull(1e6, 1.5)": partial(rng.rweibull, n, 1.5),
+        "rgamma(1e6, 0.5)": partial(rng.rgamma, n, 0.5),
+        "rgamma(1e6, 2.5)": partial(rng.rgamma, n, 2.5),
+        "rchisq(1e6, 3)": partial(rng.rchisq, n, 3),
+        "rt(1e6, 4)": partial(rng.rt, n, 4),
+        "rbeta(1e6, 2, 5)": partial(rng.rbeta, n, 2, 5),
+        "rbinom(1e6, 1, 0.3)": partial(rng.rbinom, n, 1, 0.3),
+        "rbinom(1e6, 1000, 0.3)": partial(rng.rbinom, n, 1000, 0.3),
+        "rpois(1e6, 3)": partial(rng.rpois, n, 3),
+        "rpois(1e6, 50)": partial(rng.rpois, n, 50),
+        "rgeom(1e6, 0.05)": partial(rng.rgeom, n, 0.05),
+        "evd::rgev(1e6, 0, 1, 0.2)": partial(rng.rgev, n, 0, 1, 0.2),
         "sample(1e6)": partial(rng.sample, n),
         "sample(100, 1e6, TRUE, 1:100)": partial(rng.sample, 100, n, True, few),
         "sample(1000, 1e6, TRUE, 1:1000)": partial(rng.sample, 1000, n, True, many),

@@ -29,7 +29,7 @@ def blocks(page):
 )
 def test_examples(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    shutil.copy(ROOT / "golden" / "scripts" / "weibull.rds", tmp_path)
+    shutil.copytree(ROOT / "golden" / "scripts", tmp_path, dirs_exist_ok=True)
     names, complaints = {}, []
     for kind, text in blocks(page):
         if kind == "pycon":
@@ -59,8 +59,11 @@ def test_links_lead_somewhere(page):
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings], anchor
 
 
-def test_the_manual_shows_the_r_script_that_wrote_its_golden_file():
-    script = (ROOT / "reference_r" / "weibull_censboot.R").read_text(encoding="utf-8")
+@pytest.mark.parametrize(
+    "name", ["weibull_censboot", "gpd_bootstrap", "channing_conditional", "censored_streams"]
+)
+def test_the_manual_shows_the_r_script_that_wrote_its_golden_file(name):
+    script = (ROOT / "reference_r" / f"{name}.R").read_text(encoding="utf-8")
     assert f"```r\n{script}```" in (ROOT / "docs" / "coming-from-r.md").read_text(encoding="utf-8")
 
 

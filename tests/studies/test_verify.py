@@ -173,6 +173,27 @@ def test_gardes_stupfler_notices_an_estimator_that_ignores_truncation(monkeypatc
     assert fitted() == ["not reproduced"]
 
 
+@pytest.mark.parametrize("k", [10, 50])
+def test_laidis_formula_runs_as_printed_on_both_sides_of_the_threshold(k):
+    x = np.sort(np.random.default_rng(1).pareto(3, 200) + 1)
+    alpha = 1 / np.log(x[-k:] / x[-k - 1]).mean()
+    body = x[180:190].sum() if k == 10 else -x[150:180].sum()
+    expected = (body + k * alpha * x[-k - 1] / (alpha - 1)) / 20  # (5.8) at t = 0.9
+    assert laidi.as_printed(evt.fit_tail, x, k)[0] == pytest.approx(expected, rel=1e-9)
+
+
+def test_laidis_rmse_is_one_defect():
+    def with_variance(paper):
+        for table in paper["tables"].values():
+            for row in table["rows"]:
+                row["new"][2] = row["old"][2] = "9"
+
+    tables = verdicts.published("laidi")
+    assert laidi._rmse_columns(tables["tables"]).finding[1:3] == (64, "not reproduced")
+    with_variance(tables)
+    assert laidi._rmse_columns(tables["tables"]).finding.verdict == "reproduced"
+
+
 def test_laidi_notices_no_gain_and_a_wrong_mean(monkeypatch):
     def one_row(paper):
         paper["tables"] = {"Table 5.2": paper["tables"]["Table 5.2"]}

@@ -17,7 +17,15 @@ from evtport.maxima.gumbel_ar import asymptotic_covariance, fit_gumbel_ar, simul
 from evtport.studies.laws import burr_xii, reverse_burr
 from evtport.studies.runner import Runner
 from evtport.studies.study import Design
-from evtport.studies.verdicts import Check, Figure, Report, claim, rate_claim
+from evtport.studies.verdicts import (
+    INCONCLUSIVE,
+    NOT_REPRODUCED,
+    Check,
+    Figure,
+    Report,
+    claim,
+    rate_claim,
+)
 from evtport.tail.excesses.neyman import gpd_test, gpd_test_power
 from evtport.tail.fitting import tail_path
 
@@ -129,6 +137,15 @@ def _one_step(
             f"the one-step estimate was undefined in {np.isnan(errors[:, 1]).mean():.0%} of fits"
         )
         finding = claim(claims["one-step"], errors, best_mse_ratio, cause)
+        best = int(np.nan_to_num(_mse(errors)[1], nan=np.inf).argmin())
+        fits = np.count_nonzero(np.isfinite(errors[:, 1, best]))
+        # The samples on which the step succeeds are the easy ones, which can flatter it.
+        if finding.verdict == NOT_REPRODUCED and finding.computed < 1 and 2 * fits < len(errors):
+            reason = (
+                f"the least MSE falls at k = {_KS[best]}, where just {fits} of {len(errors)} "
+                f"one-step fits exist, so it says little; {finding.reason}"
+            )
+            finding = finding._replace(verdict=INCONCLUSIVE, reason=reason)
         yield Check("Section 3.3.2", "least MSE, one-step / ML", {"law": name, "n": 500}, finding)
 
 
