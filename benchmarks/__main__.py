@@ -9,23 +9,26 @@ import numpy as np
 import scipy
 
 from benchmarks import (
+    accuracy_covariates,
     accuracy_jobs,
     accuracy_models,
     accuracy_records,
     accuracy_scoreboard,
     accuracy_tail,
+    speed_covariates,
     speed_fits,
     speed_scale,
 )
 from evtport import EvtportWarning
 
 GROUPS = {
-    "speed": speed_fits.BENCHMARKS | speed_scale.BENCHMARKS,
+    "speed": speed_fits.BENCHMARKS | speed_scale.BENCHMARKS | speed_covariates.BENCHMARKS,
     "accuracy": accuracy_scoreboard.BENCHMARKS
     | accuracy_tail.BENCHMARKS
     | accuracy_models.BENCHMARKS
     | accuracy_jobs.BENCHMARKS
-    | accuracy_records.BENCHMARKS,
+    | accuracy_records.BENCHMARKS
+    | accuracy_covariates.BENCHMARKS,
 }
 ON_REQUEST = {"sweep"}
 

@@ -9,6 +9,9 @@ from ._errors import EvtportWarning as EvtportWarning
 from ._errors import FitError as FitError
 from ._errors import InputError as InputError
 from .inference.bootstrap import bootstrap as bootstrap
+from .inference.covariates.comparison import FitComparison as FitComparison
+from .inference.covariates.comparison import compare_fits as compare_fits
+from .inference.covariates.fit import CovariateFit as CovariateFit
 from .inference.fit import Fit as Fit
 from .inference.replicates import BootstrapResult as BootstrapResult
 from .io.reading import read_sample as read_sample
@@ -20,8 +23,8 @@ from .maxima.gev import GevFit as GevFit
 from .maxima.gumbel_ar import GumbelArFit as GumbelArFit
 from .maxima.gumbel_ar import fit_gumbel_ar as fit_gumbel_ar
 from .maxima.gumbel_ar import simulate_gumbel_ar as simulate_gumbel_ar
-from .peaks.fit import PeaksFit as PeaksFit
 from .peaks.fit import fit_peaks as fit_peaks
+from .peaks.result import PeaksFit as PeaksFit
 from .records.blocks import block_maxima as block_maxima
 from .report.page import write_report as write_report
 from .samples.interval import Interval as Interval

@@ -18,7 +18,7 @@ PACKAGE = Path(evtport.__file__).parent
 MODELS = {"tail", "peaks", "maxima", "weibull", "truncation", "risk"}
 SHARED = {"inference", "likelihood", "records", "samples"}
 BELOW = {
-    "rcompat": set(),
+    "rcompat": {"samples"},
     "memoire": {"rcompat"},
     "samples": set(),
     "records": {"samples"},
@@ -32,7 +32,7 @@ BELOW = {
     "risk": SHARED | {"tail"},
     "datasets": {"samples"},
     "io": {"samples"},
-    "testing": {"io"},
+    "testing": {"io", "rcompat"},
     "plots": MODELS | SHARED | {"memoire"},
     "studies": MODELS | SHARED | {"memoire"},
     "report": MODELS | SHARED | {"io", "plots"},

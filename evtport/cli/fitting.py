@@ -65,6 +65,7 @@ class Job:
 
     fit: Fit
     answers: list[Answer]
+    drawn: Fit | None = None  # for the sheet, if not the fit that answers
 
     def __init__(self, options: Namespace, subject: Subject) -> None:
         self.options, self.subject, self.level = options, subject, options.confidence
@@ -127,7 +128,6 @@ class Job:
         fit: Fit,
         values_each: int | None,
         path: Callable[[], pd.DataFrame] | None = None,
-        drawn: Fit | None = None,
     ) -> Output:
         """Add the answers and the bootstrap, and write the files that were asked for."""
         options, answers = self.options, self.questions.answers(fit)
@@ -144,7 +144,7 @@ class Job:
 
             asked = () if getattr(options, "minima", False) else answers
             figure = sheet(
-                drawn or fit,
+                fit if hasattr(options, "risk_level") else self.drawn or fit,
                 result,
                 label=self.data.columns["value"],
                 exceedance=[x.exceedance for x in asked if x.exceedance and x.exceedance < 1],
@@ -219,11 +219,13 @@ def answer_fields(answers: Sequence[Answer]) -> dict[str, Any]:
 def output_about(data: Loaded, options: Namespace, is_whole: bool = False) -> Output:
     """`is_whole` says that these are all the rows of several groups."""
     sample = data.sample
-    fields = {name: getattr(sample, name) for name in ("n", "n_censored", "n_dropped")}
+    fields = {x: getattr(sample, x) for x in ("n", "n_censored", "n_bounded", "n_dropped")}
     fields |= {"columns": data.columns, "unused_columns": data.unused}
     output = Output(fields | {"confidence_level": options.confidence, "per_year": options.per_year})
     output.rows += describe(data, options.example or options.file)
     lowest = options.start if sample.entry is None else float(sample.entry.min())
+    if options.handler.startswith("gev"):  # the GEV is a law of all maxima
+        lowest = None
     output.fields["conditional_on"] = lowest
     if lowest is not None:
         condition = (
@@ -255,6 +257,7 @@ def add_time(output: Output, subject: Subject, rate: Rate) -> None:
 def describe(data: Loaded, source: str) -> list[tuple[str, str]]:
     sample = data.sample
     dropped = f", {sample.n_dropped:,} rows left out" if sample.n_dropped else ""
+    dropped = f", {sample.n_bounded:,} within bounds" * bool(sample.n_bounded) + dropped
     name = "standard input" if source == "-" else source
     unused = "; not used: " + ", ".join(data.unused[:10]) + ", ..." * (len(data.unused) > 10)
     roles = ", ".join(f"{role} = {column}" for role, column in data.columns.items())

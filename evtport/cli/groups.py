@@ -18,7 +18,8 @@ from evtport.cli.fitting import (
     timing_from,
 )
 from evtport.cli.output import Output, save_figure
-from evtport.inference.fit import Fit, index_of
+from evtport.inference.covariates.models import PlacedModel
+from evtport.inference.fit import Fit, index_of, model_of
 from evtport.inference.groups import fit_each
 from evtport.io.roles.loading import load
 from evtport.report.questions import Answer
@@ -61,7 +62,13 @@ def run(
     output.lead = _table(data.columns["by"], output.fields["groups"], results, options.confidence)
     first, fits = next(iter(results.values())), {name: x.fit for name, x in results.items()}
     output.add("method", first.fields["method"], method=first.fields["method"])
-    if isinstance(first.fit, TailFit):
+    places = {str(x.fields["at"]): x.fields["at"] for x in results.values() if x.fields.get("at")}
+    if places:
+        where = ", ".join(f"{name} = {value}" for name, value in first.fields["at"].items())
+        output.add("results at", where if len(places) == 1 else "each group's last row; see --at")
+    if isinstance(first.fit, TailFit) and not any(
+        isinstance(model_of(fit), PlacedModel) for fit in fits.values()
+    ):
         refit = needs_refit(options.method, options.k, options.threshold)
         statistic, pvalue = equal_shapes(fits, refit)
         output.lead.append(("equal gamma", f"p-value {number(pvalue, 2)}"))

@@ -54,7 +54,7 @@ def _add_backtest(job: Job, table: pd.DataFrame) -> None:
 
 
 def weibull(options: Namespace) -> Output:
-    return run(options, _weibull)
+    return run(options, _weibull, takes_bounds=True)
 
 
 def _weibull(job: Job) -> Output:

@@ -97,6 +97,22 @@ def _whole_or_text(text: str) -> int | str:
     return int(text) if text.lstrip("-").isdecimal() else text
 
 
+def _number_or_formula(text: str) -> float | str:
+    try:
+        return float(text) if any(map(str.isdigit, text)) else text
+    except ValueError:
+        return text
+
+
+def _add_formulas(add: Add, *names: str) -> None:
+    for name in names:
+        purpose = f'terms that {name} follows, such as "year + line"; or a number that fixes it'
+        add(f"--{name} FORMULA", purpose, _number_or_formula)
+    add("--at COL=X", "give results at this value of a covariate (its last)", **_REPEATED)
+    add("--low COL", "column of lower bounds, instead of --value; empty if open")
+    add("--high COL", "column of upper bounds; equal bounds are an exact value")
+
+
 def _file_command(commands: Any, name: str, handler: str, purpose: str) -> tuple[Add, Add]:
     """Returns the functions that add its options for the model and for the results."""
     command = _command(commands, name, handler, purpose)
@@ -161,6 +177,7 @@ def _add_tail_options(add: Add, method: str, methods: str, path: bool = True) ->
     add("--method METHOD", f"{methods} ({method})", default=method)
     add("--k K", "number of largest values, auto (default) or double_bootstrap", _k_or_rule)
     add("--threshold U", "use the values above it, instead of --k", float)
+    _add_formulas(add, "scale", "gamma")
     _add_layer_options(add)
     if path:
         add("--by COL", "column of groups to compare")
@@ -189,6 +206,7 @@ def _add_model_commands(commands: Any) -> None:
     command = partial(_fit_command, commands)
     add = command("peaks", "peaks:peaks", "decluster a series, and give return levels in years")
     add("--threshold U", "fit the generalised Pareto law above it (the adaptive fit)", float)
+    _add_formulas(add, "loc", "scale", "gamma")
     _add_series_options(add)
     _add_periods(add, [10, 100])
     _add_layer_options(add)
@@ -203,8 +221,10 @@ def _add_model_commands(commands: Any) -> None:
     add("--min-coverage SHARE", "leave out blocks with less of their values, such as 0.9", float)
     add("--by COL", "column of groups, such as stations or seasons")
     add("--minima", "fit minima, and give the levels that they fall below")
-    add("--covariate COL", "make loc linear in it; with --date, year needs no column", **_REPEATED)
-    add("--at COL=X", "give levels at this value of a covariate (its last)", **_REPEATED)
+    add("--covariate COL", "make loc linear in it, as --loc does", **_REPEATED)
+    _add_formulas(add, "loc", "scale", "gamma")
+    old = "years of this period that have no row stayed below the mark"
+    add("--historic YEARS", old, float, nargs=3, metavar=("FIRST", "LAST", "MARK"), **_REPEATED)
     _add_periods(add, [10, 100])
 
     add = command("ar", "models:ar", "fit the autoregressive model to a series of maxima")

@@ -1,27 +1,56 @@
 """The command for the peaks of a series."""
 
 from argparse import Namespace
+from typing import Any
 
 from evtport._text import number
 from evtport.cli.fitting import Job
+from evtport.cli.formulas import at_place, reading_for, settings_from
 from evtport.cli.groups import run
 from evtport.cli.models import check_is_plain_series
 from evtport.cli.output import Output
-from evtport.peaks.fit import peaks_of, rate_of
+from evtport.likelihood.regression import NAMES
+from evtport.peaks.fit import lowest_threshold, peaks_of
+from evtport.peaks.process import fit_process
+from evtport.peaks.result import POINT_PROCESS, rate_of
+from evtport.records.terms import TIME_TERMS
 from evtport.samples.sample import as_complete_sample
 from evtport.tail.methods import ADAPTIVE, METHODS
 
 
 def peaks(options: Namespace) -> Output:
     check_is_plain_series(options)
-    return run(options, _peaks, is_series=True, keep_gaps=True, date=options.date or "")
+    return run(
+        options,
+        _peaks,
+        is_series=True,
+        keep_gaps=True,
+        date=options.date or "",
+        **reading_for(options),
+    )
+
+
+def _fit(job: Job) -> Any:
+    options, given = job.options, job.subject.given
+    sample = as_complete_sample(job.sample, "a fit of peaks", of_tail=True)
+    lowest = lowest_threshold(sample, options.threshold)
+    if not (named := settings_from(options)):
+        return peaks_of(job.record, options.threshold, options.run, lowest)
+    # The dates' own year and month go on between the rows, and a level sums over their seasons.
+    dated = given.columns.get("date", "").casefold().split(",")
+    columns = {x: part for x, part in given.terms.items() if not (x in TIME_TERMS and x in dated)}
+    settings = {place: named.get(name) for place, name in NAMES.items()}
+    return fit_process(
+        job.record, options.threshold, options.run, settings, columns or None, given.series, lowest
+    )
 
 
 def _peaks(job: Job) -> Output:
-    as_complete_sample(job.sample, "a fit of peaks")
-    fit = peaks_of(job.record, job.options.threshold, job.options.run)
+    job.drawn = _fit(job)
+    fit = at_place(job, job.drawn)
     job.ask(rate=rate_of(fit))
-    label = ADAPTIVE if fit.method == ADAPTIVE else METHODS[fit.method].label
+    labels = {ADAPTIVE: ADAPTIVE, POINT_PROCESS: "point process"}
+    label = labels.get(fit.method) or METHODS[fit.method].label
     job.output.add("method", f"{label}, on the peaks of clusters")
     above = f"{fit.n_exceedances:,} values above {number(fit.threshold, 10)}"
     job.output.add("clusters", f"{fit.n_clusters:,}, from {above}; run {fit.run}")
@@ -29,4 +58,4 @@ def _peaks(job: Job) -> Output:
     job.add_index(fit)
     job.add_numbers(fit, "scale", "extremal_index")
     job.add_endpoint(fit)
-    return job.finish(fit, None if fit.method == ADAPTIVE else fit.n)
+    return job.finish(fit, fit.n if fit.method == "gpd" else None)

@@ -4,17 +4,25 @@ import math
 from argparse import Namespace
 from dataclasses import asdict
 from functools import partial
+from typing import Any
+
+import numpy as np
 
 from evtport import risk as measures
 from evtport._checks import one_of, probability
 from evtport._errors import FitError, InputError, warn
 from evtport._text import number
 from evtport.cli.fitting import Job
+from evtport.cli.formulas import at_place, reading_for, settings_from
 from evtport.cli.groups import run
 from evtport.cli.output import Output
+from evtport.inference.covariates.models import PlacedModel
 from evtport.inference.diagnostics import announce
-from evtport.inference.fit import Fit
+from evtport.inference.fit import Fit, model_of
+from evtport.io.roles.request import TERM
 from evtport.records.clusters import cluster_warnings
+from evtport.records.rates import Rate
+from evtport.records.terms import time_columns, times_of
 from evtport.records.trends import trend_warnings
 from evtport.risk.intervals import Measure, intervals
 from evtport.samples.interval import Interval
@@ -29,7 +37,10 @@ from evtport.tail.result import TailFit
 def _add_tail_fit(job: Job, given: float | None = None) -> TailFit:
     options = job.options
     given = options.threshold if given is None else given
-    fit = fit_tail(job.sample, options.method, k=options.k, threshold=given, rng=options.seed)
+    settings = _with_covariates(job, settings_from(options))
+    tuning = {"k": options.k, "threshold": given, "rng": options.seed}
+    job.drawn = fit_tail(job.sample, options.method, **tuning, **settings)
+    fit = at_place(job, job.drawn)
     threshold, events = number(fit.threshold, 10), f"{fit.event_share:.0%} events"
     if fit.method == ADAPTIVE:
         job.output.add("method", "adaptive; gamma is the shape at the top of the data")
@@ -44,6 +55,8 @@ def _add_tail_fit(job: Job, given: float | None = None) -> TailFit:
     if fit.method != ADAPTIVE and not METHODS[fit.method].heavy_only:
         job.add_numbers(fit, "scale")
     job.add_endpoint(fit)
+    if "covariates" in settings:
+        return fit
     if (series := job.data.dated_series()) is not None:
         announce(cluster_warnings(series, fit.threshold, "use evtport peaks"))
     if (record := job.subject.record) is not None:
@@ -51,9 +64,35 @@ def _add_tail_fit(job: Job, given: float | None = None) -> TailFit:
     return fit
 
 
+def _with_covariates(job: Job, settings: dict[str, Any]) -> dict[str, Any]:
+    """The file's dates count all rows, and not those at one place; so they give no rate here."""
+    options, entry = job.options, job.sample.entry
+    if settings and getattr(options, "path", None):
+        raise InputError("a fit with formulas or fixed parameters has no path; leave --path out")
+    if not any(isinstance(setting, str) for setting in settings.values()):
+        if settings and job.questions.rate.years and entry is not None and np.ptp(entry):
+            raise InputError("with a fixed parameter, entries that differ give no yearly results")
+        return settings
+    if options.years or (options.per_year and entry is not None and np.ptp(entry)):
+        raise InputError(
+            "with formulas, yearly results need --per-year, the number of values at these "
+            "covariates that exceed the smallest entry; --years and entries that differ will not do"
+        )
+    if job.questions.rate.years and not options.per_year:
+        job.ask(rate=Rate())
+        warn(
+            "results are for one value at these covariates; for years, pass --per-year or use peaks"
+        )
+    dated = job.data.dated_series()
+    columns = {name: job.data.fitted(f"{TERM}{name}") for name in job.data.terms}
+    of_time = time_columns(None if dated is None else times_of(dated.dropna()), ())
+    return settings | {"covariates": of_time | columns or None}
+
+
 def _values_each(fit: Fit, resampled: int) -> int | None:
-    """The adaptive fit's intervals need no bootstrap, so it gets one on request alone."""
-    return None if getattr(fit, "method", "") == ADAPTIVE else resampled
+    """A fit whose intervals need no bootstrap gets one on request alone."""
+    is_placed = isinstance(model_of(fit), PlacedModel)
+    return None if is_placed or getattr(fit, "method", "") == ADAPTIVE else resampled
 
 
 def _finish(job: Job, fit: TailFit) -> Output:
@@ -64,14 +103,14 @@ def estimate(options: Namespace) -> Output:
     if options.method == ADAPTIVE and options.path is not None:
         raise InputError("the adaptive fit has no k, and so no path; leave out --path")
     one_of("method", options.method, NAMES)
-    return run(options, lambda job: _finish(job, _add_tail_fit(job)))
+    return run(options, lambda job: _finish(job, _add_tail_fit(job)), **reading_for(options))
 
 
 def gpd(options: Namespace) -> Output:
     one_of("method", options.method, [name for name, each in METHODS.items() if each.on_excesses])
     if options.threshold_by_test and (options.k is not None or options.threshold is not None):
         raise InputError("give just one of --k, --threshold and --threshold-by-test")
-    return run(options, _gpd)
+    return run(options, _gpd, **reading_for(options))
 
 
 def _gpd(job: Job) -> Output:
@@ -79,6 +118,9 @@ def _gpd(job: Job) -> Output:
     by_test = gpd_threshold(job.sample, options.order) if options.threshold_by_test else None
     fit = _add_tail_fit(job, by_test.threshold if by_test else None)
     job.output.fields["test"] = None
+    if isinstance(model_of(fit), PlacedModel):
+        job.output.add("goodness of fit", "not tested: see the residuals, with --plot")
+        return _finish(job, fit)
     if (
         fit.event_share < 1
         or fit.k < 5
@@ -119,7 +161,7 @@ def risk(options: Namespace) -> Output:
                 f"--distortion needs a number after its name, not {constant!r}"
             ) from None
         wanted["distortion"] = (f"{name} distortion", Measure(measures.distortion, settings))
-    return run(options, partial(_risk, wanted))
+    return run(options, partial(_risk, wanted), **reading_for(options))
 
 
 def _risk(wanted: dict[str, tuple[str, Measure]], job: Job) -> Output:
@@ -143,6 +185,8 @@ def _risk(wanted: dict[str, tuple[str, Measure]], job: Job) -> Output:
 
 
 def _add_hall_fit(job: Job) -> HallFit:
+    if settings_from(job.options):
+        raise InputError("formulas and fixed parameters need the gpd or hill method, not hall")
     if not isinstance(job.options.k, int) or job.options.threshold is not None:
         raise InputError("--method hall needs a number for --k, and no --threshold")
     fit = fit_hall(job.sample, job.options.k)

@@ -41,6 +41,7 @@ class Display(NamedTuple):
 
 def described(sample: Sample) -> str:
     text = f"{sample.n:,} values, {sample.n_censored:,} censored"
+    text += f", {sample.n_bounded:,} within bounds" * bool(sample.n_bounded)
     if sample.entry is None:
         return text
     lowest = number(float(sample.entry.min()), 10)

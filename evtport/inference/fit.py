@@ -1,6 +1,7 @@
 """What every fit offers: extrapolation, with intervals."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar, overload
 
@@ -207,8 +208,8 @@ class Fit:
 
     def _display(self) -> Display:
         heading = [f"{self._model.title[0].upper()}{self._model.title[1:]}", f"{self.n:,} values"]
-        if isinstance(self._model, SampleModel):
-            heading[1] = described(self._model.sample)
+        with suppress(NotImplementedError):
+            heading[1] = described(self._model.observed)
         with collected_warnings() as warnings:
             return Display(heading, self.summary(), [*self.warnings, *warnings])
 

@@ -21,11 +21,13 @@ from evtport._errors import FitError, InputError, collected_warnings
 from evtport.inference.laws import Law
 from evtport.inference.replicates import summarise
 from evtport.inference.resampling import resample, resampler
+from evtport.likelihood.regression import Regression
 from evtport.samples.at_risk import entry_warnings
 from evtport.samples.interval import Interval
 from evtport.samples.sample import Sample, descending, rows_of
 from evtport.samples.survival import Survival, product_limit
 
+Fingerprint = list[Any]
 Statistic = Callable[[Any], ArrayLike]
 """Of a fit."""
 
@@ -89,6 +91,13 @@ class Model(ABC):
         if name == self.index_name:
             return self.index_interval(confidence)
         return self.percentile_interval(attrgetter(name), confidence, largest_p=0)
+
+    def as_regression(self) -> tuple[Fingerprint, Regression]:
+        """What was fitted, in a form that tells other data apart; and its likelihood."""
+        raise InputError(
+            f"the {self.title} is not by maximum likelihood, so it has none to compare; "
+            "use the ml, gpd or hill method"
+        )
 
     def check_level(self, x: float) -> None:  # noqa: B027
         """Refuse a level for which the model has not seen all that exceeds it."""

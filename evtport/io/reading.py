@@ -29,6 +29,8 @@ def read_sample(
     keep_totals: bool = False,
     missing: Any = None,
     zero: Any = None,
+    low: Column = None,
+    high: Column = None,
 ) -> Sample:
     """Read a sample from a text file, a workbook, or a file of R, Stata, SPSS, SAS or Parquet.
 
@@ -63,6 +65,9 @@ def read_sample(
         Keep rows that look like totals.
     missing, zero : number, str or a list of them, optional
         Codes that mean no value, such as -999; and codes that are read as 0, such as "T".
+    low, high : str or int, optional
+        Columns of bounds, instead of `value`. An empty cell is an open end. In a column of values,
+        ``<0.8`` is read as a bound too.
 
     Returns
     -------
@@ -80,7 +85,7 @@ def read_sample(
     array([1200.5 ,   87.25])
     """
     options = dict(locals())
-    return load(options.pop("source"), Request(**options)).sample
+    return load(options.pop("source"), Request(**options, takes_bounds=True)).sample
 
 
 def read_series(

@@ -1,44 +1,22 @@
-"""Covariates: each adds a slope to the location, the logarithm of the scale, or γ."""
+"""The columns that formulas draw on, as the user gives them."""
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from evtport._checks import Floats, Integers
+from evtport._checks import real_number
 from evtport._errors import InputError
-from evtport.samples.arrays import as_numbers, check_aligned
+from evtport.samples.arrays import as_numbers, as_vector, check_aligned
+from evtport.samples.sample import Sample, source_rows
+
+_FAR = 0.5  # of a covariate's range, beyond either end
 
 
-class DesignMatrix(NamedTuple):
-    """The coefficients are the three parameters at `origin`, then a slope for each covariate."""
-
-    columns: Floats  # a row for each covariate, less its `origin` and over its `unit`
-    parameters: Integers  # the one that each covariate acts on
-    origin: Floats
-    units: Floats
-
-    @staticmethod
-    def around(origin: Floats, covariates: Floats, parameter: int | Integers) -> "DesignMatrix":
-        offsets = (covariates - origin).T
-        units = np.sqrt(np.mean(offsets**2, axis=1))
-        columns = offsets / np.where(units > 0, units, 1)[:, None]
-        return DesignMatrix(columns, np.full(origin.size, parameter), origin, units)
-
-    def check_rank(self) -> None:
-        with_intercept = np.vstack([np.ones(self.columns.shape[1]), self.columns])
-        if np.linalg.matrix_rank(with_intercept, tol=1e-7) < len(with_intercept):
-            raise InputError("a covariate is constant, or follows from the others; leave it out")
-
-    def moved_to(self, origin: Floats, units: Floats | float = 1) -> Floats:
-        """The matrix that gives the coefficients for another origin and other units."""
-        matrix = np.diag(np.r_[1, 1, 1, units / self.units])
-        matrix[self.parameters, 3 + np.arange(origin.size)] = (origin - self.origin) / self.units
-        return matrix
-
-
-def as_covariates(covariates: Any, maxima: Any) -> pd.DataFrame:
+def columns_of(covariates: Any) -> dict[str, Any]:
+    if covariates is None:
+        return {}
     if isinstance(covariates, Mapping | pd.DataFrame):
         given = list(covariates.items())
     elif hasattr(covariates, "get_columns"):  # polars
@@ -49,12 +27,69 @@ def as_covariates(covariates: Any, maxima: Any) -> pd.DataFrame:
         raise InputError(
             "covariates must be a data frame, a mapping of name to column, or one column"
         )
-    columns = {str(name): as_numbers(f'the covariate "{name}"', column) for name, column in given}
+    columns = {str(name): column for name, column in given}
     if len(columns) < max(len(given), 1):
         raise InputError("covariates needs at least one column, and a different name for each")
-    for name, column in given:
-        check_aligned(**{"the maxima": maxima, f'the covariate "{name}"': column})
-    for name, column in columns.items():
-        if np.isnan(column).any():
+    return columns
+
+
+def beside(values: Any, columns: Mapping[str, Any], names: Iterable[str]) -> pd.DataFrame:
+    """These columns, with a row for each value. A sample's counts and omissions carry over."""
+    kept = {}
+    for name in names:
+        if name not in columns:
+            known = f"there are {', '.join(list(columns)[:12])}" if columns else "pass covariates"
+            raise InputError(f'the formula needs the column "{name}", which is missing; {known}')
+        label, column = f'the covariate "{name}"', _as_column(name, columns[name])
+        if isinstance(values, Sample):
+            column = column[source_rows(values, len(column))]
+        given = column if isinstance(values, Sample) else columns[name]
+        check_aligned(**{"the values": values, label: given})
+        kept[name] = column
+    return pd.DataFrame(kept, index=pd.RangeIndex(len(values)), copy=False)
+
+
+def complete(frame: pd.DataFrame) -> pd.DataFrame:
+    """Without the categories that no row has."""
+    for name, column in frame.items():
+        if column.isna().any():
             raise InputError(f'the covariate "{name}" has missing values; leave those rows out')
-    return pd.DataFrame(columns)
+    used = {x: frame[x].cat.remove_unused_categories() for x in frame if is_category(frame[x])}
+    return pd.DataFrame(dict(frame.items()) | used, index=frame.index, copy=False)
+
+
+def is_category(column: pd.Series) -> bool:
+    return isinstance(column.dtype, pd.CategoricalDtype)
+
+
+def _as_column(name: str, column: Any) -> Any:
+    label = f'the covariate "{name}"'
+    if isinstance(getattr(column, "dtype", None), pd.CategoricalDtype):
+        return pd.Categorical(column)
+    cells = as_vector(label, column)
+    kind = pd.api.types.infer_dtype(cells, skipna=True)
+    if kind in ("string", "boolean", "mixed", "mixed-integer"):
+        return pd.Categorical(cells)
+    return as_numbers(label, cells)
+
+
+def place_in(frame: pd.DataFrame, given: Mapping[str, Any]) -> tuple[pd.DataFrame, list[str]]:
+    """One row with these values of the covariates, and warnings about those far from the data."""
+    place, warnings = {}, []
+    for name, value in given.items():
+        column = frame[name]
+        if is_category(column):
+            levels = column.cat.categories
+            if not (np.isscalar(value) and value in levels):
+                listed = ", ".join(map(str, levels[:12])) + ", ..." * (len(levels) > 12)
+                raise InputError(f'"{name}" has no category {value!r}; it has {listed}')
+            place[name] = pd.Categorical([value], dtype=column.dtype)
+            continue
+        place[name] = [number := real_number(name, value)]
+        lowest, highest = column.min(), column.max()
+        if max(lowest - number, number - highest) > _FAR * (highest - lowest):
+            warnings.append(
+                f"{name} = {number:.10g} lies far outside the data, {lowest:.10g} to "
+                f"{highest:.10g}, so the result rests on the formula alone; stay nearer to them"
+            )
+    return pd.DataFrame(place, index=[0]), warnings

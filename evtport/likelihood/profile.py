@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from evtport._checks import Floats, Integers
-from evtport.likelihood.families import GAMMA, LOC, LOG_SCALE
+from evtport.likelihood.families import GAMMA, LOG_SCALE
 from evtport.likelihood.quantities import Gamma, Quantity
 from evtport.likelihood.search import Maximum, Surface, hold, maximise
 from evtport.likelihood.terms import Likelihood
@@ -54,6 +54,7 @@ class Profile:
                 starts = np.tile(last[row], (len(_RESTARTS), 1))
                 starts[:, GAMMA] = starts[:, GAMMA] * _RESTARTS[:, 0] + _RESTARTS[:, 1]
                 starts[:, LOG_SCALE] += _RESTARTS[:, 2]
+                starts[:, self._likelihood.fixed] = last[row, self._likelihood.fixed]
                 again = self._maximum(
                     starts, *(np.full(len(starts), x[row]) for x in (values, sides))
                 )
@@ -73,7 +74,7 @@ class Profile:
         """Where a quadratic likelihood would have them. That gives the first tangents too."""
         point, hessian = self._sides.point, self._sides.hessian
         slope = self._quantity.held(point, self._values).gradient
-        slope[:, LOC] *= not self._likelihood.family.of_excesses
+        slope[:, self._likelihood.fixed] = 0
         direction = np.linalg.solve(-hessian, slope[..., None])[..., 0]
         direction *= z / np.sqrt(np.vecdot(direction, slope))[:, None]
         width = self._quantity.of(point + 1e-4 * direction) - self._values
@@ -108,7 +109,7 @@ def constrained(
     point, rows = point.copy(), np.arange(len(point))
     gamma = point[:, GAMMA] = np.minimum(np.maximum(point[:, GAMMA], lowest), highest)
     point, solved, slope, curvature = quantity.held(point, values)
-    slope[:, LOC] *= not likelihood.family.of_excesses
+    slope[:, likelihood.fixed] = 0
     whole, pivot, identity = (
         likelihood(point, problems),
         slope[rows, solved],
@@ -119,6 +120,8 @@ def constrained(
     multiplier = whole.gradient[rows, solved] / pivot
     hessian = tangents.mT @ (whole.hessian - multiplier[:, None, None] * curvature) @ tangents
     hessian[rows, solved, solved] = -1
+    for place in likelihood.fixed:
+        hold(place, slice(None), gradient, hessian)
     if (stopped := gamma == np.where(gradient[:, GAMMA] < 0, lowest, highest)).any():
         hold(GAMMA, stopped, gradient, hessian)
     if (invalid := ~np.isfinite(hessian.sum(axis=(1, 2)))).any():

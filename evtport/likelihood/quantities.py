@@ -48,6 +48,7 @@ class Quantile:
 
     variate: float
     of_excesses: bool = False
+    by_scale: bool | None = None  # which parameter follows, if the other is fixed
 
     def of(self, point: Floats) -> Floats:
         rise = np.exp(point[:, LOG_SCALE]) * from_reduced(self.variate, point[:, GAMMA])
@@ -55,7 +56,9 @@ class Quantile:
 
     def held(self, point: Floats, value: Floats) -> Constraint:
         level = np.exp(value) if self.of_excesses else np.sinh(value)
-        return _through(point, level, self.variate, self.of_excesses or abs(self.variate) > 1)
+        is_far = self.of_excesses or abs(self.variate) > 1
+        by_scale = is_far if self.by_scale is None else self.by_scale
+        return _through(point, level, self.variate, by_scale)
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,7 @@ class Variate:
     """The reduced variate of a level, which gives its probability; by its inverse sinh."""
 
     level: float
+    by_scale: bool | None = None
 
     def of(self, point: Floats) -> Floats:
         z, gamma = (self.level - point[:, LOC]) / np.exp(point[:, LOG_SCALE]), point[:, GAMMA]
@@ -70,7 +74,8 @@ class Variate:
 
     def held(self, point: Floats, value: Floats) -> Constraint:
         variate = np.sinh(value)
-        return _through(point, self.level, variate, abs(variate) > 1)
+        by_scale = abs(variate) > 1 if self.by_scale is None else self.by_scale
+        return _through(point, self.level, variate, by_scale)
 
 
 def _through(

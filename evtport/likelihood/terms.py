@@ -1,31 +1,37 @@
 """The log-likelihood of a sample: what is known of each row becomes a term here."""
 
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from evtport._checks import Flags, Floats, Integers
-from evtport.likelihood.covariates import DesignMatrix
-from evtport.likelihood.families import GAMMA, LOC, Family
+from evtport.likelihood.design import DesignMatrix
+from evtport.likelihood.families import GAMMA, LOC, Family, Formula
 from evtport.likelihood.search import Surface, hold
 from evtport.likelihood.variates import reduced_derivatives
 
 _BLOCK = 4096  # rows, whose arrays stay in the processor's cache
+_FEW_COLUMNS = 3  # up to here, the products of columns are worth keeping
+_PAIRS = np.triu_indices(3)
 _SECOND_DERIVATIVES = np.array([[4, 5, 6], [5, 7, 8], [6, 8, 9]])  # their rows in `_by_row`
 
 
 class _Term(NamedTuple):
-    """Rows that each add their log density, or else their log survival, times a weight."""
+    """Rows that each add a log density, a log survival or the log of a mass, times a weight."""
 
-    is_density: bool
+    kind: Literal["density", "survival", "mass"]
     values: Floats
-    columns: Floats  # ones, then the covariates
-    weights: Floats  # for each row, its weight times each product of two columns
+    low: Floats | None
+    columns: Floats  # the covariates
+    weights: Floats  # with few columns, times each product of two of them or 1
 
 
 class Likelihood:
-    """Of many problems at once. Values, entries and counts may have a leading axis of them."""
+    """Of many problems at once. Values, entries and counts may have a leading axis of them.
+
+    An event above its `low` lies between the two. The search leaves `fixed` parameters alone.
+    """
 
     def __init__(
         self,
@@ -35,27 +41,35 @@ class Likelihood:
         entry: Floats | None = None,
         counts: Floats | None = None,
         design: DesignMatrix | None = None,
+        low: Floats | None = None,
+        fixed: tuple[int, ...] = (),
     ) -> None:
         self.family, self.n, self._terms = family, values.shape[-1], list[_Term]()
+        self.fixed = [LOC] * family.of_excesses + list(fixed)
         self._slopes = () if design is None else tuple(design.parameters.tolist())
-        ones = np.ones((1, self.n))
-        columns = ones if design is None else np.vstack([ones, design.columns])
-        weights = ones.T if design is None else (columns[:, None] * columns).reshape(-1, self.n).T
-        weights = weights if counts is None else weights * counts[..., None]
+        columns = np.empty((0, self.n)) if design is None else design.columns
+        weights = np.ones((self.n, 1)) if counts is None else counts[..., None]
 
-        def add(is_density: bool, x: Floats, rows: Any = slice(None), sign: int = 1) -> None:
-            x, terms, signed = x[..., rows], columns[:, rows], sign * weights[..., rows, :]
-            for part in (slice(at, at + _BLOCK) for at in range(0, x.shape[-1], _BLOCK)):
-                block = x[..., part], terms[:, part], signed[..., part, :]
-                self._terms.append(_Term(is_density, *block))
+        def add(kind: Any, x: Floats, rows: Flags | None = None, sign: int = 1) -> None:
+            places = np.arange(self.n) if rows is None else np.flatnonzero(rows)
+            for at in range(0, places.size, _BLOCK):
+                part: Any = slice(at, at + _BLOCK) if rows is None else places[at : at + _BLOCK]
+                signed = sign * weights[..., part, :]
+                if 0 < len(columns) <= _FEW_COLUMNS:
+                    whole = _with_ones(columns[:, part])
+                    signed = signed * (whole[:, None] * whole).reshape(len(whole) ** 2, -1).T
+                lows = low[part] if kind == "mass" and low is not None else None
+                self._terms.append(_Term(kind, x[..., part], lows, columns[:, part], signed))
 
-        if event is None or event.all():
-            add(True, values)
-        else:
-            add(True, values, event)
-            add(False, values, ~event)
+        exact = None if event is None or event.all() else event
+        if exact is not None:
+            add("survival", values, ~exact)
+        if low is not None:
+            add("mass", values, low < values)
+            exact = low == values if exact is None else exact & (low == values)
+        add("density", values, exact)
         if entry is not None:  # a row is in the data because it exceeds its entry
-            add(False, np.maximum(entry, 0) if family.of_excesses else entry, sign=-1)
+            add("survival", np.maximum(entry, 0) if family.of_excesses else entry, sign=-1)
 
     def __call__(self, coefficients: Floats, problems: Integers | slice = slice(None)) -> Surface:
         """One row of coefficients for each problem. The height is -inf outside the model."""
@@ -63,22 +77,42 @@ class Likelihood:
         sums: Any = 0
         with np.errstate(all="ignore"):
             for term in self._terms:
-                values = term.values if term.values.ndim == 1 else term.values[problems]
-                weights = term.weights if term.weights.ndim == 2 else term.weights[problems]
-                parameters = [coefficients[:, place, None] for place in range(3)]
-                for row, place in enumerate(self._slopes, 1):
-                    slope = coefficients[:, 2 + row, None]
-                    parameters[place] = parameters[place] + slope * term.columns[row]
-                sums = sums + _by_row(self.family, term.is_density, values, *parameters) @ weights
+                sums = sums + self._sums(term, coefficients, problems)
             sums, gamma = sums.reshape(len(sums), -1), coefficients[:, GAMMA]
             is_valid = (gamma >= self.family.lowest_gamma) & (gamma <= self.family.highest_gamma)
             is_valid &= np.isfinite(sums.sum(axis=1))
         if not is_valid.all():
             sums[~is_valid], sums[~is_valid, 0] = 0, -np.inf
         gradient, hessian = sums[:, gradient_places], sums[:, hessian_places]
-        if self.family.of_excesses:
-            hold(LOC, slice(None), gradient, hessian)
+        for place in self.fixed:
+            hold(place, slice(None), gradient, hessian)
         return Surface(coefficients, sums[:, 0], gradient, hessian)
+
+    def _sums(self, term: _Term, coefficients: Floats, problems: Integers | slice) -> Floats:
+        """Each of the 10 results of `_by_row`, times each product of two columns."""
+        values = term.values if term.values.ndim == 1 else term.values[problems]
+        weights = term.weights if term.weights.ndim == 2 else term.weights[problems]
+        parameters = [coefficients[:, place, None] for place in range(3)]
+        for row, place in enumerate(self._slopes):
+            slope = coefficients[:, 3 + row, None]
+            parameters[place] = parameters[place] + slope * term.columns[row]
+        if GAMMA in self._slopes:
+            gamma = parameters[GAMMA]
+            parameters[GAMMA] = np.where(gamma < self.family.lowest_gamma, np.nan, gamma)
+        if term.low is not None:
+            rows = _of_mass(self.family, term.low, values, *parameters)
+        elif term.kind == "density":
+            rows = _by_row(self.family.log_density, True, values, *parameters)
+        else:
+            rows = _by_row(self.family.log_survival, False, values, *parameters)
+        if len(term.columns) <= _FEW_COLUMNS:
+            return rows @ weights
+        whole = _with_ones(term.columns)
+        return (rows * weights.mT)[:, :, None] * whole @ whole.T
+
+
+def _with_ones(columns: Floats) -> Floats:
+    return np.vstack([np.ones(columns.shape[1]), columns])
 
 
 @cache
@@ -91,8 +125,35 @@ def _places(slopes: tuple[int, ...]) -> tuple[Integers, Integers]:
     return gradient, hessian + width * column[:, None] + column
 
 
+def _of_mass(
+    family: Family, low: Floats, high: Floats, loc: Floats, log_scale: Floats, gamma: Floats
+) -> Floats:
+    """As `_by_row`, for the difference of two survivals, or of two distribution functions."""
+
+    def at(x: Floats) -> Floats:
+        z = (x - loc) * np.exp(-log_scale)
+        is_outside = np.isinf(x) | (gamma * z <= -1)
+        formula, inside = family.log_cdf or family.log_survival, np.where(is_outside, loc, x)
+        rows = _by_row(formula, False, inside, loc, log_scale, gamma) * ~is_outside[:, None]
+        is_empty = is_outside & ((z < 0) if family.log_cdf else (z > 0))
+        rows[:, 0] = np.where(is_empty, -np.inf, rows[:, 0])
+        return rows
+
+    def relative_derivatives(rows: Floats) -> Floats:
+        slopes = rows[:, 1:4]
+        return np.hstack([slopes, rows[:, 4:] + slopes[:, _PAIRS[0]] * slopes[:, _PAIRS[1]]])
+
+    rows, inner = (at(high), at(low)) if family.log_cdf else (at(low), at(high))
+    gap = inner[:, :1] - rows[:, :1]
+    share = -np.expm1(gap)
+    rows[:, 1:] = (relative_derivatives(rows) - np.exp(gap) * relative_derivatives(inner)) / share
+    rows[:, 4:] -= rows[:, 1 + _PAIRS[0]] * rows[:, 1 + _PAIRS[1]]
+    rows[:, :1] += np.log(share)
+    return rows
+
+
 def _by_row(
-    family: Family, is_density: bool, x: Floats, loc: Floats, log_scale: Floats, gamma: Floats
+    formula: Formula, is_density: bool, x: Floats, loc: Floats, log_scale: Floats, gamma: Floats
 ) -> Floats:
     """Each row's term, its 3 derivatives and its 6 second ones, by the chain rule."""
     inverse_scale = np.exp(-log_scale)
@@ -100,7 +161,7 @@ def _by_row(
     if not is_density:  # below the lower end point, the survival is 1
         z = np.where(gamma > 0, np.maximum(z, (1e-15 - 1) / gamma), z)
     u, by_z, by_gamma, by_gamma_twice = reduced_derivatives(z, gamma)
-    term, first, second = (family.log_density if is_density else family.log_survival)(u)
+    term, first, second = formula(u)
     if is_density:  # the Jacobian of the reduced variate
         term, first = term - gamma * u - log_scale, first - gamma
     by_loc, by_scale = by_z * -inverse_scale, -z * by_z

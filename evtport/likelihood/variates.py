@@ -43,7 +43,7 @@ def reduced_derivatives(z: Floats, gamma: Floats) -> tuple[Floats, Floats, Float
     ratio = z * by_z
     slope = (ratio - u) / gamma
     curvature = (ratio * ratio + 2 * slope) / -gamma
-    if abs(gamma).min() < _SERIES_BELOW:  # the differences above cancel
+    if (abs(gamma) < _SERIES_BELOW).any():  # the differences above cancel
         near = abs(x) < _SERIES_BELOW
         series = _SERIES @ np.vander(x[near], _LOG1P_OVER_X.size, increasing=True).T
         u[near], slope[near], curvature[near] = series * z[near] ** np.c_[1:4]

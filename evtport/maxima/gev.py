@@ -9,17 +9,16 @@ from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, real_number
 from evtport._errors import InputError
+from evtport.inference.covariates.models import fingerprint
 from evtport.inference.fit import Fit
 from evtport.inference.intervals import log_normal_interval, normal_interval
 from evtport.inference.laws import Curve, Law
-from evtport.inference.model import SampleModel
+from evtport.inference.model import Fingerprint, Model, SampleModel
+from evtport.likelihood.families import GEV
+from evtport.likelihood.optimum import Observations, Optimum, Parameters
+from evtport.likelihood.regression import Regression, plain_regression
 from evtport.likelihood.variates import from_reduced, gumbel_variate, to_reduced
-from evtport.maxima.estimators import (
-    GevMaximum,
-    GevParameters,
-    maximum_likelihood,
-    weighted_moments,
-)
+from evtport.maxima.estimators import log_likelihood, maximum_likelihood, weighted_moments
 from evtport.samples.interval import Interval, normal_cutoff
 from evtport.samples.sample import Sample, check_fittable, descending
 from evtport.samples.survival import as_points
@@ -55,7 +54,7 @@ def extreme_value_law(loc: float, scale: float, gamma: float) -> Law:
 
 @dataclass(frozen=True, eq=False)
 class GevModel(SampleModel):
-    found: GevParameters
+    found: Parameters
 
     @property
     def law(self) -> Law:
@@ -73,37 +72,52 @@ class GevModel(SampleModel):
         return fit_plain(sample, "pwm")
 
 
-@dataclass(frozen=True, eq=False)
-class LikelihoodModel(GevModel):
-    maximum: GevMaximum
+class GevProfiles(Model):
+    """The profile intervals of a GEV fit by likelihood."""
+
+    optimum: Optimum
 
     has_quantile_formula: ClassVar[bool] = True
 
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return ("gamma", "loc", "scale")
+
+    def quantile_interval(self, p: float, confidence: float) -> Interval:
+        return self.optimum.quantile_interval(float(gumbel_variate(p)), normal_cutoff(confidence))
+
+    def probability_interval(self, x: float, confidence: float) -> Interval:
+        variates = self.optimum.variate_interval(x, normal_cutoff(confidence))
+        return Interval(*(-np.expm1(-np.exp(-variates[::-1]))).tolist())
+
+    def endpoint_interval(self, confidence: float) -> Interval:
+        """The profile interval of a quantile so extreme that it is any end point."""
+        if self.optimum.parameters.gamma >= 0:
+            return super().endpoint_interval(confidence)
+        variate, z = -math.log(_VANISHING), normal_cutoff(confidence)
+        return self.optimum.quantile_interval(variate, z, math.asinh(_FARTHEST_END))
+
+
+@dataclass(frozen=True, eq=False)
+class LikelihoodModel(GevProfiles, GevModel):
+    optimum: Optimum
+
     def fit_to(self, sample: Sample) -> "GevFit":
         return fit_plain(sample, "ml")
+
+    def as_regression(self) -> tuple[Fingerprint, Regression]:
+        regression = plain_regression(GEV, Observations.of(self.sample))
+        return fingerprint("maxima", self.sample), regression
 
     def index_interval(self, confidence: float) -> Interval:
         return self.parameter_interval("gamma", confidence)
 
     def parameter_interval(self, name: str, confidence: float) -> Interval:
-        place = GevParameters._fields.index(name)
-        error, z = math.sqrt(self.maximum.covariance[place, place]), normal_cutoff(confidence)
+        place = Parameters._fields.index(name)
+        error, z = math.sqrt(self.optimum.covariance[place, place]), normal_cutoff(confidence)
         return (log_normal_interval if name == "scale" else normal_interval)(
             self.found[place], error, z
         )
-
-    def quantile_interval(self, p: float, confidence: float) -> Interval:
-        return self.maximum.quantile_interval(p, normal_cutoff(confidence))
-
-    def probability_interval(self, x: float, confidence: float) -> Interval:
-        return self.maximum.probability_interval(x, normal_cutoff(confidence))
-
-    def endpoint_interval(self, confidence: float) -> Interval:
-        """The profile interval of a quantile so extreme that it is any end point."""
-        if self.found.gamma >= 0:
-            return super().endpoint_interval(confidence)
-        z = normal_cutoff(confidence)
-        return self.maximum.quantile_interval(_VANISHING, z, math.asinh(_FARTHEST_END))
 
 
 @dataclass(frozen=True, eq=False)
@@ -186,7 +200,7 @@ def fit_plain(sample: Sample, method: GevMethod) -> GevFit:
     x = descending(sample).values[::-1]
     if method == "ml":
         maximum = maximum_likelihood(x)
-        return fit_of(LikelihoodModel(sample, maximum.parameters, maximum))
+        return fit_of(LikelihoodModel(sample, maximum.parameters, maximum), sample.n)
     found = weighted_moments(x)
     return GevFit(
         GevModel(sample, found),
@@ -194,12 +208,12 @@ def fit_plain(sample: Sample, method: GevMethod) -> GevFit:
         "pwm",
         **found._asdict(),
         standard_error=math.nan,
-        log_likelihood=found.log_likelihood(x),
+        log_likelihood=log_likelihood(found, x),
         covariance=np.full((3, 3), np.nan),
     )
 
 
-def fit_of(model: LikelihoodModel) -> GevFit:
-    (loc, scale, gamma), covariance = model.found, model.maximum.covariance[:3, :3]
-    error, height = math.sqrt(covariance[2, 2]), model.maximum.log_likelihood
-    return GevFit(model, model.sample.n, "ml", gamma, loc, scale, error, height, covariance)
+def fit_of(model: GevProfiles, n: int) -> GevFit:
+    (loc, scale, gamma), covariance = model.optimum.parameters, model.optimum.covariance
+    error, height = math.sqrt(covariance[2, 2]), model.optimum.log_likelihood
+    return GevFit(model, n, "ml", gamma, loc, scale, error, height, covariance)

@@ -19,9 +19,10 @@ from evtport.inference.fit import Fit, model_of
 from evtport.inference.intervals import normal_interval
 from evtport.inference.laws import Law
 from evtport.inference.model import Model
+from evtport.likelihood.optimum import Parameters
 from evtport.likelihood.variates import from_reduced, to_reduced
 from evtport.maxima import stable
-from evtport.maxima.estimators import GevParameters, maximum_likelihood
+from evtport.maxima.estimators import maximum_likelihood
 from evtport.maxima.gev import extreme_value_law
 from evtport.records.calendar import on_calendar
 from evtport.samples.arrays import NanPolicy, complete_rows
@@ -38,7 +39,7 @@ _COVARIANCE_SIMULATIONS = 500
 class Autoregression(Model):
     series: Floats  # NaN in its gaps
     margin: Margin
-    found: GevParameters
+    found: Parameters
     alpha: float
     index_name: ClassVar[str] = "alpha"
 
@@ -85,7 +86,7 @@ class Autoregression(Model):
     def parameter_interval(self, name: str, confidence: float) -> Interval:
         if name not in ("loc", "scale"):
             return super().parameter_interval(name, confidence)
-        error = math.sqrt(self.covariance.diagonal()[GevParameters._fields.index(name)])
+        error = math.sqrt(self.covariance.diagonal()[Parameters._fields.index(name)])
         return normal_interval(getattr(self.found, name), error, normal_cutoff(confidence))
 
     def refit(self, rng: np.random.Generator) -> "GumbelArFit":
@@ -279,7 +280,7 @@ def _fit(series: Floats, margin: Margin) -> GumbelArFit:
     if alpha >= 1:
         raise FitError(f"alpha comes out as {alpha:.3g}, so the series does not look stationary")
     gaps = series.size - observed.size
-    model = Autoregression(series, margin, GevParameters(loc, scale, gamma), alpha)
+    model = Autoregression(series, margin, Parameters(loc, scale, gamma), alpha)
     return GumbelArFit(model, observed.size, margin, loc, scale, gamma, alpha, gaps)
 
 

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from evtport._checks import Floats, Integers, real_number
 from evtport.inference.fit import Fit, model_of
 from evtport.inference.laws import Curve, Law
-from evtport.inference.model import Model, SampleModel
+from evtport.inference.model import Fingerprint, Model
+from evtport.likelihood.regression import Regression
 from evtport.likelihood.variates import from_reduced, to_reduced
 from evtport.maxima.gev import ExtremeValueCurve, GevFit
 from evtport.samples.interval import Interval
@@ -74,8 +75,11 @@ class MirroredModel(Model):
         return self._inner.given_rows
 
     @property
-    def _inner(self) -> SampleModel:
-        return model_of(self.negated, SampleModel)
+    def _inner(self) -> Any:
+        return model_of(self.negated)
+
+    def as_regression(self) -> tuple[Fingerprint, Regression]:
+        return self._inner.as_regression()
 
     def refit(self, rng: np.random.Generator) -> "GevMinimaFit":
         return mirrored(self._inner.refit(rng))

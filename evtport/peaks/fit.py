@@ -1,30 +1,38 @@
 """Peaks over a threshold in a dependent series, with return levels in years."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, field, fields, replace
 from datetime import timedelta
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evtport._checks import Floats, probability, real_number
-from evtport._errors import FitError, InputError
+from evtport._checks import Floats, real_number
+from evtport._errors import FitError
 from evtport._text import number
-from evtport.inference.diagnostics import announce, noting_open_ends, value_warnings
-from evtport.inference.fit import Fit, model_of
+from evtport.inference.covariates.fit import CovariateFit
+from evtport.inference.diagnostics import announce
+from evtport.inference.fit import model_of
 from evtport.inference.intervals import log_normal_interval
-from evtport.inference.model import Model, SampleModel
-from evtport.records import clusters
+from evtport.inference.model import Fingerprint, Model, SampleModel
+from evtport.likelihood.families import GAMMA, LOC, LOG_SCALE
+from evtport.likelihood.regression import Regression, Setting
+from evtport.peaks.clusters import declustered, peak_warnings
+from evtport.peaks.process import fit_process, plain_process
+from evtport.peaks.result import ClusterModel, PeaksFit
 from evtport.records.rates import Rate
 from evtport.records.record import Record, Timing, as_record
 from evtport.records.trends import trend_warnings
 from evtport.samples.arrays import NanPolicy
 from evtport.samples.codes import code_warnings
 from evtport.samples.interval import Interval, normal_cutoff
-from evtport.samples.sample import Sample, as_complete_sample, descending
-from evtport.samples.survival import as_points
+from evtport.samples.sample import (
+    Sample,
+    as_complete_sample,
+    check_bounds_below,
+    highest_bound,
+)
 from evtport.tail.adaptive.fit import AdaptiveModel
 from evtport.tail.fitting import fit_tail
 from evtport.tail.intervals import ProfileIntervals
@@ -34,14 +42,14 @@ from evtport.tail.threshold import ThresholdModel, fit_at
 from evtport.tail.tuning import FixedThreshold
 
 _SHARE_DECLUSTERED = 0.1  # of the values, where no threshold is given
-_FEWEST_DECLUSTERED, _FEWEST_PEAKS, _FEW_PEAKS = 200, 8, 20
+_FEWEST_DECLUSTERED = 200
 
 
 @dataclass(frozen=True, eq=False)
-class PeaksModel(SampleModel):
-    """A model of the peaks, whose intervals have the Poisson error of their number too."""
+class PeaksModel(ClusterModel, SampleModel):
+    """The peaks are a sample, and their number has Poisson's error."""
 
-    about: dict[str, Any] = field(kw_only=True)  # the numbers that resampling leaves alone
+    about: dict[str, Any] = field(kw_only=True)
     given_number: TailFit = field(kw_only=True)  # the same fit without that error
 
     @property
@@ -58,20 +66,12 @@ class PeaksModel(SampleModel):
         return self.inverted_quantile_interval(x, confidence)
 
     def rate_interval(self, x: float, confidence: float) -> Interval:
-        """For the rate above x over that of all clusters. Unlike a probability it can exceed 1."""
         self.check_level(x)
         interval, tail = self.probability_interval(x, confidence), self.law.tail
         if tail is not None and x >= tail.start and interval.high < 1:
             return interval
         p = float(self.law.sf(np.asarray(x)))  # so low, the fit is just the count
         return log_normal_interval(p, math.sqrt(p / self.sample.n), normal_cutoff(confidence))
-
-    def check_level(self, x: float) -> None:
-        if x < self.about["threshold"]:
-            raise InputError(
-                f"the fit knows no peaks below its threshold, {self.about['threshold']:g}, so it "
-                f"cannot answer for {x:g}; fit the peaks above a lower threshold"
-            )
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +85,9 @@ class GpdPeaksModel(PeaksModel, ThresholdModel):
 
     intervals: ProfileIntervals
 
+    def as_regression(self) -> tuple[Fingerprint, Regression]:
+        return plain_process(self.sample, self.about)
+
     def index_interval(self, confidence: float) -> Interval:
         return self.intervals.excesses.gamma_interval(normal_cutoff(confidence))
 
@@ -93,114 +96,36 @@ class GpdPeaksModel(PeaksModel, ThresholdModel):
         return self.intervals.quantile(self.curve, cumhaz, self.sample.n**-0.5, z)
 
 
-@dataclass(frozen=True, eq=False)
-class PeaksFit(Fit):
-    """The result of `fit_peaks`. It has the methods of `Fit`.
-
-    Probabilities are those of one cluster's peak. Return periods are in years.
-
-    Attributes
-    ----------
-    method : str
-        "gpd", or "adaptive" if no threshold was given.
-    gamma, standard_error, scale : float
-        As in `TailFit`.
-    threshold : float
-        The level above which clusters were formed.
-    run : int or time span
-        What ends a cluster.
-    n_clusters, n_exceedances : int
-        `n` is the number of clusters too.
-    extremal_index : float
-        Ferro and Segers's intervals estimate.
-    years, rate : float
-        The time observed, without gaps; and the clusters in a year.
-    warnings : tuple of str
-    """
-
-    method: str
-    gamma: float
-    standard_error: float
-    scale: float
-    threshold: float
-    run: int | str | timedelta
-    n_clusters: int
-    n_exceedances: int
-    extremal_index: float
-    years: float
-    rate: float
-
-    def return_level(self, period: ArrayLike) -> Any:
-        """The level that one cluster exceeds in `period` years, on average.
-
-        Parameters
-        ----------
-        period : float or array_like
-
-        Returns
-        -------
-        float or ndarray
-        """
-        return self.isf(self._probability(period))
-
-    def return_level_interval(self, period: float, confidence_level: float = 0.95) -> Interval:
-        """An interval for `return_level`, which allows for the error in `rate` too.
-
-        Parameters
-        ----------
-        period, confidence_level : float
-
-        Returns
-        -------
-        Interval
-            By profile likelihood for "gpd".
-        """
-        p = float(self._probability(real_number("period", period)))
-        return self.isf_interval(p, confidence_level)
-
-    def return_period(self, x: ArrayLike) -> Any:
-        """The mean number of years between two clusters that exceed `x`.
-
-        Parameters
-        ----------
-        x : float or array_like
-            At least the threshold.
-
-        Returns
-        -------
-        float or ndarray
-        """
-        model_of(self).check_level(float(as_points(x).min(initial=np.inf)))
-        return super().return_period(x) * rate_of(self).period(1)
-
-    def return_period_interval(self, x: float, confidence_level: float = 0.95) -> Interval:
-        """An interval for `return_period`.
-
-        Parameters
-        ----------
-        x, confidence_level : float
-
-        Returns
-        -------
-        Interval
-        """
-        self.return_period(real_number("x", x))  # for its check and its warning
-        ends = model_of(self, PeaksModel).rate_interval(
-            x, probability("confidence_level", confidence_level)
-        )
-        periods = (rate_of(self).period(end) if end else math.inf for end in reversed(ends))
-        return noting_open_ends(Interval(*periods), f"the return period of {x:g}")
-
-    def _probability(self, period: ArrayLike) -> Floats:
-        periods, shortest = as_points(period, "period"), rate_of(self).period(1)
-        if not (np.isfinite(periods) & (periods > shortest)).all():
-            raise InputError(
-                f"a period must be finite and above {shortest:.3g} years, the mean time "
-                f"between clusters; not {period!r}. For a shorter one, lower the threshold"
-            )
-        return rate_of(self).probability(periods)
-
-
+@overload
+def fit_peaks(
+    series: Sample | ArrayLike,
+    threshold: float | None = ...,
+    run: int | str | timedelta | None = ...,
+    per_year: float | None = ...,
+    *,
+    years: float | None = ...,
+    months: ArrayLike | None = ...,
+    nan_policy: NanPolicy = ...,
+    covariates: None = ...,
+    loc: float | None = ...,
+    scale: float | None = ...,
+    gamma: float | None = ...,
+) -> PeaksFit: ...
+@overload
+def fit_peaks(
+    series: Sample | ArrayLike,
+    threshold: float | None = ...,
+    run: int | str | timedelta | None = ...,
+    per_year: float | None = ...,
+    *,
+    years: float | None = ...,
+    months: ArrayLike | None = ...,
+    nan_policy: NanPolicy = ...,
+    covariates: Any = ...,
+    loc: Setting = ...,
+    scale: Setting = ...,
+    gamma: Setting = ...,
+) -> CovariateFit: ...
 def fit_peaks(
     series: Sample | ArrayLike,
     threshold: float | None = None,
@@ -210,7 +135,11 @@ def fit_peaks(
     years: float | None = None,
     months: ArrayLike | None = None,
     nan_policy: NanPolicy = "raise",
-) -> PeaksFit:
+    covariates: Any = None,
+    loc: Setting = None,
+    scale: Setting = None,
+    gamma: Setting = None,
+) -> PeaksFit | CovariateFit:
     """Fit the peaks of the clusters in which a series exceeds a threshold.
 
     Parameters
@@ -233,10 +162,17 @@ def fit_peaks(
         Use the values of these months alone, counted from 1. Levels are still in calendar years.
     nan_policy : {"raise", "omit"}
         Under "omit" a missing value is a gap.
+    covariates : pandas.DataFrame or mapping of name to column, optional
+        The columns for the formulas, with a row for each value. Dates bring the terms ``year``,
+        ``month`` and ``cycle``.
+    loc, scale, gamma : str or float, optional
+        A formula such as ``"year + cycle"``, or a number that fixes the parameter. The fit is then
+        of the point process, whose parameters are those of the GEV of yearly maxima. Without a
+        threshold, it takes about 5 values a year.
 
     Returns
     -------
-    PeaksFit
+    PeaksFit, or CovariateFit with formulas
 
     Examples
     --------
@@ -245,48 +181,41 @@ def fit_peaks(
     >>> round(fit.return_level(100), 1)
     106.3
     """
+    values, bound = series, None
     if isinstance(series, Sample):
-        series = as_complete_sample(series, "a fit of peaks").values
-    record = as_record(series, Timing(per_year, years, months), nan_policy)
-    codes = announce(code_warnings(record.values))
-    fit = peaks_of(record, threshold, run)
+        values = as_complete_sample(series, "a fit of peaks", of_tail=True).values
+        bound = lowest_threshold(series, threshold)
+    record = as_record(values, Timing(per_year, years, months), nan_policy)  # type: ignore[arg-type]
+    codes, settings = (
+        announce(code_warnings(record.values)),
+        {LOC: loc, LOG_SCALE: scale, GAMMA: gamma},
+    )
+    fit: PeaksFit | CovariateFit
+    if covariates is None and all(setting is None for setting in settings.values()):
+        fit = peaks_of(record, threshold, run, bound)
+    else:
+        fit = fit_process(record, threshold, run, settings, covariates, series, bound)
     return replace(fit, warnings=tuple(dict.fromkeys(codes + fit.warnings)))
 
 
-def rate_of(fit: PeaksFit) -> Rate:
-    return Rate("cluster", fit.n, fit.years)
+def lowest_threshold(sample: Sample, threshold: float | None) -> float | None:
+    """For values that are known by bounds alone, which must lie below the threshold."""
+    if threshold is not None:
+        check_bounds_below(sample, real_number("threshold", threshold), "a fit of peaks")
+    return highest_bound(sample) if sample.n_bounded else None
 
 
 def peaks_of(
     record: Record, threshold: float | None, run: Any, start: float | None = None
 ) -> PeaksFit:
     """An automatic threshold is at least `start`."""
-    record.check_is_series()
     if threshold is None:
         level = max(_low_threshold(record.values), -math.inf if start is None else start)
     else:
         level = real_number("threshold", threshold)
-    places = np.flatnonzero(record.values > level)
-    # In a list of events, the dates in between were observed too.
-    positions = record.steps[places].astype(np.intp) if record.kind == "events" else places
-    run = clusters.implied_run(positions) if run is None else run
-    starts = clusters.cluster_starts(record, places, run)[: places.size]
-    if starts.size < _FEWEST_PEAKS:
-        raise FitError(
-            f"{starts.size} clusters exceed {level:g}, and the fit needs {_FEWEST_PEAKS}; "
-            "lower the threshold or shorten the run"
-        )
-    peaks = Sample(np.maximum.reduceat(record.values[places], starts))
-    about = {
-        "threshold": level,
-        "run": run,
-        "n_exceedances": places.size,
-        "years": float(record.years),
-    }
-    about["extremal_index"] = clusters.extremal_index(positions)
-    trends = trend_warnings(
-        record, level, None if record.times is None else record.times[places[starts]]
-    )
+    places, firsts, about = declustered(record, level, run)
+    peaks = Sample(record.values[places])
+    trends = trend_warnings(record, level, None if record.times is None else record.times[firsts])
     if threshold is None:
         tail = fit_tail(peaks, ADAPTIVE)
         return replace(_of_peaks(tail, about), warnings=tail.warnings + announce(trends))
@@ -294,7 +223,7 @@ def peaks_of(
         fit = _of_peaks(fit_at(peaks, "gpd", FixedThreshold(level)), about)
     except FitError as error:
         raise FitError(f"{error}; leave out the threshold, for the adaptive fit") from None
-    return replace(fit, warnings=announce([*_warnings(fit, peaks), *trends]))
+    return replace(fit, warnings=announce([*peak_warnings(peaks, about), *trends]))
 
 
 def _low_threshold(values: Floats) -> float:
@@ -317,14 +246,3 @@ def _of_peaks(tail: TailFit, about: dict[str, Any]) -> PeaksFit:
     }
     rate = Rate("cluster", tail.n, about["years"]).per_year or 0
     return PeaksFit(model, **numbers, **about, n_clusters=tail.n, rate=rate)
-
-
-def _warnings(fit: PeaksFit, peaks: Sample) -> Iterator[str]:
-    yield from value_warnings(descending(peaks))
-    if fit.n < _FEW_PEAKS:
-        yield f"few clusters ({fit.n}), so the estimates are rough; lower the threshold"
-    if fit.n > 2 * fit.extremal_index * fit.n_exceedances + _FEW_PEAKS:
-        yield (
-            f"the extremal index, {fit.extremal_index:.2f}, implies far fewer clusters than this "
-            "run gives, so the peaks are dependent and the intervals too narrow; leave out the run"
-        )

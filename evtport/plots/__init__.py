@@ -8,12 +8,14 @@ from evtport.plots.checks import (
     quantiles,
     weibull_quantiles,
 )
+from evtport.plots.covariates import covariate, residuals
 from evtport.plots.paths import event_share, path, stability
 from evtport.plots.sheets import sheet
 from evtport.plots.tails import fitted_tail, groups, return_levels
 
 __all__ = [
     "bootstrap_distribution",
+    "covariate",
     "event_share",
     "fitted_tail",
     "generalised_quantiles",
@@ -22,6 +24,7 @@ __all__ = [
     "pareto_quantiles",
     "path",
     "quantiles",
+    "residuals",
     "return_levels",
     "sheet",
     "stability",

@@ -12,13 +12,14 @@ from evtport._errors import FitError, collected_warnings
 from evtport.inference.fit import Fit, model_of
 from evtport.plots.canvas import Pen, thinned
 from evtport.samples.sample import Sample, as_sample
-from evtport.samples.survival import Survival, product_limit
+from evtport.samples.survival import Survival, known_from, product_limit
 
 
 def _points(curve: Survival) -> tuple[Floats, Floats]:
     """The values at which a step curve falls, largest first, each with the middle of its fall."""
     before = np.r_[1, curve.survival[:-1]]
     falls = np.flatnonzero(curve.survival < before)[::-1]
+    falls = falls[curve.values[falls] > known_from(curve)]
     falls = falls[thinned(falls.size)]
     return curve.values[falls], (curve.survival + before)[falls] / 2
 

@@ -12,15 +12,17 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from evtport._checks import probability
-from evtport._errors import FitError, InputError, collected_warnings
+from evtport._errors import FitError, InputError
+from evtport.inference.covariates.fit import CovariateFit
+from evtport.inference.covariates.models import PlacedModel, RegressionModel
 from evtport.inference.fit import Fit, model_of, sample_of
 from evtport.inference.replicates import BootstrapResult
-from evtport.maxima.covariates import GevTrendFit, TrendModel
 from evtport.maxima.gev import GevFit
 from evtport.maxima.gumbel_ar import Autoregression, GumbelArFit
-from evtport.peaks.fit import PeaksFit
+from evtport.peaks.result import PeaksFit
 from evtport.plots import checks, paths, tails
-from evtport.plots.canvas import DATA, MODEL, Pen, axes, curves, dots, grid, legend
+from evtport.plots.canvas import DATA, MODEL, axes, curves, dots, grid, legend
+from evtport.plots.covariates import covariate, residuals
 from evtport.tail.methods import ADAPTIVE, METHODS
 from evtport.tail.result import TailFit
 from evtport.weibull.fit import WeibullTailFit
@@ -94,6 +96,12 @@ def _drawings(
     def labelled(*plots: Callable[..., Axes], of: Any = fit) -> list[Callable[[Axes], Axes]]:
         return [partial(plot, of, label=label) for plot in plots]
 
+    check = partial(residuals, fit, confidence_level=confidence)
+    if isinstance(fit, CovariateFit):
+        names = list(model_of(fit, RegressionModel).covariates)[:5]
+        return [*(partial(covariate, fit, name, label=label) for name in names), check]
+    if isinstance(model_of(fit), PlacedModel):
+        return [*labelled(fitted_tail if isinstance(fit, TailFit) else return_levels), check]
     if isinstance(fit, TailFit) and fit.method == ADAPTIVE:
         return [partial(path, fit), *labelled(fitted_tail, checks.quantiles)]
     if isinstance(fit, TailFit):
@@ -110,10 +118,6 @@ def _drawings(
         return drawings
     if isinstance(fit, WeibullTailFit):
         return [partial(path, fit), *labelled(checks.weibull_quantiles, fitted_tail)]
-    if isinstance(fit, GevTrendFit):
-        last = fit.at(**model_of(fit, TrendModel).data.covariates.iloc[-1])
-        trends = [partial(_trend, fit, label=label, name=x) for x in fit.coefficients.index[:4]]
-        return [*trends, *labelled(checks.quantiles, of=last)]
     if isinstance(fit, GevFit | PeaksFit):
         return labelled(return_levels, checks.quantiles, fitted_tail)
     if isinstance(fit, GumbelArFit):
@@ -145,16 +149,3 @@ def _backtest(fit: GumbelArFit, ax: Axes, label: str) -> Axes:
     with suppress(FitError, InputError):  # too short a series leaves the panel empty
         curves(ax, fit.backtest(min(fit.n // 4, 150)), "quartiles of the forecast")
     return ax
-
-
-def _trend(fit: GevTrendFit, ax: Axes, label: str, name: str) -> Axes:
-    """Any other covariates stand at their means."""
-    data = model_of(fit, TrendModel).data
-    axes(ax, f"Change with {name}", name, label)
-    dots(ax, data.covariates[name], data.sign * data.values, "data")
-    ends, centre = data.covariates[name].agg(["min", "max"]), data.covariates.mean().to_dict()
-    laws = [fit.at(**centre | {name: end}) for end in ends]
-    for period, title in ((2, "median"), (10, "10-block level"), (100, "100-block level")):
-        with collected_warnings():
-            Pen.next_on(ax, title).line(ax, ends, [law.return_level(period) for law in laws])
-    return legend(ax)

@@ -15,7 +15,7 @@ from evtport._text import number
 from evtport.inference.fit import Fit, model_of
 from evtport.maxima.gev import GevFit
 from evtport.maxima.minima import GevMinimaFit
-from evtport.peaks.fit import PeaksFit
+from evtport.peaks.result import PeaksFit
 from evtport.plots.canvas import DATA, Pen, axes, dots, legend, value_axis
 from evtport.plots.points import data_points, pen_for, quantile_band, tail_probability
 from evtport.samples.survival import as_probabilities

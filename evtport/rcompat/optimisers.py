@@ -13,7 +13,7 @@ from evtport._checks import Floats, real_number, whole_number
 from evtport._errors import InputError, warn
 from evtport.rcompat.brent import bracketed_minimum, bracketed_root
 from evtport.rcompat.conversion import vector
-from evtport.rcompat.simplex import Settings, nelder_mead
+from evtport.rcompat.simplex import Control, nelder_mead
 
 _TOLERANCE = sys.float_info.epsilon**0.25
 _LARGEST = sys.float_info.max
@@ -132,7 +132,7 @@ def optim(
     unit = float(_scales("fnscale", options.pop("fnscale", 1), 1)[0])
     units = _scales("parscale", options.pop("parscale", np.ones(start.size)), start.size)
     steps = _scales("ndeps", options.pop("ndeps", np.full(start.size, 1e-3)), start.size)
-    settings = Settings.of(options)
+    settings = Control.of(options)
     if start.size == 1:
         warn("Nelder-Mead is unreliable in one dimension, as R warns too; use optimize")
 

@@ -16,7 +16,7 @@ _CONVERGED, _OUT_OF_CALLS, _DEGENERATE = 0, 1, 10
 
 
 @dataclass(frozen=True)
-class Settings:
+class Control:
     """Under R's names: `alpha` reflects, `beta` contracts and `gamma` expands."""
 
     maxit: int = 500
@@ -27,7 +27,7 @@ class Settings:
     gamma: float = 2.0
 
     @classmethod
-    def of(cls, control: Mapping[str, Any]) -> "Settings":
+    def of(cls, control: Mapping[str, Any]) -> "Control":
         checked: dict[str, Any] = {}
         for name, value in control.items():
             if name not in [each.name for each in fields(cls)]:
@@ -40,7 +40,7 @@ class Settings:
 
 
 def nelder_mead(
-    function: Callable[[Floats], float], start: Floats, settings: Settings
+    function: Callable[[Floats], float], start: Floats, settings: Control
 ) -> tuple[Floats, float, int, int]:
     """The best point, its value, the number of calls, and R's code of convergence."""
     at_start, calls = function(start), 1
@@ -92,7 +92,7 @@ def _improve(
     values: list[float],
     best: int,
     worst: int,
-    settings: Settings,
+    settings: Control,
 ) -> bool:
     """Replace the worst corner by a better one, if reflecting or contracting finds one."""
     centroid = sum(corners, -corners[worst]) / (len(corners) - 1)

@@ -197,7 +197,7 @@ def _calendar_blocks_in_a_year(record: Record, blocks: float) -> float:
 def _periods(record: Record, block: str) -> tuple[Any, Any, int]:
     """Each value's block; all blocks from the earliest to the last; and the periods in one."""
     if record.times is None:
-        raise InputError(f"blocks of a {block} need dates; give the block as a number of values")
+        raise InputError(f"blocks of a {block} need dates; pass --date, or a number of values")
     dates = pd.DatetimeIndex(record.times.astype("M8[s]"))
     parts = _BLOCK.fullmatch(block.strip().lower())
     try:

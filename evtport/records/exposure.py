@@ -45,6 +45,12 @@ class Exposure:
         normal = self.calendar[_days_of_year(days)[0]] * self._years_in(days)
         return np.diff(so_far), np.diff(np.r_[0, normal.cumsum()][borders - borders[0]])
 
+    def from_each(self, times: Floats) -> Floats:
+        """The years observed from each of these times to the next, or to the end."""
+        borders = self.first_day + np.arange(self.shares.size + 1)
+        so_far = np.r_[0, self._observed.cumsum()]
+        return np.diff(np.interp(times / DAY, borders, so_far), append=so_far[-1])
+
     @property
     def _days(self) -> Integers:
         return self.first_day + np.arange(self.shares.size)

@@ -21,10 +21,11 @@ class Rate(NamedTuple):
     n: int = 1
     years: float | None = None
     trials: float = math.inf  # the rows among which they were counted, if that number is fixed
+    fitted: float | None = None  # a yearly number that a model gives, with an error of its own
 
     @property
     def per_year(self) -> float | None:
-        return self.years and self.n / self.years
+        return self.fitted or (self.years and self.n / self.years)
 
     @property
     def unit(self) -> str:

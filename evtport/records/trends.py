@@ -36,8 +36,8 @@ def trend_warnings(
         if pvalue < CLEAR_TREND:
             yield (
                 f"there is a clear trend in the yearly {name}, of {slope:.3g} a year (p-value "
-                f"{pvalue:.2g}), so these levels hold for no one year; fit the trend with evtport "
-                "gev --block year --covariate year, or fit the latest years alone"
+                f"{pvalue:.2g}), so these levels hold for no one year; fit the trend with "
+                "evtport peaks --loc year, or fit the latest years alone"
             )
             return
 

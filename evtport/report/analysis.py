@@ -11,7 +11,8 @@ from evtport._text import number
 from evtport.inference.diagnostics import announce
 from evtport.inference.fit import model_of
 from evtport.maxima.fitting import gev_trend_warnings
-from evtport.peaks.fit import PeaksFit, peaks_of, rate_of
+from evtport.peaks.fit import peaks_of
+from evtport.peaks.result import PeaksFit, rate_of
 from evtport.records import clusters
 from evtport.records.calendar import years_of
 from evtport.records.record import as_record

@@ -12,7 +12,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from evtport import plots
-from evtport.peaks.fit import PeaksFit
+from evtport.peaks.result import PeaksFit
 from evtport.plots.canvas import DATA, axes, single, value_axis
 from evtport.plots.paths import shape_along_tail
 from evtport.report.analysis import Analysis

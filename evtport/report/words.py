@@ -2,7 +2,7 @@
 
 from evtport._text import number
 from evtport.inference.display import described
-from evtport.peaks.fit import PeaksFit
+from evtport.peaks.result import PeaksFit
 from evtport.report.analysis import Analysis, with_ends
 from evtport.report.questions import Questions
 from evtport.samples.sample import descending

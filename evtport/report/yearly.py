@@ -15,9 +15,9 @@ from evtport import risk
 from evtport._errors import FitError
 from evtport.inference.fit import Fit, model_of
 from evtport.inference.model import SampleModel
-from evtport.maxima.covariates import ModelAt
 from evtport.maxima.minima import GevMinimaFit
 from evtport.peaks.fit import PeaksModel
+from evtport.peaks.result import ClusterModel
 from evtport.records.entries import EnteredRows
 from evtport.records.rates import Rate, widened
 from evtport.risk.intervals import Measure, intervals
@@ -76,7 +76,7 @@ class Yearly:
     def count_warnings(self, x: float, yearly: float) -> Iterator[str]:
         """Where the data are independent draws from the fitted law."""
         model = model_of(self.fit)
-        if isinstance(model, SampleModel) and not isinstance(model, ModelAt):
+        if isinstance(model, SampleModel):
             yield from self.rate.count_warnings(self.observed, x, yearly)
 
     def _noise(self, effective_count: float | None = None) -> float:
@@ -103,11 +103,12 @@ class YearlyPeaks(Yearly):
         return self.fit.isf(p), self.fit.isf_interval(p, self.confidence), p
 
     def exceedances(self, x: float) -> tuple[float, Interval]:
-        interval = model_of(self.fit, PeaksModel).rate_interval(x, self.confidence)
+        interval = model_of(self.fit, ClusterModel).rate_interval(x, self.confidence)
         return self.rate.yearly(self.fit.sf(x), interval)
 
     def _resampled(self, measure: Measure, count: int) -> Interval:
-        given_number = model_of(self.fit, PeaksModel).given_number
+        model = model_of(self.fit)
+        given_number = model.given_number if isinstance(model, PeaksModel) else self.fit
         return intervals([measure], given_number, self.confidence, count, self.seed)[0]
 
 
@@ -160,7 +161,7 @@ class YearlyEntered(Yearly):
 
 def yearly_of(fit: Fit, rate: Rate, confidence: float, n_resamples: int, seed: int) -> Yearly:
     model, kind = model_of(fit), Yearly
-    if isinstance(model, PeaksModel):
+    if isinstance(model, ClusterModel):
         kind = YearlyPeaks
     elif rate.years and isinstance(model, SampleModel):
         entry = model.sample.entry

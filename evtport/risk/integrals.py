@@ -10,6 +10,7 @@ from scipy import integrate
 from evtport._checks import Floats
 from evtport._errors import FitError, warn
 from evtport.inference.laws import Curve, Law
+from evtport.samples.survival import check_known
 
 Function = Callable[[Floats], Floats]
 
@@ -35,6 +36,7 @@ def _steps(law: Law, largest_p: float) -> tuple[Floats, Floats]:
     if law.tail is None and body.survival[-1] > 0:
         raise FitError(_OPEN_END)
     floor = 0 if law.tail is None else law.tail.probability
+    check_known(body, np.nextafter(body.values[(body.survival < largest_p).argmax()], -np.inf))
     return body.values, np.clip(np.r_[1, body.survival], floor, largest_p)
 
 
@@ -77,6 +79,7 @@ def layer_mean(law: Law, retention: float, limit: float) -> float:
     total = 0.0
     if law.body is not None and (tail is None or retention < tail.start):
         body = law.body()
+        check_known(body, retention)
         if tail is None and body.survival[-1] > 0 and top > body.values[-1]:
             raise FitError(_OPEN_END)
         floor = 0 if tail is None else tail.probability

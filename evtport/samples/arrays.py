@@ -28,7 +28,7 @@ def as_vector(name: str, column: Any) -> NDArray[Any]:
     return array
 
 
-def as_numbers(name: str, column: Any) -> Floats:
+def as_numbers(name: str, column: Any, may_be_infinite: bool = False) -> Floats:
     """A new array of doubles, with NaN where a value is missing."""
     array = as_vector(name, column)
     if array.dtype.kind in "bcmM":
@@ -39,10 +39,26 @@ def as_numbers(name: str, column: Any) -> Floats:
         numbers = array.astype(np.float64)
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} must hold numbers: {error}") from None
-    if np.isinf(numbers).any():
+    if not may_be_infinite and np.isinf(numbers).any():
         position = int(np.isinf(numbers).argmax())
         raise InputError(f"{name} holds an infinite value, at position {position}")
     return numbers
+
+
+def checked_bounds(low: Any, high: Any) -> tuple[Floats, Floats]:
+    lows, highs = (
+        as_numbers(*each, may_be_infinite=True) for each in (("low", low), ("high", high))
+    )
+    check_aligned(low=low, high=high)
+    faults = {
+        "a bound is missing; an open end is -inf or inf": np.isnan(lows) | np.isnan(highs),
+        "low exceeds high": lows > highs,
+        "neither bound is finite; leave the row out": np.isinf(lows) & np.isinf(highs),
+    }
+    for fault, rows in faults.items():
+        if rows.any():
+            raise InputError(f"at position {rows.argmax()}, {fault}")
+    return lows, highs
 
 
 def checked_counts(name: str, counts: Floats) -> Integers:

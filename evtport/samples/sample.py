@@ -14,11 +14,14 @@ from evtport.samples.arrays import (
     as_numbers,
     as_vector,
     check_aligned,
+    checked_bounds,
     checked_counts,
     complete_rows,
 )
 from evtport.samples.flags import Role, decode_events
 from evtport.samples.top import Top
+
+_FEWEST_ABOVE_BOUNDS = 8
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -48,6 +51,8 @@ class Sample:
     values, event : ndarray
         Read-only, in the order given.
     entry : ndarray or None
+    low : ndarray or None
+        In a sample from `between`, the lower bounds. `values` then has the upper ones.
     n, n_censored, n_dropped : int
         Rows kept, censored and dropped.
 
@@ -62,6 +67,7 @@ class Sample:
     event: Flags
     n_dropped: int
     entry: Floats | None
+    low: Floats | None
 
     def __init__(
         self,
@@ -96,14 +102,60 @@ class Sample:
         if entry is not None:
             _check_entries(columns["values"], columns["entry"], nan_policy)
         kept = complete_rows(nan_policy, **columns)
+        repeats: Any = kept
         if not kept.all():
             columns = {name: column[kept] for name, column in columns.items()}
         if counts is not None:
             repeats = checked_counts("counts", columns.pop("counts"))
             columns = {name: column.repeat(repeats) for name, column in columns.items()}
+            repeats = np.bincount(np.flatnonzero(kept), repeats, kept.size).astype(np.intp)
         numbers = columns["values"]
         events = np.ones(numbers.size, dtype=bool) if flags is None else columns[role] == 1
         self._hold(numbers, events, kept.size - int(np.count_nonzero(kept)), columns.get("entry"))
+        if counts is not None or not kept.all():
+            vars(self)["_repeats"] = repeats
+
+    @staticmethod
+    def between(
+        low: ArrayLike,
+        high: ArrayLike,
+        counts: ArrayLike | None = None,
+        *,
+        entry: ArrayLike | None = None,
+    ) -> "Sample":
+        """Values that are known within bounds: detection limits, classes, or years below a mark.
+
+        `fit_gev` and the "gpd" method of `fit_tail` fit the bounds themselves. Other methods take
+        the sample if the bounds lie below their threshold.
+
+        Parameters
+        ----------
+        low, high : array_like
+            Equal bounds are an exact value. ``-inf`` and ``inf`` are open ends.
+        counts, entry : array_like, optional
+            As in `Sample`.
+
+        Returns
+        -------
+        Sample
+
+        Examples
+        --------
+        >>> import evtport as evt
+        >>> evt.Sample.between([0, 2.5, 9], [0.8, 2.5, float("inf")], counts=[40, 1, 2])
+        Sample(n=43, n_censored=2, n_bounded=40)
+        """
+        lows, highs = checked_bounds(low, high)
+        is_open = highs == np.inf
+        sample = Sample(
+            np.where(is_open, lows, highs), censored=is_open, entry=entry, counts=counts
+        )
+        return with_lower_bounds(sample, lows[source_rows(sample, lows.size)])
+
+    @cached_property
+    def n_bounded(self) -> int:
+        """The number of values that are known to lie below a bound, or between two."""
+        return 0 if self.low is None else int(np.count_nonzero(self.low < self.values))
 
     @property
     def n(self) -> int:
@@ -131,13 +183,17 @@ class Sample:
         if not rows.any():
             raise InputError(f"no value exceeds the start, {start:g}")
         entry = None if self.entry is None else np.maximum(self.entry[rows], start)
-        return unchecked_sample(self.values[rows], self.event[rows], self.n_dropped, entry)
+        if self.low is not None and (self.low[rows] < start).any():
+            raise InputError(f"some bounds lie on both sides of the start, {start:g}; move it")
+        sample = unchecked_sample(self.values[rows], self.event[rows], self.n_dropped, entry)
+        return sample if self.low is None else with_lower_bounds(sample, self.low[rows])
 
     def __len__(self) -> int:
         return self.n
 
     def __repr__(self) -> str:
-        return f"Sample(n={self.n}, n_censored={self.n_censored})"
+        bounded = f", n_bounded={self.n_bounded}" * bool(self.n_bounded)
+        return f"Sample(n={self.n}, n_censored={self.n_censored}{bounded})"
 
     @cached_property
     def _top(self) -> Top:
@@ -160,7 +216,7 @@ class Sample:
     ) -> None:
         for column in (values, event, values if entry is None else entry):
             column.flags.writeable = False
-        vars(self).update(values=values, event=event, n_dropped=n_dropped, entry=entry)
+        vars(self).update(values=values, event=event, n_dropped=n_dropped, entry=entry, low=None)
 
 
 class UpperPart(Sample):
@@ -197,6 +253,49 @@ def unchecked_sample(
     sample = object.__new__(Sample)
     sample._hold(values, event, n_dropped, entry)
     return sample
+
+
+def with_lower_bounds(sample: Sample, low: Floats) -> Sample:
+    """Complete a new sample whose values are upper bounds. A value lies above its entry."""
+    low = low if sample.entry is None else np.maximum(low, sample.entry)
+    if (low < sample.values).any():
+        low.flags.writeable = False
+        vars(sample)["low"] = low
+    return sample
+
+
+def source_rows(sample: Sample, size: int) -> Integers | slice:
+    """For each value, its row in a column of this size that was given beside the values."""
+    repeats = vars(sample).get("_repeats")
+    if repeats is not None and repeats.size == size:
+        return np.arange(size).repeat(repeats)
+    return slice(None)
+
+
+def highest_bound(sample: Sample) -> float:
+    """Above it, every value is known."""
+    if sample.low is None:
+        return -np.inf
+    return float(sample.values[sample.low < sample.values].max())
+
+
+def check_exact_top(sample: Sample, purpose: str) -> None:
+    if sample.n_bounded and count_above(sample, highest_bound(sample)) < _FEWEST_ABOVE_BOUNDS:
+        raise InputError(
+            f"{purpose} needs exact values at the top, but some up to {highest_bound(sample):.10g} "
+            "are known by bounds alone; use the gpd method with a threshold"
+        )
+
+
+def check_bounds_below(sample: Sample, threshold: float, purpose: str, k: int = 0) -> None:
+    """Neither may any of the `k` largest values have bounds, though it ties with the threshold."""
+    if not sample.n_bounded:
+        return
+    if (bound := highest_bound(sample)) > threshold or count_above(sample, bound) < k:
+        raise InputError(
+            f"{purpose} needs exact values above {threshold:.10g}, but some are known by bounds "
+            f"alone, up to {bound:.10g}; use a threshold of at least that, or the gpd method"
+        )
 
 
 def rows_of(sample: Sample, rows: Integers) -> Sample:
@@ -242,7 +341,7 @@ def _check_entries(values: Floats, entry: Floats, nan_policy: NanPolicy) -> None
 def _unpack_censored_data(data: Any) -> tuple[Floats, Flags]:
     # SciPy offers no public access to these arrays.
     if len(data._left) or len(data._interval):
-        raise InputError("left- and interval-censored values are not supported")
+        raise InputError("for left- and interval-censored values, use Sample.between(low, high)")
     values = np.r_[data._uncensored, data._right]
     return values, np.arange(values.size) < len(data._uncensored)
 
@@ -251,8 +350,13 @@ def as_sample(data: Sample | ArrayLike) -> Sample:
     return data if isinstance(data, Sample) else Sample(data)
 
 
-def as_complete_sample(data: Sample | ArrayLike, purpose: str) -> Sample:
+def as_complete_sample(data: Sample | ArrayLike, purpose: str, of_tail: bool = False) -> Sample:
+    """A method `of_tail` takes bounds, and checks them against its threshold."""
     sample = as_sample(data)
+    if sample.n_bounded and not of_tail:
+        raise InputError(
+            f"{purpose} needs exact values, and {sample.n_bounded} are known by bounds alone"
+        )
     if sample.entry is not None:
         raise InputError(
             f"{purpose} cannot take entry points; use the adaptive, hill or gpd method"

@@ -10,7 +10,7 @@ from evtport._checks import Floats, probability, real_number
 from evtport._errors import InputError, warn
 from evtport.samples.at_risk import entry_warnings, risk_table
 from evtport.samples.interval import Interval, normal_cutoff
-from evtport.samples.sample import Sample, UpperPart, as_sample
+from evtport.samples.sample import Sample, UpperPart, as_sample, highest_bound
 
 # 1 - 0.9 is not exactly 0.1; a level that misses a step by rounding alone counts as on it.
 LEVEL_SLACK = 1 + 1e-10
@@ -57,6 +57,7 @@ class Survival:
     survival: Floats
     _log_variance: Floats = field(repr=False)
     _factors: Floats | None = field(default=None, repr=False)  # of Kaplan and Meier's product
+    _known_from: float = field(default=-np.inf, repr=False)  # below, values have bounds alone
 
     def sf(self, x: ArrayLike) -> Any:
         """The probability of exceeding `x`.
@@ -132,12 +133,32 @@ class Survival:
         return lower, upper
 
     def _step(self, heights: Floats, x: Floats, before: float) -> Floats:
+        check_known(self, x)
         passed = self.values.searchsorted(x, side="right")
         return np.where(passed > 0, heights[passed - 1], before)
 
     def _first_at_most(self, heights: Floats, p: Floats, beyond: float) -> Floats:
         place = (-heights).searchsorted(-p * LEVEL_SLACK)
-        return np.where(place < heights.size, self.values.take(place, mode="clip"), beyond)
+        quantiles = np.where(place < heights.size, self.values.take(place, mode="clip"), beyond)
+        check_known(self, np.nextafter(quantiles, -np.inf))
+        return quantiles
+
+
+def check_known(curve: Survival, x: Floats | float) -> None:
+    if np.any(x < curve._known_from):
+        raise InputError(
+            f"up to {curve._known_from:.10g} the values are known by bounds alone, so the data "
+            "give no law there; ask about higher values"
+        )
+
+
+def as_running_product(curve: Survival) -> Floats:
+    """For complete data this rounds otherwise than the share above each value does."""
+    return curve.survival if curve._factors is None else np.cumprod(curve._factors)
+
+
+def known_from(curve: Survival) -> float:
+    return curve._known_from
 
 
 def log_error(curve: Survival, x: float) -> float:
@@ -178,8 +199,15 @@ def product_limit(sample: Sample) -> Survival:
     survival = left / at_risk[0] if is_complete else np.cumprod(factors)
     if isinstance(sample, UpperPart):
         survival *= sample.probability
+    if (bound := highest_bound(sample)) > -np.inf:
+        lost = sample.values[~sample.event].min(initial=np.inf)
+        if lost < bound or (sample.entry is not None and sample.entry.min() < sample.entry.max()):
+            raise InputError(
+                f"with values known by bounds up to {bound:.10g}, Kaplan-Meier can take no "
+                "censoring below that, and no entries that differ"
+            )
     with np.errstate(divide="ignore"):
-        return Survival(points, survival, (events / (at_risk * left)).cumsum(), factors)
+        return Survival(points, survival, (events / (at_risk * left)).cumsum(), factors, bound)
 
 
 def mean_excesses(curve: Survival) -> tuple[Floats, Floats, Floats]:

@@ -3,30 +3,70 @@
 import math
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any, overload
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from evtport._checks import Integers, Seed, one_of, whole_number
+from evtport._checks import Integers, Seed, one_of, real_number, whole_number
 from evtport._errors import FitError, InputError
-from evtport.inference.diagnostics import announce, value_warnings
+from evtport.inference.covariates.fit import CovariateFit, result_of
+from evtport.inference.diagnostics import announce, data_warnings, value_warnings
 from evtport.inference.fit import model_of
 from evtport.inference.model import Model
-from evtport.samples.sample import Sample, as_sample, check_fittable, descending
+from evtport.likelihood.covariates import beside, columns_of, complete
+from evtport.likelihood.families import GAMMA, LOG_SCALE
+from evtport.likelihood.regression import Setting, Specification
+from evtport.records.terms import times_of, with_time_terms
+from evtport.samples.sample import (
+    Sample,
+    as_sample,
+    check_bounds_below,
+    check_exact_top,
+    check_fittable,
+    count_above,
+    descending,
+    highest_bound,
+)
 from evtport.samples.top import geometric_grid
 from evtport.tail import diagnostics
 from evtport.tail.adaptive.fit import fit_adaptive
 from evtport.tail.methods import ADAPTIVE, METHODS, NAMES, Method
+from evtport.tail.regression.fitting import tail_regression
 from evtport.tail.result import TailFit
 from evtport.tail.threshold import fit_at
-from evtport.tail.tuning import Choice, FixedK, Rule, choose
+from evtport.tail.tuning import Choice, FixedK, FixedThreshold, Rule, choose, raised_to_entries
 
 _EVERY_K_UP_TO = 5000
 _SMALLEST_ADAPTIVE = 8
 _CHECK_SHARE, _SMALLEST_CHECK = 1 / 6, 20
 
 
+@overload
+def fit_tail(
+    sample: Sample | ArrayLike,
+    method: str = ...,
+    *,
+    k: int | Rule | None = ...,
+    threshold: float | None = ...,
+    rng: Seed = ...,
+    covariates: None = ...,
+    scale: float | None = ...,
+    gamma: float | None = ...,
+) -> TailFit: ...
+@overload
+def fit_tail(
+    sample: Sample | ArrayLike,
+    method: str = ...,
+    *,
+    k: int | Rule | None = ...,
+    threshold: float | None = ...,
+    rng: Seed = ...,
+    covariates: Any = ...,
+    scale: Setting = ...,
+    gamma: Setting = ...,
+) -> CovariateFit: ...
 def fit_tail(
     sample: Sample | ArrayLike,
     method: str = "hill",
@@ -34,7 +74,10 @@ def fit_tail(
     k: int | Rule | None = None,
     threshold: float | None = None,
     rng: Seed = 0,
-) -> TailFit:
+    covariates: Any = None,
+    scale: Setting = None,
+    gamma: Setting = None,
+) -> TailFit | CovariateFit:
     """Fit the tail of complete or right-censored data, and estimate its index γ.
 
     Parameters
@@ -51,10 +94,15 @@ def fit_tail(
         Use the values above it, instead of giving k.
     rng : int or numpy.random.Generator
         For the double bootstrap, which is the sole use of randomness.
+    covariates : pandas.DataFrame or mapping of name to column, optional
+        The columns for the formulas, with a row for each row of the sample as it was given.
+    scale, gamma : str or float, optional
+        A formula such as ``"size + line"``, or a number that fixes the parameter. "gpd" takes
+        both, and "hill" a formula for `gamma`. They need `k` or `threshold`.
 
     Returns
     -------
-    TailFit
+    TailFit, or CovariateFit with formulas
 
     Raises
     ------
@@ -71,6 +119,8 @@ def fit_tail(
     (0.7826, 3925984)
     """
     one_of("method", method, NAMES)
+    if covariates is not None or scale is not None or gamma is not None:
+        return _with_settings(sample, method, k, threshold, covariates, scale, gamma)
     if method == ADAPTIVE:
         if k not in (None, "auto") or threshold is not None:
             raise InputError("the adaptive fit has no k or threshold to set; leave them out")
@@ -79,8 +129,14 @@ def fit_tail(
         return fit_adaptive(sample)
     estimator = METHODS[method]
     sample = _fittable(sample, estimator)
+    if (
+        method == "gpd"
+        and sample.n_bounded
+        and _given(sample, k, threshold) < highest_bound(sample)
+    ):
+        return _with_settings(sample, method, k, threshold, None, None, None)
     try:
-        choice = choose(sample, estimator, k, threshold, rng)
+        choice = _above_bounds(sample, choose(sample, estimator, k, threshold, rng))
         drift = None if choice.scan is None else choice.scan.corrected
         fit = fit_at(sample, method, choice.tuning, drift, _check_for_bias(sample, method, choice))
     except FitError as error:
@@ -88,7 +144,76 @@ def fit_tail(
         raise FitError(
             ". ".join([str(error), *value_warnings(descending(sample)), *causes])
         ) from None
+    check_bounds_below(
+        sample, _lowest_read(sample, fit, choice), f"the {estimator.label} estimator", fit.k
+    )
     return replace(fit, warnings=announce(diagnostics.fit_warnings(sample, fit, choice)))
+
+
+def _given(sample: Sample, k: int | Rule | None, threshold: float | None) -> float:
+    """The threshold that the user has set; inf if it is to be chosen."""
+    if threshold is not None:
+        if k is not None:
+            raise InputError("give k or threshold, not both")
+        return real_number("threshold", threshold)
+    if k is None or isinstance(k, str):
+        return math.inf
+    return float(descending(sample).values[whole_number("k", k, 1, sample.n - 1)])
+
+
+def _above_bounds(sample: Sample, choice: Choice) -> Choice:
+    """A k that was chosen from the data gives way to the values that have bounds alone."""
+    if sample.n_bounded and choice.is_automatic and isinstance(choice.tuning, FixedK):
+        check_exact_top(sample, "the choice of k")
+        bound = highest_bound(sample)
+        if descending(sample).values[choice.tuning.k] <= bound:
+            return Choice(FixedThreshold(bound))
+    return choice
+
+
+def _lowest_read(sample: Sample, fit: TailFit, choice: Choice) -> float:
+    """Below it, the estimate needs no more than the number of values."""
+    if not sample.n_bounded or isinstance(choice.tuning, FixedThreshold):
+        return fit.threshold
+    lowest = descending(sample).values[METHODS[fit.method].values_read(fit.k) - 1]
+    return float(lowest)
+
+
+def _with_settings(
+    given: Any,
+    method: str,
+    k: int | Rule | None,
+    threshold: float | None,
+    covariates: Any,
+    scale: Setting,
+    gamma: Setting,
+) -> TailFit | CovariateFit:
+    if method not in ("gpd", "hill"):
+        raise InputError(f"formulas and fixed parameters need the gpd or hill method, not {method}")
+    if method == "hill" and (scale is not None or not isinstance(gamma, str | None)):
+        raise InputError("Hill's law has gamma alone, which takes a formula; use the gpd method")
+    if covariates is not None and not (isinstance(scale, str) or isinstance(gamma, str)):
+        raise InputError('covariates need a formula, such as gamma="size"')
+    sample = _fittable(given, METHODS[method])
+    if (level := _given(sample, k, threshold)) == math.inf:
+        raise InputError("formulas and fixed parameters need a threshold, or a number for k")
+    level = raised_to_entries(sample, level)
+    if method == "hill":
+        check_bounds_below(sample, level, "the Hill estimator")
+    settings = {LOG_SCALE: gamma} if method == "hill" else {LOG_SCALE: scale, GAMMA: gamma}
+    settings, columns = with_time_terms(settings, columns_of(covariates), times_of(given))
+    specification = Specification.of(settings, columns)
+    frame = complete(beside(given, columns, specification.variables))
+    model = tail_regression(sample, method, level, specification, frame)
+    fit = result_of(model, CovariateFit) if specification.terms else model.fit_at(frame[:1])
+    count, warnings = count_above(sample, level), []
+    if isinstance(k, int) and k != count:
+        warnings = [f"values tie with the threshold, {level:.10g}, so k is {count} and not {k}"]
+    if not sample.n_bounded:
+        warnings += data_warnings(
+            descending(sample), min(count, sample.n - 1), "lower the threshold"
+        )
+    return replace(fit, warnings=announce(warnings))
 
 
 def _check_for_bias(sample: Sample, name: str, choice: Choice) -> Model | None:
@@ -144,7 +269,11 @@ def tail_path(
     }
     if estimate.scale is not None:
         columns["scale"] = estimate.scale
-    return pd.DataFrame(columns, index=pd.Index(ks, name="k"))
+    path = pd.DataFrame(columns, index=pd.Index(ks, name="k"))
+    if sample.n_bounded:
+        exact = count_above(sample, highest_bound(sample))
+        path.loc[ks > estimator.largest_k(exact + 1), path.columns[1:]] = np.nan
+    return path
 
 
 def _fittable(data: Sample | ArrayLike, method: Method) -> Sample:

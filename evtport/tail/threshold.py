@@ -8,13 +8,15 @@ from functools import cached_property, partial
 from typing import ClassVar
 
 import numpy as np
+import pandas as pd
 
 from evtport._checks import Floats
 from evtport._errors import FitError, InputError
 from evtport._text import number
 from evtport.inference.intervals import hull
 from evtport.inference.laws import Curve, ExtendedPareto, GeneralisedPareto, Law
-from evtport.inference.model import Model, SampleModel
+from evtport.inference.model import Fingerprint, Model, SampleModel
+from evtport.likelihood.regression import Regression, Specification
 from evtport.likelihood.variates import from_reduced
 from evtport.samples.interval import Interval, normal_cutoff
 from evtport.samples.sample import Sample
@@ -24,6 +26,7 @@ from evtport.tail.index.drift import Drift
 from evtport.tail.index.estimators import Estimate
 from evtport.tail.intervals import Tail, TailIntervals, intervals_of
 from evtport.tail.methods import METHODS, Method
+from evtport.tail.regression.fitting import tail_regression
 from evtport.tail.result import TailFit
 from evtport.tail.tuning import FixedK, Tuning
 
@@ -63,6 +66,14 @@ class ThresholdModel(SampleModel):
 
     def fit_to(self, sample: Sample) -> TailFit:
         return fit_at(sample, self.method, self.tuning)
+
+    def as_regression(self) -> tuple[Fingerprint, Regression]:
+        if self.method not in ("gpd", "hill"):
+            return super().as_regression()
+        no_covariates = pd.DataFrame(index=pd.RangeIndex(self.sample.n))
+        return tail_regression(
+            self.sample, self.method, self.tail.threshold, Specification({}, {}), no_covariates
+        ).as_regression()
 
     def index_interval(self, confidence: float) -> Interval:
         return self.intervals.index(normal_cutoff(confidence))

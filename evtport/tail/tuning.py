@@ -81,14 +81,19 @@ def choose(
             raise InputError("give k or threshold, not both")
         if method.values_per_k > 1:
             raise InputError(f"the {method.label} estimator takes k, not a threshold")
-        threshold = real_number("threshold", threshold)
-        if sample.entry is not None and threshold < sample.entry.min():
-            threshold = float(sample.entry.min())
-            warn(f"no row entered below {threshold:.10g}, so the threshold is raised to that")
-        return Choice(FixedThreshold(threshold))
+        return Choice(
+            FixedThreshold(raised_to_entries(sample, real_number("threshold", threshold)))
+        )
     if k is None or isinstance(k, str):
         return _by_rule(descending(sample), method, "auto" if k is None else k, rng)
     return Choice(FixedK(whole_number("k", k, method.smallest_k, method.largest_k(sample.n))))
+
+
+def raised_to_entries(sample: Sample, threshold: float) -> float:
+    if sample.entry is not None and threshold < sample.entry.min():
+        threshold = float(sample.entry.min())
+        warn(f"no row entered below {threshold:.10g}, so the threshold is raised to that")
+    return threshold
 
 
 def _by_rule(top: Top, method: Method, rule: Rule, rng: Seed) -> Choice:

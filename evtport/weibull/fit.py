@@ -21,9 +21,12 @@ from evtport.samples.interval import Interval, normal_cutoff
 from evtport.samples.sample import (
     Sample,
     as_complete_sample,
+    check_bounds_below,
+    check_exact_top,
     check_fittable,
     count_above,
     descending,
+    highest_bound,
 )
 from evtport.weibull.estimators import FORMULAS, WeibullTop, Weights, debiased, estimated_amse
 
@@ -167,7 +170,7 @@ def fit_weibull_tail(
     0.5
     """
     sample, tau = _checked(values, method, tau, weights)
-    positive = count_above(sample, 0)
+    positive = count_above(sample, max(highest_bound(sample), 0))
     kind = BiasAwareModel if k is None and not tau else WeibullModel
     if k is None:
         cap = max(sample.n // 2, _SMALLEST_K) if k_max is None else k_max
@@ -175,6 +178,7 @@ def fit_weibull_tail(
     elif k_max is not None:
         raise InputError("give k or k_max, not both")
     k = whole_number("k", k, _SMALLEST_K, sample.n - 1)
+    check_bounds_below(sample, descending(sample).values[k], "a Weibull tail fit", k + 1)
     data = WeibullTop(descending(sample)[: k + 1], sample.n, np.array([k]), tau, weights)
     fit = _fit(sample, method, data, kind)
     if kind is BiasAwareModel:
@@ -207,7 +211,9 @@ def weibull_tail_path(
     with np.errstate(all="ignore"):
         theta, error = FORMULAS[method](data)
         columns = np.array([theta, error, estimated_amse(data)])
-    columns[~np.isfinite(columns) | (descending(sample).values[data.k] <= 0)] = np.nan
+    columns[
+        ~np.isfinite(columns) | (descending(sample).values[data.k] <= max(highest_bound(sample), 0))
+    ] = np.nan
     path = pd.DataFrame(columns.T, pd.Index(data.k, name="k"), ["theta", "standard_error", "amse"])
     path.insert(0, "threshold", descending(sample).values[data.k - 1])
     return path
@@ -222,7 +228,8 @@ def _checked(
             raise InputError(f"{name} goes with the method {owner}: give both or neither")
     if tau is not None and not 0 <= real_number("tau", tau) <= 1:
         raise InputError(f"tau must lie from 0 to 1, not {tau}")
-    sample = as_complete_sample(values, "a Weibull tail fit")
+    sample = as_complete_sample(values, "a Weibull tail fit", of_tail=True)
+    check_exact_top(sample, "a Weibull tail fit")
     check_fittable(sample, _SMALLEST_K + 1)
     if count_above(sample, 0) <= _SMALLEST_K:
         raise InputError(f"a Weibull tail fit needs at least {_SMALLEST_K + 1} positive values")
@@ -231,7 +238,7 @@ def _checked(
 
 def _cautious_top(sample: Sample) -> WeibullTop:
     """Where to debias. The AMSE rule's own k will not do: it is picked for showing no bias."""
-    k = min(round(2 * sample.n**0.5), count_above(sample, 0) - 1)
+    k = min(round(2 * sample.n**0.5), count_above(sample, max(highest_bound(sample), 0)) - 1)
     return WeibullTop(descending(sample)[: k + 1], sample.n, np.array([k]))
 
 

@@ -145,7 +145,7 @@ def test_the_path_is_written_but_never_over_the_input(run):
         ("estimate --example port_pirie --plot no/a.png", "folder"),
         ("estimate --example port_pirie --value level", "year, sea_level"),
         ("estimate --example port_pirie --method adaptive --path a.csv", "no path"),
-        ("gev --example liability_losses", "complete data"),
+        ("gev --example liability_losses --method pwm", "complete data"),
         ("gev --example rain --block year", "--date"),
         ("gpd --example port_pirie --method hill", "gpd, one_step"),
         ("risk --example port_pirie --method hall", "--k"),

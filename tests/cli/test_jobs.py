@@ -121,7 +121,7 @@ def test_a_number_of_blocks_does_not_pass_for_one_of_values(run):
 
 
 def test_a_trend_is_pointed_out_and_fitted(run):
-    assert "--covariate year" in run("gev --example venice").err
+    assert "--loc year" in run("gev --example venice").err
     result = run(
         "gev --example venice --covariate year --at year=1956 --json --resamples 0 --plot a.svg"
     ).json

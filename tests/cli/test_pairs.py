@@ -21,9 +21,10 @@ ASKED = ["--exceedance 1/20", "--confidence 0.8", "--missing {-3}", "--zero T"]
 LAYER = "--retention {25} --limit {5}"
 COMMANDS = {
     "estimate --method gpd --threshold {15}": [*TIME, *SAMPLE, *ASKED, LAYER, "--path p.csv"],
-    "gpd --threshold {15}": [*TIME, *SAMPLE, *ASKED, LAYER, "--order 3"],
+    "gpd --threshold {15}": [*TIME, *SAMPLE, *ASKED, LAYER, "--order 3", "--gamma 0"],
     "risk --method gpd --threshold {15}": [*TIME[:3], *SAMPLE, *ASKED, LAYER, "--level 0.999"],
     "peaks --threshold {15}": [*TIME, *SAMPLE, *ASKED, LAYER, "--run 0", "--period 5"],
+    "peaks --threshold {15} --loc cycle": [*TIME, *SAMPLE[2:], *ASKED[:2], "--run 0", "--gamma 0"],
     "gev --block month": [
         *TIME,
         *SAMPLE,
@@ -32,6 +33,7 @@ COMMANDS = {
         "--minima",
         "--method pwm",
         "--covariate year",
+        "--gamma 0",
     ],
     "weibull --k 150": [*TIME[:3], *SAMPLE, *ASKED, "--method zipf"],
     "report": [*TIME, *SAMPLE, *ASKED, LAYER, "--run 0", "--period 5"],

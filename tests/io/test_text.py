@@ -129,7 +129,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(content, cause, reme
     [
         (CLEAN + "abc,1\n7,1\n", {}, 'line 6: column "time" holds "abc"'),
         ("paid\nunknown\n5\n6\n7\n", {}, 'line 2: .* "unknown"'),
-        ("<5\n6\n7\n9\n", {}, 'line 1: .* "<5"'),
+        ("<5+\n6\n7\n9\n", {"header": False}, 'line 1: .* "<5\\+"'),
         (CLEAN + "Inf,1\n", {}, "line 6"),
         (CLEAN + "1e999,1\n", {}, "line 6: .* infinite"),
         (CLEAN + "5%,1\n", {}, "line 6"),

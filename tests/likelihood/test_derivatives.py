@@ -6,7 +6,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy import stats
 
-from evtport.likelihood.covariates import DesignMatrix
+from evtport.likelihood.design import DesignMatrix
 from evtport.likelihood.families import GEV, GPD
 from evtport.likelihood.profile import constrained
 from evtport.likelihood.quantities import Gamma, Quantile, Variate
@@ -38,9 +38,7 @@ def problem(name, gamma, seed, with_covariates):
     p = rng.uniform(0.05, 0.8, 12)
     x, entry = law.isf(p), law.isf(rng.uniform(p, 0.95))
     event, counts = rng.random(12) < 0.6, rng.integers(1, 4, 12).astype(float)
-    design = (
-        DesignMatrix(columns, parameters, 0 * slopes, 1 + 0 * slopes) if with_covariates else None
-    )
+    design = DesignMatrix(columns, parameters) if with_covariates else None
     expected = counts @ (np.where(event, law.logpdf(x), law.logsf(x)) - law.logsf(entry))
     likelihood = Likelihood(FAMILIES[name], x, event, entry, counts, design)
     return likelihood, np.r_[loc, 0.2, gamma, slopes], expected

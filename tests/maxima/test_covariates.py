@@ -50,6 +50,7 @@ def test_a_covariate_that_explains_nothing_has_a_ratio_of_zero():
     assert [fit.likelihood_ratio, fit.pvalue] == pytest.approx([0, 1], abs=1e-4)
 
 
+@pytest.mark.filterwarnings("ignore:year = 2056 lies far outside")
 def test_return_levels_at_given_values_are_evds():
     fit = evt.fit_gev(VENICE.level, covariates=COVARIATES + np.array([1956, 3]))
     law = fit.at(year=1956, cycle=3)

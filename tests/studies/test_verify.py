@@ -199,7 +199,9 @@ def test_laidi_notices_no_gain_and_a_wrong_mean(monkeypatch):
         paper["tables"] = {"Table 5.2": paper["tables"]["Table 5.2"]}
         rows = paper["tables"]["Table 5.2"]["rows"]
         rows[:] = [row for row in rows if (row["n"], row["t"]) == (1000, 0.9)]
-        rows[0]["old"][0] = "9.0"  # the true CTE is 8.6, and Hill's bias raises it a little
+        rows[0]["old"][0] = rows[0]["new"][0] = (
+            "9.0"  # the true CTE is 8.6, and Hill's bias raises it a little
+        )
 
     def doubled(values, k):
         return evt.fit_tail(2 * values, k=k)

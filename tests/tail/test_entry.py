@@ -142,10 +142,10 @@ def test_a_method_that_cannot_take_entries_refuses():
     complete = evt.Sample(SAMPLE.values, entry=SAMPLE.entry)
     calls = [lambda m=m: evt.fit_tail(complete, m) for m in METHODS.keys() - {"hill", "gpd"}]
     calls += [
-        lambda f=f: f(complete)
-        for f in (evt.fit_gev, evt.fit_weibull_tail, evt.gpd_test, evt.fit_gumbel_ar)
+        lambda f=f: f(complete) for f in (evt.fit_weibull_tail, evt.gpd_test, evt.fit_gumbel_ar)
     ]
     calls += [
+        lambda: evt.fit_gev(complete, "pwm"),
         lambda: evt.risk.fit_hall(complete, 50),
         lambda: evt.fit_tail(complete, k="double_bootstrap"),
     ]

@@ -1,6 +1,6 @@
 """From a file to its rows: the one reader behind `read_sample`, `read_series` and the commands."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
@@ -14,14 +14,15 @@ from evtport._errors import InputError, collected_warnings, warn
 from evtport.io.formats.source import read_table
 from evtport.io.formats.unpacking import Source
 from evtport.io.roles import columns, flag_columns
-from evtport.io.roles.request import Request, choose_columns, means_all, unasked_flags
+from evtport.io.roles.bounds import read_values
+from evtport.io.roles.request import TERM, Request, choose_columns, means_all, unasked_flags
 from evtport.io.tables import dates, names, totals
-from evtport.io.tables.numbers import is_missing, read_column
+from evtport.io.tables.numbers import is_missing, is_number, read_column
 from evtport.io.tables.table import HEAD, Table, as_text
 from evtport.samples.arrays import checked_counts
 from evtport.samples.codes import code_warnings
 from evtport.samples.flags import Role, decode_events
-from evtport.samples.sample import Sample, unchecked_sample
+from evtport.samples.sample import Sample, unchecked_sample, with_lower_bounds
 
 _MOST_BELOW_ENTRY = 0.05
 
@@ -50,7 +51,17 @@ class Loaded:
             raise InputError("no row has a value" + " above the start" * (self.start is not None))
         entry = self.fitted("entry")
         entry = None if entry is None or entry.max() == -np.inf else entry
-        return unchecked_sample(values, self.fitted("event") == 1, self.n_dropped, entry)
+        sample = unchecked_sample(values, self.fitted("event") == 1, self.n_dropped, entry)
+        if (low := self.fitted("low")) is None:
+            return sample
+        if self.start is not None and (low < self.start).any():
+            raise InputError(f"some bounds lie on both sides of the start, {self.start:g}; move it")
+        return with_lower_bounds(sample, low)
+
+    @property
+    def terms(self) -> dict[str, Any]:
+        """The columns that formulas name, in every row."""
+        return {x.removeprefix(TERM): part for x, part in self.parts.items() if x.startswith(TERM)}
 
     def fitted(self, role: str) -> Any:
         """This column in the rows of `sample`."""
@@ -82,16 +93,25 @@ def load(source: Source, request: Request) -> Loaded:
     if means_all(table, request):
         return _pooled(table, request)
     chosen = choose_columns(table, request)
-    table, values, marked = _values(table, chosen["value"], request)
+    table, values, marked, low = _values(table, chosen, request)
     chosen |= unasked_flags(table, chosen, request)
     _mention_unused(table, chosen, request)
     parts = _parts(table, chosen, request, values, marked)
+    if low is not None:
+        if (clash := (low < values) & (parts["event"] == 0)).any():
+            raise InputError(
+                f"{table.where(int(clash.argmax()))}: the value lies below its bound, but its flag "
+                "says that it lies above; leave the flags out with --complete"
+            )
+        parts["low"] = low
     dropped = _leave_out_rows(table, chosen, request, parts)
     used = {name: table.names[column] or str(column + 1) for name, column in chosen.items()}
     dated = [column for role, column in chosen.items() if role.startswith("date")]
     if dated:
         used["date"] = ",".join(used.pop(role) for role in chosen if role.startswith("date"))
-    if marked.any() and "censored" not in used:
+    if "low" in used:
+        used["high"] = used["value"]
+    elif marked.any() and "censored" not in used:
         used.setdefault("event", "no + after a value")
     unused = [column for column in table.free_columns if column not in chosen.values()]
     data = Loaded(parts, used, list(map(table.spelling, unused)), dropped, request.start)
@@ -137,12 +157,30 @@ def _parts(
     parts["event"] = _events(table, chosen.get(flags), flags, marked, request)
     for role, column in chosen.items():
         if role == "by":
-            positions, cells = pd.factorize(table.use(column))
-            labels = [None if is_missing(cell) else as_text(cell) for cell in cells.tolist()]
-            parts["by"] = pd.Categorical([*labels, None])[positions]
+            parts["by"] = _categories(table, column)
+        elif role.startswith(TERM):
+            parts[role] = _term(table, column, request)
         elif role.startswith(("entry", "counts", "limit", "covariate")):
             parts[role] = read_column(table, column, request.decimal, request.codes)[0]
     return parts
+
+
+def _categories(table: Table, column: int, missing: Collection[str] = ()) -> pd.Categorical:
+    positions, cells = pd.factorize(table.use(column))
+    labels = [
+        None if is_missing(x) or as_text(x) in missing else as_text(x) for x in cells.tolist()
+    ]
+    return pd.Categorical([*labels, None])[positions]
+
+
+def _term(table: Table, column: int, request: Request) -> Any:
+    """Categories if most cells are text; else numbers, among which a stray word is an error."""
+    cells = table.use(column)
+    if cells.dtype.kind in "Ob":
+        known = [cell for cell in cells[:HEAD].tolist() if not is_missing(cell)]
+        if cells.dtype.kind == "b" or 2 * sum(map(is_number, known)) < len(known):
+            return _categories(table, column, request.codes.missing)
+    return read_column(table, column, request.decimal, request.codes)[0]
 
 
 def _leave_out_rows(
@@ -156,6 +194,8 @@ def _leave_out_rows(
     if missing.any():
         parts["value"], values = np.where(missing, np.nan, values), values[~missing]
     is_event = parts["event"][~missing] == 1
+    if "low" in parts:
+        is_event &= parts["low"][~missing] == values
     for warning in code_warnings(values if is_event.all() else values[is_event]):
         warn(warning)
     if request.start is not None:
@@ -171,12 +211,21 @@ def _repeated(parts: dict[str, Any], label: str) -> dict[str, Any]:
     return {role: part.repeat(repeats) for role, part in parts.items() if role != "counts"}
 
 
-def _values(table: Table, column: int, request: Request) -> tuple[Table, Floats, Flags]:
-    """The table without its totals, its values, and which of these are marked as censored."""
-    values, marked = read_column(table, column, request.decimal, request.codes)
-    if request.keep_totals or not (found := totals.summary_rows(table, column, values)).any():
-        return table, values, marked
-    return table.keeping(~found), values[~found], marked[~found]
+def _values(
+    table: Table, chosen: dict[str, int], request: Request
+) -> tuple[Table, Floats, Flags, Floats | None]:
+    """The table without its totals, and its `read_values`."""
+    values, marked, low = read_values(table, chosen, request)
+    if request.keep_totals or "low" in chosen:
+        return table, values, marked, low
+    if not (found := totals.summary_rows(table, chosen["value"], values)).any():
+        return table, values, marked, low
+    return (
+        table.keeping(~found),
+        values[~found],
+        marked[~found],
+        None if low is None else low[~found],
+    )
 
 
 def _pooled(table: Table, request: Request) -> Loaded:
@@ -185,6 +234,7 @@ def _pooled(table: Table, request: Request) -> Loaded:
         request.named.keys() - {"value"}
         or request.limit == ""
         or request.covariate
+        or request.terms
         or request.start is not None
     ):
         raise InputError("--value all takes no other column; leave their options out")
@@ -192,7 +242,7 @@ def _pooled(table: Table, request: Request) -> Loaded:
     if not chosen:
         raise InputError("the file has no column of measurements")
     if table.has_header:
-        table = _values(table, chosen[0], request)[0]
+        table = _values(table, {"value": chosen[0]}, request)[0]
         chosen = [
             c for c in chosen if request.keep_totals or not names.SUMMARY.fullmatch(table.key(c))
         ]

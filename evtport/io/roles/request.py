@@ -1,6 +1,6 @@
 """What the user asks of a file, and which columns that comes to."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +12,8 @@ from evtport.io.tables.codes import Codes, as_codes
 from evtport.io.tables.table import Format, Table
 
 Column = str | int | None
-_ROLES = ("value", "event", "censored", "entry", "counts", "limit", "date", "by")
+TERM = "term "  # starts the role of a column that a formula names
+_ROLES = ("value", "event", "censored", "entry", "counts", "limit", "date", "by", "low", "high")
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,10 @@ class Request:
     date: Column | Sequence[str | int] = None
     by: Column = None
     covariate: Sequence[str] = ()
+    low: Column = None
+    high: Column = None
+    terms: Callable[[Collection[str]], Sequence[str]] | None = None  # picks among column names
+    takes_bounds: bool = False
     start: float | None = None
     missing: Any = None
     zero: Any = None
@@ -46,6 +51,11 @@ class Request:
             raise InputError("give just one of --event, --censored and --complete")
         if self.event_value is not None and (self.censored is not None or self.complete):
             raise InputError("--event-value goes with --event")
+        if (self.low is None) != (self.high is None):
+            raise InputError("--low and --high go together; an empty cell is an open end")
+        flags = (self.value, self.event, self.censored, self.event_value, self.complete or None)
+        if self.low is not None and any(each is not None for each in flags):
+            raise InputError("--low and --high say all about a value; leave out --value and flags")
         if self.decimal is not None:
             one_of("decimal", self.decimal, (".", ","))
 
@@ -77,12 +87,17 @@ def choose_columns(table: Table, request: Request) -> dict[str, int]:
     if without_entry:
         del named["entry"]
     chosen = {role: table.find(name) for role, name in named.items() if role != "date"}
+    if "high" in chosen:
+        chosen = {"value": chosen.pop("high")} | chosen
+    terms = request.terms(table.names) if request.terms else ()
+    chosen |= {f"{TERM}{name}": table.find(name) for name in terms}
     # Without a column of its name, the year comes from the dates.
     covariates = [x for x in request.covariate if x != "year" or x in map(names.key, table.names)]
     chosen |= {f"covariate {place}": table.find(x) for place, x in enumerate(covariates, 1)}
     if request.limit == "":
         chosen["limit"] = columns.limit_column(table)
-    dated = _date_columns(table, request.date, chosen.values())
+    taken = [column for role, column in chosen.items() if not role.startswith(TERM)]
+    dated = _date_columns(table, request.date, taken)
     chosen |= {f"date {place}" if place > 1 else "date": x for place, x in enumerate(dated, 1)}
     if "value" not in chosen:
         chosen = {"value": columns.value_column(table, chosen.values())} | chosen
@@ -100,8 +115,9 @@ def choose_columns(table: Table, request: Request) -> dict[str, int]:
         for role, column in own.items()
         if not (request.complete if role == "event" else without_entry)
     }
-    distinct = [column for role, column in chosen.items() if not role.startswith("date")]
-    if len(set(distinct)) < len(distinct) or chosen["value"] in dated:
+    distinct = [x for role, x in chosen.items() if not role.startswith(("date", TERM))]
+    shared = [x for role, x in chosen.items() if role.startswith(("date", TERM))]
+    if len(set(distinct)) < len(distinct) or chosen["value"] in shared:
         raise InputError(f"one column cannot serve twice, among {' and '.join(chosen)}")
     return chosen
 
@@ -120,7 +136,7 @@ def _date_columns(table: Table, date: Any, taken: Collection[int]) -> list[int]:
 
 
 def unasked_flags(table: Table, chosen: dict[str, int], request: Request) -> dict[str, int]:
-    if {"event", "censored"} & chosen.keys() or request.complete:
+    if {"event", "censored", "low"} & chosen.keys() or request.complete:
         return {}
     found = flag_columns.flag_column(table, chosen["value"], chosen.values())
     if request.event_value is not None and (found is None or found[0] != "event"):

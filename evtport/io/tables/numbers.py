@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from evtport._checks import Flags, Floats
+from evtport._checks import Flags, Floats, Integers
 from evtport._errors import InputError, warn
 from evtport.io.tables.codes import NO_CODES, Codes
 from evtport.io.tables.table import Table
@@ -28,7 +28,8 @@ _CURRENCY = (
 _UNIT = rf"{_CURRENCY}|F|DHs?|Dhs?|DT|Ft|lei|dinars?|dirhams?|dollars?|francs?"  # after a number
 _ACCOUNTING_ZERO = re.compile(rf"({_CURRENCY}) *[-–]|[-–] *({_UNIT})")
 _FRAME = re.compile(
-    rf"(?P<above>>=?|≥)? *(?P<open>\()?(?P<sign>[-+−])? *(?P<before>{_CURRENCY})?"
+    r"(?:(?P<above>>=?|≥)|(?P<below><=?|≤))? *"
+    rf"(?P<open>\()?(?P<sign>[-+−])? *(?P<before>{_CURRENCY})?"
     r" *(?P<inner_sign>[-−(])?"
     rf"(?P<digits>[0-9.,][0-9.,' ]*?(?:[eE][-+]?[0-9]+)?) *(?P<after>{_UNIT}|(?<= )[A-Z]{{3,4}})?"
     r"(?P<close>\))? *(?P<plus>\+)?"
@@ -50,7 +51,7 @@ class Reading(NamedTuple):
 
     point: float | None
     comma: float | None
-    censored: bool = False
+    side: int = 0  # 1 if the true value lies above the number, and -1 if below
     currency: str = ""
 
 
@@ -75,7 +76,7 @@ def read_cell(text: str) -> Reading | None:
     frame = _FRAME.fullmatch(text)
     if frame is None:
         zero = _ACCOUNTING_ZERO.fullmatch(text)
-        return Reading(0.0, 0.0, False, zero[1] or zero[2]) if zero else None
+        return Reading(0.0, 0.0, 0, zero[1] or zero[2]) if zero else None
     signs = "".join(frame[part] or "" for part in ("open", "sign", "inner_sign"))
     if len(signs) > 1 or (signs == "(") != bool(frame["close"]):
         return None
@@ -91,9 +92,10 @@ def read_cell(text: str) -> Reading | None:
         return None
     if frame["before"] in ("$", "£") and point is not None:  # a leading $ or £ goes with a point
         comma = comma if comma == point else None
-    return Reading(
-        point, comma, bool(frame["plus"] or frame["above"]), frame["before"] or frame["after"] or ""
-    )
+    if frame["below"] and frame["plus"]:
+        return None
+    side = bool(frame["plus"] or frame["above"]) - bool(frame["below"])
+    return Reading(point, comma, side, frame["before"] or frame["after"] or "")
 
 
 def marks_shown(cells: Any) -> set[str]:
@@ -106,10 +108,23 @@ def read_column(
     table: Table, column: int, decimal: str | None, codes: Codes = NO_CODES
 ) -> tuple[Floats, Flags]:
     """The numbers, NaN where missing, and which of them a + or > marks as censored."""
+    values, sides = read_with_sides(table, column, decimal, codes)
+    if (sides < 0).any():
+        raise InputError(
+            f"{table.where(int(sides.argmin()))}: {table.label(column)} holds a bound with <, and "
+            "exact numbers are needed here; pass the cell's text to --zero or --missing"
+        )
+    return values, sides > 0
+
+
+def read_with_sides(
+    table: Table, column: int, decimal: str | None, codes: Codes, may_be_infinite: bool = False
+) -> tuple[Floats, Integers]:
+    """With the `side` of each number."""
     cells = table.use(column)
     if cells.dtype.kind == "M":
         raise InputError(f"{table.label(column)} holds dates, not numbers")
-    marked = np.zeros(cells.size, dtype=bool)
+    marked = np.zeros(cells.size, dtype=np.int8)
     if cells.dtype.kind in "iuf":
         values = np.asarray(cells, dtype=np.float64)
     else:
@@ -121,7 +136,7 @@ def read_column(
         if (is_code := _equal_to(values, code)).any():
             values = np.where(is_code, 0 if code in codes.zero else np.nan, values)
             _mention_declared(table, column, code, codes)
-    if np.isinf(values).any():
+    if not may_be_infinite and np.isinf(values).any():
         row = int(np.isinf(values).argmax())
         raise InputError(f"{table.where(row)}: {table.label(column)} holds an infinite value")
     return values, marked
@@ -130,7 +145,7 @@ def read_column(
 def _equal_to(values: Floats, code: str) -> Flags:
     """Also where the file holds the code in single precision."""
     reading = read_cell(code)
-    if reading is None:
+    if reading is None or reading.side:
         return np.zeros(0, dtype=bool)
     value = reading.comma if reading.point is None else reading.point
     with np.errstate(over="ignore"):
@@ -144,7 +159,7 @@ def _mention_declared(table: Table, column: int, code: str, codes: Codes) -> Non
 
 def _read_written(
     table: Table, column: int, rows: Any, decimal: str | None, codes: Codes
-) -> tuple[Floats, Flags]:
+) -> tuple[Floats, Integers]:
     positions, distinct = pd.factorize(table.columns[column][rows])
 
     def cite(entry: int) -> str:
@@ -154,10 +169,16 @@ def _read_written(
     readings: list[Reading] = []
     for entry, cell in enumerate(distinct.tolist()):
         reading, text = read_cell(cell) if isinstance(cell, str) else None, str(cell).strip()
-        if reading is None and text in (*codes.zero, *codes.missing, *table.declared):
+        if (reading is None or reading.side) and text in (
+            *codes.zero,
+            *codes.missing,
+            *table.declared,
+        ):
             _mention_declared(table, column, text, codes)
             stands_for = 0.0 if text in codes.zero else math.nan
             reading, distinct[entry] = Reading(stands_for, stands_for), ""
+        elif reading is None and text.casefold().lstrip("+-") in ("inf", "infinity"):
+            reading = Reading(float(text), float(text))
         elif reading is None and is_text(cell):
             code = shlex.quote(text[:60])
             raise InputError(
@@ -186,8 +207,8 @@ def _read_written(
             f'{cite(values.index(None))}, which does not fit the decimal mark "{mark}"'
         )
     # An empty cell has position -1, and so takes the last entry.
-    censored = np.array([*(each.censored for each in readings), False])
-    return np.array([*values, math.nan])[positions], censored[positions]
+    sides = np.array([*(each.side for each in readings), 0])
+    return np.array([*values, math.nan])[positions], sides[positions]
 
 
 def _decimal_mark(table: Table, readings: list[Reading], cite: Any) -> str:

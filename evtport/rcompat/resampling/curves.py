@@ -7,10 +7,10 @@ import numpy as np
 from evtport._checks import Floats
 from evtport._errors import InputError
 from evtport.rcompat.conversion import doubles
-from evtport.samples.survival import Survival
+from evtport.samples.survival import Survival, as_running_product
 
 
-class Curve(NamedTuple):
+class Steps(NamedTuple):
     times: Floats
     survival: Floats
 
@@ -21,7 +21,7 @@ class Curve(NamedTuple):
         return np.r_[self.times, np.inf][:size], masses[:size]
 
 
-def curves_of(name: str, given: Any, strata: int) -> list[Curve]:
+def curves_of(name: str, given: Any, strata: int) -> list[Steps]:
     if given is None:
         raise InputError(f"this scheme needs {name}, a Kaplan-Meier curve")
     curves = [given] if _is_one_curve(given) else given
@@ -38,13 +38,12 @@ def _is_one_curve(given: Any) -> bool:
     return all(np.iterable(part) and all(map(np.isscalar, part)) for part in given)
 
 
-def _of_kaplan_meier(curve: Survival) -> Curve:
+def _of_kaplan_meier(curve: Survival) -> Steps:
     """As a running product, like R's: the last bits of the masses decide what `sample` draws."""
-    factors = curve._factors
-    return Curve(curve.values, curve.survival if factors is None else np.cumprod(factors))
+    return Steps(curve.values, as_running_product(curve))
 
 
-def _checked(name: str, given_times: Any, given_survival: Any) -> Curve:
+def _checked(name: str, given_times: Any, given_survival: Any) -> Steps:
     times, survival = doubles(name, given_times), doubles(name, given_survival)
     if not (
         0 < times.size == survival.size
@@ -56,4 +55,4 @@ def _checked(name: str, given_times: Any, given_survival: Any) -> Curve:
             f"{name} must pair rising times with as many probabilities that do not rise; "
             "with strata, give a list of such pairs"
         )
-    return Curve(times, survival)
+    return Steps(times, survival)

@@ -10,9 +10,9 @@ import numpy as np
 from evtport._checks import Flags, Floats, Integers
 from evtport._errors import InputError
 from evtport.rcompat.random import RRandom
-from evtport.rcompat.resampling.curves import Curve
+from evtport.rcompat.resampling.curves import Steps
 
-Strata = list[tuple[Integers, Curve]]  # the rows of each, and its curve
+Strata = list[tuple[Integers, Steps]]  # the rows of each, and its curve
 Resamples = Iterator[tuple[Integers, Floats, Flags]]
 
 
@@ -71,7 +71,7 @@ def weird_lifetimes(
         yield lenders, seen, flags
 
 
-def _risk_table(times: Floats, events: Flags, curve: Curve) -> Floats:
+def _risk_table(times: Floats, events: Flags, curve: Steps) -> Floats:
     """The numbers at risk and of events, which a curve does not carry, come from the data."""
     if not events.any():
         raise InputError("the weird bootstrap needs an event in each stratum")

@@ -34,7 +34,7 @@ from evtport.tail.index.hall import fit_hall
 DEFAULT_RUNS = 130
 _THEIR_RUNS = 1000
 _LEVELS = (0.9, 0.95)
-_ESTIMATORS = {"new": fit_hall, "old": fit_tail}  # (5.16) and (5.8)
+_ESTIMATORS: dict[str, Any] = {"new": fit_hall, "old": fit_tail}  # (5.16) and (5.8)
 _SHARES = (0.02, 0.05, 0.075, 0.1)  # of the sample, for k
 _SUGGESTED_POWER = 0.995  # section 5.6
 

@@ -23,8 +23,8 @@ class Exceedances(NamedTuple):
     table: RiskTable  # of the excesses
 
 
-def exceedances(table: RiskTable) -> Exceedances:
-    row = _threshold_row(table)
+def exceedances(table: RiskTable, lowest: float = -math.inf) -> Exceedances:
+    row = max(_threshold_row(table), int(table.points.searchsorted(lowest)))
     distinct = int(np.count_nonzero(table.events[row + 1 :]))
     if distinct < 3:
         raise FitError(

@@ -17,7 +17,7 @@ from evtport.inference.model import GivenLaw, SampleModel
 from evtport.inference.resampling import resample
 from evtport.samples.at_risk import entry_warnings, risk_table
 from evtport.samples.interval import Interval
-from evtport.samples.sample import Sample, count_above, descending
+from evtport.samples.sample import Sample, check_exact_top, count_above, descending, highest_bound
 from evtport.samples.survival import LEVEL_SLACK, product_limit
 from evtport.tail.adaptive.curves import BrokenPareto, Pieces
 from evtport.tail.adaptive.data import Exceedances, exceedances
@@ -111,6 +111,7 @@ class AdaptiveModel(SampleModel):
 
 
 def fit_adaptive(sample: Sample) -> TailFit:
+    check_exact_top(sample, "the adaptive fit")
     try:
         fit = _fit(sample)
     except FitError as error:
@@ -124,7 +125,7 @@ def weighted_quantiles(values: Floats, weights: Floats, levels: list[float]) -> 
 
 
 def _fit(sample: Sample) -> TailFit:
-    data = exceedances(risk_table(sample))
+    data = exceedances(risk_table(sample), highest_bound(sample))
     likelihood = HazardLikelihood(data.table)
     weights, heights, beyond, noise = posterior(likelihood, data.cumhaz)
     heights, borders = likelihood.unit * heights, likelihood.unit * likelihood.borders

@@ -17,7 +17,13 @@ from evtport.inference.fit import Fit
 from evtport.inference.intervals import safe_exp
 from evtport.inference.laws import Curve, Law, invert_increasing
 from evtport.inference.model import SampleModel
-from evtport.samples.sample import Sample, as_complete_sample, check_fittable, descending
+from evtport.samples.sample import (
+    Sample,
+    as_complete_sample,
+    check_bounds_below,
+    check_fittable,
+    descending,
+)
 from evtport.tail.threshold import fit_at
 from evtport.tail.tuning import FixedK
 
@@ -172,9 +178,10 @@ def fit_hall(values: Sample | ArrayLike, k: int) -> HallFit:
     FitError
         If no usable root is found.
     """
-    sample = as_complete_sample(values, "the bias-reduced fit")
+    sample = as_complete_sample(values, "the bias-reduced fit", of_tail=True)
     check_fittable(sample, 6)
     fit = _fit(sample, whole_number("k", k, 5, sample.n - 1), _roots)
+    check_bounds_below(sample, fit.threshold, "the bias-reduced fit", fit.k)
     return replace(fit, warnings=announce(data_warnings(descending(sample), fit.k)))
 
 

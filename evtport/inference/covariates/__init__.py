@@ -1,0 +1,1 @@
+"""Fits whose parameters follow covariates, and the ordinary fits that they give at a place."""

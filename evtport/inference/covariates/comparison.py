@@ -1,0 +1,114 @@
+"""Likelihood fits of the same data, side by side."""
+
+import math
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from evtport._errors import InputError, warn
+from evtport.inference.fit import Fit, model_of
+from evtport.likelihood.optimum import Optimum
+from evtport.likelihood.regression import Regression
+
+
+@dataclass(frozen=True, eq=False)
+class FitComparison:
+    """The result of `compare_fits`.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        A row for each fit, with its `model`, `n_parameters`, `log_likelihood` and `aic`, and the
+        `likelihood_ratio` and `pvalue` of its test against the row before.
+    likelihood_ratio, pvalue : float
+        Of the last two fits. NaN unless one is a special case of the other.
+    """
+
+    table: pd.DataFrame = field(repr=False)
+    likelihood_ratio: float
+    pvalue: float
+
+    def __str__(self) -> str:
+        return self.table.to_string(float_format="{:.6g}".format, na_rep="")
+
+
+def compare_fits(*fits: Fit) -> FitComparison:
+    """Compare likelihood fits by AIC, and test each against the one before it.
+
+    Parameters
+    ----------
+    *fits : Fit
+        Two or more fits of the same values and threshold: from `fit_gev` by "ml", from `fit_tail`
+        by "gpd" or "hill", or from `fit_peaks` with a threshold.
+
+    Returns
+    -------
+    FitComparison
+
+    Examples
+    --------
+    >>> import evtport as evt
+    >>> levels = evt.datasets.load("port_pirie")
+    >>> round(evt.compare_fits(evt.fit_gev(levels, gamma=0), evt.fit_gev(levels)).pvalue, 2)
+    0.62
+    """
+    if len(fits) < 2 or not all(isinstance(fit, Fit) for fit in fits):
+        raise InputError("compare_fits takes two or more fits")
+    models = [model_of(fit) for fit in fits]
+    data, regressions = zip(*(model.as_regression() for model in models), strict=True)
+    if not all(len(x) == len(data[0]) and all(map(np.array_equal, x, data[0])) for x in data):
+        raise InputError(
+            "the fits are of different values, thresholds or kinds of extreme, so their "
+            "likelihoods cannot be compared; fit each to the same rows"
+        )
+    tests = [(math.nan, math.nan), *(_test(*pair) for pair in pairwise(regressions))]
+    table = pd.DataFrame({"model": [model.title for model in models]})
+    table["n_parameters"] = [_size(each) for each in regressions]
+    table["log_likelihood"] = [each.log_likelihood for each in regressions]
+    table["aic"] = 2 * (table.n_parameters - table.log_likelihood)
+    table[["likelihood_ratio", "pvalue"]] = tests
+    return FitComparison(table, *tests[-1])
+
+
+def _size(regression: Regression) -> int:
+    return int(regression.optimum.is_free.sum())
+
+
+def _test(one: Regression, other: Regression) -> tuple[float, float]:
+    smaller, larger = sorted((one, other), key=_size)
+    freedom = _size(larger) - _size(smaller)
+    if not (freedom and _is_special_case(smaller, larger)):
+        warn("neither fit is a special case of the other, so there is no test; go by their AIC")
+        return math.nan, math.nan
+    ratio = max(2 * (larger.log_likelihood - smaller.log_likelihood), 0.0)
+    return ratio, float(special.chdtrc(freedom, ratio))
+
+
+def _is_special_case(smaller: Regression, larger: Regression) -> bool:
+    if not larger.specification.fixed.items() <= smaller.specification.fixed.items():
+        return False
+    if bool(smaller.log_jacobian) != bool(larger.log_jacobian):  # Hill's law is one of the GPD's
+        return bool(smaller.log_jacobian) and not smaller.specification.terms
+    return all(_spans(larger.optimum, smaller.optimum, x) for x in smaller.specification.terms)
+
+
+def _is_placed(optimum: Optimum) -> Any:
+    """The rows of a point process's time observed differ from one design to another."""
+    return slice(None) if optimum.data.counts is None else optimum.data.is_exact
+
+
+def _spans(larger: Optimum, smaller: Optimum, place: int) -> bool:
+    if larger.design is None or smaller.design is None:
+        return False
+    wanted, given = (
+        design.columns[design.parameters == place].T[_is_placed(optimum)]
+        for optimum, design in ((smaller, smaller.design), (larger, larger.design))
+    )
+    if len(wanted) != len(given):
+        return False
+    given = np.c_[np.ones(len(given)), given]
+    return bool(np.allclose(given @ np.linalg.lstsq(given, wanted)[0], wanted, atol=1e-5))

@@ -1,0 +1,146 @@
+"""From a formula to its columns. formulaic runs a formula as Python, so it gets no other text."""
+
+import ast
+import math
+import re
+import warnings
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from evtport._checks import Floats
+from evtport._errors import InputError
+from evtport.likelihood.covariates import is_category
+
+_FUNCTIONS = {"cos": np.cos, "sin": np.sin, "sqrt": np.sqrt, "pi": np.pi}  # beside formulaic's
+_QUOTED = re.compile(r"`([^`]*)`")
+_STAND_IN = "column_as_named"
+
+
+@dataclass(frozen=True)
+class Terms:
+    """A formula that is just a column's name, whatever that holds, is never parsed."""
+
+    text: str
+    variables: tuple[str, ...]
+    products: tuple[tuple[str, ...], ...] | None = None  # the factors of each term, if parsed
+    names: tuple[str, ...] = ()  # of the columns, once they are built
+    spec: Any = None
+
+    @staticmethod
+    def of(text: str, columns: Collection[str]) -> "Terms":
+        if text in columns:
+            return Terms(text, (text,))
+        from formulaic import Formula  # slow to load
+
+        with _explained(text):
+            parsed: Any = Formula(text)
+        if "~" in _QUOTED.sub("", text) or not hasattr(parsed, "append") or "1" not in parsed:
+            raise InputError(
+                f'the formula "{text}" must be a right-hand side with its intercept, such as '
+                '"year + line"; a number instead of text fixes the parameter'
+            )
+        factors = [[x for x in term.factors if x.eval_method.value != "literal"] for term in parsed]
+        names = [name for term in factors for x in term for name in _variables(x, columns)]
+        products = tuple(tuple(x.expr for x in term) for term in factors if term)
+        return Terms(text, tuple(dict.fromkeys(names)), products)
+
+    @staticmethod
+    def linear_in(names: Collection[str]) -> "Terms":
+        return Terms(", ".join(names), tuple(names))
+
+    def most_columns(self, frame: pd.DataFrame) -> int:
+        """About the number of columns, without building them."""
+
+        def width(factor: str) -> int:
+            if factor in frame:
+                return max(frame[factor].nunique() - 1, 1) if is_category(frame[factor]) else 1
+            if re.search(r"\bC\(", factor):
+                return max(
+                    (frame[x].nunique() - 1 for x in self.variables if x in factor), default=1
+                )
+            asked = re.search(r"^(?:poly|bs|cr|cs|cc)\([^,]*, (?:\w+=)?(\d+)", factor)
+            return int(asked[1]) if asked else 1
+
+        products = [(x,) for x in self.variables] if self.products is None else self.products
+        return sum(math.prod(map(width, factors)) for factors in products)
+
+    def categorical(self, frame: pd.DataFrame) -> list[str]:
+        factors = {factor for term in self.products or () for factor in term}
+        return [x for x in self.variables if is_category(frame[x]) or f"C({x})" in factors]
+
+    def built(self, frame: pd.DataFrame) -> tuple["Terms", Floats]:
+        """These terms with what they learn from the data, such as knots; and their columns."""
+        if self.products is None and not self.categorical(frame):
+            terms = replace(self, names=self.variables)
+            return terms, terms.columns(frame)
+        from formulaic import model_matrix
+
+        with _explained(self.text):
+            text = _STAND_IN if self.products is None else self.text
+            matrix = model_matrix(
+                text, self._data(frame), context=_FUNCTIONS, na_action="ignore", output="numpy"
+            )
+        names = matrix.model_spec.column_names[1:]
+        if self.products is None:
+            names = [name.replace(_STAND_IN, self.text, 1) for name in names]
+        terms = replace(self, names=tuple(names), spec=matrix.model_spec)
+        return terms, terms._checked(matrix)
+
+    def columns(self, frame: pd.DataFrame) -> Floats:
+        """A row for each name."""
+        if self.spec is None:
+            return frame[list(self.variables)].to_numpy(np.float64).T
+        with _explained(self.text):
+            return self._checked(self.spec.get_model_matrix(self._data(frame), context=_FUNCTIONS))
+
+    def _data(self, frame: pd.DataFrame) -> pd.DataFrame:
+        data = frame[list(self.variables)].reset_index(drop=True)
+        return data.set_axis([_STAND_IN], axis=1) if self.products is None else data
+
+    def _checked(self, matrix: Any) -> Floats:
+        columns = np.asarray(matrix, dtype=np.float64).T[1:]
+        for name, column in zip(self.names, columns, strict=True):
+            if not np.isfinite(column).all():
+                raise InputError(f'the term "{name}" is not a finite number for some covariates')
+        return columns
+
+
+def _variables(factor: Any, columns: Collection[str]) -> list[str]:
+    """The columns that a factor reads, or would read if they were there."""
+    if factor.eval_method.value == "lookup":
+        return [factor.expr]
+    from formulaic.transforms import TRANSFORMS
+
+    with _explained(factor.expr):
+        nodes = list(ast.walk(ast.parse(_QUOTED.sub("None", factor.expr), mode="eval")))
+    calls = [node for node in nodes if isinstance(node, ast.Call)]
+    called = [call.func for call in calls]
+    names = [x.id for x in nodes if isinstance(x, ast.Name) and x not in called]
+    names = [x for x in names if x in columns or x not in (*TRANSFORMS, *_FUNCTIONS)]
+    looked_up = [
+        call.args[0] for call in calls if getattr(call.func, "id", "") == "Q" and call.args
+    ]
+    quoted = [str(x.value) for x in looked_up if isinstance(x, ast.Constant)]
+    return [*_QUOTED.findall(factor.expr), *quoted, *names]
+
+
+@contextmanager
+def _explained(text: str) -> Iterator[None]:
+    from formulaic.errors import DataMismatchWarning
+
+    try:
+        with warnings.catch_warnings(), np.errstate(all="ignore"):
+            warnings.simplefilter("error", DataMismatchWarning)
+            yield
+    except (InputError, MemoryError):
+        raise
+    except DataMismatchWarning:
+        raise InputError(f'the formula "{text}" has a category that the data lack') from None
+    except Exception as error:  # a formula is Python, and can fail in any way
+        cause = re.sub(r"\x1b\[[0-9;]*m", "", str(error)).split("\n")[0]
+        raise InputError(f'the formula "{text}" cannot be used: {cause}') from None

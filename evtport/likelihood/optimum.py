@@ -1,0 +1,199 @@
+"""A likelihood at its maximum: the estimates, their covariance, and profile intervals."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from evtport._checks import Flags, Floats, Integers
+from evtport.likelihood.design import DesignMatrix
+from evtport.likelihood.families import GAMMA, LOC, LOG_SCALE, REGULAR_ABOVE, Family
+from evtport.likelihood.profile import Profile
+from evtport.likelihood.quantities import Gamma, Quantile, Quantity, Variate
+from evtport.likelihood.search import Maximum
+from evtport.likelihood.seasons import SeasonalLevel, SeasonalVariate, Seasons
+from evtport.likelihood.terms import Likelihood
+from evtport.samples.interval import Interval
+from evtport.samples.sample import Sample
+
+_LOWEST_VARIATE, _HIGHEST_VARIATE = -math.log(-math.log(1e-9)), 60
+
+
+class Parameters(NamedTuple):
+    loc: float
+    scale: float
+    gamma: float
+
+
+class Observations(NamedTuple):
+    """Rows as `Likelihood` takes them."""
+
+    values: Floats
+    event: Flags | None = None
+    entry: Floats | None = None
+    low: Floats | None = None
+    counts: Floats | None = None
+
+    @staticmethod
+    def of(sample: Sample) -> "Observations":
+        return Observations(sample.values, sample.event, sample.entry, sample.low)
+
+    @property
+    def is_exact(self) -> Flags:
+        is_event = np.ones(self.values.size, dtype=bool) if self.event is None else self.event
+        return is_event if self.low is None else is_event & (self.low == self.values)
+
+    def rows(self, rows: Integers | Flags) -> "Observations":
+        parts: list[Any] = [None if part is None else part[rows] for part in self]
+        return Observations(*parts)
+
+    def mapped(self, function: Any) -> "Observations":
+        """Through a rising function."""
+        parts = {name: getattr(self, name) for name in ("values", "entry", "low")}
+        return self._replace(**{name: function(x) for name, x in parts.items() if x is not None})
+
+    def likelihood(
+        self, family: Family, design: DesignMatrix | None, fixed: tuple[int, ...]
+    ) -> Likelihood:
+        return Likelihood(
+            family, self.values, self.event, self.entry, self.counts, design, self.low, fixed
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Optimum:
+    """`best` is for the data less `centre`, over `unit`. `z` is a normal cutoff throughout."""
+
+    family: Family
+    data: Observations
+    centre: float
+    unit: float
+    best: Maximum
+    design: DesignMatrix | None = None
+    fixed: tuple[int, ...] = ()
+
+    @property
+    def point(self) -> Floats:
+        """The location, the log scale, γ and the slopes, in the data's own unit."""
+        return self.in_users_unit(self.best.point[0])
+
+    def in_users_unit(self, point: Floats) -> Floats:
+        point = point * self._units
+        point[..., :2] += self.centre, math.log(self.unit)
+        return point
+
+    @property
+    def parameters(self) -> Parameters:
+        loc, log_scale, gamma = self.best.point[0, :3].tolist()
+        return Parameters(self.centre + self.unit * loc, self.unit * math.exp(log_scale), gamma)
+
+    @property
+    def log_likelihood(self) -> float:
+        return self.best.height.item() - np.count_nonzero(self.data.is_exact) * math.log(self.unit)
+
+    @cached_property
+    def is_free(self) -> Flags:
+        is_free = np.ones(self.best.point.size, dtype=bool)
+        is_free[[LOC] * self.family.of_excesses + list(self.fixed)] = False
+        return is_free
+
+    @cached_property
+    def inverse_information(self) -> Floats:
+        """Of `point`. It is a covariance where the likelihood is regular."""
+        units = self._units * self.is_free
+        return np.linalg.inv(-self.best.hessian[0]) * units * units[:, None]
+
+    @property
+    def is_regular(self) -> bool:
+        return self.best.point[0, GAMMA] > REGULAR_ABOVE
+
+    @property
+    def covariance(self) -> Floats:
+        """Of the location, the scale itself and γ; NaN where the information gives none."""
+        units = np.array([1, self.parameters.scale, 1]) * (1 if self.is_regular else np.nan)
+        return self.inverse_information[:3, :3] * units * units[:, None]
+
+    def around(self, offsets: Floats) -> "Optimum":
+        """The same maximum, with the parameters where the design's columns have these values."""
+        if self.design is None:
+            return self
+        matrix, inverse = self.design.moved_to(offsets), self.design.moved_to(-offsets)
+        point, hessian = self.best.point @ matrix.T, inverse.T @ self.best.hessian @ inverse
+        design = self.design._replace(columns=self.design.columns - offsets[:, None])
+        return replace(self, best=self.best._replace(point=point, hessian=hessian), design=design)
+
+    def quantile_interval(
+        self, variate: float, z: float, highest: float = 100, seasons: Seasons | None = None
+    ) -> Interval:
+        """`highest` limits the search, as the inverse sinh of a standardised value."""
+        (loc, scale, _), of_excesses = self.parameters, self.family.of_excesses
+        quantity: Quantity = Quantile(variate, of_excesses, self._by_scale)
+        if seasons is not None:
+            is_far = variate > 1 if self._by_scale is None else self._by_scale
+            quantity = SeasonalLevel(seasons, variate, is_far)
+        ends = self._interval(quantity, z, -100, highest)
+        return Interval(*(loc + scale * (np.exp if of_excesses else np.sinh)(ends)).tolist())
+
+    def variate_interval(
+        self, x: float, z: float, lowest: float = _LOWEST_VARIATE, seasons: Seasons | None = None
+    ) -> Floats:
+        """For the reduced variate of x."""
+        level = (x - self.parameters.loc) / self.parameters.scale
+        quantity: Quantity = Variate(level, self._by_scale)
+        if seasons is not None:
+            is_far = level > 3 if self._by_scale is None else self._by_scale
+            quantity = SeasonalVariate(seasons, level, is_far)
+        return np.sinh(self._interval(quantity, z, *np.arcsinh([lowest, _HIGHEST_VARIATE])))
+
+    def edges(self, z: float) -> list[Floats]:
+        """Like `point`: the laws at the ends of the profile intervals of γ and of far levels."""
+        of_excesses, (loc, scale, _) = self.family.of_excesses, self.parameters
+        quantities: list[Quantity] = [Gamma()] * bool(self.is_free[GAMMA])
+        if self.is_free[:2].any():
+            quantities += [Quantile(x, of_excesses, self._by_scale) for x in (2, 5)]
+        points = []
+        for quantity in quantities:
+            profile = Profile(*self._standardised, quantity)
+            limits = self._gamma_limits if isinstance(quantity, Gamma) else (-100, 100)
+            profile.interval(z, *limits)
+            points += list(profile.solutions)
+        return [replace(self, centre=loc, unit=scale).in_users_unit(each) for each in points]
+
+    def _interval(self, quantity: Quantity, z: float, lowest: float, highest: float) -> Floats:
+        if self.is_free[:2].any():
+            return Profile(*self._standardised, quantity).interval(z, lowest, highest)[:, 0]
+        # With γ alone free, any quantity moves one way with it.
+        profile = Profile(*self._standardised, Gamma())
+        profile.interval(z, *self._gamma_limits)
+        with np.errstate(all="ignore"):
+            return np.sort(quantity.of(profile.solutions))
+
+    @property
+    def _gamma_limits(self) -> tuple[float, float]:
+        return self.family.lowest_gamma, min(self.family.highest_gamma, 50)
+
+    @property
+    def _by_scale(self) -> bool | None:
+        return None if self.is_free[:2].all() else bool(self.is_free[LOG_SCALE])
+
+    @cached_property
+    def _is_in_unit(self) -> Flags:
+        slopes = () if self.design is None else self.design.parameters
+        return np.array([LOC, LOG_SCALE, GAMMA, *slopes]) == LOC
+
+    @property
+    def _units(self) -> Floats:
+        return np.where(self._is_in_unit, self.unit, 1.0)
+
+    @cached_property
+    def _standardised(self) -> tuple[Likelihood, Maximum]:
+        """In the unit and from the origin at which the fitted loc is 0 and the scale is 1."""
+        (point, height, hessian, converged), (loc, scale, _) = self.best, self.parameters
+        log_scale, units = point[0, LOG_SCALE], np.where(self._is_in_unit, scale / self.unit, 1)
+        point = point / units * (np.arange(point.size) >= GAMMA)
+        height = height + np.count_nonzero(self.data.is_exact) * log_scale
+        data = self.data.mapped(lambda x: (x - loc) / scale)
+        best = Maximum(point, height, hessian * units * units[:, None], converged)
+        return data.likelihood(self.family, self.design, self.fixed), best

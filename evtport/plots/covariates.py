@@ -1,0 +1,141 @@
+"""Checks of a fit with covariates: its residuals, and its levels beside the data."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from scipy import special
+
+from evtport._checks import probability
+from evtport._errors import FitError, InputError, collected_warnings
+from evtport.inference.covariates.fit import CovariateFit
+from evtport.inference.covariates.models import RegressionModel
+from evtport.inference.covariates.residuals import residuals_of
+from evtport.inference.fit import Fit, model_of
+from evtport.likelihood.covariates import is_category
+from evtport.likelihood.families import GEV
+from evtport.maxima.gev import GevFit
+from evtport.peaks.result import PeaksFit
+from evtport.plots.canvas import DATA, MARK, Pen, axes, legend, percent, thinned, value_axis
+
+_PLACES, _MOST_DOTS = 15, 20_000
+
+
+def residuals(fit: Fit, ax: Axes | None = None, *, confidence_level: float = 0.95) -> Axes:
+    """Each value's place in its own fitted law, against what a true law would give.
+
+    Maxima are on the Gumbel scale, and excesses on the exponential one. Censored values count among
+    those at risk. A value with bounds is drawn at random within them, and is hollow.
+
+    Parameters
+    ----------
+    fit : Fit
+        Any that `compare_fits` takes.
+    ax : matplotlib.axes.Axes, optional
+    confidence_level : float
+        Of the band, which holds for each point on its own.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    level, regression = (
+        probability("confidence_level", confidence_level),
+        model_of(fit).as_regression()[1],
+    )
+    found, is_gumbel = residuals_of(regression), regression.optimum.family is GEV
+    order = np.lexsort((~found.event, found.values))
+    events, steps = order[found.event[order]], 1 / np.arange(order.size, 0, -1)[found.event[order]]
+    # An exponential order statistic is a sum of exponential steps, and so nearly gamma.
+    shown = events.size - 1 - thinned(events.size)[::-1]
+    mean, variance, events = steps.cumsum()[shown], (steps**2).cumsum()[shown], events[shown]
+    shares = np.c_[[(1 - level) / 2, 0.5, (1 + level) / 2]]
+    table = np.vstack(
+        [special.gammaincinv(mean**2 / variance, shares) * variance / mean, found.values[events]]
+    )
+    low, expected, high, seen = -np.log(-np.log(-np.expm1(-table))) if is_gumbel else table
+    scale = "Gumbel" if is_gumbel else "exponential"
+    ax = axes(ax, f"Residuals on the {scale} scale", "expected", "residual")
+    ax.fill_between(
+        expected, low, high, color=MARK, alpha=0.15, linewidth=0, label=f"{percent(level)} band"
+    )
+    ax.plot(expected, expected, color=MARK, linewidth=1)
+    is_drawn = found.is_drawn[events]
+    ax.plot(expected[~is_drawn], seen[~is_drawn], ".", color=DATA, markersize=4)
+    if is_drawn.any():
+        style: Any = {"color": DATA, "markersize": 3, "fillstyle": "none", "markeredgewidth": 0.4}
+        ax.plot(expected[is_drawn], seen[is_drawn], "o", label="drawn within bounds", **style)
+    return legend(ax)
+
+
+def covariate(
+    fit: CovariateFit, name: str, ax: Axes | None = None, *, label: str = "value"
+) -> Axes:
+    """The data against one covariate, with the fitted levels.
+
+    Other covariates stand at their median, or at their most common category.
+
+    Parameters
+    ----------
+    fit : CovariateFit
+    name : str
+    ax, label
+        As in `pareto_quantiles`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    model = model_of(fit, RegressionModel)
+    if name not in model.covariates:
+        raise InputError(f'the fit has no covariate "{name}"; it has {", ".join(model.covariates)}')
+    (frame, values), column = model.points, model.covariates[name]
+    is_discrete = is_category(column) or name == "month"
+    grid = (
+        np.linspace(column.min(), column.max(), _PLACES)
+        if not is_discrete
+        else column.sort_values().unique()
+    )
+    if not is_discrete and column.nunique() <= _PLACES:
+        grid = np.unique(column)
+    others = {x: _typical(model.covariates[x]) for x in model.needed}
+    levels = pd.DataFrame([_levels(fit, others | {name: x}) for x in list(grid)])
+    ax, across = axes(ax, f"Change with {name}", name, label), frame[name]
+    if is_category(column):
+        jitter = np.random.default_rng(0).uniform(-0.25, 0.25, values.size)
+        ax.set_xticks(range(len(grid)), list(map(str, grid)), parse_math=False)
+        across, grid = across.cat.codes + jitter, np.arange(len(grid))
+    every = slice(None, None, 1 + values.size // _MOST_DOTS)
+    ax.plot(np.asarray(across)[every], values[every], ".", color=DATA, markersize=3, label="data")
+    for title, heights in levels.items():
+        pen = Pen.next_on(ax, str(title))
+        if is_discrete:
+            ax.hlines(heights, grid - 0.35, grid + 0.35, colors=pen.colour, label=pen.label)
+        else:
+            pen.line(ax, grid, heights)
+    value_axis(ax, "y", 0 < 30 * values.min() < values.max())
+    ax.legend(
+        loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2, frameon=False, fontsize="small"
+    )
+    return ax
+
+
+def _typical(column: pd.Series) -> Any:
+    return column.mode().tolist()[0] if is_category(column) else column.quantile(0.5, "lower")
+
+
+def _levels(fit: CovariateFit, place: dict[str, Any]) -> dict[str, float]:
+    """Those that exist there."""
+    levels = {}
+    with suppress(InputError, FitError), collected_warnings():
+        law = fit.at(**place)
+        if isinstance(law, GevFit | PeaksFit):
+            unit = "block" if isinstance(law, GevFit) else "year"
+            for period in (100, 10, 2):
+                levels[f"{period}-{unit} level"] = law.return_level(period)
+        else:
+            for share in (0.01, 0.1, 0.5):
+                levels[f"exceeded by {share:.0%} of these"] = law.isf(share * law.sf(law.threshold))
+    return levels

@@ -1,0 +1,58 @@
+"""Old floods: years that are in a record for their size, among years that stayed below a mark."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from scipy import special
+
+from evtport._checks import Floats
+from evtport._errors import InputError
+from evtport.samples.sample import Sample
+
+_FEWEST_OLD, _LONGEST_PERIOD, _CHANCE = 3, 100_000, 1e-3
+
+
+def history_warnings(sample: Sample, years: Floats | None) -> Iterator[str]:
+    """Whether the record starts with scattered years that are all large."""
+    if years is None or sample.n_bounded or sample.entry is not None:
+        return
+    order = years.argsort()
+    years, values = np.floor(years[order]), sample.values[order]
+    counts = np.arange(1, years.size // 2 + 1)
+    ranks = np.sort(values).searchsorted(np.minimum.accumulate(values[: counts.size]))
+    # The chance that so many values, taken at random, all lie this high.
+    chances = special.comb(years.size - ranks, counts) / special.comb(years.size, counts)
+    is_scattered = (years[counts] - years[0] > 3 * counts) & (counts >= _FEWEST_OLD)
+    chances = np.where(is_scattered & np.isfinite(chances), chances, 1)
+    if chances.min(initial=1) < _CHANCE:
+        old = counts[chances.argmin()]
+        first, last = int(years[0]), int(years[old]) - 1
+        yield (
+            f"the {old} values from {first} to {last} are scattered and all extreme, like old "
+            "floods that were noted for their size. As ordinary years they make every level far "
+            f"too extreme; if the other years stayed short of a mark, pass --historic {first} "
+            f"{last} MARK, or add them with Sample.between"
+        )
+
+
+def unrecorded_years(years: Floats, periods: Sequence[Sequence[float]]) -> tuple[Floats, Floats]:
+    """The years without a value in each period of a first year, a last year and a mark.
+
+    Each comes with its mark.
+    """
+    found: dict[float, float] = {}
+    for first, last, mark in periods:
+        if (
+            first % 1
+            or last % 1
+            or not 0 <= last - first < _LONGEST_PERIOD
+            or not np.isfinite(mark)
+        ):
+            raise InputError("--historic takes a first year, a last year and a mark, in that order")
+        lacking = np.setdiff1d(np.arange(first, last + 1), np.floor(years)).tolist()
+        if found.keys() & lacking:
+            raise InputError("the periods of --historic overlap; give each year one mark")
+        found |= dict.fromkeys(lacking, mark)
+    if not found:
+        raise InputError("every year of --historic has a value already; leave it out")
+    return np.array(list(found)), np.array(list(found.values()))

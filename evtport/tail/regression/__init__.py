@@ -1,0 +1,1 @@
+"""Tails by the shared likelihood: with formulas, fixed parameters or bounds."""

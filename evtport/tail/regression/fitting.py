@@ -1,0 +1,102 @@
+"""From a sample and a threshold to the rows of the likelihood."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from evtport._checks import Flags, Floats
+from evtport._errors import FitError, InputError
+from evtport.likelihood.families import GAMMA, GPD, LOG_SCALE, WHOLE_TAIL
+from evtport.likelihood.optimum import Observations
+from evtport.likelihood.regression import Regression, Specification, check_categories, regress
+from evtport.samples.sample import Sample, unchecked_sample
+from evtport.samples.survival import log_error, product_limit
+from evtport.tail.regression.chance import Chance, chance_of
+from evtport.tail.regression.models import GpdRegression, HillRegression
+
+_FEWEST_EXCESSES = 4
+
+
+def tail_regression(
+    sample: Sample,
+    method: str,
+    threshold: float,
+    specification: Specification,
+    covariates: pd.DataFrame,
+) -> GpdRegression:
+    """For Hill's law, the specification has γ in the place of the log scale."""
+    is_above, data = sample.values > threshold, Observations.of(sample)
+    if np.count_nonzero(is_above & sample.event) < _FEWEST_EXCESSES:
+        raise FitError(f"fewer than {_FEWEST_EXCESSES} events exceed {threshold:.10g}; lower it")
+    if sample.low is not None:
+        is_above |= ~sample.event & (sample.values == threshold)  # an open class from there on
+        if (straddles := is_above & (sample.low < threshold)).any():
+            regression = _with_chance(sample, threshold, specification, covariates, straddles)
+            return GpdRegression(regression, sample, threshold, covariates, None, np.empty((0, 0)))
+    check_categories(specification, covariates, is_above & sample.event, "above the threshold")
+    data, rows = data.rows(is_above), covariates if is_above.all() else covariates[is_above]
+    if method == "gpd":
+        regression = regress(GPD, data, specification, rows, threshold)
+    elif threshold > 0:
+        logs = data.mapped(lambda x: np.log(np.maximum(x / threshold, 1)))
+        regression = regress(GPD, logs, specification._replace(fixed={GAMMA: 0}), rows)
+        regression = replace(regression, log_jacobian=-np.log(data.values[data.is_exact]).sum())
+    else:
+        raise InputError("the Hill estimator takes logarithms, so the threshold must be positive")
+    kind = GpdRegression if method == "gpd" else HillRegression
+    chance = _chance(sample, threshold, is_above, regression, covariates)
+    return kind(regression, sample, threshold, covariates, *chance)
+
+
+def _chance(
+    sample: Sample, threshold: float, is_above: Flags, regression: Regression, every: pd.DataFrame
+) -> tuple[Chance, Floats]:
+    """With the directions of the design that differ, since two parameters can share a term."""
+    design = regression.optimum.design
+    squares = np.empty((0, 0)) if design is None else design.columns @ design.columns.T
+    sizes, directions = np.linalg.eigh(squares / np.count_nonzero(is_above))
+    distinct = (directions[:, sizes > 1e-8] / np.sqrt(sizes[sizes > 1e-8])).T
+    just_above = np.nextafter(threshold, np.inf)
+    values = np.where(is_above, np.maximum(sample.values, just_above), sample.values)
+    steps = product_limit(unchecked_sample(values, sample.event, 0, sample.entry))
+    overall, is_known = steps.sf(threshold), is_above | sample.event
+    if sample.entry is not None:
+        is_known &= sample.entry < threshold
+    if not overall:
+        raise FitError("too few rows entered below the threshold to give its chance; raise it")
+    columns = np.empty((len(distinct), 0))
+    if overall < 1:
+        columns = distinct @ regression.design_at(every[is_known]).columns
+    return chance_of(is_above[is_known], columns, overall, log_error(steps, threshold)), distinct
+
+
+def _with_chance(
+    sample: Sample,
+    threshold: float,
+    specification: Specification,
+    covariates: pd.DataFrame,
+    straddles: Flags,
+) -> Regression:
+    """A value below a bound may lie below the threshold too, so the likelihood needs its chance."""
+    assert sample.low is not None
+    is_below = sample.values <= threshold
+    if (closed := straddles & (sample.low > -np.inf)).any():
+        low, high = sample.low[closed][0], sample.values[closed][0]
+        raise InputError(
+            f"the threshold, {threshold:.10g}, lies inside the bounds {low:.10g} to {high:.10g}; "
+            "put it at one of them"
+        )
+    if (
+        specification.terms
+        or LOG_SCALE in specification.fixed
+        or sample.entry is not None
+        or not sample.event[is_below].all()
+    ):
+        raise InputError(
+            f"some values are known just to lie below {sample.values[straddles].max():.10g}. With "
+            "formulas, a fixed scale, entries or censoring, the threshold must be at least that"
+        )
+    values, low = np.maximum(sample.values, threshold), np.where(is_below, -np.inf, sample.low)
+    data = Observations(values, sample.event, low=low)
+    return regress(WHOLE_TAIL, data, specification, covariates, threshold, low > -np.inf)
