@@ -36,8 +36,12 @@ wheel-check: $(VENV)/.dev
 	PYTHON=$(BIN)/python bash .ci/check-install $(or $(FROM),wheel)
 
 # ONLY="a b" picks benchmarks.
-bench: $(VENV)/.bench
+bench: $(VENV)/.bench $(VENV)/extremes
 	$(BIN)/python -m benchmarks speed $(ONLY)
+
+# R's extRemes, which Debian lacks.
+$(VENV)/extremes: | $(VENV)/.bench
+	micromamba create --yes --quiet --prefix "$(CURDIR)/$@" --channel conda-forge r-extremes
 
 accuracy: $(VENV)/.bench
 	$(BIN)/python -m benchmarks accuracy $(ONLY)

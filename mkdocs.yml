@@ -16,6 +16,7 @@ nav:
       - tail-index.md
       - peaks.md
       - gpd-and-maxima.md
+      - covariates.md
       - risk.md
       - weibull-and-truncation.md
   - R and the papers: [coming-from-r.md, memoire.md, verify.md, studies.md]

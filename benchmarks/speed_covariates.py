@@ -12,7 +12,8 @@ from benchmarks.measure import ROOT, Rows, compared, duration, process_megabytes
 
 _IN_R = """
     suppressMessages(library(extRemes)); data(PORTw)
-    fit <- function() fevd(TMX1, PORTw, location.fun = ~AOindex, scale.fun = ~AOindex, use.phi = TRUE)
+    terms <- ~AOindex
+    fit <- function() fevd(TMX1, PORTw, location.fun = terms, scale.fun = terms, use.phi = TRUE)
     plain <- fevd(TMX1, PORTw)
     level <- function() ci(plain, method = "proflik", xrange = c(21, 28))
     time <- function(work, n) min(replicate(3, system.time(for (i in 1:n) work())[["elapsed"]])) / n

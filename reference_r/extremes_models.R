@@ -9,7 +9,7 @@ sets <- list(
   fort_collins = Fort[c("year", "tobs", "Prec")],
   phoenix = aggregate(cbind(MaxT, MinT) ~ Year, Tphap, max),
   hurricanes = damage[c("Year", "Dam")],
-  potomac = Potomac,
+  potomac = transform(Potomac, Flow = Flow / 1e5),  # in its own unit, fevd stops short
   fort_collins_maxima = ftcanmax
 )
 for (name in names(sets)) write.csv(sets[[name]], gzfile(paste0(name, ".csv.gz")), row.names = FALSE)

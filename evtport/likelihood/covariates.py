@@ -50,12 +50,13 @@ def beside(values: Any, columns: Mapping[str, Any], names: Iterable[str]) -> pd.
 
 
 def complete(frame: pd.DataFrame) -> pd.DataFrame:
-    """Without the categories that no row has."""
+    """Check a new frame, and take out of it the categories that no row has."""
     for name, column in frame.items():
-        if column.isna().any():
+        if pd.isna(column.array).any():
             raise InputError(f'the covariate "{name}" has missing values; leave those rows out')
-    used = {x: frame[x].cat.remove_unused_categories() for x in frame if is_category(frame[x])}
-    return pd.DataFrame(dict(frame.items()) | used, index=frame.index, copy=False)
+        if is_category(column):
+            frame[name] = column.cat.remove_unused_categories()
+    return frame
 
 
 def is_category(column: pd.Series) -> bool:

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg
 
 from evtport._checks import Floats, Integers
 from evtport._errors import InputError
@@ -45,9 +44,11 @@ class Basis(NamedTuple):
         """Each parameter has its names and columns, in the rows `among` which they must vary."""
         parts = [_orthogonalising(*block, among) for block in blocks.values()]
         origin = np.concatenate([[], *(centre for centre, _ in parts)])
-        matrix = linalg.block_diag(np.empty((0, 0)), *(part for _, part in parts))
-        parameters = [place for place, (names, _) in blocks.items() for _ in names]
-        return Basis(origin, matrix, np.array(parameters, dtype=np.intp))
+        parameters = np.array([place for place, (names, _) in blocks.items() for _ in names], int)
+        matrix = np.zeros((origin.size, origin.size))
+        for place, (_, part) in zip(blocks, parts, strict=True):
+            matrix[np.outer(parameters == place, parameters == place)] = part.ravel()
+        return Basis(origin, matrix, parameters)
 
     def design(self, columns: Floats) -> DesignMatrix:
         return DesignMatrix(self.matrix @ (columns - self.origin[:, None]), self.parameters)

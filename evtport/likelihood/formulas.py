@@ -58,7 +58,7 @@ class Terms:
 
         def width(factor: str) -> int:
             if factor in frame:
-                return max(frame[factor].nunique() - 1, 1) if is_category(frame[factor]) else 1
+                return max(column.nunique() - 1, 1) if is_category(column := frame[factor]) else 1
             if re.search(r"\bC\(", factor):
                 return max(
                     (frame[x].nunique() - 1 for x in self.variables if x in factor), default=1
@@ -94,7 +94,7 @@ class Terms:
     def columns(self, frame: pd.DataFrame) -> Floats:
         """A row for each name."""
         if self.spec is None:
-            return frame[list(self.variables)].to_numpy(np.float64).T
+            return np.array([frame[name].to_numpy(np.float64) for name in self.variables])
         with _explained(self.text):
             return self._checked(self.spec.get_model_matrix(self._data(frame), context=_FUNCTIONS))
 

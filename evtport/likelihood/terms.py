@@ -108,7 +108,9 @@ class Likelihood:
         if len(term.columns) <= _FEW_COLUMNS:
             return rows @ weights
         whole = _with_ones(term.columns)
-        return (rows * weights.mT)[:, :, None] * whole @ whole.T
+        return np.stack(
+            [(row * whole) @ whole.T for row in np.moveaxis(rows * weights.mT, 1, 0)[:, :, None]], 1
+        )
 
 
 def _with_ones(columns: Floats) -> Floats:

@@ -38,7 +38,7 @@ def test_results_stand_at_the_last_row_unless_asked(run):
         "gev --low low --high high --loc size --minima --resamples 0",
         "gev --value maximum --complete --loc line --scale size --resamples 0",
         "gev --value maximum --complete --gamma 0 --by line",
-        "peaks --value maximum --complete --per-year 10 --loc size --run 0 --retention 90 --resamples 50",
+        "peaks --value maximum --complete --per-year 10 --loc size --run 0 --retention 90",
     ],
 )
 def test_each_command_answers_and_draws(run, command, tmp_path):

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -45,8 +45,7 @@ class CovariateFit(Fit):
         Of `gamma`.
     covariance : ndarray
         Of `loc`, `scale`, `gamma` and the coefficients, in that order.
-    log_likelihood, likelihood_ratio, pvalue : float
-        The last two test the covariates together. They are NaN if there is no fit without them.
+    log_likelihood : float
     n : int
     warnings : tuple of str
     """
@@ -59,8 +58,16 @@ class CovariateFit(Fit):
     standard_error: float
     covariance: Floats = field(repr=False)
     log_likelihood: float
-    likelihood_ratio: float
-    pvalue: float
+
+    @cached_property
+    def likelihood_ratio(self) -> float:
+        """Against the same fit without covariates. NaN if there is none."""
+        return max(-_likelihood_ratio(model_of(self, RegressionModel).regression, None), 0.0)
+
+    @property
+    def pvalue(self) -> float:
+        """Of `likelihood_ratio`, which tests the covariates together."""
+        return float(special.chdtrc(self.coefficients.size, self.likelihood_ratio))
 
     def at(self, /, **covariates: Any) -> Any:
         """The law at given values of the covariates. Its intervals allow for every coefficient.
@@ -140,20 +147,18 @@ def result_of(model: RegressionModel, kind: type[Result], plain_names: bool = Fa
     order += range(3, estimates.size)
     loc, scale, gamma, *slopes = np.r_[estimates, np.nan][order].tolist()
     covariance = np.pad(covariance, (0, 1), constant_values=np.nan)[np.ix_(order, order)]
-    ratio = -_likelihood_ratio(regression, None)
+    index = pd.Index(names)
     return kind(
         replace(model, as_fit=partial(result_of, kind=kind, plain_names=plain_names)),
         n=model.sample.n,
-        coefficients=pd.Series(slopes, names),
-        coefficient_errors=pd.Series(np.sqrt(covariance.diagonal()[3:]), names),
+        coefficients=pd.Series(np.array(slopes), index),
+        coefficient_errors=pd.Series(np.sqrt(covariance.diagonal()[3:]), index),
         loc=loc,
         scale=scale,
         gamma=gamma,
         standard_error=math.sqrt(covariance[GAMMA, GAMMA]),
         covariance=covariance,
         log_likelihood=regression.log_likelihood,
-        likelihood_ratio=max(ratio, 0.0),
-        pvalue=float(special.chdtrc(len(names), max(ratio, 0.0))),
     )
 
 

@@ -1,5 +1,6 @@
 """Binomial counts, by the methods of Kachitvichyanukul and Schmeiser (1988)."""
 
+from functools import lru_cache
 from math import log
 
 import numpy as np
@@ -120,13 +121,7 @@ def _is_under_the_masses(level: float, count: int, mode: int, n: float, p: float
     q, distance = 1 - p, abs(count - mode)
     variance = n * p * q
     if distance <= 20 or distance >= variance / 2 - 1:
-        odds, share = p / q, 1.0
-        scaled_odds = odds * (n + 1)
-        for step in range(mode + 1, count + 1):
-            share *= scaled_odds / step - odds
-        for step in range(count + 1, mode + 1):
-            share /= scaled_odds / step - odds
-        return level <= share
+        return level <= _share_of_mode(count, mode, n, p)
     square = (distance * distance + 2**31) % 2**32 - 2**31  # it overflows in R's integers
     normal, log_level = -square / (2 * variance), log(level)
     error = distance / variance * ((distance * (distance / 3 + 0.625) + 1 / 6) / variance + 0.5)
@@ -139,6 +134,17 @@ def _is_under_the_masses(level: float, count: int, mode: int, n: float, p: float
         + (count - mode) * log(misses * p / (hits * q))
     )
     return log_level <= sum(map(_stirling, (peak_hits, peak_misses, hits, misses)), log_share)
+
+
+@lru_cache(1024)
+def _share_of_mode(count: int, mode: int, n: float, p: float) -> float:
+    odds, share = p / (1 - p), 1.0
+    scaled_odds = odds * (n + 1)
+    for step in range(mode + 1, count + 1):
+        share *= scaled_odds / step - odds
+    for step in range(count + 1, mode + 1):
+        share /= scaled_odds / step - odds
+    return share
 
 
 def _stirling(x: float) -> float:
