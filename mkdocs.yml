@@ -17,6 +17,7 @@ nav:
       - peaks.md
       - gpd-and-maxima.md
       - covariates.md
+      - grids.md
       - risk.md
       - weibull-and-truncation.md
   - R and the papers: [coming-from-r.md, memoire.md, verify.md, studies.md]

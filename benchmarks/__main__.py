@@ -17,12 +17,16 @@ from benchmarks import (
     accuracy_tail,
     speed_covariates,
     speed_fits,
+    speed_grids,
     speed_scale,
 )
 from evtport import EvtportWarning
 
 GROUPS = {
-    "speed": speed_fits.BENCHMARKS | speed_scale.BENCHMARKS | speed_covariates.BENCHMARKS,
+    "speed": speed_fits.BENCHMARKS
+    | speed_scale.BENCHMARKS
+    | speed_covariates.BENCHMARKS
+    | speed_grids.BENCHMARKS,
     "accuracy": accuracy_scoreboard.BENCHMARKS
     | accuracy_tail.BENCHMARKS
     | accuracy_models.BENCHMARKS

@@ -20,6 +20,7 @@ from .io.writing import write_csv as write_csv
 from .maxima.covariates import GevTrendFit as GevTrendFit
 from .maxima.fitting import fit_gev as fit_gev
 from .maxima.gev import GevFit as GevFit
+from .maxima.grids.fitting import fit_gev_each as fit_gev_each
 from .maxima.gumbel_ar import GumbelArFit as GumbelArFit
 from .maxima.gumbel_ar import fit_gumbel_ar as fit_gumbel_ar
 from .maxima.gumbel_ar import simulate_gumbel_ar as simulate_gumbel_ar

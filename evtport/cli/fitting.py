@@ -65,6 +65,7 @@ class Job:
 
     fit: Fit
     answers: list[Answer]
+    staged: Any = None  # what a command has prepared, with other groups
     drawn: Fit | None = None  # for the sheet, if not the fit that answers
 
     def __init__(self, options: Namespace, subject: Subject) -> None:
@@ -224,7 +225,7 @@ def output_about(data: Loaded, options: Namespace, is_whole: bool = False) -> Ou
     output = Output(fields | {"confidence_level": options.confidence, "per_year": options.per_year})
     output.rows += describe(data, options.example or options.file)
     lowest = options.start if sample.entry is None else float(sample.entry.min())
-    if options.handler.startswith("gev"):  # the GEV is a law of all maxima
+    if options.handler.endswith(":gev"):  # the GEV is a law of all maxima
         lowest = None
     output.fields["conditional_on"] = lowest
     if lowest is not None:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from evtport._errors import warn
 from evtport._text import aligned, number
+from evtport.cli.batches import Batching, jobs_of
 from evtport.cli.fitting import (
     Job,
     check_options,
@@ -23,7 +24,7 @@ from evtport.inference.fit import Fit, index_of, model_of
 from evtport.inference.groups import fit_each
 from evtport.io.roles.loading import load
 from evtport.report.questions import Answer
-from evtport.report.subjects import Group, groups_of
+from evtport.report.subjects import groups_of
 from evtport.samples.interval import Interval
 from evtport.tail.comparison import TailComparison, equal_shapes, needs_refit
 from evtport.tail.result import TailFit
@@ -38,7 +39,11 @@ class Fitted(NamedTuple):
 
 
 def run(
-    options: Namespace, command: Callable[[Job], Output], is_series: bool = False, **reading: Any
+    options: Namespace,
+    command: Callable[[Job], Output],
+    is_series: bool = False,
+    batching: Batching | None = None,
+    **reading: Any,
 ) -> Output:
     check_options(options)
     timing = timing_from(options)
@@ -48,11 +53,11 @@ def run(
     if not options.by:
         return command(Job(options, groups[""].subject()))
 
-    def fit_group(group: Group) -> Fitted:
-        job = Job(options, group.subject())
+    def fit_group(make_job: Callable[[], Job]) -> Fitted:
+        job = make_job()
         return Fitted(command(job).fields, job.fit, job.answers)
 
-    results, reasons = fit_each(groups, fit_group)
+    results, reasons = fit_each(jobs_of(options, groups, batching), fit_group)
     output = output_about(data, options, is_whole=True)
     output.fields["groups"] = [
         {"group": name, "n": group.size, "n_censored": None, "reason": reasons.get(name)}

@@ -211,7 +211,9 @@ def _add_model_commands(commands: Any) -> None:
     _add_periods(add, [10, 100])
     _add_layer_options(add)
 
-    add = command("gev", "gev:gev", "fit the extreme-value law to block maxima")
+    add = command(
+        "gev", "maxima.gev:gev", "fit the extreme-value law to block maxima, or to a grid"
+    )
     add("--method METHOD", "ml or pwm (ml)", default="ml")
     add(
         "--block BLOCK",
@@ -220,6 +222,7 @@ def _add_model_commands(commands: Any) -> None:
     )
     add("--min-coverage SHARE", "leave out blocks with less of their values, such as 0.9", float)
     add("--by COL", "column of groups, such as stations or seasons")
+    add("--output FILE", "write the levels as .csv, or those of a NetCDF file as .nc")
     add("--minima", "fit minima, and give the levels that they fall below")
     add("--covariate COL", "make loc linear in it, as --loc does", **_REPEATED)
     _add_formulas(add, "loc", "scale", "gamma")

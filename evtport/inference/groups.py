@@ -1,6 +1,6 @@
 """Fitting by group, for any model."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 import numpy as np
@@ -28,11 +28,11 @@ def rows_by_group(labels: Any) -> dict[str, Integers]:
 
 
 def fit_each(
-    groups: Mapping[Any, Part], fit: Callable[[Part], Result]
+    groups: Iterable[tuple[Any, Part]], fit: Callable[[Part], Result]
 ) -> tuple[dict[Any, Result], dict[Any, str]]:
     """The results, and why the other groups have none. Each warning names its group."""
     results, reasons, warnings = {}, {}, []
-    for name, part in groups.items():
+    for name, part in groups:
         with collected_warnings() as notices:
             try:
                 results[name] = fit(part)

@@ -17,9 +17,8 @@ from evtport.likelihood.starts import (
     NEAR_BOUNDARY,
     OTHER_GAMMAS,
     SEVERAL_PEAKS_UP_TO,
+    Marks,
     centre_and_unit,
-    gev_starts,
-    guess_gamma,
     tail_starts,
 )
 
@@ -105,7 +104,8 @@ def _of_maxima(
         residuals = np.sort(values - each @ columns)
         if residuals[-1] - residuals[0] <= 1e-9 * np.ptp(values):
             raise FitError("the covariates give the maxima exactly, which leaves no law to fit")
-        laws = gev_starts(residuals, gammas or [guess_gamma(residuals)])
+        marks = Marks.of(residuals)
+        laws = marks.starts(gammas or [marks.guessed_gamma])
         yield np.c_[laws, np.tile(each, (len(laws), 1))]
 
 

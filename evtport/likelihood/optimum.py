@@ -1,7 +1,8 @@
 """A likelihood at its maximum: the estimates, their covariance, and profile intervals."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -18,6 +19,8 @@ from evtport.likelihood.terms import Likelihood
 from evtport.samples.interval import Interval
 from evtport.samples.sample import Sample
 
+END_VARIATE = -math.log(1e-250)  # of a quantile so extreme that it is any end point
+FARTHEST_END = math.asinh(100)  # of scales; beyond it γ is 0 to two digits
 _LOWEST_VARIATE, _HIGHEST_VARIATE = -math.log(-math.log(1e-9)), 60
 
 
@@ -73,6 +76,8 @@ class Optimum:
     best: Maximum
     design: DesignMatrix | None = None
     fixed: tuple[int, ...] = ()
+    # Intervals that were found along with other series, by the arguments of `quantile_interval`.
+    solved: Mapping[tuple[float, float, float], Interval] = field(default_factory=dict)
 
     @property
     def point(self) -> Floats:
@@ -128,6 +133,8 @@ class Optimum:
         self, variate: float, z: float, highest: float = 100, seasons: Seasons | None = None
     ) -> Interval:
         """`highest` limits the search, as the inverse sinh of a standardised value."""
+        if (variate, z, highest) in self.solved:
+            return self.solved[variate, z, highest]
         (loc, scale, _), of_excesses = self.parameters, self.family.of_excesses
         quantity: Quantity = Quantile(variate, of_excesses, self._by_scale)
         if seasons is not None:

@@ -9,11 +9,11 @@ from evtport._checks import Floats, Integers
 from evtport.likelihood.families import GAMMA, LOG_SCALE
 from evtport.likelihood.quantities import Gamma, Quantity
 from evtport.likelihood.search import Maximum, Surface, hold, maximise
+from evtport.likelihood.starts import SEVERAL_PEAKS_UP_TO
 from evtport.likelihood.terms import Likelihood
 
 _TOLERANCE, _CLOSE = 1e-6, 5e-5  # of a constrained maximum, and of the root of the deviance
 _MOST_TRIALS, _MOST_SECANTS = 80, 12
-_SEVERAL_PEAKS_UP_TO = 30  # rows
 # Other starts: the share of γ that is kept, what is added to γ, and what to the log scale.
 _RESTARTS = np.array([[1, 0, 0], [0.5, 0, 0], [0, 0, 0], [0, -0.8, 1], [1, 0.7, 0], [1, 0, 8]])
 
@@ -21,7 +21,10 @@ _RESTARTS = np.array([[1, 0, 0], [0.5, 0, 0], [0, 0, 0], [0, -0.8, 1], [1, 0.7, 
 class Profile:
     """For `count` problems. Number i + count is the upper side of problem i."""
 
-    def __init__(self, likelihood: Likelihood, best: Maximum, quantity: Quantity) -> None:
+    def __init__(
+        self, likelihood: Likelihood, best: Maximum, quantity: Quantity, many: bool = False
+    ) -> None:
+        self._many = many
         self._likelihood, self._best, self._quantity = likelihood, best, quantity
         self._sides = best.rows(np.tile(np.arange(len(best.point)), 2))
         with np.errstate(all="ignore"):
@@ -30,15 +33,18 @@ class Profile:
         self._values, self.solutions = np.tile(self.estimate, 2), self._sides.point.copy()
         self._tangents = np.zeros_like(self.solutions)
 
-    def interval(self, z: float, lowest: float, highest: float) -> Floats:
-        """The lower ends, then the upper ones; infinite where the deviance is low at a limit."""
+    def interval(self, z: float, lowest: float, highest: float, n: int | None = None) -> Floats:
+        """The lower ends, then the upper ones; infinite where the deviance is low at a limit.
+
+        `n` is the number of rows that count, if not all do.
+        """
         with np.errstate(all="ignore"):
             centre = np.clip(self.estimate, lowest, highest)
             search = partial(
                 likelihood_interval, centre=centre, z=z, lowest=lowest, highest=highest
             )
             ends = search(self.deviance, guess=np.minimum(self._normal_ends(z), 1))
-            if self._likelihood.n > _SEVERAL_PEAKS_UP_TO:
+            if (n or self._likelihood.n) > SEVERAL_PEAKS_UP_TO:
                 return ends
             widths = abs(ends.clip(lowest, highest) - centre).ravel()
             return search(partial(self.deviance, restarts=True), guess=widths)
@@ -50,17 +56,10 @@ class Profile:
             found = self._maximum(
                 last + np.nan_to_num(moves * self._tangents[sides]), values, sides
             )
-            for row in np.flatnonzero(~found.converged | restarts):
-                starts = np.tile(last[row], (len(_RESTARTS), 1))
-                starts[:, GAMMA] = starts[:, GAMMA] * _RESTARTS[:, 0] + _RESTARTS[:, 1]
-                starts[:, LOG_SCALE] += _RESTARTS[:, 2]
-                starts[:, self._likelihood.fixed] = last[row, self._likelihood.fixed]
-                again = self._maximum(
-                    starts, *(np.full(len(starts), x[row]) for x in (values, sides))
-                )
-                if again.height.max() > found.height[row]:
-                    found.point[row] = again.point[again.height.argmax()]
-                    found.height[row] = again.height.max()
+            if (rows := np.flatnonzero(~found.converged | restarts)).size:
+                points, heights = self._restarted(last[rows], values[rows], sides[rows])
+                rose = heights > found.height[rows]
+                found.point[rows[rose]], found.height[rows[rose]] = points[rose], heights[rose]
             deviance = 2 * (self._sides.height[sides] - found.height)
             leads_on = found.converged | (deviance < 10)
             solved, points = sides[leads_on], found.point[leads_on]
@@ -69,6 +68,17 @@ class Profile:
             ]
             self.solutions[solved], self._values[solved] = points, values[leads_on]
         return deviance
+
+    def _restarted(self, last: Floats, values: Floats, sides: Integers) -> tuple[Floats, Floats]:
+        """For each side, the highest point from all other starts."""
+        count, fixed = len(_RESTARTS), self._likelihood.fixed
+        starts = np.repeat(last[:, None], count, axis=1)
+        starts[..., GAMMA] = starts[..., GAMMA] * _RESTARTS[:, 0] + _RESTARTS[:, 1]
+        starts[..., LOG_SCALE] += _RESTARTS[:, 2]
+        starts[..., fixed] = last[:, None, fixed]
+        found = self._maximum(np.concatenate(starts), values.repeat(count), sides.repeat(count))
+        best = found.height.reshape(-1, count).argmax(axis=1) + count * np.arange(len(last))
+        return found.point[best], found.height[best]
 
     def _normal_ends(self, z: float) -> Floats:
         """Where a quadratic likelihood would have them. That gives the first tangents too."""
@@ -89,16 +99,19 @@ class Profile:
                 self._likelihood, self._quantity, point, values[rows], problems[rows]
             )
 
-        return maximise(function, starts, _TOLERANCE)
+        return maximise(function, starts, _TOLERANCE, self._many)
 
 
-def maximise_from_profile(likelihood: Likelihood, starts: Floats, tolerance: float) -> Maximum:
+def maximise_from_profile(
+    likelihood: Likelihood, starts: Floats, tolerance: float, many: bool = False
+) -> Maximum:
     """Each start climbs with its γ held, and then freely. That finds peaks close to γ = -1."""
 
     def with_gamma_held(point: Floats, rows: Integers) -> Surface:
         return constrained(likelihood, Gamma(), point, starts[rows, GAMMA], rows)
 
-    return maximise(likelihood, maximise(with_gamma_held, starts, _TOLERANCE).point, tolerance)
+    held = maximise(with_gamma_held, starts, _TOLERANCE, many)
+    return maximise(likelihood, held.point, tolerance, many)
 
 
 def constrained(

@@ -44,6 +44,10 @@ class Specification(NamedTuple):
     def variables(self) -> list[str]:
         return list(dict.fromkeys(x for terms in self.terms.values() for x in terms.variables))
 
+    def design_at(self, basis: Basis, places: pd.DataFrame) -> DesignMatrix:
+        blocks = [terms.columns(places) for terms in self.terms.values()]
+        return basis.design(np.vstack([np.empty((0, len(places))), *blocks]))
+
 
 @dataclass(frozen=True, eq=False)
 class Regression:
@@ -61,8 +65,7 @@ class Regression:
         return self.optimum.log_likelihood + self.log_jacobian
 
     def design_at(self, places: pd.DataFrame) -> DesignMatrix:
-        blocks = [terms.columns(places) for terms in self.specification.terms.values()]
-        return self.basis.design(np.vstack([np.empty((0, len(places))), *blocks]))
+        return self.specification.design_at(self.basis, places)
 
     @property
     def row_parameters(self) -> Floats:
@@ -104,6 +107,15 @@ def regress(
     if is_observed is None:
         is_observed = np.ones(data.values.size, bool) if data.event is None else data.event
     among = "among the values" if family.highest_gamma < math.inf else "above the threshold"
+    specification, basis, design = designed(specification, covariates, is_observed, among)
+    optimum = optimum_of(family, data, design, specification.fixed, threshold)
+    return Regression(specification, covariates, basis, optimum, threshold)
+
+
+def designed(
+    specification: Specification, covariates: pd.DataFrame, is_observed: Flags, among: str
+) -> tuple[Specification, Basis, DesignMatrix | None]:
+    """With its terms built. `among` says which rows are observed, for the messages."""
     check_categories(specification, covariates, is_observed, among)
     built = {place: each.built(covariates) for place, each in specification.terms.items()}
     specification = specification._replace(terms={place: x[0] for place, x in built.items()})
@@ -112,9 +124,7 @@ def regress(
     blocks = {place: (list(x.names), columns[:, rows]) for place, (x, columns) in built.items()}
     basis = Basis.of(blocks, among)
     design = basis.design(np.vstack([x for _, x in built.values()])) if built else None
-    del blocks, built
-    optimum = optimum_of(family, data, design, specification.fixed, threshold)
-    return Regression(specification, covariates, basis, optimum, threshold)
+    return specification, basis, design
 
 
 def plain_regression(family: Family, data: Observations, threshold: float = 0) -> Regression:

@@ -43,11 +43,15 @@ def hold(coefficient: Any, problems: Any, gradient: Floats, hessian: Floats) -> 
 
 
 def maximise(
-    function: Callable[[Floats, Integers], Surface], start: Floats, tolerance: float
+    function: Callable[[Floats, Integers], Surface],
+    start: Floats,
+    tolerance: float,
+    many: bool = False,
 ) -> Maximum:
     """Converged means that the surface is concave, and has less than `tolerance` left to rise.
 
     `function` takes points and the numbers of their problems. It may move them onto a constraint.
+    `many` picks the algebra that is quickest for thousands of problems.
     """
     count, size = start.shape
     found = Maximum(
@@ -57,7 +61,7 @@ def maximise(
     step, length = np.zeros_like(start), np.ones((count, 1))
     for number in range(_MOST_STEPS):
         trial = function(point + step, problems)
-        newton, rise, is_concave = _newton_step(trial)
+        newton, rise, is_concave = _newton_steps(trial) if many else _newton_step(trial)
         rose = trial.height > height
         converged = rose & is_concave & (rise < tolerance)
         longest = np.maximum(abs(newton).max(axis=1, keepdims=True), 1e-300)
@@ -68,7 +72,7 @@ def maximise(
             moved = rose[:, None]
             point, height = np.where(moved, trial.point, point), np.maximum(trial.height, height)
             step = np.where(moved, newton * (allowed / longest), step / 2)
-            length = abs(step).max(axis=1, keepdims=True)
+            length = np.where(moved, allowed, length / 2)
         done = converged | (length[:, 0] < _SHORTEST_STEP) | (number == _MOST_STEPS - 1)
         if done.any():
             # So near the maximum, the last step needs no check.
@@ -77,10 +81,28 @@ def maximise(
                 whole[problems[done]] = part[done]
             if done.all():
                 break
-            problems, point, height, step, length = (
-                part[~done] for part in (problems, point, height, step, length)
-            )
+            going: Any = (part[~done] for part in (problems, point, height, step, length))
+            problems, point, height, step, length = going
     return found
+
+
+def _newton_steps(at: Surface) -> tuple[Floats, Floats, Flags]:
+    """As `_newton_step`, by Gauss's elimination along all problems, where they are concave."""
+    size = at.gradient.shape[1]
+    rows = np.concatenate([-at.hessian, at.gradient[..., None]], axis=2).transpose(1, 2, 0).copy()
+    is_concave = np.ones(len(at.gradient), dtype=bool)
+    with np.errstate(all="ignore"):
+        for pivot in range(size):
+            is_concave &= rows[pivot, pivot] > 1e-6
+            scaled = rows[pivot, pivot + 1 :] / rows[pivot, pivot]
+            rows[:, pivot + 1 :] -= rows[:, pivot, None] * scaled
+            rows[pivot, pivot + 1 :] = scaled
+        step = rows[:, size].T.copy()
+        rise = sum(step.T * at.gradient.T, np.zeros(len(step))) / 2
+    if (others := np.flatnonzero(~is_concave)).size:
+        rest = Surface(*(part[others] for part in at))
+        step[others], rise[others], is_concave[others] = _newton_step(rest)
+    return step, rise, is_concave
 
 
 def _newton_step(at: Surface) -> tuple[Floats, Floats, Flags]:

@@ -12,6 +12,7 @@ from evtport.likelihood.search import Surface, hold
 from evtport.likelihood.variates import reduced_derivatives
 
 _BLOCK = 4096  # rows, whose arrays stay in the processor's cache
+_CELLS = 12_000  # likewise, of rows times problems
 _FEW_COLUMNS = 3  # up to here, the products of columns are worth keeping
 _PAIRS = np.triu_indices(3)
 _SECOND_DERIVATIVES = np.array([[4, 5, 6], [5, 7, 8], [6, 8, 9]])  # their rows in `_by_row`
@@ -25,6 +26,7 @@ class _Term(NamedTuple):
     low: Floats | None
     columns: Floats  # the covariates
     weights: Floats  # with few columns, times each product of two of them or 1
+    counts: Floats | None  # further weights, which differ between the problems
 
 
 class Likelihood:
@@ -48,18 +50,20 @@ class Likelihood:
         self.fixed = [LOC] * family.of_excesses + list(fixed)
         self._slopes = () if design is None else tuple(design.parameters.tolist())
         columns = np.empty((0, self.n)) if design is None else design.columns
-        weights = np.ones((self.n, 1)) if counts is None else counts[..., None]
+        is_shared = counts is not None and counts.ndim == 1
+        weights = counts[:, None] if counts is not None and is_shared else np.ones((self.n, 1))
 
         def add(kind: Any, x: Floats, rows: Flags | None = None, sign: int = 1) -> None:
             places = np.arange(self.n) if rows is None else np.flatnonzero(rows)
             for at in range(0, places.size, _BLOCK):
                 part: Any = slice(at, at + _BLOCK) if rows is None else places[at : at + _BLOCK]
-                signed = sign * weights[..., part, :]
+                signed = sign * weights[part]
                 if 0 < len(columns) <= _FEW_COLUMNS:
                     whole = _with_ones(columns[:, part])
                     signed = signed * (whole[:, None] * whole).reshape(len(whole) ** 2, -1).T
                 lows = low[part] if kind == "mass" and low is not None else None
-                self._terms.append(_Term(kind, x[..., part], lows, columns[:, part], signed))
+                own = None if counts is None or is_shared else counts[:, part]
+                self._terms.append(_Term(kind, x[..., part], lows, columns[:, part], signed, own))
 
         exact = None if event is None or event.all() else event
         if exact is not None:
@@ -74,10 +78,8 @@ class Likelihood:
     def __call__(self, coefficients: Floats, problems: Integers | slice = slice(None)) -> Surface:
         """One row of coefficients for each problem. The height is -inf outside the model."""
         gradient_places, hessian_places = _places(self._slopes)
-        sums: Any = 0
         with np.errstate(all="ignore"):
-            for term in self._terms:
-                sums = sums + self._sums(term, coefficients, problems)
+            sums = self._total(coefficients, problems)
             sums, gamma = sums.reshape(len(sums), -1), coefficients[:, GAMMA]
             is_valid = (gamma >= self.family.lowest_gamma) & (gamma <= self.family.highest_gamma)
             is_valid &= np.isfinite(sums.sum(axis=1))
@@ -88,10 +90,19 @@ class Likelihood:
             hold(place, slice(None), gradient, hessian)
         return Surface(coefficients, sums[:, 0], gradient, hessian)
 
+    def _total(self, coefficients: Floats, problems: Integers | slice) -> Any:
+        """A few problems at a time, so that their arrays stay in the cache."""
+        most = max(_CELLS // self.n, 1)
+        if len(coefficients) <= most:
+            return sum(self._sums(term, coefficients, problems) for term in self._terms)
+        numbers = np.arange(len(coefficients)) if isinstance(problems, slice) else problems
+        pieces = (slice(at, at + most) for at in range(0, len(coefficients), most))
+        return np.concatenate([self._total(coefficients[x], numbers[x]) for x in pieces])
+
     def _sums(self, term: _Term, coefficients: Floats, problems: Integers | slice) -> Floats:
         """Each of the 10 results of `_by_row`, times each product of two columns."""
         values = term.values if term.values.ndim == 1 else term.values[problems]
-        weights = term.weights if term.weights.ndim == 2 else term.weights[problems]
+        weights, counts = term.weights, None if term.counts is None else term.counts[problems]
         parameters = [coefficients[:, place, None] for place in range(3)]
         for row, place in enumerate(self._slopes):
             slope = coefficients[:, 3 + row, None]
@@ -99,12 +110,16 @@ class Likelihood:
         if GAMMA in self._slopes:
             gamma = parameters[GAMMA]
             parameters[GAMMA] = np.where(gamma < self.family.lowest_gamma, np.nan, gamma)
+        if counts is not None:  # a row that does not count must not leave the law's range
+            values = np.where(counts > 0, values, parameters[LOC])
         if term.low is not None:
             rows = _of_mass(self.family, term.low, values, *parameters)
         elif term.kind == "density":
             rows = _by_row(self.family.log_density, True, values, *parameters)
         else:
             rows = _by_row(self.family.log_survival, False, values, *parameters)
+        if counts is not None:
+            rows *= counts[:, None]
         if len(term.columns) <= _FEW_COLUMNS:
             return rows @ weights
         whole = _with_ones(term.columns)

@@ -43,8 +43,8 @@ def reduced_derivatives(z: Floats, gamma: Floats) -> tuple[Floats, Floats, Float
     ratio = z * by_z
     slope = (ratio - u) / gamma
     curvature = (ratio * ratio + 2 * slope) / -gamma
-    if (abs(gamma) < _SERIES_BELOW).any():  # the differences above cancel
-        near = abs(x) < _SERIES_BELOW
-        series = _SERIES @ np.vander(x[near], _LOG1P_OVER_X.size, increasing=True).T
+    if (is_small := abs(gamma) < _SERIES_BELOW).any():  # the differences above cancel
+        near = is_small & (abs(x) < _SERIES_BELOW)
+        series = polynomial.polyval(x[near], _SERIES.T)
         u[near], slope[near], curvature[near] = series * z[near] ** np.c_[1:4]
     return u, by_z, slope, curvature

@@ -1,9 +1,10 @@
 """Estimators of the extreme-value law: weighted moments, and maximum likelihood."""
 
 import math
+from typing import Any
 
 import numpy as np
-from scipy import optimize, special
+from scipy import special
 
 from evtport._checks import Floats
 from evtport._errors import FitError
@@ -15,12 +16,13 @@ from evtport.likelihood.starts import (
     NEAR_BOUNDARY,
     OTHER_GAMMAS,
     SEVERAL_PEAKS_UP_TO,
+    Marks,
     centre_and_unit,
-    gev_starts,
-    guess_gamma,
 )
 from evtport.likelihood.terms import Likelihood
 from evtport.likelihood.variates import from_reduced, to_reduced
+
+_LOG_2, _LOG_3, _SECANTS = math.log(2), math.log(3), 5
 
 
 def log_likelihood(law: Parameters, x: Floats) -> float:
@@ -31,41 +33,58 @@ def log_likelihood(law: Parameters, x: Floats) -> float:
 
 
 def weighted_moments(x: Floats) -> Parameters:
-    """Hosking, Wallis and Wood (1985), solved exactly. `x` is sorted."""
-    below, mean = np.arange(x.size), float(x.mean())
-    first = (x - mean) * below / (x.size - 1)
-    spread, skew = 2 * first.mean(), 3 * np.mean(first * (below - 1) / (x.size - 2))
+    """`x` is sorted."""
+    found = Parameters(*map(float, from_moments(*(moment_weights(x.size) @ (x - x[0])))))
+    if math.isnan(found.gamma):
+        raise FitError("the weighted moments fit no law: all values but one are tied")
+    return found._replace(loc=found.loc + float(x[0]))
 
-    def mismatch(gamma: float) -> float:
-        return from_reduced(math.log(3), gamma) / from_reduced(math.log(2), gamma) - skew / spread
 
-    try:
-        gamma = optimize.brentq(mismatch, -20, 1 - 1e-9, xtol=1e-14)
-    except ValueError:
-        raise FitError("the weighted moments fit no law: all values but one are tied") from None
-    scale = spread / (special.gamma(1 - gamma) * from_reduced(math.log(2), gamma))
-    log_gamma_ratio = (
-        np.euler_gamma + gamma * math.pi**2 / 12
-        if abs(gamma) < 1e-5
-        else special.gammaln(1 - gamma) / gamma
-    )
-    return Parameters(
-        float(mean - scale * from_reduced(log_gamma_ratio, gamma)), float(scale), gamma
-    )
+def moment_weights(n: int) -> Floats:
+    """Of sorted values: for their mean b0, and for 2 b1 - b0 and 3 b2 - b0."""
+    below = np.arange(n)
+    first = below / (n - 1)
+    return np.array([np.ones(n), 2 * first - 1, 3 * first * (below - 1) / (n - 2) - 1]) / n
+
+
+def from_moments(mean: Any, spread: Any, skew: Any) -> tuple[Floats, Floats, Floats]:
+    """Hosking, Wallis and Wood (1985): their approximation, solved on by secants. NaN if no law."""
+
+    def mismatch(gamma: Floats) -> Floats:
+        return np.log((from_reduced(_LOG_3, gamma) / from_reduced(_LOG_2, gamma) - 1) / excess)
+
+    with np.errstate(all="ignore"):
+        excess = np.divide(skew, spread) - 1
+        excess = np.where((excess > 1e-6) & (excess < 1 - 1e-9), excess, np.nan)
+        gap = 1 / (1 + excess) - _LOG_2 / _LOG_3
+        gamma = -7.859 * gap - 2.9554 * gap * gap
+        before, at_before = gamma - 1e-3, mismatch(gamma - 1e-3)
+        for _ in range(_SECANTS):
+            at_gamma = mismatch(gamma)
+            step = at_gamma * (gamma - before) / (at_gamma - at_before)
+            before, at_before = gamma, at_gamma
+            gamma = gamma - np.where(
+                abs(at_gamma) > 1e-14, np.nan_to_num(step, posinf=0, neginf=0), 0
+            )
+        scale = spread / (special.gamma(1 - gamma) * from_reduced(_LOG_2, gamma))
+        near_0 = np.euler_gamma + gamma * math.pi**2 / 12
+        log_ratio = np.where(abs(gamma) < 1e-5, near_0, special.gammaln(1 - gamma) / gamma)
+    return mean - scale * from_reduced(log_ratio, gamma), scale, gamma
 
 
 def maximum_likelihood(x: Floats) -> Optimum:
     """The highest peak with -1 < γ < 5 that the search finds from several starts. `x` is sorted."""
     centre, unit = centre_and_unit(x)
     values = (x - centre) / unit
-    likelihood, guess = Likelihood(GEV, values), guess_gamma(values)
+    likelihood, marks = Likelihood(GEV, values), Marks.of(values)
+    guess = marks.guessed_gamma
     # At γ = -1 the law is a mirrored exponential, whose best fit is in closed form.
     on_boundary = -x.size * (math.log(values[-1] - values.sum() / x.size) + 1)
     for gammas in ([guess], [guess, *OTHER_GAMMAS])[x.size <= SEVERAL_PEAKS_UP_TO :]:
-        found = maximise(likelihood, gev_starts(values, gammas), 5e-12 * x.size)
+        found = maximise(likelihood, marks.starts(gammas), 5e-12 * x.size)
         if best := found.highest(above=on_boundary):
             return Optimum(GEV, Observations(x), centre, unit, best)
-    slowly = maximise_from_profile(likelihood, gev_starts(values, NEAR_BOUNDARY), 5e-12 * x.size)
+    slowly = maximise_from_profile(likelihood, marks.starts(NEAR_BOUNDARY), 5e-12 * x.size)
     if best := slowly.highest(above=on_boundary):
         return Optimum(GEV, Observations(x), centre, unit, best)
     raise FitError(

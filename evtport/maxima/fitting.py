@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, Protocol, get_args, overload
+from typing import Any, NamedTuple, Protocol, get_args, overload
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,7 @@ from evtport.inference.diagnostics import announce
 from evtport.likelihood.covariates import beside, columns_of, complete
 from evtport.likelihood.families import GAMMA, LOC, LOG_SCALE, REGULAR_ABOVE
 from evtport.likelihood.formulas import Terms
-from evtport.likelihood.optimum import Observations
+from evtport.likelihood.optimum import Observations, Optimum
 from evtport.likelihood.regression import Setting, Specification
 from evtport.maxima.covariates import GevTrendFit, gev_regression, negated
 from evtport.maxima.gev import GevFit, GevMethod, fit_plain
@@ -31,6 +31,13 @@ from evtport.samples.arrays import as_numbers
 from evtport.samples.codes import code_warnings
 from evtport.samples.limits import unflagged_pile
 from evtport.samples.sample import Sample, as_complete_sample, as_sample, descending
+
+
+class Solved(NamedTuple):
+    """What a search of many series has found for one."""
+
+    optimum: Optimum
+    trend_pvalue: float
 
 
 class Columns(Protocol):
@@ -104,8 +111,19 @@ def fit_gev(
     >>> round(fit.gamma, 3), round(fit.return_level(100), 2)
     (-0.05, 4.69)
     """
+    return gev_of(maxima, method, covariates, minima, {LOC: loc, LOG_SCALE: scale, GAMMA: gamma})
+
+
+def gev_of(
+    maxima: Any,
+    method: GevMethod,
+    covariates: Any,
+    minima: bool,
+    settings: dict[int, Setting],
+    solved: Solved | None = None,
+) -> GevFit | GevTrendFit:
     one_of("method", method, get_args(GevMethod))
-    sample, settings = as_sample(maxima), {LOC: loc, LOG_SCALE: scale, GAMMA: gamma}
+    sample = as_sample(maxima)
     is_set = covariates is not None or any(x is not None for x in settings.values())
     if method != "ml":
         as_complete_sample(sample, "the fit by weighted moments")
@@ -119,7 +137,7 @@ def fit_gev(
     sample, years = negated(sample) if minima else sample, years_of(maxima)
     fit: GevFit | GevTrendFit
     if exact.size == sample.n and sample.entry is None and not is_set:
-        fit = fit_plain(sample, method)
+        fit = fit_plain(sample, method, solved.optimum if solved else None)
         fit = mirrored(fit) if minima else fit
     elif not specification.terms:
         fit = gev_regression(sample, specification, frame, minima).fit_at(frame[:1])
@@ -135,7 +153,9 @@ def fit_gev(
         return replace(
             fit, warnings=codes + announce([*warnings, *history_warnings(sample, years)])
         )
-    of_time = [*history_warnings(sample, years)] or gev_trend_warnings(sample, years, sign)
+    of_time = [*history_warnings(sample, years)]
+    if not (of_time or (solved and solved.trend_pvalue >= CLEAR_TREND)):
+        of_time += gev_trend_warnings(sample, years, sign)
     warnings = [*_warnings(fit, method, sample, sign, fit.gamma), *of_time]
     return replace(fit, warnings=codes + announce(warnings))
 

@@ -15,7 +15,7 @@ from evtport.inference.intervals import log_normal_interval, normal_interval
 from evtport.inference.laws import Curve, Law
 from evtport.inference.model import Fingerprint, Model, SampleModel
 from evtport.likelihood.families import GEV
-from evtport.likelihood.optimum import Observations, Optimum, Parameters
+from evtport.likelihood.optimum import END_VARIATE, FARTHEST_END, Observations, Optimum, Parameters
 from evtport.likelihood.regression import Regression, plain_regression
 from evtport.likelihood.variates import from_reduced, gumbel_variate, to_reduced
 from evtport.maxima.estimators import log_likelihood, maximum_likelihood, weighted_moments
@@ -23,8 +23,6 @@ from evtport.samples.interval import Interval, normal_cutoff
 from evtport.samples.sample import Sample, check_fittable, descending
 from evtport.samples.survival import as_points
 
-_VANISHING = 1e-250
-_FARTHEST_END = 100  # in scales; beyond it γ is 0 to two digits
 GevMethod = Literal["ml", "pwm"]
 
 
@@ -94,8 +92,7 @@ class GevProfiles(Model):
         """The profile interval of a quantile so extreme that it is any end point."""
         if self.optimum.parameters.gamma >= 0:
             return super().endpoint_interval(confidence)
-        variate, z = -math.log(_VANISHING), normal_cutoff(confidence)
-        return self.optimum.quantile_interval(variate, z, math.asinh(_FARTHEST_END))
+        return self.optimum.quantile_interval(END_VARIATE, normal_cutoff(confidence), FARTHEST_END)
 
 
 @dataclass(frozen=True, eq=False)
@@ -195,11 +192,11 @@ def checked_periods(period: ArrayLike) -> Floats:
     return periods
 
 
-def fit_plain(sample: Sample, method: GevMethod) -> GevFit:
+def fit_plain(sample: Sample, method: GevMethod, found_already: Optimum | None = None) -> GevFit:
     check_fittable(sample, 5)
     x = descending(sample).values[::-1]
     if method == "ml":
-        maximum = maximum_likelihood(x)
+        maximum = found_already or maximum_likelihood(x)
         return fit_of(LikelihoodModel(sample, maximum.parameters, maximum), sample.n)
     found = weighted_moments(x)
     return GevFit(

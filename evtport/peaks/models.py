@@ -17,15 +17,13 @@ from evtport.inference.laws import Law
 from evtport.inference.model import Fingerprint, evaluate
 from evtport.inference.replicates import summarise
 from evtport.likelihood.design import DesignMatrix
-from evtport.likelihood.optimum import Parameters
+from evtport.likelihood.optimum import END_VARIATE, FARTHEST_END, Parameters
 from evtport.likelihood.regression import Regression
 from evtport.likelihood.seasons import Seasons
 from evtport.peaks.result import POINT_PROCESS, ClusterModel, PeaksFit
 from evtport.peaks.seasons import peak_law
 from evtport.samples.interval import Interval, normal_cutoff
 from evtport.samples.survival import Survival
-
-_FAR_VARIATE, _FARTHEST_END = 575.0, math.asinh(100)  # the latter in scales
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,9 +134,7 @@ class PlacedProcess(ClusterModel, PlacedModel):
     def endpoint_interval(self, confidence: float) -> Interval:
         if self._year is not None or self.optimum.parameters.gamma >= 0:
             return self._drawn_endpoints(confidence)
-        return self.optimum.quantile_interval(
-            _FAR_VARIATE, normal_cutoff(confidence), _FARTHEST_END
-        )
+        return self.optimum.quantile_interval(END_VARIATE, normal_cutoff(confidence), FARTHEST_END)
 
     def _drawn_endpoints(self, confidence: float) -> Interval:
         draws = [np.random.default_rng(0)] * 1000

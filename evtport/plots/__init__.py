@@ -9,6 +9,7 @@ from evtport.plots.checks import (
     weibull_quantiles,
 )
 from evtport.plots.covariates import covariate, residuals
+from evtport.plots.grids import maps
 from evtport.plots.paths import event_share, path, stability
 from evtport.plots.sheets import sheet
 from evtport.plots.tails import fitted_tail, groups, return_levels
@@ -20,6 +21,7 @@ __all__ = [
     "fitted_tail",
     "generalised_quantiles",
     "groups",
+    "maps",
     "mean_excess",
     "pareto_quantiles",
     "path",

@@ -36,6 +36,7 @@ class Blocks(NamedTuple):
     labels: Any  # of each of the record's values
     kept: Any  # the labels of the blocks that count
     per_year: float | None  # if they are calendar blocks
+    coverage: Floats  # of each that counts
 
     def each(self, values: Floats, summary: str) -> "pd.Series[float]":
         return pd.Series(values).groupby(self.labels).agg(summary).reindex(self.kept)
@@ -108,7 +109,8 @@ def blocks_of(
         labels, every = record.steps.astype(np.int64) // length, pd.Index(np.arange(size // length))
         counts = np.bincount(labels, minlength=every.size)[: every.size]
         coverage, per_year = counts / length, None
-    return Blocks(labels, every[_kept(every, counts, coverage, min_coverage, minima)], per_year)
+    kept = _kept(every, counts, coverage, min_coverage, minima)
+    return Blocks(labels, every[kept], per_year, coverage[kept])
 
 
 def _coverage(

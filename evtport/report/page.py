@@ -186,7 +186,7 @@ def _examine_all(
     if len(groups) == 1:
         return [analyse(*groups)], {}
     by_size = sorted(groups, key=lambda name: -groups[name].size)
-    analyses, reasons = fit_each({name: name for name in by_size}, analyse)
+    analyses, reasons = fit_each([(name, name) for name in by_size], analyse)
     return [analyses[name] for name in groups if name in analyses], reasons
 
 

@@ -103,7 +103,7 @@ def compare_tails(
         fit = fit_tail(sample, method, k=k, threshold=threshold)
         return fit, vars(fit) | fit.confidence_interval(level)._asdict() | {"reason": ""}
 
-    results, reasons = fit_each({name: name for name in groups}, fit_group)
+    results, reasons = fit_each([(name, name) for name in groups], fit_group)
     fits = {name: fit for name, (fit, _) in results.items()}
     rows = [
         results[x][1] if x in fits else sizes.get(x, {}) | {"reason": reasons[x]} for x in groups

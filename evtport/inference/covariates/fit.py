@@ -20,7 +20,7 @@ from evtport.inference.intervals import safe_exp
 from evtport.likelihood.covariates import place_in
 from evtport.likelihood.design import DesignMatrix
 from evtport.likelihood.families import GAMMA, LOC, LOG_SCALE
-from evtport.likelihood.regression import Regression
+from evtport.likelihood.regression import Regression, Specification
 from evtport.records.terms import as_written
 from evtport.records.trends import CLEAR_TREND
 from evtport.samples.interval import Interval, normal_cutoff
@@ -131,12 +131,8 @@ class CovariateFit(Fit):
 
 
 def result_of(model: RegressionModel, kind: type[Result], plain_names: bool = False) -> Result:
-    regression, labels = model.regression, _labels(model)
-    names = [
-        name if plain_names else f"{labels[place]}: {name}"
-        for place, terms in regression.specification.terms.items()
-        for name in terms.names
-    ]
+    regression = model.regression
+    names = term_names(regression.specification, None if plain_names else model.labels)
     estimates, covariance = _as_shown(model)
     estimates[LOG_SCALE] = safe_exp(estimates[LOG_SCALE])
     with np.errstate(all="ignore"):
@@ -160,6 +156,14 @@ def result_of(model: RegressionModel, kind: type[Result], plain_names: bool = Fa
         covariance=covariance,
         log_likelihood=regression.log_likelihood,
     )
+
+
+def term_names(specification: Specification, labels: dict[int, str] | None) -> list[str]:
+    return [
+        f"{'log ' * (place == LOG_SCALE)}{labels[place]}: {name}" if labels else name
+        for place, terms in specification.terms.items()
+        for name in terms.names
+    ]
 
 
 def spread_warnings(regression: Regression) -> Iterator[str]:

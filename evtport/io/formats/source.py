@@ -15,8 +15,8 @@ _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _UNREAD = {
     rb"%PDF": "a PDF",
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "a picture",
-    rb"\x89HDF": "an HDF5 or netCDF file",
-    rb"CDF[\x01\x02\x05]": "a netCDF file",
+    rb"\x89HDF": "an HDF5 or NetCDF file (evtport gev reads NetCDF)",
+    rb"CDF[\x01\x02\x05]": "a NetCDF file (evtport gev reads it)",
     rb"MATLAB \d": "a MATLAB file",
     rb"SQLite format": "an SQLite database",
     rb"\x00\x01\x00\x00Standard": "an Access database",

@@ -15,7 +15,7 @@ from evtport.inference.covariates.models import PlacedModel, RegressionModel, fi
 from evtport.inference.laws import GeneralisedPareto, Law
 from evtport.inference.model import Fingerprint
 from evtport.likelihood.families import GAMMA, LOG_SCALE
-from evtport.likelihood.optimum import Parameters
+from evtport.likelihood.optimum import END_VARIATE, Parameters
 from evtport.likelihood.regression import Regression
 from evtport.likelihood.variates import to_reduced
 from evtport.records.rates import widened
@@ -24,7 +24,7 @@ from evtport.samples.survival import LEVEL_SLACK, Survival
 from evtport.tail.regression.chance import Chance
 from evtport.tail.result import TailFit
 
-_FAR_CUMHAZ, _FARTHEST_END = 575.0, math.log(1000)  # the latter in scales
+_FARTHEST_END = math.log(1000)  # in scales
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,7 +155,7 @@ class PlacedTail(PlacedModel):
         if self.reported(self.optimum.point).gamma >= 0:
             return super().endpoint_interval(confidence)
         z = normal_cutoff(confidence)
-        return self.optimum.quantile_interval(_FAR_CUMHAZ, z, _FARTHEST_END)
+        return self.optimum.quantile_interval(END_VARIATE, z, _FARTHEST_END)
 
     @cached_property
     def _chance(self) -> tuple[float, float]:

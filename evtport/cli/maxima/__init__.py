@@ -1,0 +1,1 @@
+"""`evtport gev`, on a table or on a grid."""

@@ -1,0 +1,162 @@
+"""`evtport gev` on a NetCDF file: from its time steps to a level for each cell."""
+
+from argparse import Namespace
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from evtport._checks import Progress
+from evtport._errors import FitError, InputError, collected_warnings, warn
+from evtport._text import number
+from evtport.cli.fitting import check_options, timing_from
+from evtport.cli.formulas import settings_from
+from evtport.cli.output import Output, check_target, save_figure
+from evtport.cli.progress import progress_bar
+from evtport.io import netcdf
+from evtport.io.roles.request import Request
+from evtport.io.writing import write_csv
+from evtport.likelihood.regression import NAMES
+from evtport.maxima.grids.cells import Status
+from evtport.maxima.grids.dataset import failure_warnings
+from evtport.maxima.grids.fitting import levels_of
+from evtport.records.axes import AxisBlocks, blocks_of_axis
+
+_OF_ONE_SERIES = ("example", "exceedance", "above", "resamples", "historic")
+_FOR_GRIDS = ("value", "date", "missing")  # among the options that read a table
+
+
+def gev_of_grid(options: Namespace) -> Output:
+    _check(options)
+    with netcdf.opened_variable(options.file, options.value, options.date) as (variable, time):
+        if options.plot and sum(size > 1 for x, size in variable.sizes.items() if x != time) > 2:
+            raise InputError("a map has two dimensions at most; leave --plot out, or select first")
+        axis = variable[time].values
+        blocks = blocks_of_axis(
+            axis, options.block, timing_from(options), options.min_coverage, options.minima
+        )
+        periods = np.array(options.period, dtype=np.float64)
+        asked = (
+            1 / blocks.rate.probability(periods),
+            options.confidence,
+            options.method,
+            options.minima,
+        )
+        settings = {place: settings_from(options).get(name) for place, name in NAMES.items()}
+
+        def fit(cube: xr.DataArray, progress: Progress | None = None) -> xr.Dataset:
+            return levels_of(cube, time, *asked, None, settings, _place(options.at), progress)
+
+        with collected_warnings():  # refuse a wrong option before the long reading
+            fit(xr.DataArray(np.zeros(len(blocks.labels)), {time: blocks.labels}, [time]))
+        with progress_bar("reading") as progress:
+            cube = _extremes(variable, time, blocks, options, progress)
+    with progress_bar("fitting") as progress:
+        levels = fit(cube, progress)
+    if not (levels.status == Status.fitted).any():
+        raise FitError(next(failure_warnings(levels.status)))
+    unit = {
+        "long_name": f"return period in {blocks.rate.unit}s",
+        "units": "year" if blocks.rate.years else "1",
+    }
+    levels.coords["period"] = ("period", periods, unit)
+    if options.plot:
+        from evtport.plots import maps
+
+        save_figure(maps(levels), options.plot)
+    if options.output and Path(options.output).suffix.lower() == ".nc":
+        netcdf.write_netcdf(levels, options.output)
+    elif options.output:
+        write_csv(levels.drop_dims("term", errors="ignore").to_dataframe(), options.output)
+    return _summary(levels, variable, blocks, options)
+
+
+def _check(options: Namespace) -> None:
+    of_tables = [each.name for each in fields(Request) if each.name not in _FOR_GRIDS]
+    for name in (*_OF_ONE_SERIES, *of_tables):
+        if getattr(options, name, None) not in (None, False, []):
+            raise InputError(
+                f"--{name.replace('_', '-')} does not apply to a NetCDF file; leave it out"
+            )
+    check_options(options)
+    check_target(options.output, options.file, (".nc", ".csv"))
+
+
+def _place(settings: list[str]) -> dict[str, float]:
+    try:
+        return {text.rpartition("=")[0]: float(text.rpartition("=")[2]) for text in settings}
+    except ValueError:
+        raise InputError("--at takes NAME=NUMBER, such as year=2020") from None
+
+
+def _extremes(
+    variable: Any, time: str, blocks: AxisBlocks, options: Namespace, progress: Progress
+) -> xr.DataArray:
+    try:
+        missing = [float(code) for code in options.missing]
+    except ValueError:
+        raise InputError("in a NetCDF file, --missing takes a number") from None
+    cell, extreme = variable.isel({time: 0}, drop=True), np.fmin if options.minima else np.fmax
+    kind, count = np.result_type(variable.dtype, np.float32), len(blocks.labels)
+    cube, done, thin = np.empty((count, *cell.shape), kind), 0, 0
+    for tile in netcdf.tiles(variable, time, count):
+        target = cube[:, *(tile[dim] for dim in cell.dims)]
+        found = np.full((count, target[0].size), np.nan, kind)
+        counts = np.zeros(found.shape, np.int32)
+        for start, values in netcdf.slabs(variable.isel(tile), time, missing):
+            for block, steps in blocks.runs(start, start + len(values)):
+                found[block] = extreme(found[block], extreme.reduce(values[steps]))
+                counts[block] += np.count_nonzero(~np.isnan(values[steps]), axis=0)
+            progress((done := done + values.size) / variable.size)
+        is_kept, thin_here = blocks.kept(counts, options.min_coverage)
+        thin += thin_here or int(np.count_nonzero(~is_kept & (counts > 0)))
+        target[...] = np.where(is_kept, found, np.nan).reshape(target.shape)
+    if thin and options.min_coverage:
+        warn(f"left out {thin:,} blocks of cells for a coverage below {options.min_coverage:g}")
+    elif thin:
+        warn(f"{thin:,} blocks of cells have few values; leave them out with --min-coverage 0.9")
+    coordinates = {name: each.variable.load() for name, each in cell.coords.items()}
+    maxima = xr.DataArray(
+        cube, coordinates | {time: blocks.labels}, (time, *cell.dims), cell.name, cell.attrs
+    )
+    maxima.encoding["grid_mapping"] = variable.encoding.get("grid_mapping")
+    return maxima
+
+
+def _summary(levels: xr.Dataset, variable: Any, blocks: AxisBlocks, options: Namespace) -> Output:
+    output, count = Output(), len(blocks.labels)
+    output.fields = {
+        "confidence_level": options.confidence,
+        "minima": options.minima,
+        "return_levels": [],
+    }
+    for period in options.period:
+        ends = np.nanquantile(levels.return_level.sel(period=period), [0, 0.5, 1]).tolist()
+        lowest, median, highest = map(number, ends)
+        label = f"{period:,g}-{blocks.rate.unit} " + ("low" if options.minima else "level")
+        output.lead.append(
+            (label, f"{lowest} to {highest} over the cells, with a median of {median}")
+        )
+        spread = dict(zip(("lowest", "median", "highest"), ends, strict=True))
+        output.fields["return_levels"].append({"period": period} | spread)
+    if "at" in levels.attrs:
+        output.add("results at", levels.attrs["at"] + "  (see --at)", at=levels.attrs["at"])
+    sizes = " by ".join(f"{size:,} {dim}" for dim, size in variable.sizes.items())
+    output.add(
+        "data",
+        f"{options.file}: {variable.name}, {sizes}",
+        value=variable.name,
+        sizes=dict(variable.sizes),
+    )
+    about = (
+        f"GEV by {options.method}, on up to {count:,} {'minima' if options.minima else 'maxima'}"
+    )
+    output.add("method", about, method=options.method, n_maxima=count, years=blocks.rate.years)
+    statuses = {each.name: int((levels.status == each).sum()) for each in Status}
+    output.add("cells", f"{statuses['fitted']:,} of {levels.status.size:,} fitted", status=statuses)
+    output.add(
+        "levels", options.output or "not saved; pass --output levels.nc", output=options.output
+    )
+    return output

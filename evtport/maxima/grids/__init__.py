@@ -1,0 +1,1 @@
+"""The extreme-value law for thousands of series at once."""

@@ -1,0 +1,160 @@
+"""From an array of series to a row of numbers for each, a block of them at a time."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+
+from evtport._checks import Floats, Integers, Progress
+from evtport.likelihood.design import Basis, DesignMatrix
+from evtport.likelihood.many import optima_of
+from evtport.likelihood.variates import from_reduced, gumbel_variate
+from evtport.maxima.estimators import from_moments, moment_weights
+from evtport.maxima.zeros import pile_at_zero
+from evtport.samples.interval import normal_cutoff
+
+_VALUES_AT_ONCE, _RESAMPLES, _RESAMPLED_AT_ONCE = 500_000, 1000, 32
+
+
+class Status(IntEnum):
+    fitted = 0
+    empty = 1
+    too_few_values = 2
+    constant = 3
+    infinite_value = 4
+    minima_pile_up_at_zero = 5
+    no_maximum = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """What to do with each series. `offsets` is where the design's columns stand for the levels."""
+
+    method: str
+    minima: bool
+    probabilities: Floats
+    confidence: float | None
+    gamma: float | None
+    basis: Basis
+    design: DesignMatrix | None
+    offsets: Floats
+
+    @property
+    def layout(self) -> dict[str, Any]:
+        """Where each result stands in a series' row."""
+        names = ("status", "n", "log_likelihood", "loc", "scale", "gamma")
+        widths = {"coefficient": self.offsets.size, "return_level": self.probabilities.size}
+        if self.confidence is not None:
+            widths |= dict.fromkeys(("low", "high"), self.probabilities.size)
+        ends = len(names) + np.cumsum(list(widths.values()))
+        stretches = {
+            x: slice(end - widths[x], end) for x, end in zip(widths, ends.tolist(), strict=True)
+        }
+        return {name: place for place, name in enumerate(names)} | stretches
+
+    @property
+    def width(self) -> int:
+        return list(self.layout.values())[-1].stop
+
+    def __call__(self, series: Any, progress: Progress | None = None) -> Floats:
+        """The series run along the last axis. No more than a block of them is ever copied."""
+        cube = series[None]
+        shape, results = cube.shape[:-1], np.empty((*cube.shape[:-1], self.width))
+        rows, most = (
+            results.reshape(-1, self.width),
+            max(_VALUES_AT_ONCE // max(cube.shape[-1], 1), 1),
+        )
+        for start in range(0, len(rows), most):
+            cells = np.unravel_index(np.arange(start, min(start + most, len(rows))), shape)
+            rows[start : start + most] = self._of_block(
+                np.array(cube[cells], np.float64, order="C")
+            )
+            if progress:
+                progress(min((start + most) / len(rows), 1))
+        return results[0]
+
+    def _of_block(self, values: Floats) -> Floats:
+        sign, at = -1 if self.minima else 1, self.layout
+        results, sizes = np.full((len(values), self.width), np.nan), (~np.isnan(values)).sum(axis=1)
+        status = self._status(values, sizes)
+        if (rows := np.flatnonzero(status == Status.fitted)).size:
+            fit = self._by_likelihood if self.method == "ml" else self._by_moments
+            found = fit(sign * values[rows])
+            loc, scale, gamma = (found[name][:, None] for name in ("loc", "scale", "gamma"))
+            found["return_level"] = loc + scale * from_reduced(self._variates, gamma)
+            if self.minima and "low" in found:
+                found["low"], found["high"] = found["high"], found["low"]
+            for name, numbers in found.items():
+                is_signed = name in ("loc", "return_level", "low", "high")
+                results[rows, at[name]] = sign * numbers if is_signed else numbers
+            status[rows[np.isnan(gamma[:, 0])]] = Status.no_maximum
+        results[:, at["status"]], results[:, at["n"]] = status, sizes
+        return results
+
+    @property
+    def _variates(self) -> Floats:
+        return gumbel_variate(self.probabilities)
+
+    def _status(self, values: Floats, sizes: Integers) -> Integers:
+        lowest = np.fmin.reduce(values, axis=1, initial=np.inf)
+        highest = np.fmax.reduce(values, axis=1, initial=-np.inf)
+        is_dry = np.zeros(len(values), dtype=bool)
+        for row in np.flatnonzero((lowest == 0) & self.minima):
+            is_dry[row] = pile_at_zero(values[row][~np.isnan(values[row])]) > 0
+        faults = {
+            Status.empty: sizes == 0,
+            Status.infinite_value: np.isinf(lowest) | np.isinf(highest),
+            Status.too_few_values: sizes < (6 + 2 * self.offsets.size if self.design else 5),
+            Status.constant: lowest == highest,
+            Status.minima_pile_up_at_zero: is_dry,
+        }
+        return np.select(list(faults.values()), list(faults), Status.fitted)
+
+    def _by_likelihood(self, values: Floats) -> dict[str, Floats]:
+        optima = optima_of(values, self.design, self.gamma).around(self.offsets)
+        gamma = optima.best.point[:, 2]
+        optima.best.converged[(gamma <= -1) | (gamma >= 5)] = False
+        points, signs = optima.points, np.where(self.minima & (self.basis.parameters == 0), -1, 1)
+        found = dict(zip(("loc", "scale", "gamma"), points.T, strict=False))
+        found["coefficient"] = np.einsum("sc,ct->st", points[:, 3:], self.basis.matrix) * signs
+        found["log_likelihood"] = optima.log_likelihood
+        if self.confidence is not None:
+            z = normal_cutoff(self.confidence)
+            ends = [optima.quantile_intervals(float(variate), z) for variate in self._variates]
+            found["low"], found["high"] = np.stack(ends, axis=-1)
+        return found
+
+    def _by_moments(self, values: Floats) -> dict[str, Floats]:
+        ordered, sizes = np.sort(values, axis=1), (~np.isnan(values)).sum(axis=1)
+        laws, ends = np.empty((3, len(values))), np.empty((2, len(values), self._variates.size))
+        lowest = ordered[:, 0].copy()
+        ordered -= lowest[:, None]
+        for size in np.unique(sizes).tolist():
+            rows = np.flatnonzero(sizes == size)
+            x = ordered[rows, :size]
+            laws[:, rows] = from_moments(*np.einsum("mn,sn->ms", moment_weights(size), x))
+            if self.confidence is not None:
+                ends[:, rows] = _percentile_intervals(x, self._variates, self.confidence)
+        found = {"loc": laws[0] + lowest, "scale": laws[1], "gamma": laws[2]}
+        if self.confidence is not None:
+            found["low"], found["high"] = ends + (lowest + 0 * laws[2])[:, None]
+        return found
+
+
+def _percentile_intervals(ordered: Floats, variates: Floats, confidence: float) -> Floats:
+    """On the resamples of a single fit. Their moments are linear in the sorted values."""
+    size, rng = ordered.shape[1], np.random.default_rng(0)
+    weights = np.zeros((3, _RESAMPLES, size))
+    for resample in range(_RESAMPLES):
+        ranks = size - 1 - np.sort(rng.integers(size, size=size))[::-1]
+        weights[:, resample] = [np.bincount(ranks, each, size) for each in moment_weights(size)]
+    shares, ends = [(1 - confidence) / 2, (1 + confidence) / 2], []
+    for start in range(0, len(ordered), _RESAMPLED_AT_ONCE):
+        moments = np.einsum("mrn,sn->msr", weights, ordered[start : start + _RESAMPLED_AT_ONCE])
+        loc, scale, gamma = (each[..., None] for each in from_moments(*moments))
+        levels = loc + scale * from_reduced(variates, gamma)
+        levels[np.isnan(levels).all(axis=(1, 2))] = 0  # such a series has no fit itself
+        quantile = np.nanquantile if np.isnan(levels).any() else np.quantile
+        ends.append(quantile(levels, shares, axis=1))
+    return np.concatenate(ends, axis=1)

@@ -1,0 +1,83 @@
+"""The results for all cells as a Dataset that follows the CF conventions."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from evtport._checks import Floats
+from evtport.maxima.grids.cells import Status, Task
+
+RESULT = "evtport_result"  # the dimension along a cell's row of numbers
+NAMES = {"period", "term", "status", "n", "log_likelihood", "loc", "scale", "gamma"}
+NAMES |= {"coefficient", "return_level", "low", "high"}
+
+
+def dataset_of(
+    rows: xr.DataArray, task: Task, periods: Floats, terms: list[str], source: xr.DataArray
+) -> xr.Dataset:
+    what = source.attrs.get("long_name") or source.name or "the values"
+    kind, percent = "minima" if task.minima else "maxima", f"{100 * (task.confidence or 0):g} %"
+    titles = {
+        "status": "outcome of the fit",
+        "n": f"number of {kind}",
+        "log_likelihood": "log-likelihood",
+        "loc": f"location of the extreme-value law of {what}",
+        "scale": f"scale of the extreme-value law of {what}",
+        "gamma": "shape of the extreme-value law, above 0 for a heavy tail",
+        "coefficient": "slope of each term",
+        "return_level": f"return level of the {kind} of {what}",
+        "low": f"lower end of the level's {percent} interval",
+        "high": f"upper end of the level's {percent} interval",
+    }
+    dataset = xr.Dataset()
+    for name, place in task.layout.items():
+        if not {"coefficient": terms, "log_likelihood": task.method == "ml"}.get(name, True):
+            continue
+        part, attributes = rows.isel({RESULT: place}), {"long_name": titles[name]}
+        if isinstance(place, slice):
+            along = "term" if name == "coefficient" else "period"
+            part = part.rename({RESULT: along}).transpose(along, ...)
+        if name in ("n", "log_likelihood", "gamma"):
+            attributes["units"] = "1"
+        elif name not in ("status", "coefficient") and "units" in source.attrs:
+            attributes["units"] = source.attrs["units"]
+        whole = {"status": np.int8, "n": np.int32}.get(name)
+        dataset[name] = (part.astype(whole) if whole else part).assign_attrs(attributes)
+    dataset.status.attrs["flag_values"] = np.array(list(Status), dtype=np.int8)
+    dataset.status.attrs["flag_meanings"] = " ".join(each.name for each in Status)
+    beside = [name for name in ("low", "high", "status", "n") if name in dataset]
+    dataset.return_level.attrs["ancillary_variables"] = " ".join(beside)
+    _keep_mapping(dataset, source)
+    dataset.coords["period"] = (
+        "period",
+        periods,
+        {"long_name": "return period in blocks", "units": "1"},
+    )
+    if terms:
+        dataset.coords["term"] = terms
+    about: dict[str, Any] = {"Conventions": "CF-1.11", "source": "evtport", "method": task.method}
+    about["title"] = f"Return levels of the {kind} of {what}"
+    return dataset.assign_attrs(
+        about | ({"confidence_level": task.confidence} if task.confidence else {})
+    )
+
+
+def _keep_mapping(dataset: xr.Dataset, source: xr.DataArray) -> None:
+    mapping = source.encoding.get("grid_mapping") or source.attrs.get("grid_mapping")
+    if mapping in dataset.coords:
+        for variable in dataset.data_vars.values():
+            variable.encoding["grid_mapping"] = mapping
+
+
+def failure_warnings(status: Any) -> Iterator[str]:
+    counts = np.bincount(np.ravel(status), minlength=len(Status))
+    if failed := counts[1:].sum():
+        reasons = [f"{counts[x]:,} {x.name.replace('_', ' ')}" for x in Status if x and counts[x]]
+        yield (
+            f"{failed:,} of {counts.sum():,} series have no fit, and are NaN: "
+            f"{', '.join(reasons)}. The variable status tells which"
+            + '; where the likelihood has no maximum, try the method "pwm"'
+            * bool(counts[-1])
+        )

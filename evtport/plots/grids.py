@@ -1,0 +1,93 @@
+"""Maps of the levels of many series."""
+
+import textwrap
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from evtport._errors import InputError
+from evtport.plots.canvas import DATA, axes, grid
+
+_MOST_PERIODS, _MOST_NAMED, _NO_FIT = 3, 30, "0.8"
+
+
+def maps(levels: Any) -> Figure:
+    """Draw the result of `fit_gev_each`: its levels, the width of the last one's interval, and γ.
+
+    Cells without a fit are grey. Series along one dimension are drawn as points with intervals.
+
+    Parameters
+    ----------
+    levels : xarray.Dataset
+        With one or two dimensions beside `period`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
+    if "return_level" not in getattr(levels, "data_vars", ()):
+        raise InputError("maps takes the result of fit_gev_each")
+    levels = levels.squeeze([x for x in levels.status.dims if levels.sizes[x] == 1]).compute()
+    if levels.status.ndim > 2:
+        raise InputError("a map has two dimensions at most; select along the others first")
+    levels = levels if levels.status.ndim else levels.expand_dims("series")
+    unit = "year" if levels.period.attrs.get("units") == "year" else "block"
+    shown = [levels.sel(period=x) for x in levels.period.values[-_MOST_PERIODS:]]
+    panels = [(f"{float(x.period):,g}-{unit} level", x.return_level, x) for x in shown]
+    if "low" in levels and levels.status.ndim == 2:
+        width = (shown[-1].high - shown[-1].low).assign_attrs(shown[-1].low.attrs)
+        title = f"Width of its {100 * levels.attrs['confidence_level']:g} % interval"
+        panels.append((title, width, None))
+    panels.append(("γ", levels.gamma, None))
+    figure, places = grid(len(panels))
+    for (title, values, ends), ax in zip(panels, places, strict=True):
+        if values.ndim == 2:
+            _map(ax, title, values)
+        else:
+            _points(ax, title, values, ends)
+    at = f", at {levels.attrs['at']}" if "at" in levels.attrs else ""
+    figure.suptitle(textwrap.fill(levels.attrs.get("title", "") + at, 90), parse_math=False)
+    return figure
+
+
+def _unit(values: Any) -> str:
+    return "" if values.attrs.get("units", "1") == "1" else str(values.attrs["units"])
+
+
+def _map(ax: Axes, title: str, values: Any) -> None:
+    """The colours span the middle 96 % of the cells, so that a few wild ones hide nothing."""
+    if str(values.dims[0]).casefold() in ("x", "lon", "longitude", "rlon"):
+        values = values.T
+    rows, columns = (values[dim] for dim in values.dims)
+    axes(
+        ax, title, *(f"{x.name} ({_unit(x)})" if _unit(x) else str(x.name) for x in (columns, rows))
+    )
+    finite = values.values[np.isfinite(values.values)]
+    low, high = np.quantile(finite, [0.02, 0.98]) if finite.size else (0, 1)
+    low, high = (-max(-low, high), max(-low, high)) if title == "γ" else (low, high)
+    colours = colormaps["RdBu_r" if title == "γ" else "viridis"].with_extremes(bad=_NO_FIT)
+    values = values.sortby(
+        [x for x in values.dims if values[x].dtype.kind in "iuf" and x in values.coords]
+    )
+    across, up = (_positions(values[dim]) for dim in reversed(values.dims))
+    heights = np.minimum(values.values, 2 * abs(high) + 1)  # an open interval is wide, not missing
+    mesh = ax.pcolormesh(across, up, heights, cmap=colours, vmin=low, vmax=high, rasterized=True)
+    ax.figure.colorbar(mesh, ax=ax, extend="both").set_label(_unit(values), parse_math=False)
+
+
+def _positions(coordinate: Any) -> Any:
+    return coordinate.values if coordinate.dtype.kind in "iuf" else np.arange(coordinate.size)
+
+
+def _points(ax: Axes, title: str, values: Any, ends: Any) -> None:
+    names = values[values.dims[0]]
+    across = _positions(names)
+    axes(ax, title, str(names.name), _unit(values))
+    ax.plot(across, values, ".", color=DATA, markersize=4)
+    if ends is not None and "low" in ends:
+        ax.vlines(across, ends.low, ends.high.clip(max=3 * abs(values).max()), DATA, alpha=0.3)
+    if names.dtype.kind not in "iuf" and names.size <= _MOST_NAMED:
+        ax.set_xticks(across, list(map(str, names.values)), rotation=90, parse_math=False)

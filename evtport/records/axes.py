@@ -1,0 +1,96 @@
+"""The time axis of a grid, in any of the CF calendars, and the block extremes along it."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from evtport._checks import Floats, Integers
+from evtport._errors import InputError
+from evtport.records.blocks import Blocks, blocks_of, rate_of_blocks
+from evtport.records.exposure import DAY
+from evtport.records.rates import Rate
+from evtport.records.record import Timing, as_record
+
+_BY_MONTHS = re.compile(r"(?i)\d* ?(years?|quarters?|months?|[yaqm][es]?(-\w+)?)")
+_REAL_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
+_THIN = 0.9  # of a series' usual share of values
+
+
+def dates_of_axis(axis: Any) -> pd.DatetimeIndex | None:
+    """A model's month of 28 to 31 days is stretched over the real month of that name."""
+    if axis.dtype.kind == "M":
+        return pd.DatetimeIndex(axis)
+    if not axis.size or isinstance(axis[0], pd.Timestamp):
+        return pd.DatetimeIndex(axis).tz_localize(None) if axis.size else None
+    if not hasattr(axis[0], "daysinmonth"):
+        return None
+    months = np.array([12 * (x.year - 1970) + x.month - 1 for x in axis]).astype("M8[M]")
+    seconds = [DAY * (x.day - 1) + 3600 * x.hour + 60 * x.minute + x.second for x in axis]
+    starts, ends = months.astype("M8[D]"), (months + 1).astype("M8[D]")
+    stretch = (ends - starts).astype(np.int64) / [x.daysinmonth for x in axis]
+    return pd.DatetimeIndex(starts + (seconds * stretch).round().astype("m8[s]"))
+
+
+class AxisBlocks(NamedTuple):
+    """`places` has each step's block, or -1; `coverage` is that of a series that lacks no step."""
+
+    labels: Any
+    places: Integers
+    coverage: Floats
+    rate: Rate
+
+    def kept(self, counts: Any, least: float | None) -> tuple[Any, int]:
+        """Which blocks of which series count, and how many of those are thin. Blocks lead."""
+        steps = np.bincount(self.places[self.places >= 0], minlength=len(self.labels))
+        shares = counts / steps.astype(np.float32)[:, None]
+        if least is not None:
+            return shares * self.coverage[:, None] >= least - 1e-6, 0
+        is_thin = (counts > 0) & (shares < _THIN * np.median(shares, axis=0))
+        return counts > 0, int(np.count_nonzero(is_thin))
+
+    def runs(self, start: int, stop: int) -> Iterator[tuple[int, slice]]:
+        """Each block among these steps, with its stretch of them."""
+        places = self.places[start:stop]
+        borders = np.r_[0, 1 + np.flatnonzero(np.diff(places)), places.size].tolist()
+        for first, end in pairwise(borders):
+            if places[first] >= 0:
+                yield int(places[first]), slice(first, end)
+
+
+def blocks_of_axis(
+    axis: Any, block: int | str | None, timing: Timing, min_coverage: float | None, minima: bool
+) -> AxisBlocks:
+    """By the rules for one series. Without `block`, each step is one."""
+    dates = dates_of_axis(axis)
+    is_real = getattr(axis[0], "calendar", "standard") in _REAL_CALENDARS
+    if isinstance(block, str) and not (is_real or _BY_MONTHS.fullmatch(block.strip())):
+        raise InputError(
+            f"in the calendar {axis[0].calendar}, a block is months, or a number of steps"
+        )
+    if dates is not None and (dates.hasnans or dates.has_duplicates):
+        raise InputError("the time axis has missing or repeated dates; mend it, or split the file")
+    record = as_record(pd.Series(np.zeros(axis.size), dates), timing)
+    places, blocks = np.full(axis.size, -1), None
+    coverage: Floats
+    if block is None:
+        places[record.rows] = np.arange(record.rows.size)
+        labels, coverage = (
+            (axis if dates is None else dates)[record.rows],
+            np.ones(record.rows.size),
+        )
+    else:
+        blocks = blocks_of(record, block, axis.size, min_coverage, minima)
+        places[record.rows] = blocks.kept.get_indexer(blocks.labels)
+        labels, coverage = _last_moments(blocks), blocks.coverage
+    return AxisBlocks(labels, places, coverage, rate_of_blocks(record, block, blocks, len(labels)))
+
+
+def _last_moments(blocks: Blocks) -> Any:
+    """A year that ends in September has the number of the year in which it ends."""
+    if not isinstance(blocks.kept, pd.PeriodIndex):
+        return blocks.kept
+    return pd.DatetimeIndex(blocks.kept.asfreq("s", "end").asi8.astype("M8[s]"))
