@@ -66,19 +66,19 @@ def growth() -> Rows:
 def workers() -> Rows:
     from distributed import Client
 
-    lazy, times = series(60_000).chunk(cell=5000), []
+    lazy, times = series(16_000).chunk(cell=4000), []
     for count in (1, 2):
         with Client(n_workers=count, threads_per_worker=1, dashboard_address=None):
             times += seconds(lambda: evt.fit_gev_each(lazy, period=100).compute(), repeats=2)
-    yield compared("60,000 series with intervals, two Dask workers", "one", times[1], times[0])
+    yield compared("16,000 series with intervals, two Dask workers", "one", times[1], times[0])
 
 
 def large_file() -> Rows:
     import dask.array
 
-    days = pd.date_range("1991", "2020-12-31")
+    days = pd.date_range("1961", "2020-12-31")
     values = dask.array.random.default_rng(0).random(
-        (days.size, 200, 220), np.float32, chunks=(365, 200, 220)
+        (days.size, 150, 150), np.float32, chunks=(365, 150, 150)
     )
     data = xr.DataArray(-dask.array.log1p(-values), {"time": days}, ("time", "y", "x"), "pr")
     with tempfile.TemporaryDirectory() as folder:
@@ -93,7 +93,7 @@ def large_file() -> Rows:
         )
         taken, size = duration(time.perf_counter() - start), os.path.getsize(file) / 1e9
     yield {
-        "File": f"{size:.1f} GB, 44,000 cells",
+        "File": f"{size:.1f} GB, 22,500 cells",
         "Cap on memory": f"{_CAP / 1e9} GB",
         "Time": taken,
     }

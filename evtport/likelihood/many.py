@@ -13,7 +13,7 @@ from evtport.likelihood.families import GAMMA, GEV, LOC, LOG_SCALE
 from evtport.likelihood.optimum import Observations, Optimum
 from evtport.likelihood.profile import Profile, maximise_from_profile
 from evtport.likelihood.quantities import Quantile
-from evtport.likelihood.search import Maximum, maximise
+from evtport.likelihood.search import Maximum, Surface, maximise
 from evtport.likelihood.starts import (
     NEAR_BOUNDARY,
     OTHER_GAMMAS,
@@ -24,6 +24,7 @@ from evtport.likelihood.starts import (
 from evtport.likelihood.terms import Likelihood
 
 _TOLERANCE = 5e-12  # for each value
+_LOST_BELOW = -0.999  # a search that has come so near γ = -1 does not return
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +123,10 @@ def optima_of(
         climb = maximise_from_profile if gammas is NEAR_BOUNDARY else maximise
         with np.errstate(all="ignore"):
             found = climb(
-                _likelihood(repeated, design, fixed), np.concatenate(starts), tolerance, True
+                _likelihood(repeated, design, fixed, _Abandoning),
+                np.concatenate(starts),
+                tolerance,
+                True,
             )
         heights = np.where(found.converged, found.height, -np.inf).reshape(len(starts), -1)
         rose = heights.max(axis=0) > best.height[rows]
@@ -132,10 +136,27 @@ def optima_of(
     return Optima(values, centre, unit, best, design, fixed)
 
 
-def _likelihood(values: Floats, design: DesignMatrix | None, fixed: tuple[int, ...]) -> Likelihood:
+class _Abandoning(Likelihood):
+    """It is a flat pit near γ = -1, which ends the search of a hopeless series at once."""
+
+    def __call__(self, coefficients: Floats, problems: Integers | slice = slice(None)) -> Surface:
+        surface, is_lost = (
+            super().__call__(coefficients, problems),
+            coefficients[:, GAMMA] < _LOST_BELOW,
+        )
+        surface.gradient[is_lost], surface.hessian[is_lost] = 0, np.eye(coefficients.shape[1])
+        return surface
+
+
+def _likelihood(
+    values: Floats,
+    design: DesignMatrix | None,
+    fixed: tuple[int, ...],
+    kind: type[Likelihood] = Likelihood,
+) -> Likelihood:
     is_known = ~np.isnan(values)
     counts = None if is_known.all() else 1.0 * is_known
-    return Likelihood(GEV, values, counts=counts, design=design, fixed=fixed)
+    return kind(GEV, values, counts=counts, design=design, fixed=fixed)
 
 
 def _on_boundary(values: Floats, sizes: Integers) -> Floats:
