@@ -16,6 +16,7 @@ from evtport._checks import Floats
 from evtport._errors import InputError
 from evtport.likelihood.covariates import is_category
 
+Covariates = pd.DataFrame | dict[str, pd.Series]  # the latter is quicker to look into
 _FUNCTIONS = {"cos": np.cos, "sin": np.sin, "sqrt": np.sqrt, "pi": np.pi}  # beside formulaic's
 _QUOTED = re.compile(r"`([^`]*)`")
 _STAND_IN = "column_as_named"
@@ -53,7 +54,7 @@ class Terms:
     def linear_in(names: Collection[str]) -> "Terms":
         return Terms(", ".join(names), tuple(names))
 
-    def most_columns(self, frame: pd.DataFrame) -> int:
+    def most_columns(self, frame: Covariates) -> int:
         """About the number of columns, without building them."""
 
         def width(factor: str) -> int:
@@ -69,11 +70,11 @@ class Terms:
         products = [(x,) for x in self.variables] if self.products is None else self.products
         return sum(math.prod(map(width, factors)) for factors in products)
 
-    def categorical(self, frame: pd.DataFrame) -> list[str]:
+    def categorical(self, frame: Covariates) -> list[str]:
         factors = {factor for term in self.products or () for factor in term}
         return [x for x in self.variables if is_category(frame[x]) or f"C({x})" in factors]
 
-    def built(self, frame: pd.DataFrame) -> tuple["Terms", Floats]:
+    def built(self, frame: Covariates) -> tuple["Terms", Floats]:
         """These terms with what they learn from the data, such as knots; and their columns."""
         if self.products is None and not self.categorical(frame):
             terms = replace(self, names=self.variables)
@@ -91,15 +92,15 @@ class Terms:
         terms = replace(self, names=tuple(names), spec=matrix.model_spec)
         return terms, terms._checked(matrix)
 
-    def columns(self, frame: pd.DataFrame) -> Floats:
+    def columns(self, frame: Covariates) -> Floats:
         """A row for each name."""
         if self.spec is None:
             return np.array([frame[name].to_numpy(np.float64) for name in self.variables])
         with _explained(self.text):
             return self._checked(self.spec.get_model_matrix(self._data(frame), context=_FUNCTIONS))
 
-    def _data(self, frame: pd.DataFrame) -> pd.DataFrame:
-        data = frame[list(self.variables)].reset_index(drop=True)
+    def _data(self, frame: Covariates) -> pd.DataFrame:
+        data = pd.DataFrame({name: frame[name].array for name in self.variables}, copy=False)
         return data.set_axis([_STAND_IN], axis=1) if self.products is None else data
 
     def _checked(self, matrix: Any) -> Floats:

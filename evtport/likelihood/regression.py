@@ -13,7 +13,7 @@ from evtport._errors import InputError
 from evtport.likelihood.design import Basis, DesignMatrix
 from evtport.likelihood.families import GAMMA, LOC, LOG_SCALE, Family
 from evtport.likelihood.fitting import optimum_of, refitted
-from evtport.likelihood.formulas import Terms
+from evtport.likelihood.formulas import Covariates, Terms
 from evtport.likelihood.optimum import Observations, Optimum
 
 Setting = str | float | None
@@ -116,8 +116,9 @@ def designed(
     specification: Specification, covariates: pd.DataFrame, is_observed: Flags, among: str
 ) -> tuple[Specification, Basis, DesignMatrix | None]:
     """With its terms built. `among` says which rows are observed, for the messages."""
-    check_categories(specification, covariates, is_observed, among)
-    built = {place: each.built(covariates) for place, each in specification.terms.items()}
+    given = dict(covariates.items())
+    check_categories(specification, given, is_observed, among)
+    built = {place: each.built(given) for place, each in specification.terms.items()}
     specification = specification._replace(terms={place: x[0] for place, x in built.items()})
     _check_count(sum(len(terms.names) for terms, _ in built.values()), is_observed, specification)
     rows: Any = slice(None) if is_observed.all() else is_observed
@@ -133,7 +134,7 @@ def plain_regression(family: Family, data: Observations, threshold: float = 0) -
 
 
 def check_categories(
-    specification: Specification, covariates: pd.DataFrame, is_observed: Flags, among: str
+    specification: Specification, covariates: Covariates, is_observed: Flags, among: str
 ) -> None:
     """Also that the terms are not too many, before their columns are built."""
     every = specification.terms.values()

@@ -55,8 +55,9 @@ class Likelihood:
 
         def add(kind: Any, x: Floats, rows: Flags | None = None, sign: int = 1) -> None:
             places = np.arange(self.n) if rows is None else np.flatnonzero(rows)
-            for at in range(0, places.size, _BLOCK):
-                part: Any = slice(at, at + _BLOCK) if rows is None else places[at : at + _BLOCK]
+            block = _BLOCK if len(columns) <= _FEW_COLUMNS else _BLOCK // 4
+            for at in range(0, places.size, block):
+                part: Any = slice(at, at + block) if rows is None else places[at : at + block]
                 signed = sign * weights[part]
                 if 0 < len(columns) <= _FEW_COLUMNS:
                     whole = _with_ones(columns[:, part])
