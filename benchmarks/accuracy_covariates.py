@@ -60,7 +60,9 @@ def _excesses(method: str, rng: np.random.Generator) -> list[bool]:
 
 def _peaks(rng: np.random.Generator) -> list[bool]:
     """Daily Gumbel values with a trend and a cycle, of which about 200 exceed the threshold."""
-    cycle = 0.7 * np.cos(2 * np.pi * (DAYS.dayofyear.to_numpy() - 0.5) / (365 + DAYS.is_leap_year))
+    cycle = 0.7 * np.cos(
+        2 * np.pi * (DAYS.day_of_year.to_numpy() - 0.5) / (365 + DAYS.is_leap_year)
+    )
     series = pd.Series(0.02 * (DAYS.year - 2020) + cycle + rng.gumbel(size=DAYS.size), DAYS)
     fit = evt.fit_peaks(series, 4.05, 0, loc="cycle + year")
     larger = evt.fit_peaks(series, 4.05, 0, loc="cycle + year", scale="year")

@@ -107,7 +107,7 @@ def coverage() -> Rows:
 
 def _clean(kind: str, rng: np.random.Generator) -> tuple[str, pd.DataFrame]:
     table, n = rain(rng), DAYS.size
-    cycle, years = np.cos(2 * np.pi * DAYS.dayofyear / 365.25), np.arange(1961, 2021)
+    cycle, years = np.cos(2 * np.pi * DAYS.day_of_year / 365.25), np.arange(1961, 2021)
     yearly, peaks = "gev --block year", "peaks --threshold 20 --above 40"
     if kind == "Rain, with station, season and quality columns":
         others = {

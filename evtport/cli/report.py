@@ -33,7 +33,7 @@ def report(options: Namespace) -> Output:
         if not (isinstance(source, str) and os.path.isfile(source)):  # it can be read just once
             source = io.BytesIO(raw_bytes(source))
         date = options.date or ("" if options.months else None)
-        data = load(source, request_from(options, date=date))
+        data = load(source, request_from(options, date=date, takes_bounds=True))
         groups = groups_of(data, timing, is_series=options.run is not None)
         with source if isinstance(source, io.BytesIO) else open(source, "rb") as file:
             checksum = hashlib.file_digest(file, "sha256").hexdigest()

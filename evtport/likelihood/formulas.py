@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,7 @@ from evtport._checks import Floats
 from evtport._errors import InputError
 from evtport.likelihood.covariates import is_category
 
-Covariates = pd.DataFrame | dict[str, pd.Series]  # the latter is quicker to look into
+Covariates: TypeAlias = pd.DataFrame | dict[str, pd.Series]  # the latter is quicker to look into
 _FUNCTIONS = {"cos": np.cos, "sin": np.sin, "sqrt": np.sqrt, "pi": np.pi}  # beside formulaic's
 _QUOTED = re.compile(r"`([^`]*)`")
 _STAND_IN = "column_as_named"

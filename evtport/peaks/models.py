@@ -116,8 +116,11 @@ class PlacedProcess(ClusterModel, PlacedModel):
         return Parameters(curve.start, scale, curve.gamma)
 
     def law_of(self, point: Floats, rng: np.random.Generator | None = None) -> Law:
-        steps = Survival(np.array([self.about["threshold"]]), np.zeros(1), np.zeros(1))
-        return Law(lambda: steps, self._peak_law(point, self.rate)[0])
+        return Law(self._at_threshold, self._peak_law(point, self.rate)[0])
+
+    def _at_threshold(self) -> Survival:
+        """Where a drawn law with a lower rate has the rest of its probability."""
+        return Survival(np.array([self.about["threshold"]]), np.zeros(1), np.zeros(1))
 
     def quantile_interval(self, p: float, confidence: float) -> Interval:
         variate, z = -math.log(p * self.rate), normal_cutoff(confidence)

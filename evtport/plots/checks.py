@@ -22,8 +22,8 @@ from evtport.plots.canvas import (
 )
 from evtport.plots.points import data_points, pen_for, tail_probability
 from evtport.samples.interval import normal_cutoff
-from evtport.samples.sample import Sample, as_sample
-from evtport.samples.survival import mean_excesses, product_limit
+from evtport.samples.sample import Sample, as_sample, check_exact_top
+from evtport.samples.survival import known_from, mean_excesses, product_limit
 
 
 def _quantile_plot(source: Fit | Sample | ArrayLike, ax: Axes, across: np.ufunc) -> Axes:
@@ -94,9 +94,11 @@ def generalised_quantiles(
     -------
     matplotlib.axes.Axes
     """
-    sample = as_sample(sample)
+    check_exact_top(sample := as_sample(sample), "this plot")
     curve = product_limit(sample)
-    values, survival = (each[curve.values > 0] for each in (curve.values, curve.survival))
+    values, survival = (
+        each[curve.values > max(known_from(curve), 0)] for each in (curve.values, curve.survival)
+    )
     areas = (np.diff(np.log(values)) * survival[:-1])[::-1].cumsum()
     shown = thinned(areas.size)
     values, survival = values[-2::-1][shown], survival[-2::-1][shown]
@@ -157,6 +159,7 @@ def mean_excess(
     """
     curve = model_of(sample).steps if isinstance(sample, Fit) else product_limit(as_sample(sample))
     columns = np.array(mean_excesses(curve))
+    columns = columns[:, columns[0] >= known_from(curve)]
     count = columns.shape[1]
     thresholds, means, errors = columns[:, thinned(count)[min(3, count // 2) :]]  # the top is noise
     ax = axes(ax, "Mean excess", f"threshold ({label})", "mean excess")

@@ -90,8 +90,9 @@ def _fit(subject: Subject, run: Any) -> TailFit | PeaksFit:
     is_complete = not sample.n_censored and sample.entry is None
     if run is None and not (is_complete and record is not None and record.kind == "series"):
         return fit_tail(sample, ADAPTIVE)
-    as_complete_sample(sample, "declustering")
-    return peaks_of(record or as_record(sample.values), None, run, subject.data.start)
+    as_complete_sample(sample, "declustering", of_tail=True)
+    lowest = highest_bound(sample) if sample.n_bounded else subject.data.start
+    return peaks_of(record or as_record(sample.values), None, run, lowest)
 
 
 def _time_warnings(subject: Subject, fit: TailFit | PeaksFit) -> Iterator[str]:

@@ -73,6 +73,8 @@ def loaded_from(samples: Mapping[Any, Any], is_grouped: bool) -> Loaded:
     if any(part.entry is not None for part in parts):
         entries = [np.full(x.n, -np.inf) if x.entry is None else x.entry for x in parts]
         columns["entry"] = np.concatenate(entries)
+    if any(part.n_bounded for part in parts):
+        columns["low"] = np.concatenate([x.values if x.low is None else x.low for x in parts])
     if is_grouped:
         places = np.arange(len(parts)).repeat([part.n for part in parts])
         columns["by"] = pd.Categorical.from_codes(places, list(map(str, samples)))

@@ -14,7 +14,7 @@ from evtport._errors import FitError, InputError, warn
 from evtport._text import aligned, number
 from evtport.inference.fit import Fit, model_of, sample_of
 from evtport.inference.groups import fit_each
-from evtport.samples.sample import Sample, as_sample, descending
+from evtport.samples.sample import Sample, as_sample, descending, highest_bound
 from evtport.tail.fitting import fit_tail
 from evtport.tail.intervals import TailIntervals
 from evtport.tail.methods import ADAPTIVE, METHODS, NAMES
@@ -141,7 +141,7 @@ def equal_shapes(fits: Mapping[Hashable, Fit], refit: bool) -> tuple[float, floa
 
 def _above_share(sample: Sample, share: float) -> TailFit:
     threshold = float(descending(sample).values[round(share * sample.n)])
-    return fit_at(sample, "gpd", FixedThreshold(threshold))
+    return fit_at(sample, "gpd", FixedThreshold(max(threshold, highest_bound(sample))))
 
 
 def _evidence(fit: Any) -> tuple[float, TailIntervals]:

@@ -1,5 +1,7 @@
 """The point process, against its likelihood written out here."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,7 +11,7 @@ from scipy import optimize
 import evtport as evt
 
 DAYS = pd.date_range("1991", "2020-12-31")
-ANGLE = 2 * np.pi * np.asarray((DAYS.dayofyear - 0.5) / (365 + DAYS.is_leap_year))
+ANGLE = 2 * np.pi * np.asarray((DAYS.day_of_year - 0.5) / (365 + DAYS.is_leap_year))
 NOISE = np.random.default_rng(3).gumbel(size=DAYS.size)
 SERIES = pd.Series(0.02 * (DAYS.year - 2020) + 0.8 * np.cos(ANGLE) + NOISE, DAYS)
 LEVEL = 3.5
@@ -98,3 +100,9 @@ def test_covariates_follow_their_rows_into_time_order():
     mixed = SERIES.sample(frac=1, random_state=1)
     own = evt.fit_peaks(mixed, LEVEL, "2D", covariates={"t": mixed.index.year}, loc="t")
     assert_allclose(own.summary(), evt.fit_peaks(SERIES, LEVEL, "2D", loc="year").summary())
+
+
+def test_a_fit_at_a_place_can_go_to_another_process(fit):
+    law = fit.at(year=2020)
+    level = law.return_level(10)
+    assert pickle.loads(pickle.dumps(law)).return_level(10) == level

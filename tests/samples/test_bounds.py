@@ -2,6 +2,7 @@ import io
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from numpy.testing import assert_allclose, assert_array_equal
 
 import evtport as evt
@@ -78,3 +79,11 @@ def test_files_give_bounds_in_cells_or_in_two_columns():
         evt.read_sample(io.StringIO("a,b\n1,2\n3,2\n"), low="a", high="b")
     with pytest.raises(evt.InputError, match=r"line 2: .* bound with <"):
         evt.read_sample(io.StringIO("x,d\n5,<1\n6,2\n"), value="x", entry="d")
+
+
+def test_the_report_and_the_plots_never_take_a_bound_for_a_value(tmp_path):
+    evt.write_report(HIDDEN, tmp_path / "page.html")
+    with pytest.raises((evt.InputError, evt.FitError), match="bounds alone"):
+        evt.write_report(CLASSES, tmp_path / "page.html")
+    ax = evt.plots.mean_excess(HIDDEN, Figure().add_subplot())
+    assert min(ax.lines[0].get_xdata()) >= LIMIT
