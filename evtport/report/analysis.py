@@ -20,7 +20,7 @@ from evtport.records.trends import trend_warnings
 from evtport.report.questions import Answer, Questions
 from evtport.report.subjects import Group, Subject
 from evtport.samples.interval import Interval
-from evtport.samples.sample import Sample, as_complete_sample, descending
+from evtport.samples.sample import Sample, as_complete_sample, descending, highest_bound
 from evtport.tail.adaptive.fit import AdaptiveModel
 from evtport.tail.fitting import fit_tail
 from evtport.tail.methods import ADAPTIVE, METHODS
