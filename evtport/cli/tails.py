@@ -71,7 +71,10 @@ def _with_covariates(job: Job, settings: dict[str, Any]) -> dict[str, Any]:
         raise InputError("a fit with formulas or fixed parameters has no path; leave --path out")
     if not any(isinstance(setting, str) for setting in settings.values()):
         if settings and job.questions.rate.years and entry is not None and np.ptp(entry):
-            raise InputError("with a fixed parameter, entries that differ give no yearly results")
+            raise InputError(
+                "with --scale or --gamma, entries that differ give no yearly results; "
+                "free the parameter, or leave out the dates and --years"
+            )
         return settings
     if options.years or (options.per_year and entry is not None and np.ptp(entry)):
         raise InputError(

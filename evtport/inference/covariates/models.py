@@ -65,7 +65,7 @@ class RegressionModel(Model):
     def points(self) -> tuple[pd.DataFrame, Floats]:
         """For a plot: the covariates and values of the rows that were fitted."""
         data = self.regression.optimum.data
-        rows = data.is_exact if data.low is None else data.low > -np.inf
+        rows = (data.values if data.low is None else data.low) > -np.inf
         return self.regression.covariates[rows], self.signs[0] * data.values[rows]
 
     @property
