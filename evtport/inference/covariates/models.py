@@ -227,4 +227,4 @@ def fingerprint(kind: Any, sample: Sample, rows: Any = slice(None)) -> Fingerpri
         x[rows] for x in (sample.entry, sample.low, sample.event, sample.values) if x is not None
     ]
     order = np.lexsort(parts)
-    return [kind, *(part[order] for part in parts)]
+    return [str(kind), *(part[order] for part in parts)]

@@ -88,7 +88,7 @@ class GpdRegression(RegressionModel):
 
     def as_regression(self) -> tuple[Fingerprint, Regression]:
         rows = self.sample.values > self.threshold
-        return fingerprint(self.threshold, self.sample, rows), self.regression
+        return fingerprint(float(self.threshold), self.sample, rows), self.regression
 
 
 class HillRegression(GpdRegression):
