@@ -68,7 +68,7 @@ def _seasonal(kind: str, rng: np.random.Generator) -> list[bool]:
         "Every day": (slice(None), 365.25),
         "Summers alone": (summer, 92),
         "`--months 6,7,8`": (slice(None), 92),
-        "Working days": (DAYS.dayofweek < 5, 365.25 * 5 / 7),
+        "Working days": (DAYS.day_of_week < 5, 365.25 * 5 / 7),
         "A quarter of the months lost": (rng.random(month.max() + 1)[month] > 0.25, 365.25),
         "Wet days, with `--years 30`": (table.value > 0, 365.25),
     }[kind]

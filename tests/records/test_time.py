@@ -15,7 +15,7 @@ from evtport.samples.interval import Interval
 from tests.reference import close, ignore_warnings, notices
 
 DAYS = pd.date_range("1991", "2010-12-31")
-WORKING = DAYS[DAYS.dayofweek < 5]
+WORKING = DAYS[DAYS.day_of_week < 5]
 
 
 def on(dates, seed=0):
