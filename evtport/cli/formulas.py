@@ -13,14 +13,19 @@ from evtport.cli.fitting import Job
 from evtport.inference.covariates.fit import CovariateFit
 from evtport.inference.covariates.models import RegressionModel
 from evtport.inference.fit import Fit, model_of
-from evtport.likelihood.covariates import is_category
+from evtport.likelihood.covariates import in_words, is_category
 from evtport.likelihood.formulas import Terms
+from evtport.likelihood.regression import NAMES, Setting
 from evtport.records.terms import TIME_TERMS
 
 
 def settings_from(options: Namespace) -> dict[str, Any]:
     given = {name: getattr(options, name, None) for name in ("loc", "scale", "gamma")}
     return {name: setting for name, setting in given.items() if setting is not None}
+
+
+def settings_by_place(options: Namespace) -> dict[int, Setting]:
+    return {place: getattr(options, name) for place, name in NAMES.items()}
 
 
 def reading_for(options: Namespace) -> dict[str, Any]:
@@ -53,7 +58,7 @@ def at_place(job: Job, fit: Fit) -> Any:
     test = f"p-value {number(fit.pvalue, 3)}  (likelihood ratio {number(fit.likelihood_ratio)})"
     job.output.add("no covariates", test, pvalue=fit.pvalue, likelihood_ratio=fit.likelihood_ratio)
     job.add_numbers(fit, "log_likelihood")
-    where = ", ".join(f"{x} = {_shown(value)}" for x, value in (place | asked).items())
+    where = in_words(place | asked)
     rest = [name for name in place if name not in asked]
     note = f"  ({'' if not asked else ', '.join(rest) + ' '}from the last row; see --at)" * bool(
         rest
@@ -80,7 +85,3 @@ def _setting(text: str, covariates: pd.DataFrame) -> tuple[str, Any]:
     raise InputError(
         f"--at takes NAME=NUMBER or NAME=CATEGORY for one of {', '.join(covariates)}; not {text!r}"
     )
-
-
-def _shown(value: Any) -> str:
-    return f"{value:.10g}" if isinstance(value, float) else str(value)

@@ -5,11 +5,10 @@ from typing import Any
 
 from evtport._text import number
 from evtport.cli.fitting import Job
-from evtport.cli.formulas import at_place, reading_for, settings_from
+from evtport.cli.formulas import at_place, reading_for, settings_by_place, settings_from
 from evtport.cli.groups import run
 from evtport.cli.models import check_is_plain_series
 from evtport.cli.output import Output
-from evtport.likelihood.regression import NAMES
 from evtport.peaks.fit import lowest_threshold, peaks_of
 from evtport.peaks.process import fit_process
 from evtport.peaks.result import POINT_PROCESS, rate_of
@@ -34,12 +33,12 @@ def _fit(job: Job) -> Any:
     options, given = job.options, job.subject.given
     sample = as_complete_sample(job.sample, "a fit of peaks", of_tail=True)
     lowest = lowest_threshold(sample, options.threshold)
-    if not (named := settings_from(options)):
+    if not settings_from(options):
         return peaks_of(job.record, options.threshold, options.run, lowest)
     # The dates' own year and month go on between the rows, and a level sums over their seasons.
     dated = given.columns.get("date", "").casefold().split(",")
     columns = {x: part for x, part in given.terms.items() if not (x in TIME_TERMS and x in dated)}
-    settings = {place: named.get(name) for place, name in NAMES.items()}
+    settings = settings_by_place(options)
     return fit_process(
         job.record, options.threshold, options.run, settings, columns or None, given.series, lowest
     )

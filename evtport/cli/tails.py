@@ -20,6 +20,7 @@ from evtport.inference.covariates.models import PlacedModel
 from evtport.inference.diagnostics import announce
 from evtport.inference.fit import Fit, model_of
 from evtport.io.roles.request import TERM
+from evtport.likelihood.regression import has_formula
 from evtport.records.clusters import cluster_warnings
 from evtport.records.rates import Rate
 from evtport.records.terms import time_columns, times_of
@@ -69,7 +70,7 @@ def _with_covariates(job: Job, settings: dict[str, Any]) -> dict[str, Any]:
     options, entry = job.options, job.sample.entry
     if settings and getattr(options, "path", None):
         raise InputError("a fit with formulas or fixed parameters has no path; leave --path out")
-    if not any(isinstance(setting, str) for setting in settings.values()):
+    if not has_formula(settings):
         if settings and job.questions.rate.years and entry is not None and np.ptp(entry):
             raise InputError(
                 "with --scale or --gamma, entries that differ give no yearly results; "

@@ -74,6 +74,13 @@ def _as_column(name: str, column: Any) -> Any:
     return as_numbers(label, cells)
 
 
+def in_words(place: Mapping[Any, Any]) -> str:
+    return ", ".join(
+        f"{name} = {value:.10g}" if isinstance(value, float) else f"{name} = {value}"
+        for name, value in place.items()
+    )
+
+
 def place_in(frame: pd.DataFrame, given: Mapping[str, Any]) -> tuple[pd.DataFrame, list[str]]:
     """One row with these values of the covariates, and warnings about those far from the data."""
     place, warnings = {}, []

@@ -10,7 +10,7 @@ import numpy as np
 from evtport._checks import Flags, Floats, Integers
 from evtport.likelihood.design import DesignMatrix
 from evtport.likelihood.families import GAMMA, GEV, LOC, LOG_SCALE
-from evtport.likelihood.optimum import Observations, Optimum
+from evtport.likelihood.optimum import Observations, Optimum, moved
 from evtport.likelihood.profile import Profile, maximise_from_profile
 from evtport.likelihood.quantities import Quantile
 from evtport.likelihood.search import Maximum, Surface, maximise
@@ -80,10 +80,7 @@ class Optima:
     def around(self, offsets: Floats) -> "Optima":
         if self.design is None:
             return self
-        matrix, inverse = self.design.moved_to(offsets), self.design.moved_to(-offsets)
-        point = (self.best.point[:, None] * matrix).sum(axis=2)
-        best = self.best._replace(point=point, hessian=inverse.T @ self.best.hessian @ inverse)
-        design = self.design._replace(columns=self.design.columns - offsets[:, None])
+        best, design = moved(self.best, self.design, offsets)
         return replace(self, best=best, design=design)
 
     def _in_unit(self, unit: Floats) -> Floats:

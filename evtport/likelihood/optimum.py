@@ -65,6 +65,14 @@ class Observations(NamedTuple):
         )
 
 
+def moved(best: Maximum, design: DesignMatrix, offsets: Floats) -> tuple[Maximum, DesignMatrix]:
+    """With the design's columns counted from `offsets`. No problem's digits depend on another's."""
+    matrix, inverse = design.moved_to(offsets), design.moved_to(-offsets)
+    point, hessian = (best.point[:, None] * matrix).sum(axis=2), inverse.T @ best.hessian @ inverse
+    columns = design.columns - offsets[:, None]
+    return best._replace(point=point, hessian=hessian), design._replace(columns=columns)
+
+
 @dataclass(frozen=True, eq=False)
 class Optimum:
     """`best` is for the data less `centre`, over `unit`. `z` is a normal cutoff throughout."""
@@ -124,10 +132,8 @@ class Optimum:
         """The same maximum, with the parameters where the design's columns have these values."""
         if self.design is None:
             return self
-        matrix, inverse = self.design.moved_to(offsets), self.design.moved_to(-offsets)
-        point, hessian = self.best.point @ matrix.T, inverse.T @ self.best.hessian @ inverse
-        design = self.design._replace(columns=self.design.columns - offsets[:, None])
-        return replace(self, best=self.best._replace(point=point, hessian=hessian), design=design)
+        best, design = moved(self.best, self.design, offsets)
+        return replace(self, best=best, design=design)
 
     def quantile_interval(
         self, variate: float, z: float, highest: float = 100, seasons: Seasons | None = None

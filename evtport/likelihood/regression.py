@@ -21,6 +21,10 @@ NAMES = {LOC: "loc", LOG_SCALE: "scale", GAMMA: "gamma"}
 _MOST_SLOPES = 200
 
 
+def has_formula(settings: Mapping[Any, Setting]) -> bool:
+    return any(isinstance(setting, str) for setting in settings.values())
+
+
 class Specification(NamedTuple):
     """By the place of each parameter. A fixed scale is kept as its logarithm."""
 
@@ -128,9 +132,9 @@ def designed(
     return specification, basis, design
 
 
-def plain_regression(family: Family, data: Observations, threshold: float = 0) -> Regression:
+def plain_regression(family: Family, data: Observations) -> Regression:
     no_covariates = pd.DataFrame(index=pd.RangeIndex(data.values.size))
-    return regress(family, data, Specification({}, {}), no_covariates, threshold)
+    return regress(family, data, Specification({}, {}), no_covariates)
 
 
 def check_categories(

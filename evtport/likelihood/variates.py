@@ -23,9 +23,11 @@ def from_reduced(u: ArrayLike, gamma: ArrayLike) -> Any:
         return u * special.exprel(np.multiply(gamma, u))
 
 
-def to_reduced(z: Floats, gamma: float) -> Floats:
+def to_reduced(z: Floats, gamma: Floats | float) -> Floats:
     """It is infinite beyond the law's end point."""
-    if abs(gamma) < 1e-100:
+    if isinstance(gamma, np.ndarray):
+        gamma = np.where(gamma == 0, 1e-100, gamma)
+    elif abs(gamma) < 1e-100:
         return z
     with np.errstate(divide="ignore"):
         return np.log1p(np.maximum(gamma * z, -1)) / gamma

@@ -18,7 +18,7 @@ from evtport.likelihood.covariates import beside, columns_of, complete
 from evtport.likelihood.families import GAMMA, LOC, LOG_SCALE, REGULAR_ABOVE
 from evtport.likelihood.formulas import Terms
 from evtport.likelihood.optimum import Observations, Optimum
-from evtport.likelihood.regression import Setting, Specification
+from evtport.likelihood.regression import Setting, Specification, has_formula
 from evtport.maxima.covariates import GevTrendFit, gev_regression, negated
 from evtport.maxima.gev import GevFit, GevMethod, fit_plain
 from evtport.maxima.minima import mirrored
@@ -133,18 +133,19 @@ def gev_of(
     codes, sign = announce(code_warnings(exact)), -1 if minima else 1
     if minima and (zeros := pile_at_zero(exact)):
         return _fit_dry_years(as_complete_sample(sample, "a chance of 0"), zeros, method, is_set)
-    specification, frame = _specification(maxima, covariates, settings)
+    is_plain = exact.size == sample.n and sample.entry is None and not is_set
+    if not is_plain:
+        specification, frame = _specification(maxima, covariates, settings)
     sample, years = negated(sample) if minima else sample, years_of(maxima)
     fit: GevFit | GevTrendFit
-    if exact.size == sample.n and sample.entry is None and not is_set:
+    if is_plain:
         fit = fit_plain(sample, method, solved.optimum if solved else None)
         fit = mirrored(fit) if minima else fit
     elif not specification.terms:
         fit = gev_regression(sample, specification, frame, minima).fit_at(frame[:1])
     else:
         model = gev_regression(sample, specification, frame, minima)
-        has_formulas = any(isinstance(x, str) for x in settings.values())
-        fit = result_of(model, GevTrendFit, plain_names=not has_formulas)
+        fit = result_of(model, GevTrendFit, plain_names=not has_formula(settings))
         typical = model.regression.optimum.parameters.gamma
         warnings = [
             *_warnings(fit, "ml", sample, sign, typical),
@@ -170,7 +171,7 @@ def _specification(
     maxima: Any, covariates: Any, settings: dict[int, Setting]
 ) -> tuple[Specification, pd.DataFrame]:
     columns = columns_of(covariates)
-    if has_formulas := any(isinstance(setting, str) for setting in settings.values()):
+    if has_formulas := has_formula(settings):
         settings, columns = with_time_terms(settings, columns, times_of(maxima))
     specification = Specification.of(settings, columns)
     if columns and not has_formulas:

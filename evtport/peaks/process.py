@@ -15,7 +15,7 @@ from evtport.inference.model import Fingerprint
 from evtport.likelihood.covariates import beside, columns_of, complete
 from evtport.likelihood.families import POINT_PROCESS
 from evtport.likelihood.optimum import Observations
-from evtport.likelihood.regression import Regression, Setting, Specification, regress
+from evtport.likelihood.regression import Regression, Setting, Specification, has_formula, regress
 from evtport.peaks.clusters import declustered, peak_warnings
 from evtport.peaks.models import PointProcess
 from evtport.peaks.result import PeaksFit
@@ -37,7 +37,7 @@ def fit_process(
     lowest: float | None = None,
 ) -> PeaksFit | CovariateFit:
     """`covariates` stand beside `series`, of which the record was made."""
-    if covariates is not None and not any(isinstance(x, str) for x in settings.values()):
+    if covariates is not None and not has_formula(settings):
         raise InputError('covariates need a formula, such as loc="year"')
     level = _usual_threshold(record, lowest) if threshold is None else threshold
     places, _, about = declustered(record, real_number("threshold", level), run)

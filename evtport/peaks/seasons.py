@@ -11,7 +11,7 @@ from scipy import interpolate
 from evtport._checks import Floats
 from evtport._errors import FitError
 from evtport.inference.laws import Curve, GeneralisedPareto
-from evtport.likelihood.variates import from_reduced
+from evtport.likelihood.variates import from_reduced, to_reduced
 
 _GRID = 60 * np.linspace(0, 1, 300) ** 2  # of cumulative hazards
 
@@ -19,9 +19,8 @@ _GRID = 60 * np.linspace(0, 1, 300) ** 2  # of cumulative hazards
 def rates_above(x: Any, parameters: Floats, lengths: Floats) -> Floats:
     """For each season, along the last axis. `parameters` has a row of loc, log scale and γ."""
     loc, log_scale, gamma = parameters
-    gamma, z = np.where(gamma == 0, 1e-100, gamma), (x - loc) * np.exp(-log_scale)
     with np.errstate(all="ignore"):
-        return lengths * np.exp(-np.log1p(np.maximum(gamma * z, -1)) / gamma)
+        return lengths * np.exp(-to_reduced((x - loc) * np.exp(-log_scale), gamma))
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,6 +13,7 @@ from evtport.records.dates import precision
 from evtport.records.exposure import YEAR
 from evtport.records.rates import Rate
 from evtport.records.record import GIVE_DATES, Record, Timing, as_record
+from evtport.records.terms import as_dates
 from evtport.samples.arrays import NanPolicy, as_numbers
 from evtport.samples.codes import code_warnings
 
@@ -200,7 +201,7 @@ def _periods(record: Record, block: str) -> tuple[Any, Any, int]:
     """Each value's block; all blocks from the earliest to the last; and the periods in one."""
     if record.times is None:
         raise InputError(f"blocks of a {block} need dates; pass --date, or a number of values")
-    dates = pd.DatetimeIndex(record.times.astype("M8[s]"))
+    dates = as_dates(record.times)
     parts = _BLOCK.fullmatch(block.strip().lower())
     try:
         if not parts or block.endswith("ms") or (parts[3] and parts[2] in ("ys", "qs")):

@@ -16,7 +16,7 @@ from evtport._checks import Flags, Floats, Integers
 
 DAY, YEAR = 86_400.0, 365.25 * 86_400
 _WEEK, _MONTH = 7 * DAY, YEAR / 12
-_LEAP_DAY = 59
+LEAP_DAY = 59
 _MONTH_OF_DAY = np.arange("2000", "2001", dtype="M8[D]").astype("M8[M]").astype(int) % 12 + 1
 _STEPS_JUDGED = 31  # the usual step is the median of so many, and so may change along the record
 
@@ -61,7 +61,7 @@ class Exposure:
 
     def _years_in(self, days: Integers) -> Floats:
         """What one day counts for, in the year of each of these."""
-        normal = self.calendar.sum() - self.calendar[_LEAP_DAY] * ~_days_of_year(days)[1]
+        normal = self.calendar.sum() - self.calendar[LEAP_DAY] * ~_days_of_year(days)[1]
         return 1 / np.where(normal > 0, normal, np.inf)
 
 
@@ -71,7 +71,7 @@ def _days_of_year(days: Integers) -> tuple[Integers, Flags]:
     starts = np.arange(first, last + 2).astype("M8[D]").astype(np.int64)
     year = starts.searchsorted(days, side="right") - 1
     place, is_leap = days - starts[year], np.diff(starts)[year] == 366
-    return place + ((place >= _LEAP_DAY) & ~is_leap), is_leap
+    return place + ((place >= LEAP_DAY) & ~is_leap), is_leap
 
 
 def usual_steps(waits: Floats) -> Floats:
@@ -150,7 +150,7 @@ def _yearly_calendar(exposure: Exposure) -> Floats:
     runs[runs == runs[-1]] = runs[0] if runs[0] and runs[-1] else runs[-1]  # across New Year
     # In a short record, chance alone leaves out the same day each year.
     is_closed = np.bincount(runs, is_core) >= (1 if np.median(years) >= 8 else 7)
-    is_closed[runs[_LEAP_DAY]] |= is_core[_LEAP_DAY]
+    is_closed[runs[LEAP_DAY]] |= is_core[LEAP_DAY]
     return np.where(is_closed[runs] & (runs > 0), shares, 1)
 
 

@@ -10,14 +10,14 @@ import pandas as pd
 from evtport._checks import Floats
 from evtport._errors import InputError
 from evtport.records.calendar import dates_of, years_of
-from evtport.records.exposure import DAY
+from evtport.records.exposure import DAY, LEAP_DAY
 from evtport.records.record import Record
 
 TIME_TERMS = ("year", "month", "cycle")
 _CYCLE = re.compile(r"(?<![\w`.])cycle\b(?:\( *(\d+) *\))?(?![`(])")
 _SPELT = re.compile(r"\(cycle_cos1 [^()]*?cycle_sin(\d)\)")
 _BARE_MONTH = re.compile(r"(?<![^\s+*:(])month(?![^\s+*:)])")
-_MOST_HARMONICS, _LEAP_DAY = 6, 59
+_MOST_HARMONICS = 6
 
 
 def times_of(series: Any) -> Any:
@@ -97,5 +97,5 @@ def days_of_a_year(record: Record) -> tuple[pd.DatetimeIndex, Floats]:
     """Those that the record's calendar has, each with its share of the year."""
     if record.exposure is None:
         raise InputError("month and cycle need dates with months and days")
-    shares = record.exposure.calendar * np.where(np.arange(366) == _LEAP_DAY, 0.25, 1)
+    shares = record.exposure.calendar * np.where(np.arange(366) == LEAP_DAY, 0.25, 1)
     return pd.date_range("2000", periods=366)[shares > 0], shares[shares > 0] / shares.sum()

@@ -183,10 +183,8 @@ class Sample:
         if not rows.any():
             raise InputError(f"no value exceeds the start, {start:g}")
         entry = None if self.entry is None else np.maximum(self.entry[rows], start)
-        if self.low is not None and (self.low[rows] < start).any():
-            raise InputError(f"some bounds lie on both sides of the start, {start:g}; move it")
         sample = unchecked_sample(self.values[rows], self.event[rows], self.n_dropped, entry)
-        return sample if self.low is None else with_lower_bounds(sample, self.low[rows])
+        return sample if self.low is None else with_lower_bounds(sample, self.low[rows], start)
 
     def __len__(self) -> int:
         return self.n
@@ -255,8 +253,10 @@ def unchecked_sample(
     return sample
 
 
-def with_lower_bounds(sample: Sample, low: Floats) -> Sample:
+def with_lower_bounds(sample: Sample, low: Floats, start: float | None = None) -> Sample:
     """Complete a new sample whose values are upper bounds. A value lies above its entry."""
+    if start is not None and (low < start).any():
+        raise InputError(f"some bounds lie on both sides of the start, {start:g}; move it")
     low = low if sample.entry is None else np.maximum(low, sample.entry)
     if (low < sample.values).any():
         low.flags.writeable = False

@@ -10,6 +10,7 @@ from evtport._errors import InputError
 from evtport.cli.fitting import Job
 from evtport.cli.formulas import settings_from
 from evtport.inference.diagnostics import announce
+from evtport.likelihood.regression import has_formula
 from evtport.maxima.fitting import Solved
 from evtport.maxima.grids.together import solved_together
 from evtport.records.blocks import Blocks, blocks_of, rate_of_blocks
@@ -84,7 +85,7 @@ def _as_sample(job: Job, dated: Any, covariates: dict[str, Any]) -> tuple[Sample
     sample, options = job.sample, job.options
     times = times_of(dated.dropna()) if isinstance(dated, pd.Series) else None
     covariates = {name: np.asarray(x) if name == YEAR else x for name, x in covariates.items()}
-    if any(isinstance(x, str) for x in settings_from(options).values()):
+    if has_formula(settings_from(options)):
         covariates = time_columns(times, ()) | covariates
     if not options.historic:
         return sample, covariates

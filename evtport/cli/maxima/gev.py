@@ -11,14 +11,14 @@ from evtport._errors import InputError
 from evtport._text import number
 from evtport.cli.batches import Batching
 from evtport.cli.fitting import Job
-from evtport.cli.formulas import at_place, reading_for, settings_from
+from evtport.cli.formulas import at_place, reading_for, settings_by_place, settings_from
 from evtport.cli.groups import run
 from evtport.cli.maxima.extremes import YEAR, solve, stage
 from evtport.cli.models import check_is_plain_series
 from evtport.cli.output import Output, check_target
 from evtport.io.netcdf import is_netcdf
 from evtport.io.writing import write_csv
-from evtport.likelihood.regression import NAMES
+from evtport.likelihood.regression import has_formula
 from evtport.maxima.fitting import gev_of
 from evtport.maxima.zeros import ZeroInflatedFit
 
@@ -35,7 +35,7 @@ def gev(options: Namespace) -> Output:
         check_is_plain_series(options)
     elif options.min_coverage is not None:
         raise InputError("--min-coverage leaves out thin blocks, and so needs --block")
-    if options.covariate and any(isinstance(x, str) for x in settings_from(options).values()):
+    if options.covariate and has_formula(settings_from(options)):
         raise InputError("--covariate is short for --loc; put its columns in that formula")
     if options.historic and (options.block is not None or options.per_year or options.years):
         raise InputError(
@@ -80,7 +80,7 @@ def _gev(job: Job) -> Output:
     if job.staged is None:
         stage(job)
     options, (values, covariates, solved) = job.options, vars(job.staged).values()
-    settings = {place: settings_from(options).get(name) for place, name in NAMES.items()}
+    settings = settings_by_place(options)
     fit: Any = gev_of(values, options.method, covariates or None, options.minima, settings, solved)
     kind, method = "minima" if options.minima else "maxima", getattr(fit, "method", "ml")
     about = f"GEV by {method}, on {fit.n:,} {kind}"

@@ -12,13 +12,12 @@ from evtport._checks import Progress
 from evtport._errors import FitError, InputError, collected_warnings, warn
 from evtport._text import number
 from evtport.cli.fitting import check_options, timing_from
-from evtport.cli.formulas import settings_from
+from evtport.cli.formulas import settings_by_place
 from evtport.cli.output import Output, check_target, save_figure
 from evtport.cli.progress import progress_bar
 from evtport.io import netcdf
 from evtport.io.roles.request import Request
 from evtport.io.writing import write_csv
-from evtport.likelihood.regression import NAMES
 from evtport.maxima.grids.cells import Status
 from evtport.maxima.grids.dataset import failure_warnings
 from evtport.maxima.grids.fitting import levels_of
@@ -44,7 +43,7 @@ def gev_of_grid(options: Namespace) -> Output:
             options.method,
             options.minima,
         )
-        settings = {place: settings_from(options).get(name) for place, name in NAMES.items()}
+        settings = settings_by_place(options)
 
         def fit(cube: xr.DataArray, progress: Progress | None = None) -> xr.Dataset:
             return levels_of(cube, time, *asked, None, settings, _place(options.at), progress)

@@ -19,6 +19,7 @@ from evtport.inference.fit import Fit
 from evtport.inference.intervals import log_normal_interval, normal_interval
 from evtport.inference.laws import Law
 from evtport.inference.model import Fingerprint, GivenLaw, Model
+from evtport.likelihood.covariates import in_words
 from evtport.likelihood.families import GAMMA, LOG_SCALE
 from evtport.likelihood.optimum import Optimum, Parameters
 from evtport.likelihood.regression import NAMES, Regression
@@ -152,10 +153,7 @@ class PlacedModel(Model):
 
     @property
     def title(self) -> str:
-        where = ", ".join(
-            f"{name} = {value:.10g}" if isinstance(value, float) else f"{name} = {value}"
-            for name, value in self.place.iloc[0].items()
-        )
+        where = in_words(self.place.iloc[0])
         return self.source.title + f", at {where}" * bool(where)
 
     def refit(self, rng: np.random.Generator) -> Any:

@@ -7,6 +7,7 @@ import numpy as np
 from evtport._checks import Flags, Floats
 from evtport.likelihood.families import GEV, WHOLE_TAIL
 from evtport.likelihood.regression import Regression
+from evtport.likelihood.variates import to_reduced
 
 
 class Residuals(NamedTuple):
@@ -19,10 +20,9 @@ def residuals_of(regression: Regression) -> Residuals:
     """The cumulative hazard from the row's entry, or from the threshold."""
     family, data = regression.optimum.family, regression.optimum.data
     loc, log_scale, gamma = regression.row_parameters
-    gamma = np.where(gamma == 0, 1e-100, gamma)
 
     def cumhaz(x: Floats | float) -> Floats:
-        variate = np.log1p(np.maximum(gamma * (x - loc) * np.exp(-log_scale), -1)) / gamma
+        variate = to_reduced((x - loc) * np.exp(-log_scale), gamma)
         return -np.log(-np.expm1(-np.exp(-variate))) if family is GEV else variate
 
     lowest = -np.inf if family is GEV else regression.threshold

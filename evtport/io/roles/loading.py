@@ -54,9 +54,7 @@ class Loaded:
         sample = unchecked_sample(values, self.fitted("event") == 1, self.n_dropped, entry)
         if (low := self.fitted("low")) is None:
             return sample
-        if self.start is not None and (low < self.start).any():
-            raise InputError(f"some bounds lie on both sides of the start, {self.start:g}; move it")
-        return with_lower_bounds(sample, low)
+        return with_lower_bounds(sample, low, self.start)
 
     @property
     def terms(self) -> dict[str, Any]:

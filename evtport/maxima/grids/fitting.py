@@ -12,11 +12,11 @@ from evtport._checks import Progress, one_of, probability
 from evtport._errors import InputError
 from evtport.inference.covariates.fit import term_names
 from evtport.inference.diagnostics import announce
-from evtport.likelihood.covariates import beside, columns_of, complete, place_in
+from evtport.likelihood.covariates import beside, columns_of, complete, in_words, place_in
 from evtport.likelihood.families import GAMMA, LOC, LOG_SCALE
 from evtport.likelihood.formulas import Terms
 from evtport.likelihood.regression import NAMES as LABELS
-from evtport.likelihood.regression import Setting, Specification, designed
+from evtport.likelihood.regression import Setting, Specification, designed, has_formula
 from evtport.maxima.gev import GevMethod, checked_periods
 from evtport.maxima.grids.cells import Task
 from evtport.maxima.grids.dataset import NAMES, RESULT, dataset_of, failure_warnings
@@ -127,7 +127,7 @@ def levels_of(
     rows = rows.assign_coords({name: cube.coords[name].variable for name in rows.coords})
     dataset = dataset_of(rows, task, periods, term_names(specification, LABELS), cube)
     if where:
-        dataset.attrs["at"] = ", ".join(f"{name} = {_shown(x)}" for name, x in where.items())
+        dataset.attrs["at"] = in_words(where)
     if not is_lazy:
         warnings += [
             *_code_warnings(cube.transpose(..., dim).values),
@@ -135,10 +135,6 @@ def levels_of(
         ]
     announce(warnings)
     return dataset
-
-
-def _shown(value: Any) -> str:
-    return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 def _as_cube(maxima: Any, dim: str | None) -> tuple[xr.DataArray, str]:
@@ -183,7 +179,7 @@ def _specification(
         ):
             raise InputError(f'the covariate "{name}" must run along {dim} alone, as the maxima do')
     columns = given
-    if has_formulas := any(isinstance(setting, str) for setting in settings.values()):
+    if has_formulas := has_formula(settings):
         along = {
             str(name): each.values for name, each in cube.coords.items() if each.dims == (dim,)
         }
