@@ -192,5 +192,5 @@ def _figures(tables: dict[str, Any], runner: Runner, runs: int) -> dict[str, Fig
     band = by_size.quantile([0.5, 0.025, 0.975], axis=1).T.set_axis(
         ["median", "low", "high"], axis=1
     )
-    title = "(5.16) and 95 % of its values, frechet, α = 1.5, t = 0.9, k = n / 10"
+    title = "(5.16), frechet, α = 1.5, t = 0.9, k = n / 10"
     return figures | {"figure_5.3": {title: band.assign(truth=_true_cte(law, 0.9))}}
