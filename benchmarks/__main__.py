@@ -9,6 +9,7 @@ import numpy as np
 import scipy
 
 from benchmarks import (
+    accuracy_adaptive,
     accuracy_covariates,
     accuracy_jobs,
     accuracy_models,
@@ -28,6 +29,7 @@ GROUPS = {
     | speed_covariates.BENCHMARKS
     | speed_grids.BENCHMARKS,
     "accuracy": accuracy_scoreboard.BENCHMARKS
+    | accuracy_adaptive.BENCHMARKS
     | accuracy_tail.BENCHMARKS
     | accuracy_models.BENCHMARKS
     | accuracy_jobs.BENCHMARKS

@@ -23,7 +23,7 @@ from benchmarks.measure import Rows, pool
 
 SAMPLES = 100
 KEYS = ["law", "scheme", "n", "depth"]
-# The default fit of release b1073bc on the same samples: a yardstick that stays as it is.
+# Hill's estimator at an automatic k on the same samples, stored so that the yardstick stays put.
 YARDSTICK = Path(__file__).with_name("yardstick.csv")
 
 

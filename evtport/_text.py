@@ -1,7 +1,10 @@
 """Numbers and tables for people to read."""
 
 import math
+import re
 from collections.abc import Sequence
+
+_WORDS = {6: " million", 9: " billion", 12: " trillion"}
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -12,6 +15,52 @@ def number(value: float, digits: int = 4) -> str:
         places = max(digits - 1 - int(math.log10(abs(value))), 0)
         return f"{value:,.{places}f}".rstrip("0").rstrip(".") if places else f"{value:,.0f}"
     return f"{value:.{digits}g}"
+
+
+def rounded(value: float, interval: tuple[float, float]) -> tuple[str, str]:
+    """An estimate and its interval, as in "2.3 million" and "1.4 to 6.0 million"."""
+    (middle, low, high), word = _supported(value, interval)
+    if math.isnan(interval[0]):
+        return middle + word, ""
+    ends = f"{low}{word} to {high}" if high == "infinity" else f"{low} to {high}{word}"
+    return middle + word, ends
+
+
+def with_ends(value: float, interval: tuple[float, float]) -> str:
+    """As in "2.3 million (1.4 to 6.0)"."""
+    (middle, low, high), word = _supported(value, interval)
+    return middle + word + f" ({low} to {high})" * bool(interval[0] < interval[1])
+
+
+def _supported(value: float, interval: tuple[float, float]) -> tuple[list[str], str]:
+    """The last digit is at most a third of the way to the nearer end. A far end is coarser."""
+    numbers = (value, *interval)
+    reaches = [abs(x - value) if math.isfinite(x - value) else 0 for x in numbers]
+    if nearest := min(filter(None, reaches), default=0):
+        last = max(_power(nearest / 3), _power(value) - 12)
+        powers = [max(last, _power(reach) - 1) if reach else last for reach in reaches]
+    else:
+        powers = [_power(x) - (9 if interval[0] == interval[1] else 2) for x in numbers]
+    if not interval[0] < 0 < interval[1]:  # a small number keeps two digits
+        powers = [min(power, _power(x) - 1) for x, power in zip(numbers, powers, strict=True)]
+    size = _power(value) // 3 * 3
+    size *= size in _WORDS and powers[0] >= _power(value) - 3
+    texts = [_to_power(x / 10**size, p - size) for x, p in zip(numbers, powers, strict=True)]
+    if not nearest:
+        texts = [re.sub(r"(\.\d*[1-9])0+(?!\d)|\.0+(?!\d)", r"\1", text) for text in texts]
+    return texts, _WORDS.get(size, "")
+
+
+def _power(value: float) -> int:
+    return math.floor(math.log10(abs(value))) if value and math.isfinite(value) else 0
+
+
+def _to_power(value: float, power: int) -> str:
+    if not value or not math.isfinite(value):
+        return number(value + 0)
+    if not -5 < _power(value) < 15 and power <= _power(value):
+        return f"{value:.{_power(value) - power}e}"
+    return f"{round(float(value), -power) + 0:,.{max(-power, 0)}f}"
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> str:

@@ -143,12 +143,16 @@ class Job:
         if options.plot is not None and not options.by:
             from evtport.plots import sheet
 
-            asked = () if getattr(options, "minima", False) else answers
+            marks = [
+                1 - x.exceedance if x.about["tail"] == "lower" else x.exceedance
+                for x in answers
+                if x.exceedance and x.exceedance < 1
+            ]
             figure = sheet(
                 fit if hasattr(options, "risk_level") else self.drawn or fit,
                 result,
                 label=self.data.columns["value"],
-                exceedance=[x.exceedance for x in asked if x.exceedance and x.exceedance < 1],
+                exceedance=marks,
                 level=getattr(options, "risk_level", None),
                 confidence_level=self.level,
             )
@@ -207,9 +211,8 @@ def index_fields(fit: Fit, level: float) -> dict[str, Any]:
 
 
 def answer_row(answer: Answer, level: float) -> tuple[str, str]:
-    low, high = answer.interval
-    note = f"  ({100 * level:g} % interval {number(low)} to {number(high)})"
-    return answer.label, answer.estimate + ("" if math.isnan(low) else note)
+    note = f"  ({100 * level:g} % interval {answer.ends})"
+    return answer.label, answer.estimate + note * bool(answer.ends)
 
 
 def answer_fields(answers: Sequence[Answer]) -> dict[str, Any]:

@@ -23,6 +23,7 @@ from evtport.inference.covariates.models import PlacedModel
 from evtport.inference.fit import Fit, index_of, model_of
 from evtport.inference.groups import fit_each
 from evtport.io.roles.loading import load
+from evtport.likelihood.covariates import in_words
 from evtport.report.questions import Answer
 from evtport.report.subjects import groups_of
 from evtport.samples.interval import Interval
@@ -64,13 +65,9 @@ def run(
         | (results[name].fields if name in results else {})
         for name, group in groups.items()
     ]
-    output.lead = _table(data.columns["by"], output.fields["groups"], results, options.confidence)
+    add_table(output, data.columns["by"], results, options.confidence)
     first, fits = next(iter(results.values())), {name: x.fit for name, x in results.items()}
     output.add("method", first.fields["method"], method=first.fields["method"])
-    places = {str(x.fields["at"]): x.fields["at"] for x in results.values() if x.fields.get("at")}
-    if places:
-        where = ", ".join(f"{name} = {value}" for name, value in first.fields["at"].items())
-        output.add("results at", where if len(places) == 1 else "each group's last row; see --at")
     if isinstance(first.fit, TailFit) and not any(
         isinstance(model_of(fit), PlacedModel) for fit in fits.values()
     ):
@@ -83,9 +80,8 @@ def run(
     return output
 
 
-def _table(
-    column: str, groups: list[dict[str, Any]], results: dict[str, Fitted], confidence: float
-) -> list[Any]:
+def add_table(output: Output, column: str, results: dict[str, Fitted], confidence: float) -> None:
+    """A row for each of the output's groups."""
     first = next(iter(results.values()))
     keys = [x for x in ("k", "n_clusters", "n_maxima", "years") if first.fields.get(x) is not None]
     keys += ["conditional_on"] * any(
@@ -94,22 +90,20 @@ def _table(
     labels = [answer.label.strip() for answer in first.answers]
     titles = [key.removeprefix("n_").replace("_", " ") for key in keys]
     rows = [[column, "n", *titles, f"gamma ({100 * confidence:g} % interval)", *labels]]
-    for group in groups:
+    for group in output.fields["groups"]:
         cells = [f"no fit: {group['reason']}"]
         if result := results.get(group["group"]):
-            index = Answer("", "", index_of(result.fit), Interval(**group["interval"]), {})
+            index = Answer("", "", index_of(result.fit), Interval(**result.fields["interval"]), {})
             cells = [
                 number(math.nan if group[key] is None else group[key], 4 if key == "years" else 10)
                 for key in keys
             ]
-            cells += map(_cell, [index, *result.answers])
+            cells += [answer.cell for answer in (index, *result.answers)]
         rows.append([group["group"], f"{group['n']:,}", *cells])
-    return [(line,) for line in aligned(rows).split("\n")]
-
-
-def _cell(answer: Answer) -> str:
-    low, high = answer.interval
-    return answer.estimate + ("" if math.isnan(low) else f" ({number(low)} to {number(high)})")
+    output.lead = [(line,) for line in aligned(rows).split("\n")]
+    if places := {in_words(x.fields["at"]) for x in results.values() if x.fields.get("at")}:
+        where = places.pop() if len(places) == 1 else "each group's last row; see --at"
+        output.add("results at", where)
 
 
 def _draw(fits: dict[Any, Any], label: str, options: Namespace) -> None:

@@ -10,6 +10,21 @@ from evtport import __version__
 Parser = argparse.ArgumentParser
 Add = Callable[..., None]
 _EXAMPLES = "liability_losses, aids_survival, danish, port_pirie, rain, venice"
+_EXAMPLE_LINES = {
+    "report": "report --example liability_losses --retention 500000 --limit 500000",
+    "estimate": "estimate --example liability_losses --method adaptive --exceedance 1/1000",
+    "gpd": "gpd --example danish --threshold 10 --exceedance 0.001",
+    "risk": "risk --example danish --method gpd --threshold 10 --level 0.995",
+    "peaks": "peaks --example rain --per-year 365 --period 10 100",
+    "gev": "gev --example port_pirie --per-year 1 --period 10 100",
+    "ar": "ar --example port_pirie --level 0.5 0.95",
+    "weibull": "weibull --example rain --exceedance 0.0001",
+    "truncated": "truncated lifetimes.csv --value hours --limit limit --exceedance 0.01",
+    "run": "memoire run --seed 2016 --n 200",
+    "sweep": "memoire sweep --n-first 90 --n 95",
+    "table": "memoire table --seed 2016",
+    "verify": "verify laidi --runs 20",
+}
 _REPEATED: dict[str, Any] = {"action": "append", "default": []}
 _MANY: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
 
@@ -30,6 +45,7 @@ def build_parser() -> Parser:
     parser = _OneLineErrors(
         prog="evtport",
         description="Statistics of extremes for complete, censored and truncated data.",
+        **_ending_with("report"),
     )
     parser.add_argument("--version", action="version", version=f"evtport {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
@@ -41,9 +57,14 @@ def build_parser() -> Parser:
     return parser
 
 
+def _ending_with(example: str) -> dict[str, Any]:
+    epilog = f"example:\n  evtport {_EXAMPLE_LINES[example]}"
+    return {"epilog": epilog, "formatter_class": argparse.RawDescriptionHelpFormatter}
+
+
 def _command(commands: Any, name: str, handler: str, purpose: str) -> Parser:
     description = f"{purpose[0].upper()}{purpose[1:]}."
-    command = commands.add_parser(name, help=purpose, description=description)
+    command = commands.add_parser(name, help=purpose, description=description, **_ending_with(name))
     command.set_defaults(handler=handler)
     command.add_argument("--json", action="store_true", help="print JSON instead of a summary")
     return command
@@ -171,6 +192,13 @@ def _add_report_command(commands: Any) -> None:
     _add_periods(add, [])
     _add_layer_options(add)
     _add_series_options(own)
+    own("--block BLOCK", "fit the maxima of each year, or Y-SEP, ...", _whole_or_text)
+    _add_coverage(own)
+    _add_formulas(own, "loc", "scale", "gamma")
+
+
+def _add_coverage(add: Add) -> None:
+    add("--min-coverage SHARE", "leave out blocks with less of their values, such as 0.9", float)
 
 
 def _add_tail_options(add: Add, method: str, methods: str, path: bool = True) -> None:
@@ -220,7 +248,7 @@ def _add_model_commands(commands: Any) -> None:
         "take maxima of this many rows, or by year, 30D, Y-SEP, ...",
         _whole_or_text,
     )
-    add("--min-coverage SHARE", "leave out blocks with less of their values, such as 0.9", float)
+    _add_coverage(add)
     add("--by COL", "column of groups, such as stations or seasons")
     add("--output FILE", "write the levels as .csv, or those of a NetCDF file as .nc")
     add("--minima", "fit minima, and give the levels that they fall below")
@@ -253,7 +281,7 @@ def _add_model_commands(commands: Any) -> None:
 
 def _add_memoire_commands(commands: Any) -> None:
     purpose = "run the mémoire's R programs, with R's digits"
-    programs = commands.add_parser("memoire", help=purpose).add_subparsers(
+    programs = commands.add_parser("memoire", help=purpose, **_ending_with("run")).add_subparsers(
         required=True, metavar="PROGRAM"
     )
     run = _command(programs, "run", "memoire:run", "one sample, its choice of k and its bootstrap")

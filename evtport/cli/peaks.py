@@ -10,9 +10,8 @@ from evtport.cli.groups import run
 from evtport.cli.models import check_is_plain_series
 from evtport.cli.output import Output
 from evtport.peaks.fit import lowest_threshold, peaks_of
-from evtport.peaks.process import fit_process
 from evtport.peaks.result import POINT_PROCESS, rate_of
-from evtport.records.terms import TIME_TERMS
+from evtport.report.fits import process_of
 from evtport.samples.sample import as_complete_sample
 from evtport.tail.methods import ADAPTIVE, METHODS
 
@@ -30,18 +29,13 @@ def peaks(options: Namespace) -> Output:
 
 
 def _fit(job: Job) -> Any:
-    options, given = job.options, job.subject.given
+    options = job.options
     sample = as_complete_sample(job.sample, "a fit of peaks", of_tail=True)
     lowest = lowest_threshold(sample, options.threshold)
     if not settings_from(options):
         return peaks_of(job.record, options.threshold, options.run, lowest)
-    # The dates' own year and month go on between the rows, and a level sums over their seasons.
-    dated = given.columns.get("date", "").casefold().split(",")
-    columns = {x: part for x, part in given.terms.items() if not (x in TIME_TERMS and x in dated)}
     settings = settings_by_place(options)
-    return fit_process(
-        job.record, options.threshold, options.run, settings, columns or None, given.series, lowest
-    )
+    return process_of(job.subject, options.threshold, options.run, settings, lowest)
 
 
 def _peaks(job: Job) -> Output:

@@ -1,5 +1,7 @@
 """Real data sets, for examples and tests."""
 
+from __future__ import annotations
+
 from importlib import resources
 from typing import IO, NamedTuple
 

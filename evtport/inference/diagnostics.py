@@ -9,6 +9,7 @@ from evtport._errors import warn
 from evtport.samples.codes import code_warning, code_warnings, is_code_like
 from evtport.samples.interval import Interval
 from evtport.samples.limits import unflagged_pile
+from evtport.samples.plateau import has_plateau
 from evtport.samples.top import Top
 
 _FEW_EVENTS = 10
@@ -37,6 +38,13 @@ def noting_open_ends(interval: Interval, quantity: str) -> Interval:
 def value_warnings(top: Top) -> Iterator[str]:
     """Of what the values and flags seem to mean, whatever the model."""
     yield from _low_flag_warnings(top)
+    if has_plateau(top):
+        yield (
+            f"Kaplan-Meier levels off: the events die out by {top.values[top.event.argmax()]:.6g}, "
+            f"though rows are watched up to {top.values[0]:.6g}. Some may never have the event, so "
+            "quantiles beyond that plateau may be infinite; quote Kaplan-Meier's last probability "
+            "as the share without the event"
+        )
     yield from code_warnings(top.values) if top.event[0] and is_code_like(top.values[0]) else ()
     if (pile := unflagged_pile(top)) and is_code_like(pile.value) and abs(pile.value) >= 99:
         yield code_warning(pile.value)

@@ -1,5 +1,7 @@
 """What every fit offers: extrapolation, with intervals."""
 
+from __future__ import annotations
+
 import math
 from contextlib import suppress
 from dataclasses import dataclass, field, replace

@@ -1,5 +1,7 @@
 """Summaries and intervals from bootstrap replicates."""
 
+from __future__ import annotations
+
 import math
 import pickle
 from collections.abc import Callable

@@ -1,5 +1,7 @@
 """`read_sample` and `read_series`."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Any
 
@@ -101,7 +103,7 @@ def read_series(
     decimal: str | None = None,
     header: bool | None = None,
     keep_totals: bool = False,
-) -> "pd.Series[float]":
+) -> pd.Series[float]:
     """Read a dated series, for `fit_peaks`, `block_maxima` or `write_report`.
 
     Parameters

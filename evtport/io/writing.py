@@ -1,5 +1,7 @@
 """Write files whole or not at all."""
 
+from __future__ import annotations
+
 import os
 import secrets
 from collections.abc import Iterator

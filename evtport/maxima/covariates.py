@@ -1,5 +1,7 @@
 """The extreme-value law with formulas or fixed parameters, and on censored or bounded maxima."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Self
 

@@ -1,5 +1,7 @@
 """Fit the extreme-value law as asked, with any warnings."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
 from contextlib import suppress

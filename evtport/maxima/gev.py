@@ -1,5 +1,7 @@
 """The generalised extreme-value law of block maxima."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal
@@ -66,7 +68,7 @@ class GevModel(SampleModel):
     def parameters(self) -> tuple[str, ...]:
         return ("gamma", "loc", "scale")
 
-    def fit_to(self, sample: Sample) -> "GevFit":
+    def fit_to(self, sample: Sample) -> GevFit:
         return fit_plain(sample, "pwm")
 
 
@@ -99,7 +101,7 @@ class GevProfiles(Model):
 class LikelihoodModel(GevProfiles, GevModel):
     optimum: Optimum
 
-    def fit_to(self, sample: Sample) -> "GevFit":
+    def fit_to(self, sample: Sample) -> GevFit:
         return fit_plain(sample, "ml")
 
     def as_regression(self) -> tuple[Fingerprint, Regression]:

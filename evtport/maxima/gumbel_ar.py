@@ -1,5 +1,7 @@
 """The autoregressive model with Gumbel or GEV margins: Toulemonde (2008), chapter 4."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
 from contextlib import suppress
@@ -89,7 +91,7 @@ class Autoregression(Model):
         error = math.sqrt(self.covariance.diagonal()[Parameters._fields.index(name)])
         return normal_interval(getattr(self.found, name), error, normal_cutoff(confidence))
 
-    def refit(self, rng: np.random.Generator) -> "GumbelArFit":
+    def refit(self, rng: np.random.Generator) -> GumbelArFit:
         """Resampling rows would destroy the dependence, so simulate the fit, with the same gaps."""
         law = self.found._asdict()
         series = simulate_gumbel_ar(self.series.size, max(self.alpha, 0), **law, rng=rng)
@@ -178,22 +180,25 @@ class GumbelArFit(Fit):
             By time step from 0: the `observed` value, and the `median` and the quartiles `low` and
             `high` of its forecast from the last value before it.
         """
-        series = model_of(self, Autoregression).series
-        start = series.size - whole_number("n_last", n_last, 1, series.size - 5)
-        check_fittable(Sample(series[:start][~np.isnan(series[:start])]), 5)
-        early, known = _fit(series[:start], self.margin), np.flatnonzero(~np.isnan(series))
-        steps = np.arange(start, series.size)
-        latest = known[known.searchsorted(steps) - 1]
-        carried = max(early.alpha, 0) ** (steps - latest)
-        noise = {a: [stable.quantile(q, a) for q in (0.5, 0.25, 0.75)] for a in set(carried)}
-        state = to_reduced((series[latest] - early.loc) / early.scale, early.gamma)
-        with np.errstate(invalid="ignore"):
-            variate = (carried * state)[:, None] + [noise[a] for a in carried]
-            forecasts = early.loc + early.scale * from_reduced(variate, early.gamma)
-        columns = ["observed", "median", "low", "high"]
-        return pd.DataFrame(
-            np.c_[series[steps], forecasts], pd.Index(steps, name="time step"), columns
-        )
+        return backtest_of(self, n_last, 0.5)
+
+
+def backtest_of(fit: GumbelArFit, n_last: int, confidence: float) -> pd.DataFrame:
+    series = model_of(fit, Autoregression).series
+    start = series.size - whole_number("n_last", n_last, 1, series.size - 5)
+    check_fittable(Sample(series[:start][~np.isnan(series[:start])]), 5)
+    early, known = _fit(series[:start], fit.margin), np.flatnonzero(~np.isnan(series))
+    steps = np.arange(start, series.size)
+    latest = known[known.searchsorted(steps) - 1]
+    carried = max(early.alpha, 0) ** (steps - latest)
+    levels = (0.5, (1 - confidence) / 2, (1 + confidence) / 2)
+    noise = {a: [stable.quantile(q, a) for q in levels] for a in set(carried)}
+    state = to_reduced((series[latest] - early.loc) / early.scale, early.gamma)
+    with np.errstate(invalid="ignore"):
+        variate = (carried * state)[:, None] + [noise[a] for a in carried]
+        forecasts = early.loc + early.scale * from_reduced(variate, early.gamma)
+    columns = ["observed", "median", "low", "high"]
+    return pd.DataFrame(np.c_[series[steps], forecasts], pd.Index(steps, name="time step"), columns)
 
 
 def simulate_gumbel_ar(

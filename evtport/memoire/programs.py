@@ -1,5 +1,7 @@
 """The two entry points: one run (sections 3.5.1 to 3.5.3) and the sweep over n (3.5.4)."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import Literal
 

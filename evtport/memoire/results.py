@@ -1,5 +1,7 @@
 """What the programs leave in R's workspace, under the listing's names."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 
 from evtport._checks import Floats

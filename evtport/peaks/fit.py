@@ -1,5 +1,7 @@
 """Peaks over a threshold in a dependent series, with return levels in years."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, field, fields, replace
 from datetime import timedelta
@@ -33,7 +35,7 @@ from evtport.samples.sample import (
     check_bounds_below,
     highest_bound,
 )
-from evtport.tail.adaptive.fit import AdaptiveModel
+from evtport.tail.adaptive.model import AdaptiveModel
 from evtport.tail.fitting import fit_tail
 from evtport.tail.intervals import ProfileIntervals
 from evtport.tail.methods import ADAPTIVE

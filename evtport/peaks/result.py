@@ -1,5 +1,7 @@
 """The numbers of a fit of peaks, with its return levels in years."""
 
+from __future__ import annotations
+
 import math
 from abc import abstractmethod
 from dataclasses import dataclass

@@ -10,6 +10,7 @@ import pandas as pd
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.transforms import ScaledTranslation
 from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, Integers, probability
@@ -72,7 +73,7 @@ def axes(ax: Axes | None, title: str, xlabel: str, ylabel: str) -> Axes:
     return ax
 
 
-def legend(ax: Axes) -> Axes:
+def legend(ax: Axes, is_below: bool = False) -> Axes:
     """Labels may hold a user's group names, which stay text even with a $ or a leading _."""
     entries = [
         each
@@ -80,7 +81,16 @@ def legend(ax: Axes) -> Axes:
         if not str(each.get_label()).startswith(("_child", "_nolegend"))
     ]
     entries = [each for each in entries if each.get_label()]
-    box = ax.legend(entries, ["x"] * len(entries), edgecolor="none", fontsize="small")
+    place: dict[str, Any] = {}
+    if is_below:  # where it can hide nothing
+        drop = ScaledTranslation(0, -0.42 if ax.get_xlabel() else -0.22, ax.figure.dpi_scale_trans)
+        place = {
+            "loc": "upper center",
+            "bbox_to_anchor": (0.5, 0),
+            "ncols": 2 + 2 * (not ax.get_xlabel()),
+        }
+        place["bbox_transform"] = ax.transAxes + drop
+    box = ax.legend(entries, ["x"] * len(entries), edgecolor="none", fontsize="small", **place)
     for text, entry in zip(box.get_texts(), entries, strict=True):
         text.set(text=entry.get_label(), parse_math=False)
     return ax

@@ -1,5 +1,7 @@
 """Plots that hold the data against a model."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

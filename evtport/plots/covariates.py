@@ -1,5 +1,7 @@
 """Checks of a fit with covariates: its residuals, and its levels beside the data."""
 
+from __future__ import annotations
+
 from contextlib import suppress
 from typing import Any
 
@@ -19,8 +21,9 @@ from evtport.likelihood.families import GEV
 from evtport.maxima.gev import GevFit
 from evtport.peaks.result import PeaksFit
 from evtport.plots.canvas import DATA, MARK, Pen, axes, legend, percent, thinned, value_axis
+from evtport.samples.interval import Interval
 
-_PLACES, _MOST_DOTS = 15, 20_000
+_PLACES, _BAND_PLACES, _MOST_DOTS = 15, 6, 5000
 
 
 def residuals(fit: Fit, ax: Axes | None = None, *, confidence_level: float = 0.95) -> Axes:
@@ -71,7 +74,12 @@ def residuals(fit: Fit, ax: Axes | None = None, *, confidence_level: float = 0.9
 
 
 def covariate(
-    fit: CovariateFit, name: str, ax: Axes | None = None, *, label: str = "value"
+    fit: CovariateFit,
+    name: str,
+    ax: Axes | None = None,
+    *,
+    label: str = "value",
+    confidence_level: float = 0.95,
 ) -> Axes:
     """The data against one covariate, with the fitted levels.
 
@@ -83,11 +91,26 @@ def covariate(
     name : str
     ax, label
         As in `pareto_quantiles`.
+    confidence_level : float
+        Of the band around the rarest level.
 
     Returns
     -------
     matplotlib.axes.Axes
     """
+    return levels_along(fit, name, ax, label, probability("confidence_level", confidence_level))
+
+
+def levels_along(
+    fit: CovariateFit,
+    name: str,
+    ax: Axes | None,
+    label: str,
+    confidence: float,
+    is_yearly: bool = False,
+    place: dict[str, Any] | None = None,
+) -> Axes:
+    """`is_yearly` says that blocks are years, and `place` where the other covariates stand."""
     model = model_of(fit, RegressionModel)
     if name not in model.covariates:
         raise InputError(f'the fit has no covariate "{name}"; it has {", ".join(model.covariates)}')
@@ -100,8 +123,16 @@ def covariate(
     )
     if not is_discrete and column.nunique() <= _PLACES:
         grid = np.unique(column)
-    others = {x: _typical(model.covariates[x]) for x in model.needed}
-    levels = pd.DataFrame([_levels(fit, others | {name: x}) for x in list(grid)])
+    others = {x: _typical(model.covariates[x]) for x in model.needed} | (place or {})
+    is_yearly |= any(x.casefold() == "year" and frame[x].is_unique for x in model.covariates)
+    knots = np.arange(len(grid))
+    if not is_discrete:
+        knots = np.unique(np.linspace(0, len(grid) - 1, _BAND_PLACES).round().astype(int))
+    found = [
+        _levels(fit, others | {name: x}, is_yearly, confidence if row in knots else None)
+        for row, x in enumerate(list(grid))
+    ]
+    levels, ends = pd.DataFrame([each for each, _ in found]), np.array([x for _, x in found])[knots]
     ax, across = axes(ax, f"Change with {name}", name, label), frame[name]
     if is_category(column):
         jitter = np.random.default_rng(0).uniform(-0.25, 0.25, values.size)
@@ -115,27 +146,37 @@ def covariate(
             ax.hlines(heights, grid - 0.35, grid + 0.35, colors=pen.colour, label=pen.label)
         else:
             pen.line(ax, grid, heights)
+        if title == levels.columns[0]:
+            band, across = pen.band(ax, confidence), grid[knots]
+            low, high = np.minimum(ends, 2 * np.nanmax(heights) - values.min()).T
+            if is_discrete:
+                ax.bar(across, high - low, 0.7, low, **band).patches[0].set_label(band["label"])
+            else:
+                ax.fill_between(across, low, high, **band)
     value_axis(ax, "y", 0 < 30 * values.min() < values.max())
-    ax.legend(
-        loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2, frameon=False, fontsize="small"
-    )
-    return ax
+    return legend(ax, is_below=True)
 
 
 def _typical(column: pd.Series) -> Any:
     return column.mode().tolist()[0] if is_category(column) else column.quantile(0.5, "lower")
 
 
-def _levels(fit: CovariateFit, place: dict[str, Any]) -> dict[str, float]:
-    """Those that exist there."""
-    levels = {}
+def _levels(
+    fit: CovariateFit, place: dict[str, Any], is_yearly: bool, confidence: float | None
+) -> tuple[dict[str, float], Interval]:
+    """Those that exist there, and the interval of the rarest."""
+    levels, interval = {}, Interval(np.nan, np.nan)
     with suppress(InputError, FitError), collected_warnings():
         law = fit.at(**place)
         if isinstance(law, GevFit | PeaksFit):
-            unit = "block" if isinstance(law, GevFit) else "year"
+            unit = "year" if is_yearly or isinstance(law, PeaksFit) else "block"
             for period in (100, 10, 2):
                 levels[f"{period}-{unit} level"] = law.return_level(period)
+                if confidence and period == 100:
+                    interval = law.return_level_interval(period, confidence)
         else:
             for share in (0.01, 0.1, 0.5):
                 levels[f"exceeded by {share:.0%} of these"] = law.isf(share * law.sf(law.threshold))
-    return levels
+            if confidence:
+                interval = law.isf_interval(0.01 * law.sf(law.threshold), confidence)
+    return levels, interval

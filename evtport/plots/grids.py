@@ -1,5 +1,7 @@
 """Maps of the levels of many series."""
 
+from __future__ import annotations
+
 import textwrap
 from typing import Any
 

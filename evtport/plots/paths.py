@@ -1,5 +1,7 @@
 """Plots over k."""
 
+from __future__ import annotations
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -23,7 +25,7 @@ from evtport.plots.canvas import (
 from evtport.samples.interval import normal_cutoff
 from evtport.samples.sample import Sample, as_sample, descending
 from evtport.samples.top import geometric_grid
-from evtport.tail.adaptive.fit import AdaptiveModel, weighted_quantiles
+from evtport.tail.adaptive.model import AdaptiveModel, weighted_quantiles
 from evtport.tail.fitting import tail_path
 from evtport.tail.methods import ADAPTIVE, METHODS
 from evtport.tail.result import TailFit
@@ -109,7 +111,7 @@ def shape_along_tail(model: AdaptiveModel, ax: Axes | None, confidence: float) -
     low, middle, high = np.transpose(
         [weighted_quantiles(x, model.weights, levels) for x in model.shapes_in_data.T]
     )
-    edges = model.curve.probability * np.exp(-model.border_cumhazards)
+    edges = np.exp(-model.data.cumhaz - model.border_cumhazards)
     ax = axes(ax, "Shape along the tail", "probability of exceeding", "γ")
     pen = Pen.next_on(ax, "adaptive fit")
     ax.stairs(high, edges, baseline=low, fill=True, **pen.band(ax, confidence))

@@ -1,5 +1,7 @@
 """One page of diagnostics for each kind of fit."""
 
+from __future__ import annotations
+
 import textwrap
 from collections.abc import Callable
 from contextlib import suppress
@@ -18,10 +20,11 @@ from evtport.inference.covariates.models import PlacedModel, RegressionModel
 from evtport.inference.fit import Fit, model_of, sample_of
 from evtport.inference.replicates import BootstrapResult
 from evtport.maxima.gev import GevFit
-from evtport.maxima.gumbel_ar import Autoregression, GumbelArFit
+from evtport.maxima.gumbel_ar import Autoregression, GumbelArFit, backtest_of
+from evtport.maxima.minima import GevMinimaFit
 from evtport.peaks.result import PeaksFit
 from evtport.plots import checks, paths, tails
-from evtport.plots.canvas import DATA, MODEL, axes, curves, dots, grid, legend
+from evtport.plots.canvas import DATA, MODEL, axes, curves, dots, grid, legend, percent
 from evtport.plots.covariates import covariate, residuals
 from evtport.tail.methods import ADAPTIVE, METHODS
 from evtport.tail.result import TailFit
@@ -91,7 +94,11 @@ def _drawings(
         partial(plot, confidence_level=confidence)
         for plot in (paths.path, tails.return_levels, paths.stability, checks.mean_excess)
     )
-    fitted_tail = partial(tails.fitted_tail, exceedance=exceedance, confidence_level=confidence)
+    fitted_tail = partial(
+        tails.lower_tail if isinstance(fit, GevMinimaFit) else tails.fitted_tail,
+        exceedance=exceedance,
+        confidence_level=confidence,
+    )
 
     def labelled(*plots: Callable[..., Axes], of: Any = fit) -> list[Callable[[Axes], Axes]]:
         return [partial(plot, of, label=label) for plot in plots]
@@ -99,7 +106,8 @@ def _drawings(
     check = partial(residuals, fit, confidence_level=confidence)
     if isinstance(fit, CovariateFit):
         names = list(model_of(fit, RegressionModel).covariates)[:5]
-        return [*(partial(covariate, fit, name, label=label) for name in names), check]
+        along = partial(covariate, fit, label=label, confidence_level=confidence)
+        return [*(partial(along, name) for name in names), check]
     if isinstance(model_of(fit), PlacedModel):
         return [*labelled(fitted_tail if isinstance(fit, TailFit) else return_levels), check]
     if isinstance(fit, TailFit) and fit.method == ADAPTIVE:
@@ -121,7 +129,8 @@ def _drawings(
     if isinstance(fit, GevFit | PeaksFit):
         return labelled(return_levels, checks.quantiles, fitted_tail)
     if isinstance(fit, GumbelArFit):
-        return labelled(_series, _neighbours, checks.quantiles, _backtest)
+        neighbours, backtest = (partial(x, confidence=confidence) for x in (_neighbours, _backtest))
+        return labelled(_series, neighbours, checks.quantiles, backtest)
     return labelled(checks.pareto_quantiles, fitted_tail)
 
 
@@ -131,21 +140,29 @@ def _series(fit: GumbelArFit, ax: Axes, label: str) -> Axes:
     return ax
 
 
-def _neighbours(fit: GumbelArFit, ax: Axes, label: str) -> Axes:
+def _neighbours(fit: GumbelArFit, ax: Axes, label: str, confidence: float) -> Axes:
     series = model_of(fit, Autoregression).series
     axes(ax, "Each value against the one before", f"previous {label}", label)
     dots(ax, series[:-1], series[1:])
     previous = np.linspace(np.nanmin(series), np.nanmax(series), 6)
-    low, middle, high = np.array([fit.forecast([0.05, 0.5, 0.95], last=x) for x in previous]).T
+    levels = [(1 - confidence) / 2, 0.5, (1 + confidence) / 2]
+    low, middle, high = np.array([fit.forecast(levels, last=x) for x in previous]).T
     ax.fill_between(
-        previous, low, high, color=MODEL, alpha=0.15, linewidth=0, label="90 % forecast"
+        previous,
+        low,
+        high,
+        color=MODEL,
+        alpha=0.15,
+        linewidth=0,
+        label=f"{percent(confidence)} forecast",
     )
     ax.plot(previous, middle, color=MODEL, label="median forecast")
     return legend(ax)
 
 
-def _backtest(fit: GumbelArFit, ax: Axes, label: str) -> Axes:
+def _backtest(fit: GumbelArFit, ax: Axes, label: str, confidence: float) -> Axes:
     axes(ax, "Forecasts from a fit to the earlier values", "time step", label)
     with suppress(FitError, InputError):  # too short a series leaves the panel empty
-        curves(ax, fit.backtest(min(fit.n // 4, 150)), "quartiles of the forecast")
+        table = backtest_of(fit, min(fit.n // 4, 150), confidence)
+        curves(ax, table, f"{percent(confidence)} forecast")
     return ax

@@ -1,5 +1,7 @@
 """Plots of what a fit says beyond the data."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
@@ -11,7 +13,7 @@ from numpy.typing import ArrayLike
 from evtport import risk
 from evtport._checks import Floats
 from evtport._errors import collected_warnings
-from evtport._text import number
+from evtport._text import number, rounded
 from evtport.inference.fit import Fit, model_of
 from evtport.maxima.gev import GevFit
 from evtport.maxima.minima import GevMinimaFit
@@ -51,9 +53,45 @@ def fitted_tail(
     ax = axes(ax, "Fitted tail", label, "probability of exceeding")
     marks = as_probabilities(exceedance).ravel()
     _draw_tail(fit, ax, pen_for(ax, fit), marks, confidence_level)
-    for p, value in zip(marks, model_of(fit).law.isf(marks), strict=True):
-        ax.annotate(number(value), (value, p), (7, 4), textcoords="offset points", size="small")
+    _name_marks(fit, ax, marks, marks, confidence_level, "left")
     return legend(ax)
+
+
+def lower_tail(
+    fit: GevMinimaFit, ax: Axes, *, label: str, exceedance: ArrayLike, confidence_level: float
+) -> Axes:
+    """As `fitted_tail`, with the probability of falling below each value."""
+    axes(ax, "Fitted lower tail", label, "probability of falling below")
+    (values, survival), law = data_points(fit), model_of(fit).law
+    marks, pen = as_probabilities(exceedance).ravel(), pen_for(ax, fit)
+    smallest = min((1 - survival.max()) / 5, *((1 - marks) / 1.5), 0.1)
+    levels, knots = (np.geomspace(0.99, smallest, size) for size in (100, 2 * _BAND_POINTS))
+    curve, (low, high) = law.isf(1 - levels), quantile_band(fit, 1 - knots, confidence_level)
+    dots(ax, values, 1 - survival, "data")
+    pen.line(ax, curve, levels)
+    left, width = min(curve[-1], values[-1]), values[0] - min(curve[-1], values[-1])
+    with _running_off(ax, np.c_[np.maximum(low, left - 0.3 * width), knots]):
+        band = pen.band(ax, confidence_level)
+        ax.fill_betweenx(knots, np.maximum(low, left - 1e3 * width), high, **band)
+    ax.plot(law.isf(marks), 1 - marks, "D", color=pen.colour, markeredgecolor="white")
+    _name_marks(fit, ax, marks, 1 - marks, confidence_level, "right")
+    ax.set_yscale("log")
+    value_axis(ax, "x")
+    return legend(ax)
+
+
+def _name_marks(
+    fit: Fit, ax: Axes, marks: Floats, heights: Floats, confidence: float, side: str
+) -> None:
+    if marks.size:
+        ends, offset = quantile_band(fit, marks, confidence).T, (7 if side == "left" else -7, 4)
+        for value, height, (low, high) in zip(
+            model_of(fit).law.isf(marks), heights, ends, strict=True
+        ):
+            text = rounded(value, (low, high))[0]
+            ax.annotate(
+                text, (value, height), offset, textcoords="offset points", size="small", ha=side
+            )
 
 
 def groups(
@@ -143,14 +181,14 @@ def return_levels(
     matplotlib.axes.Axes
     """
     ax = _level_axes(fit, ax, label)
-    _draw_levels(fit, ax, pen_for(ax, fit), confidence_level)
+    _draw_levels_of(fit, ax, pen_for(ax, fit), confidence_level)
     return legend(ax)
 
 
 def group_levels(fits: Mapping[str, Any], ax: Axes, label: str, confidence: float) -> Axes:
     for name, fit in fits.items():
         pen = Pen.next_on(_level_axes(fit, ax, label), f"{name}: γ = {fit.gamma:.2f}")
-        _draw_levels(fit, ax, pen._replace(data_colour=pen.colour), confidence)
+        _draw_levels_of(fit, ax, pen._replace(data_colour=pen.colour), confidence)
     return legend(ax)
 
 
@@ -159,7 +197,7 @@ def _level_axes(fit: Fit, ax: Axes | None, label: str) -> Axes:
     return axes(ax, "Return levels", f"return period ({unit})", label)
 
 
-def _draw_levels(fit: GevFit | PeaksFit, ax: Axes, pen: Pen, confidence: float) -> None:
+def _draw_levels_of(fit: GevFit | PeaksFit, ax: Axes, pen: Pen, confidence: float) -> None:
     values, survival = data_points(fit)
     rate = fit.rate if isinstance(fit, PeaksFit) else 1
     longest = max(10 * fit.n, 100 * rate)
@@ -171,18 +209,26 @@ def _draw_levels(fit: GevFit | PeaksFit, ax: Axes, pen: Pen, confidence: float) 
     low, high = quantile_band(fit, levels, confidence)
     with collected_warnings():
         curve = fit.return_level(periods)
-    bottom, top = min(curve.min(), values.min()), max(curve.max(), values.max())
-    pen.line(ax, periods, curve)
-    dots(
-        ax,
-        1 / (survival * rate),
-        values,
-        "data" if pen.data_colour == DATA else None,
-        pen.data_colour,
+    draw_levels(
+        ax, pen, (periods, curve), (knots, low, high), (1 / (survival * rate), values), confidence
     )
+
+
+def draw_levels(
+    ax: Axes,
+    pen: Pen,
+    curve: tuple[Floats, Floats],
+    band: tuple[Floats, Floats, Floats],
+    data: tuple[Floats, Floats],
+    confidence: float,
+) -> None:
+    """Each part has its return periods, and then its levels."""
+    (knots, *ends), heights = band, np.r_[curve[1], data[1]]
+    bottom, top = heights[np.isfinite(heights)].min(), heights[np.isfinite(heights)].max()
+    pen.line(ax, *curve)
+    dots(ax, *data, "data" if pen.data_colour == DATA else None, pen.data_colour)
     near, far = (
-        np.clip([low, high], bottom - x * (top - bottom), top + x * (top - bottom))
-        for x in (0.6, 1e3)
+        np.clip(ends, bottom - x * (top - bottom), top + x * (top - bottom)) for x in (0.6, 1e3)
     )
     with _running_off(ax, np.c_[np.tile(knots, 2), near.ravel()]):
         ax.fill_between(knots, far[0], far[1], **pen.band(ax, confidence))

@@ -1,5 +1,7 @@
 """R's arithmetic: sums in long double from left to right, and the C library's functions."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from typing import Any

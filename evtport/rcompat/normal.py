@@ -1,5 +1,7 @@
 """R's `pnorm` and `qnorm`, by the rational approximations of Cody and of Wichura."""
 
+from __future__ import annotations
+
 import math
 from typing import Any
 

@@ -1,5 +1,7 @@
 """R's `optim`, `optimize` and `uniroot`, which visit the points that R visits."""
 
+from __future__ import annotations
+
 import math
 import sys
 from collections.abc import Callable, Mapping

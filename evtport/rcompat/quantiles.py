@@ -1,5 +1,7 @@
 """R's sample quantiles: the nine types of Hyndman and Fan (1996)."""
 
+from __future__ import annotations
+
 import math
 from typing import Any
 

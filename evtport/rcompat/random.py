@@ -1,5 +1,7 @@
 """The random functions of an R session."""
 
+from __future__ import annotations
+
 import math
 from typing import Any, Literal, get_args
 
@@ -56,7 +58,7 @@ class RRandom(Laws):
         self._stream = Stream(engine, sample_kind == "Rounding")
 
     @classmethod
-    def from_state(cls, state: ArrayLike) -> "RRandom":
+    def from_state(cls, state: ArrayLike) -> RRandom:
         """Go on where an R session stands.
 
         Parameters
@@ -94,7 +96,7 @@ class RRandom(Laws):
         code = engine.code + _INVERSION + (0 if self._stream.rounds else _REJECTION)
         return np.r_[code, engine.state.astype(np.int32)].astype(np.int64)
 
-    def next_stream(self) -> "RRandom":
+    def next_stream(self) -> RRandom:
         """Make the generator of ``parallel::nextRNGStream(.Random.seed)``, 2^127 draws on.
 
         This generator stays where it is.
@@ -105,7 +107,7 @@ class RRandom(Laws):
         """
         return self._jumped(2**127)
 
-    def next_substream(self) -> "RRandom":
+    def next_substream(self) -> RRandom:
         """Make the generator of ``parallel::nextRNGSubStream(.Random.seed)``, 2^76 draws on.
 
         Returns
@@ -114,7 +116,7 @@ class RRandom(Laws):
         """
         return self._jumped(2**76)
 
-    def _jumped(self, draws: int) -> "RRandom":
+    def _jumped(self, draws: int) -> RRandom:
         if not isinstance(self._stream.engine, Lecuyer):
             raise InputError('streams need RRandom(seed, kind="L\'Ecuyer-CMRG"), as in R')
         rng = self.from_state(self.state)

@@ -1,5 +1,7 @@
 """R's rules for ordering and indexing vectors. NaN stands for NA too."""
 
+from __future__ import annotations
+
 import math
 from typing import Any
 

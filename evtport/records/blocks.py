@@ -1,5 +1,7 @@
 """Cut a series into blocks."""
 
+from __future__ import annotations
+
 import re
 from typing import Any, NamedTuple
 
@@ -38,8 +40,9 @@ class Blocks(NamedTuple):
     kept: Any  # the labels of the blocks that count
     per_year: float | None  # if they are calendar blocks
     coverage: Floats  # of each that counts
+    left_out: Any  # the labels of those that have too few values
 
-    def each(self, values: Floats, summary: str) -> "pd.Series[float]":
+    def each(self, values: Floats, summary: str) -> pd.Series[float]:
         return pd.Series(values).groupby(self.labels).agg(summary).reindex(self.kept)
 
 
@@ -51,7 +54,7 @@ def block_maxima(
     months: ArrayLike | None = None,
     min_coverage: float | None = None,
     nan_policy: NanPolicy = "raise",
-) -> "pd.Series[float]":
+) -> pd.Series[float]:
     """Take the maximum of each block.
 
     Parameters
@@ -111,7 +114,7 @@ def blocks_of(
         counts = np.bincount(labels, minlength=every.size)[: every.size]
         coverage, per_year = counts / length, None
     kept = _kept(every, counts, coverage, min_coverage, minima)
-    return Blocks(labels, every[kept], per_year, coverage[kept])
+    return Blocks(labels, every[kept], per_year, coverage[kept], every[~kept & (counts > 0)])
 
 
 def _coverage(

@@ -45,6 +45,12 @@ class Exposure:
         normal = self.calendar[_days_of_year(days)[0]] * self._years_in(days)
         return np.diff(so_far), np.diff(np.r_[0, normal.cumsum()][borders - borders[0]])
 
+    def gaps(self) -> Floats:
+        """A row for each stretch of lost days, with its start and its end in seconds."""
+        is_open = self.calendar[_days_of_year(self._days)[0]] > 0
+        edges = np.flatnonzero(np.diff(np.r_[False, is_open & (self.shares == 0), False]))
+        return DAY * (self.first_day + edges.reshape(-1, 2))
+
     def from_each(self, times: Floats) -> Floats:
         """The years observed from each of these times to the next, or to the end."""
         borders = self.first_day + np.arange(self.shares.size + 1)

@@ -79,6 +79,15 @@ class Record:
         years = None if math.isnan(self.years) else self.years
         return Rate(observation, count, years, self.trials)
 
+    def gaps(self) -> Floats:
+        """The start and end of each stretch of time that was lost. Events tell of none."""
+        if self.kind == "series" and self.exposure is not None:
+            return self.exposure.gaps()
+        if self.kind != "yearly" or self.times is None:
+            return np.empty((0, 2))
+        before = np.flatnonzero(np.diff(self.steps) > 1)
+        return np.c_[self.times[before] + YEAR / 2, self.times[before + 1] - YEAR / 2]
+
     def check_is_series(self) -> None:
         """Declustering needs one value at a time, and to know what a gap means."""
         if self.repeats and not self.timing.is_given:

@@ -37,7 +37,7 @@ def trend_warnings(
             yield (
                 f"there is a clear trend in the yearly {name}, of {slope:.3g} a year (p-value "
                 f"{pvalue:.2g}), so these levels hold for no one year; fit the trend with "
-                "evtport peaks --loc year, or fit the latest years alone"
+                "--loc year in evtport report or peaks, or fit the latest years alone"
             )
             return
 

@@ -1,52 +1,46 @@
-"""What the report says of one sample: the answers, the evidence and the warnings."""
+"""What the report says of one sample: the answers and the warnings."""
 
 import math
-import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
+
+from scipy import special
 
 from evtport._errors import FitError, InputError, collected_warnings, warn
-from evtport._text import number
+from evtport.inference.covariates.fit import CovariateFit
+from evtport.inference.covariates.models import RegressionModel
 from evtport.inference.diagnostics import announce
 from evtport.inference.fit import model_of
+from evtport.likelihood.families import LOC
 from evtport.maxima.fitting import gev_trend_warnings
-from evtport.peaks.fit import peaks_of
+from evtport.maxima.gev import GevFit
 from evtport.peaks.result import PeaksFit, rate_of
 from evtport.records import clusters
+from evtport.records.blocks import Blocks
 from evtport.records.calendar import years_of
-from evtport.records.record import as_record
-from evtport.records.trends import trend_warnings
+from evtport.records.trends import CLEAR_TREND, trend_warnings
+from evtport.report.fits import Choices, modelled, place_of
 from evtport.report.questions import Answer, Questions
 from evtport.report.subjects import Group, Subject
-from evtport.samples.interval import Interval
-from evtport.samples.sample import Sample, as_complete_sample, descending, highest_bound
-from evtport.tail.adaptive.fit import AdaptiveModel
-from evtport.tail.fitting import fit_tail
-from evtport.tail.methods import ADAPTIVE, METHODS
+from evtport.samples.sample import Sample
+from evtport.tail.adaptive.model import AdaptiveModel
 from evtport.tail.result import TailFit
 
-_CLASSICAL = ("hill", "moment", "gpd")
-_LARGEST_SEARCH = 20_000  # values, among which the likelihood may look for its own k
 _FEW_VALUES = 50
 _DEFAULT_YEARS = (10, 100, 200)
-
-
-class Rival(NamedTuple):
-    """A classical estimator's answer to the leading question."""
-
-    label: str
-    k: str
-    gamma: str
-    quantile: str
-    verdict: str
 
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
     name: str  # of its group, if any
     subject: Subject
-    fit: TailFit | PeaksFit
+    choices: Choices
+    fit: TailFit | PeaksFit | GevFit  # at `place`, if there are covariates
+    regression: CovariateFit | None
+    place: dict[str, Any]
+    blocks: Blocks | None
     questions: Questions
     answers: list[Answer]
     warnings: list[str]
@@ -56,48 +50,80 @@ class Analysis:
         return [answer for answer in self.answers if answer.exceedance]
 
     @property
-    def adaptive(self) -> AdaptiveModel:
-        return model_of(self.fit, AdaptiveModel)
+    def adaptive(self) -> AdaptiveModel | None:
+        return model if isinstance(model := model_of(self.fit), AdaptiveModel) else None
+
+    @property
+    def observed(self) -> Sample:
+        """The values, peaks or maxima that were fitted."""
+        return model_of(self.fit).observed
 
     @property
     def farthest(self) -> Answer:
         return min(self.quantiles, key=lambda answer: -answer.period)
 
 
-def examine(name: str, group: Group, questions: Questions, run: Any) -> Analysis:
+def examine(name: str, group: Group, questions: Questions, choices: Choices) -> Analysis:
+    if choices.block is not None and questions.retention:
+        raise InputError(
+            "a layer pays for every value, not just a year's largest; leave --block out"
+        )
     with collected_warnings() as warnings:
         subject = group.subject()
-        fit = _fit(subject, run)
-        questions = replace(
-            questions, rate=rate_of(fit) if isinstance(fit, PeaksFit) else subject.rate
-        )
+        whole, rate, blocks = modelled(subject, choices)
+        regression = whole if isinstance(whole, CovariateFit) else None
+        place = {} if regression is None else place_of(regression, choices.at)[0]
+        fit = whole if regression is None else regression.at(**place)
+        questions = replace(questions, rate=rate or rate_of(fit))
         if not (questions.exceedance or questions.period):
             questions = _with_sensible_quantiles(questions, model_of(fit).smallest_p)
-        answers = questions.answers(fit)
-        if not fit.warnings and (count := model_of(fit).steps.values.size) < _FEW_VALUES:
+        answers, model = questions.answers(fit), model_of(fit)
+        is_silent = isinstance(model, AdaptiveModel) and not (fit.warnings or warnings)
+        if is_silent and (count := model.steps.values.size) < _FEW_VALUES:
             warn(
                 f"there are just {count} distinct values, so the answer leans on the fit's prior; "
                 "quote the intervals, not the estimates"
             )
         announce(_time_warnings(subject, fit))
+        if not any(map(is_trend, warnings)):
+            announce(_left_over_trend(subject, choices, whole))
+    warnings.sort(key=is_trend, reverse=True)
     announce(warnings)
-    return Analysis(name, subject, fit, questions, answers, warnings)
+    return Analysis(
+        name, subject, choices, fit, regression, place, blocks, questions, answers, warnings
+    )
 
 
-def _fit(subject: Subject, run: Any) -> TailFit | PeaksFit:
-    """A regular series is declustered. Other dates just say how many values a year has."""
-    sample, record = subject.sample, subject.record
-    is_complete = not sample.n_censored and sample.entry is None
-    if run is None and not (is_complete and record is not None and record.kind == "series"):
-        return fit_tail(sample, ADAPTIVE)
-    as_complete_sample(sample, "declustering", of_tail=True)
-    lowest = highest_bound(sample) if sample.n_bounded else subject.data.start
-    return peaks_of(record or as_record(sample.values), None, run, lowest)
+def is_trend(warning: str) -> bool:
+    return warning.startswith("there is a clear trend")
 
 
-def _time_warnings(subject: Subject, fit: TailFit | PeaksFit) -> Iterator[str]:
+def _left_over_trend(subject: Subject, choices: Choices, fit: Any) -> Iterator[str]:
+    """The likelihood ratio test of the year, beside whatever else the parameters follow."""
+    record, terms = subject.record, 0
+    if isinstance(fit, CovariateFit):
+        names, terms = model_of(fit, RegressionModel).covariates, fit.coefficients.size
+        if "year" in map(str.casefold, names):
+            return
+    elif not (isinstance(fit, GevFit) and subject.sample.n_censored + subject.sample.n_bounded):
+        return  # the fit has made this test itself
+    if record is None or record.times is None or isinstance(choices.settings[LOC], int | float):
+        return
+    pvalue, with_year = 1.0, choices.with_year()
+    with suppress(FitError, InputError), collected_warnings():
+        trend = modelled(subject, with_year).whole
+        ratio = max(2 * (trend.log_likelihood - fit.log_likelihood), 0)
+        pvalue = special.chdtrc(trend.coefficients.size - terms, ratio)
+    if pvalue < CLEAR_TREND:
+        yield (
+            f"there is a clear trend over the years (p-value {pvalue:.2g}) that the model lacks, "
+            f'so these levels hold for no one year; pass --loc "{with_year.settings[LOC]}"'
+        )
+
+
+def _time_warnings(subject: Subject, fit: Any) -> Iterator[str]:
     record, dated = subject.record, subject.data.dated_series()
-    if isinstance(fit, PeaksFit) or dated is None:
+    if not isinstance(fit, TailFit) or dated is None:
         return
     if subject.data.dates is None:
         remedy = "name the column of dates with --date"
@@ -117,50 +143,3 @@ def _with_sensible_quantiles(questions: Questions, smallest_p: float) -> Questio
     return replace(
         questions, exceedance=[10.0**-power for power in range(max(last - 2, 1), last + 1)]
     )
-
-
-def rivals(analysis: Analysis) -> Iterator[Rival]:
-    sample, ours = analysis.adaptive.sample, analysis.farthest
-    p, level, chosen = (
-        float(ours.exceedance or 0),
-        analysis.questions.confidence_level,
-        _LARGEST_SEARCH,
-    )
-    for method in _CLASSICAL:
-        label = METHODS[method].label
-        if sample.entry is not None and not METHODS[method].takes_entry:
-            continue
-        options: dict[str, Any] = {}
-        if method == "gpd" and sample.n > _LARGEST_SEARCH:
-            options["threshold"] = descending(sample).values[min(chosen, _LARGEST_SEARCH // 4)]
-        try:
-            with collected_warnings():
-                fit = fit_tail(sample, method, **options)
-                shape, value, interval = (
-                    fit.confidence_interval(level),
-                    fit.isf(p),
-                    fit.isf_interval(p, level),
-                )
-        except (FitError, InputError) as error:
-            yield Rival(label, "", "", "", f"No fit: {error}")
-            continue
-        chosen = fit.k
-        if ours.interval.low <= value <= ours.interval.high:
-            verdict = "Agrees"
-        else:
-            overlap = interval.low <= ours.interval.high and ours.interval.low <= interval.high
-            verdict = "Differs, though the intervals overlap" if overlap else "Disagrees"
-        warning = "".join(
-            f". Its warning: {re.split('[:;,]| [(]', each)[0]}" for each in fit.warnings[:1]
-        )
-        yield Rival(
-            label,
-            f"{fit.k:,}",
-            with_ends(fit.gamma, shape, 2),
-            with_ends(value, interval),
-            verdict + warning,
-        )
-
-
-def with_ends(value: float, interval: Interval, digits: int = 4) -> str:
-    return "{} ({} to {})".format(*(number(x, digits) for x in (value, *interval)))

@@ -3,7 +3,9 @@
 import base64
 import io
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -12,19 +14,29 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from evtport import plots
-from evtport.peaks.result import PeaksFit
-from evtport.plots.canvas import DATA, axes, single, value_axis
+from evtport._errors import FitError, InputError, collected_warnings
+from evtport.inference.covariates.models import RegressionModel
+from evtport.inference.fit import model_of
+from evtport.likelihood.covariates import in_words
+from evtport.plots.canvas import DATA, MODEL, Pen, axes, legend, percent, single, value_axis
+from evtport.plots.covariates import levels_along
 from evtport.plots.paths import shape_along_tail
+from evtport.plots.points import data_points, tail_probability
+from evtport.plots.records import over_time
+from evtport.plots.tails import draw_levels
+from evtport.report import words
 from evtport.report.analysis import Analysis
 from evtport.samples.at_risk import risk_table
 from evtport.samples.sample import Sample
+from evtport.tail.result import TailFit
 
 _SVG = {
     "svg.fonttype": "none",
     "svg.hashsalt": "evtport",
     "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
 }
-_SMALL, LARGE = (4.4, 3.3), (6.0, 3.9)
+SMALL, LARGE, _WIDE = (4.4, 3.3), (6.0, 3.9), (7.2, 3.2)
+_KNOTS, _MOST_COVARIATES, _MOST_NAMED = 12, 4, 40
 
 
 class Picture(NamedTuple):
@@ -33,7 +45,7 @@ class Picture(NamedTuple):
 
 
 def picture(
-    draw: Callable[[Axes], object], caption: str, size: tuple[float, float] = _SMALL
+    draw: Callable[[Axes], object], caption: str, size: tuple[float, float] = SMALL
 ) -> Picture:
     svg = io.BytesIO()
     with matplotlib.rc_context(_SVG), warnings.catch_warnings():  # type: ignore[arg-type]
@@ -48,7 +60,97 @@ def picture(
     )
 
 
-def tail_picture(analysis: Analysis, label: str, size: tuple[float, float] = _SMALL) -> Picture:
+def main_picture(analysis: Analysis, label: str, size: tuple[float, float]) -> Picture:
+    if not analysis.questions.rate.years:
+        return _tail_picture(analysis, label, size)
+    caption = "The level that is exceeded once in so many years. Diamonds mark the answers."
+    if analysis.place:
+        caption += f" {words.where(analysis)}, with the data moved there by the fit."
+    return picture(partial(_return_levels, analysis, label), caption, size)
+
+
+def _return_levels(analysis: Analysis, label: str, ax: Axes) -> None:
+    """As in the answers, the band has the error of the rate."""
+    fit, rate = analysis.fit, analysis.questions.rate
+    yearly, marks = replace(analysis.questions, n_resamples=0).yearly(fit), analysis.quantiles
+    shortest = min(max(1.1 * rate.period(tail_probability(fit)), 0.1), *(x.period for x in marks))
+    longest = max(1.3 * analysis.farthest.period, 2.5 * (rate.years or 0), 10 * shortest)
+    least = 0.9 * rate.period(1)  # the curve bends most near the period of one observation
+    periods = least + np.geomspace(shortest - least, longest, _KNOTS)
+    found = np.full((_KNOTS, 3), np.nan)
+    for row, period in enumerate(periods):
+        with suppress(FitError, InputError), collected_warnings():
+            value, interval, _ = yearly.level(rate.probability(period))
+            found[row] = value, *interval
+    values, survival = data_points(fit)
+    seen, (curve, low, high) = 1 / yearly.in_data(survival), found.T
+    data, pen = (seen[seen >= shortest], values[seen >= shortest]), Pen.next_on(ax, "fit")
+    axes(ax, "Return levels", "return period (years)", label)
+    draw_levels(ax, pen, (periods, curve), (periods, low, high), data, yearly.confidence)
+    heights = [mark.value for mark in marks]
+    ax.plot(
+        [mark.period for mark in marks], heights, "D", color=pen.colour, markeredgecolor="white"
+    )
+    legend(ax)
+
+
+def time_pictures(analysis: Analysis, label: str) -> Iterator[Picture]:
+    record, blocks, fit = analysis.subject.record, analysis.blocks, analysis.regression
+    if record is not None and record.times is not None:
+        unused = [] if blocks is None else blocks.left_out
+        spans = np.array([record.times[blocks.labels == x][[0, -1]] for x in unused if blocks])
+        threshold = getattr(analysis.fit, "threshold", None)
+        yield picture(
+            partial(over_time, record, label=label, threshold=threshold, left_out=spans),
+            "The values over time. Look for a trend, a break, or a year that stands apart.",
+            _WIDE,
+        )
+    if fit is not None:
+        confidence, place = analysis.questions.confidence_level, analysis.place
+        for name in list(model_of(fit, RegressionModel).covariates)[:_MOST_COVARIATES]:
+            others = in_words({key: x for key, x in place.items() if key != name})
+            yield picture(
+                partial(
+                    levels_along,
+                    fit,
+                    name,
+                    label=label,
+                    confidence=confidence,
+                    is_yearly=True,
+                    place=place,
+                ),
+                f"How the levels move with {name}" + f", at {others}" * bool(others) + ".",
+                LARGE,
+            )
+
+
+def overview(analyses: Sequence[Analysis], label: str) -> Picture:
+    """Each group's rarest level, from the lowest to the highest."""
+    ranked = sorted(analyses, key=lambda analysis: analysis.farthest.value)
+    value, low, high = np.array([(x.farthest.value, *x.farthest.interval) for x in ranked]).T
+    question, rows = ranked[0].farthest.label, np.arange(len(ranked))
+
+    def draw(ax: Axes) -> None:
+        axes(ax, question.capitalize(), label, "")
+        top = value[np.isfinite(value)].max(initial=np.nanmax(low, initial=value[0]))
+        interval = f"{percent(ranked[0].questions.confidence_level)} interval"
+        ends = np.minimum(high, top + 2 * (top - np.fmin(low, value).min()))
+        ax.hlines(rows, low, ends, color=MODEL, alpha=0.4, label=interval)
+        ax.plot(value, rows, ".", color=DATA, label="estimate")
+        if rows.size <= _MOST_NAMED:
+            ax.set_yticks(rows, [x.name[:30] for x in ranked], parse_math=False, size="small")
+        else:
+            ax.set_ylabel("groups, in order")
+        ax.set_ylim(-0.7, rows.size - 0.3)
+        value_axis(ax, "x", 0 < 30 * low.min() < ends.max())
+        legend(ax, is_below=True)
+
+    height = 1.6 + 0.2 * rows.size if rows.size <= _MOST_NAMED else 4.5
+    caption = "Each group's answer with its interval. The table has the ends of very long ones."
+    return picture(draw, caption, (LARGE[0], height))
+
+
+def _tail_picture(analysis: Analysis, label: str, size: tuple[float, float] = SMALL) -> Picture:
     marks = [x.exceedance for x in analysis.quantiles if x.exceedance and x.exceedance < 1]
     caption = (
         f"The probability that one {analysis.questions.rate.observation} exceeds each level. "
@@ -68,20 +170,20 @@ def tail_picture(analysis: Analysis, label: str, size: tuple[float, float] = _SM
 
 
 def evidence_pictures(analysis: Analysis, label: str) -> Iterator[Picture]:
-    fit, sample = analysis.fit, analysis.adaptive.sample
-    confidence = analysis.questions.confidence_level
-    caption = "The shape along the tail. A level part is one generalised Pareto law."
-    yield picture(partial(shape_along_tail, analysis.adaptive, confidence=confidence), caption)
+    fit, sample, confidence = analysis.fit, analysis.observed, analysis.questions.confidence_level
+    if analysis.adaptive is None:
+        caption = "Each value's place in its own fitted law. A good fit stays mostly in the band."
+        yield picture(partial(plots.residuals, fit, confidence_level=confidence), caption)
+    else:
+        if analysis.questions.rate.years:
+            yield _tail_picture(analysis, label)
+        caption = "The shape along the tail. A level part is one generalised Pareto law."
+        yield picture(partial(shape_along_tail, analysis.adaptive, confidence=confidence), caption)
     caption = (
         "The data against the fit. Points near the line speak for it; the largest scatter most."
     )
     yield picture(partial(plots.quantiles, fit, label=label), caption)
-    if isinstance(fit, PeaksFit):
-        yield picture(
-            partial(plots.return_levels, fit, label=label, confidence_level=confidence),
-            "Return levels in years, with the peaks.",
-        )
-    elif fit.event_share < 1:
+    if isinstance(fit, TailFit) and fit.event_share < 1:
         caption = (
             "The share of the largest values that were observed in full. Below a half, the fit "
             "leans on its model."

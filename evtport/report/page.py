@@ -1,33 +1,24 @@
 """One self-contained page with the answer, its evidence and its warnings."""
 
-import hashlib
 import math
 import os
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
-from importlib import resources
 from typing import Any, NamedTuple
 
-import pandas as pd
-from numpy.typing import ArrayLike
-
-from evtport import __version__, plots
-from evtport._errors import InputError
-from evtport._text import number
-from evtport.inference.display import described
+from evtport import __version__
+from evtport._text import number, rounded, with_ends
 from evtport.inference.groups import fit_each
 from evtport.io.writing import whole_file
-from evtport.records.record import Timing
 from evtport.report import figures, words
-from evtport.report.analysis import Analysis, examine, rivals, with_ends
+from evtport.report.analysis import Analysis, examine, is_trend
+from evtport.report.fits import Choices
 from evtport.report.questions import Questions
-from evtport.report.subjects import Group, groups_of, loaded_from
-from evtport.samples.sample import Sample, as_sample
-from evtport.samples.survival import as_points
-from evtport.tail.comparison import TailComparison, equal_shapes
+from evtport.report.rivals import rivals
+from evtport.report.subjects import Group
+from evtport.tail.comparison import equal_shapes
 
-_MOST_DRAWN = 6  # groups that get figures of their own
+_MOST_IN_FULL, _MOST_DRAWN = 6, 24  # groups with all their figures, and with one
 
 
 class Origin(NamedTuple):
@@ -46,123 +37,38 @@ class Page(NamedTuple):
     pvalue: float
 
 
-def write_report(
-    sample: Sample | ArrayLike | Mapping[Any, Sample | ArrayLike],
-    path: str | os.PathLike[str],
-    *,
-    exceedance: ArrayLike = (),
-    period: ArrayLike = (),
-    above: ArrayLike = (),
-    retention: ArrayLike | None = None,
-    limit: ArrayLike | None = None,
-    per_year: float | None = None,
-    years: float | None = None,
-    months: ArrayLike | None = None,
-    run: int | str | None = None,
-    confidence_level: float = 0.95,
-    label: str | None = None,
-) -> None:
-    """Write an HTML page with the adaptive fit's answers, their evidence and their warnings.
-
-    The page needs no network and prints well. Its warnings are issued in Python too.
-
-    Parameters
-    ----------
-    sample : Sample, array_like, or a mapping of group name to either
-        A Series with regular dates as its index is declustered, as in `fit_peaks`.
-    path : path
-    exceedance, period : float or array_like
-        The quantiles wanted, by probability or by return period. By default, sensible ones.
-    above : float or array_like
-        Give the probability and return period of exceeding these values.
-    retention, limit : float or array_like, optional
-        Price these layers. One limit may serve them all.
-    per_year : float, optional
-        The number of values in a year, which makes probabilities, periods and prices yearly.
-        Groups have their shares of it.
-    years, months, run
-        As in `fit_peaks`.
-    confidence_level : float
-    label : str, optional
-        The name of the values.
-    """
-    asked = {"exceedance": exceedance, "period": period, "above": above}
-    asked |= {
-        "retention": () if retention is None else retention,
-        "limit": () if limit is None else limit,
-    }
-    options: dict[str, Any] = {
-        name: as_points(x, name).ravel().tolist() for name, x in asked.items()
-    }
-    questions, timing = (
-        Questions(**options, confidence_level=confidence_level),
-        Timing(per_year, years, months),
-    )
-    parts = sample if isinstance(sample, Mapping) else {"": sample}
-    if not parts:
-        raise InputError("there are no groups")
-    digest, facts = hashlib.sha256(), []
-    for name, part in zip(parts, map(as_sample, parts.values()), strict=True):
-        for column in (part.values, part.event, part.entry):
-            digest.update(b"" if column is None else column.tobytes())
-        dropped = f"; {part.n_dropped:,} rows left out" * bool(part.n_dropped)
-        facts.append((str(name) or "data", described(part) + dropped))
-    options |= {
-        "per_year": per_year,
-        "years": years,
-        "months": (timing.months is not None and timing.months.tolist()) or None,
-    }
-    options |= {"run": run, "confidence_level": confidence_level, "label": label}
-    given = "".join(
-        f", {name}={value!r}" for name, value in options.items() if value not in (None, [])
-    )
-    command = f"evtport.write_report(sample, {os.path.basename(path)!r}{given})"
-    label = str(label or getattr(sample, "name", None) or "value")
-    origin = Origin(
-        "", label, facts, [], command, ("values, flags and entries", digest.hexdigest())
-    )
-    data = loaded_from(parts, is_grouped=len(parts) > 1)
-    groups = groups_of(data, timing)
-    in_order = {str(name): groups[str(name)] for name in parts} if len(parts) > 1 else groups
-    write_page(path, in_order, questions, run, origin)
-
-
 def write_page(
     path: str | os.PathLike[str],
     groups: dict[str, Group],
     questions: Questions,
-    run: Any,
+    choices: Choices,
     origin: Origin,
 ) -> Page:
     import jinja2
 
-    is_grouped, confidence = len(groups) > 1, questions.confidence_level
-    analyses, failures = _examine_all(groups, questions, run)
-    sections = [
-        _section(each, origin.label, is_grouped, len(analyses) <= _MOST_DRAWN) for each in analyses
-    ]
-    fits: dict[Hashable, Any] = {each.name: each.fit for each in analyses}
+    analyses, failures = _examine_all(groups, questions, choices)
     statistic = pvalue = math.nan
-    if is_grouped:
-        statistic, pvalue = equal_shapes(fits, refit=True)
-        comparison = TailComparison(pd.DataFrame(), statistic, pvalue, fits)
-        caption = "The probability of exceeding each level, in each group."
-        main = figures.picture(
-            partial(plots.groups, comparison, label=origin.label, confidence_level=confidence),
-            caption,
-            figures.LARGE,
+    if len(groups) == 1:
+        name, content = (
+            "single.html",
+            {"section": _section(analyses[0], origin.label, figures.LARGE)},
         )
     else:
-        main = figures.tail_picture(analyses[0], origin.label, figures.LARGE)
-    template = (resources.files("evtport.report") / "page.html").read_text(encoding="utf-8")
-    engine = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    engine.filters["number"] = number
-    page = engine.from_string(template).render(
+        if all(each.adaptive for each in analyses):
+            statistic, pvalue = equal_shapes({x.name: x.fit for x in analyses}, refit=True)
+        name, content = "groups.html", _of_groups(analyses, origin.label)
+    engine = jinja2.Environment(
+        loader=jinja2.PackageLoader("evtport.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+    )
+    engine.filters |= {"number": number, "sentence": lambda text: text[:1].upper() + text[1:]}
+    page = engine.get_template(name).render(
+        content,
         origin=origin,
-        sections=sections,
         failures=failures,
         pvalue=None if math.isnan(pvalue) else pvalue,
-        main=main,
         percent=f"{100 * questions.confidence_level:g} %",
         version=__version__,
     )
@@ -172,13 +78,13 @@ def write_page(
 
 
 def _examine_all(
-    groups: dict[str, Group], questions: Questions, run: Any
+    groups: dict[str, Group], questions: Questions, choices: Choices
 ) -> tuple[list[Analysis], dict[str, str]]:
     """All groups get the questions of the largest, so that their answers can be compared."""
 
     def analyse(name: str) -> Analysis:
         nonlocal questions
-        found = examine(name, groups[name], questions, run)
+        found = examine(name, groups[name], questions, choices)
         asked = found.questions
         questions = replace(questions, exceedance=asked.exceedance, period=asked.period)
         return found
@@ -190,18 +96,59 @@ def _examine_all(
     return [analyses[name] for name in groups if name in analyses], reasons
 
 
-def _section(analysis: Analysis, label: str, is_grouped: bool, is_drawn: bool) -> dict[str, Any]:
-    pictures = [figures.tail_picture(analysis, label)] if is_grouped and is_drawn else []
+def _of_groups(analyses: list[Analysis], label: str) -> dict[str, Any]:
+    if len(analyses) <= _MOST_IN_FULL:
+        sections = [_section(each, label, figures.SMALL) for each in analyses]
+    else:
+        highest = sorted(analyses, key=lambda each: -each.farthest.value)[:_MOST_DRAWN]
+        sections = [_summary(each) for each in analyses]
+        for analysis, section in zip(analyses, sections, strict=True):
+            if analysis in highest:
+                section["main"] = figures.main_picture(analysis, label, figures.SMALL)
     return {
-        "name": analysis.name if is_grouped else "",
-        "answers": analysis.answers,
+        "sections": sections,
+        "is_full": len(analyses) <= _MOST_IN_FULL,
+        "most_drawn": _MOST_DRAWN,
+        "overview": figures.overview(analyses, label),
+    }
+
+
+def _summary(analysis: Analysis) -> dict[str, Any]:
+    fit, years = analysis.fit, analysis.questions.rate.years
+    warnings = {
+        key: [words.problem_and_step(x) for x in analysis.warnings if is_trend(x) == wanted]
+        for key, wanted in (("trends", True), ("warnings", False))
+    }
+    return warnings | {
+        "name": analysis.name,
+        "size": f"{analysis.subject.sample.n:,}",
+        "years": number(years, 3) if years else "",
+        "place": words.where(analysis) if analysis.place else "",
+        "gamma": with_ends(fit.gamma, fit.confidence_interval(analysis.questions.confidence_level)),
+        "answers": [(answer, words.count_of(analysis, answer)) for answer in analysis.answers],
+        "pvalue": None if analysis.regression is None else number(analysis.regression.pvalue, 2),
+        "main": None,
+    }
+
+
+def _section(analysis: Analysis, label: str, size: tuple[float, float]) -> dict[str, Any]:
+    slopes, fit = [], analysis.regression
+    if fit is not None:
+        table = fit.summary(analysis.questions.confidence_level).iloc[-len(fit.coefficients) :]
+        slopes = [(name, *rounded(x, (low, high))) for name, x, low, high in table.itertuples()]
+    return _summary(analysis) | {
         "farthest": analysis.farthest,
-        "ours": with_ends(analysis.farthest.value, analysis.farthest.interval),
         "headline": words.headline(analysis),
+        "time": words.time_observed(analysis),
+        "unused_dates": not analysis.questions.rate.years
+        and analysis.subject.data.unasked_dates() is not None,
+        "test": words.covariate_test(analysis),
+        "slopes": slopes,
         "range": words.range_of_the_data(analysis),
         "kind": words.kind_of_tail(analysis),
         "basis": words.basis(analysis),
-        "warnings": [words.problem_and_step(warning) for warning in analysis.warnings],
         "rivals": list(rivals(analysis)),
-        "pictures": pictures + list(figures.evidence_pictures(analysis, label) if is_drawn else []),
+        "main": figures.main_picture(analysis, label, size),
+        "over_time": list(figures.time_pictures(analysis, label)),
+        "pictures": list(figures.evidence_pictures(analysis, label)),
     }

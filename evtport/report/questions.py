@@ -9,7 +9,7 @@ import numpy as np
 
 from evtport._checks import probability, real_number
 from evtport._errors import InputError
-from evtport._text import number
+from evtport._text import number, rounded, with_ends
 from evtport.inference.diagnostics import announce, noting_open_ends
 from evtport.inference.fit import Fit
 from evtport.maxima.minima import GevMinimaFit
@@ -18,6 +18,7 @@ from evtport.report.yearly import NO_INTERVAL, Yearly, yearly_of
 from evtport.samples.interval import Interval
 
 NO_TIME = Rate()
+_COUNTED = "  counted in the data"
 
 
 class Answer(NamedTuple):
@@ -36,7 +37,19 @@ class Answer(NamedTuple):
 
     @property
     def estimate(self) -> str:
-        return f"{number(self.value)} {self.unit}".rstrip()
+        return f"{rounded(self.value, self.interval)[0]} {self.unit}".rstrip()
+
+    @property
+    def is_counted(self) -> bool:
+        return self.label == _COUNTED
+
+    @property
+    def ends(self) -> str:
+        return rounded(self.value, self.interval)[1]
+
+    @property
+    def cell(self) -> str:
+        return f"{with_ends(self.value, self.interval)} {self.unit}".rstrip()
 
 
 @dataclass(frozen=True)
@@ -64,8 +77,11 @@ class Questions:
         if len(self.limit) not in (0, 1, len(self.retention)):
             raise InputError("give one --limit for all layers, or one for each --retention")
 
+    def yearly(self, fit: Fit) -> Yearly:
+        return yearly_of(fit, self.rate, self.confidence_level, self.n_resamples, self.seed)
+
     def answers(self, fit: Fit) -> list[Answer]:
-        yearly = yearly_of(fit, self.rate, self.confidence_level, self.n_resamples, self.seed)
+        yearly = self.yearly(fit)
         return [*self._levels(yearly), *self._probabilities(yearly), *self._layers(yearly)]
 
     def _levels(self, yearly: Yearly) -> Iterator[Answer]:
@@ -103,10 +119,12 @@ class Questions:
             about["return_period_interval"] = periods._asdict()
             if self.rate.years:
                 about["counted"] = counted = self.rate.counted(yearly.observed, x)
+                about["count"] = count = round(counted * self.rate.years)
                 announce(yearly.count_warnings(x, rate))
                 label = f"above {number(x, 10)}"
                 yield Answer("probabilities", label, rate, interval, about, "times a year")
-                yield Answer("", "  counted in the data", counted, NO_INTERVAL, {}, "times a year")
+                unit = f"times a year ({count:,} in {number(self.rate.years, 3)} years)"
+                yield Answer("", _COUNTED, counted, NO_INTERVAL, {}, unit)
             else:
                 yield Answer("probabilities", f"P(above {number(x, 10)})", rate, interval, about)
             yield Answer("", "  return period", period, periods, {}, units)

@@ -1,6 +1,7 @@
 """What is fitted: a whole file or one of its groups, with its time."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -9,13 +10,19 @@ import numpy as np
 import pandas as pd
 
 from evtport._checks import Integers
-from evtport._errors import InputError
+from evtport._errors import InputError, collected_warnings
 from evtport.inference.groups import rows_by_group
 from evtport.io.roles.loading import Loaded
-from evtport.records.calendar import dates_of
+from evtport.io.roles.request import TERM
+from evtport.likelihood.covariates import beside, columns_of
+from evtport.likelihood.formulas import Terms
+from evtport.records.calendar import dates_of, years_of
 from evtport.records.rates import Rate
 from evtport.records.record import Record, Timing, as_record, records_of_groups
+from evtport.records.terms import TIME_TERMS
 from evtport.samples.sample import Sample, as_sample
+
+_MOST_YEARS = 10_000
 
 
 class Subject(NamedTuple):
@@ -78,9 +85,42 @@ def loaded_from(samples: Mapping[Any, Any], is_grouped: bool) -> Loaded:
     if is_grouped:
         places = np.arange(len(parts)).repeat([part.n for part in parts])
         columns["by"] = pd.Categorical.from_codes(places, list(map(str, samples)))
-    dates = [dates_of(each) for each in samples.values()]
+    dates = [_dates_or_years(each) for each in samples.values()]
     if len({each is None for each in dates}) > 1:
         raise InputError("some groups have dates and others have none; give dates to all or none")
     if len(dates) > 1 and dates[0] is not None:
         dates = [dates[0].tz_localize(None).append([each.tz_localize(None) for each in dates[1:]])]
     return Loaded(columns, {}, [], sum(part.n_dropped for part in parts), dates=dates[0])
+
+
+def _dates_or_years(series: Any) -> Any:
+    """Years count where no two are the same, as for yearly maxima."""
+    if (dates := dates_of(series)) is not None or (years := years_of(series)) is None:
+        return dates
+    if (years % 1).any() or np.unique(years).size < years.size:
+        return None
+    return pd.DatetimeIndex((years.astype(np.int64) - 1970).astype("M8[Y]").astype("M8[s]"))
+
+
+def with_terms(data: Loaded, sample: Any, covariates: Any, settings: Iterable[Any]) -> Loaded:
+    """With the columns that the formulas among these settings name."""
+    columns = columns_of(covariates)
+    named = [
+        x for text in settings if isinstance(text, str) for x in Terms.of(text, columns).variables
+    ]
+    frame = beside(sample, columns, [x for x in named if x in columns or x not in TIME_TERMS])
+    return replace(data, parts=data.parts | {TERM + str(x): frame[x].values for x in frame})
+
+
+def is_yearly(data: Loaded) -> bool:
+    """Whether the file's own dates give one row a year, in each group if there are some."""
+    rows: Any = slice(None)
+    if "by" in data.parts:
+        rows = max(rows_by_group(data.parts["by"]).values(), key=len)
+    if data.series[rows].size > _MOST_YEARS or (dates := data.unasked_dates()) is None:
+        return False
+    with suppress(InputError), collected_warnings():
+        return (
+            as_record(pd.Series(data.series, dates).iloc[rows], nan_policy="omit").kind == "yearly"
+        )
+    return False

@@ -1,22 +1,83 @@
 """An analysis in plain words."""
 
-from evtport._text import number
+import math
+
+import numpy as np
+
+from evtport._text import number, rounded, with_ends
 from evtport.inference.display import described
+from evtport.inference.fit import model_of
+from evtport.likelihood.covariates import in_words
+from evtport.likelihood.families import GAMMA
+from evtport.maxima.gev import GevFit
 from evtport.peaks.result import PeaksFit
-from evtport.report.analysis import Analysis, with_ends
-from evtport.report.questions import Questions
+from evtport.records.dates import day_of, precision
+from evtport.report.analysis import Analysis
+from evtport.report.questions import Answer, Questions
 from evtport.samples.sample import descending
 from evtport.samples.survival import LEVEL_SLACK
 
 
 def headline(analysis: Analysis) -> str:
     answer, questions = analysis.farthest, analysis.questions
-    value, low, high = (number(float(f"{x:.3g}")) for x in (answer.value, *answer.interval))
-    if low == high:  # rounding would hide the interval
-        value, low, high = (number(x, 8) for x in (answer.value, *answer.interval))
+    value, ends = rounded(answer.value, answer.interval)
     rarity = _rarity(questions.rate.probability(answer.period), questions, 4)
+    level = f"{where(analysis)}, the level" if analysis.place else "The level"
+    return f"{level} that is exceeded {rarity} is about {value}." + (
+        f" It could be from {ends}." * bool(ends)
+    )
+
+
+def where(analysis: Analysis) -> str:
+    """As in "In 1989, with soi = 0.5"."""
+    years = [name for name in analysis.place if name.casefold() == "year"]
+    rest = in_words({name: x for name, x in analysis.place.items() if name not in years})
+    if not years:
+        return f"With {rest}"
+    return f"In {analysis.place[years[0]]:g}" + f", with {rest}" * bool(rest)
+
+
+def time_observed(analysis: Analysis) -> str:
+    rate, record = analysis.questions.rate, analysis.subject.record
+    if not rate.years or record is None:
+        return ""
+    span = ""
+    if record.times is not None:
+        is_coarse = record.kind == "yearly" or precision(record.times) == "Y"
+        first, last = (day_of(time)[: 4 if is_coarse else 10] for time in record.times[[0, -1]])
+        span = f", from {first} to {last}"
+    if record.timing.months is not None:
+        span += f", in the months {', '.join(map(str, record.timing.months))}"
+    years = f"{number(rate.years, 3)} years were observed{span}"
+    if isinstance(analysis.fit, GevFit):
+        if analysis.blocks is None:
+            return f"{years}. Each value is read as the maximum of its year."
+        return f"{years}. Each gives one maximum; a year that is left out does not count."
+    if record.kind == "events" and not record.timing.is_given:
+        years += ", if no time was lost between those dates"
+    each = number(rate.n / rate.years, 3)
+    return f"{years}. They had {rate.n:,} {rate.observation}s, or {each} a year."
+
+
+def count_of(analysis: Analysis, answer: Answer) -> str:
+    """How often the data passed the level of a yearly answer."""
+    years = analysis.questions.rate.years
+    if not years or not ("count" in answer.about or (answer.exceedance and not analysis.place)):
+        return ""
+    count = answer.about.get("count", np.count_nonzero(analysis.observed.values > answer.value))
+    return f"{count:,} in {number(years, 3)} years"
+
+
+def covariate_test(analysis: Analysis) -> str:
+    if (fit := analysis.regression) is None:
+        return ""
+    said = f"The model is the {model_of(fit).title.split(';')[0]}."
+    if math.isnan(fit.pvalue):
+        return f"{said} There is no fit without these terms to test it against."
+    verdict = "clear" if fit.pvalue < 0.01 else "some" if fit.pvalue < 0.05 else "no clear"
     return (
-        f"The level that is exceeded {rarity} is about {value}. It could be from {low} to {high}."
+        f"{said} There is {verdict} evidence for these terms: against the fit without them, the "
+        f"likelihood ratio is {number(fit.likelihood_ratio, 3)} (p-value {number(fit.pvalue, 2)})."
     )
 
 
@@ -27,18 +88,19 @@ def _rarity(p: float, questions: Questions, digits: int) -> str:
 
 
 def range_of_the_data(analysis: Analysis) -> str:
-    model, questions = analysis.adaptive, analysis.questions
-    top, smallest_p = descending(model.sample), model.smallest_p
-    is_entered = model.sample.entry is not None and questions.rate.years
-    rarity = _rarity(
-        1 / model.sample.n if is_entered and top.event[0] else smallest_p, questions, 2
-    )
+    sample, questions = analysis.observed, analysis.questions
+    top, smallest_p = descending(sample), model_of(analysis.fit).smallest_p
+    is_entered = sample.entry is not None and questions.rate.years
+    if not analysis.adaptive:
+        smallest_p = questions.rate.probability(questions.rate.years)
+    rarity = _rarity(1 / sample.n if is_entered and top.event[0] else smallest_p, questions, 2)
     if is_entered and not top.event[0]:
         rarity = f"by 1 value in {number(1 / smallest_p, 2)}"
     largest = f"The largest value is {number(top.values[0], 6)}"
     if not top.event[0]:
-        largest += f", and it is just a lower bound, so Kaplan-Meier stops at {smallest_p:.2g}"
-    if (entry := model.sample.entry) is not None:
+        largest += ", and it is just a lower bound"
+        largest += f", so Kaplan-Meier stops at {smallest_p:.2g}" * bool(analysis.adaptive)
+    if (entry := sample.entry) is not None:
         lowest = number(float(entry.min()), 10)
         said = f"All probabilities are conditional on exceeding {lowest}."
         yearly = " Yearly numbers count each row above its own entry." * bool(is_entered)
@@ -53,11 +115,14 @@ def range_of_the_data(analysis: Analysis) -> str:
 def kind_of_tail(analysis: Analysis) -> str:
     fit, level = analysis.fit, analysis.questions.confidence_level
     low, high = interval = fit.confidence_interval(level)
-    shape = f"Its shape γ at the top of the data is {with_ends(fit.gamma, interval, 2)}."
+    if isinstance(analysis.choices.settings[GAMMA], int | float):
+        return f"Its shape γ is fixed at {fit.gamma:g}, and the intervals take that for certain."
+    top = " at the top of the data" * bool(analysis.adaptive)
+    shape = f"Its shape γ{top} is {with_ends(fit.gamma, interval)}."
     if high < 0:
         end = with_ends(fit.endpoint, fit.endpoint_interval(level))
         return f"The tail is bounded. {shape} It ends at {end}."
-    if low <= 0:
+    if not low > 0:
         lean = (
             "heavy"
             if fit.gamma > 0.15
@@ -78,20 +143,23 @@ def kind_of_tail(analysis: Analysis) -> str:
 
 
 def basis(analysis: Analysis) -> str:
-    fit, rate = analysis.fit, analysis.questions.rate
-    if isinstance(fit, PeaksFit):
+    fit = analysis.fit
+    if isinstance(fit, GevFit):
         return (
-            f"The fit is to the peaks of {fit.n_clusters:,} clusters above "
-            f"{number(fit.threshold, 6)}, "
-            f"in {number(fit.years, 3)} years observed. The extremal index is "
-            f"{fit.extremal_index:.2f}, "
-            f"and a cluster ends after a run of {fit.run}."
+            f"The generalised extreme-value law (GEV) is fitted to {fit.n:,} yearly maxima by "
+            "maximum likelihood. It takes the years to be independent."
         )
-    yearly = f" They came in {number(rate.years)} years." if rate.years else ""
+    if isinstance(fit, PeaksFit):
+        kind = "adaptive fit is" if analysis.adaptive else "point process is fitted"
+        return (
+            f"The {kind} to the peaks of {fit.n_clusters:,} clusters above "
+            f"{number(fit.threshold, 6)}. The extremal index is {fit.extremal_index:.2f}, and a "
+            f"cluster ends after a run of {fit.run}."
+        )
     return (
-        f"The fit is to {described(analysis.subject.sample)}. It uses the {fit.k:,} above "
+        f"The adaptive fit is to {described(analysis.subject.sample)}. It uses the {fit.k:,} above "
         f"{number(fit.threshold, 6)}, and takes the values to be independent and from one "
-        f"law.{yearly}"
+        "law."
     )
 
 

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from evtport import risk
+from evtport._checks import Floats
 from evtport._errors import FitError
 from evtport.inference.fit import Fit, model_of
 from evtport.inference.model import SampleModel
@@ -72,6 +73,10 @@ class Yearly:
     @cached_property
     def observed(self) -> Sample:
         return model_of(self.fit).observed
+
+    def in_data(self, survival: Floats) -> Floats:
+        """The data's own yearly rates, where Kaplan-Meier has these values."""
+        return survival * (self.rate.per_year or 1)
 
     def count_warnings(self, x: float, yearly: float) -> Iterator[str]:
         """Where the data are independent draws from the fitted law."""
@@ -140,6 +145,12 @@ class YearlyEntered(Yearly):
         return self.rate.yearly(
             price, interval, self._noise_at(retention + min(limit, abs(retention)) / 2)
         )
+
+    def in_data(self, survival: Floats) -> Floats:
+        entries, counts = EnteredRows.of(self.observed.entry, _MOST_ENTRIES)
+        at_entries = np.maximum(model_of(self.fit).steps.sf(entries), 1e-300)
+        chances = np.minimum(survival[:, None] / at_entries, 1)
+        return super().in_data(chances @ counts / counts.sum())
 
     @cached_property
     def _rows(self) -> EnteredRows:

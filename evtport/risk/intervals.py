@@ -1,5 +1,7 @@
 """Intervals for the risk measures."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any

@@ -1,5 +1,7 @@
 """Risk measures of a sample or of any fit: Laidi (2021), chapters 4 and 5."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import replace

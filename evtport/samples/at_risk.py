@@ -26,6 +26,11 @@ class RiskTable(NamedTuple):
         """0 where nobody is at risk."""
         return self.events / np.maximum(self.at_risk, 1e-300)
 
+    @property
+    def cumhaz(self) -> Floats:
+        """After each point. A tie adds as much as its events would one by one."""
+        return -np.log1p(-self.events / (self.at_risk + 0.5)).cumsum()
+
     def log_survival(self) -> tuple[float, float]:
         """The logarithm of Kaplan-Meier after the last point, and Greenwood's variance for it."""
         hazard, left = self.hazard, self.at_risk - self.events
@@ -35,26 +40,32 @@ class RiskTable(NamedTuple):
 
 def risk_table(sample: Sample, *, with_entries: bool = True) -> RiskTable:
     """Delayed entries are points too, unless the numbers at the values alone are wanted."""
+    table = rank_table(sample)
+    return table if sample.entry is None else entered(table, np.sort(sample.entry), with_entries)
+
+
+def rank_table(sample: Sample) -> RiskTable:
+    """The table that the values would have if all were at risk from the start."""
     ascending = descending(sample)[::-1]
     values, events = ascending.values, ascending.event.astype(np.float64)
     is_new = values[1:] != values[:-1]
     if is_new.all():
-        table = RiskTable(values, events, np.arange(float(values.size), 0, -1))
-    else:
-        firsts = np.flatnonzero(np.r_[True, is_new])
-        table = RiskTable(
-            values[firsts], np.add.reduceat(events, firsts), values.size - firsts * 1.0
-        )
-    if sample.entry is None:
-        return table
-    entries = np.sort(sample.entry)
-    if with_entries:
-        points = np.union1d(table.points, entries[entries > values[0]])
-        events = np.zeros(points.size)
-        events[points.searchsorted(table.points)] = table.events
-        table = RiskTable(points, events, table.at_risk[table.points.searchsorted(points)])
+        return RiskTable(values, events, np.arange(float(values.size), 0, -1))
+    firsts = np.flatnonzero(np.r_[True, is_new])
+    return RiskTable(values[firsts], np.add.reduceat(events, firsts), values.size - firsts * 1.0)
+
+
+def entered(table: RiskTable, entries: Floats, as_points: bool = True) -> RiskTable:
+    """A `rank_table` less the rows that are still to enter. The entries are sorted."""
+    if as_points:
+        new = np.unique(entries[(entries > table.points[0]) & (entries < table.points[-1])])
+        places = table.points.searchsorted(new)
+        is_new = table.points[places] != new
+        new, places = new[is_new], places[is_new]
+        columns = zip(table, (new, 0, table.at_risk[places]), strict=True)
+        table = RiskTable(*(np.insert(column, places, added) for column, added in columns))
     still_to_enter = entries.size - entries.searchsorted(table.points)
-    return table._replace(at_risk=table.at_risk - still_to_enter)
+    return table._replace(at_risk=np.maximum(table.at_risk - still_to_enter, table.events))
 
 
 def entry_warnings(sample: Sample) -> Iterator[str]:

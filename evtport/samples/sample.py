@@ -1,5 +1,7 @@
 """A sample of values, some of which may be right-censored."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -122,7 +124,7 @@ class Sample:
         counts: ArrayLike | None = None,
         *,
         entry: ArrayLike | None = None,
-    ) -> "Sample":
+    ) -> Sample:
         """Values that are known within bounds: detection limits, classes, or years below a mark.
 
         `fit_gev` and the "gpd" method of `fit_tail` fit the bounds themselves. Other methods take
@@ -167,7 +169,7 @@ class Sample:
         """The number of censored values."""
         return self.event.size - int(np.count_nonzero(self.event))
 
-    def above(self, start: float) -> "Sample":
+    def above(self, start: float) -> Sample:
         """The rows whose value exceeds `start`, on which probabilities are then conditional.
 
         Parameters

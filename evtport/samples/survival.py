@@ -1,5 +1,7 @@
 """Step survival functions: the Kaplan-Meier estimator."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from typing import Any
 

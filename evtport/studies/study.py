@@ -1,5 +1,7 @@
 """A Monte Carlo study of estimators: bias, RMSE and coverage."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor

@@ -1,5 +1,7 @@
 """Fit the tails of several groups in one way, and test whether they share γ."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field

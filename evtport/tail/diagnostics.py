@@ -26,6 +26,7 @@ _CLEAR_DRIFT = 3.0
 _LARGEST_CHECK = 100_000  # more values would not change the verdict on heaviness
 _HEAVINESS_MULTIPLE, _NEARLY_COMPLETE, _FEW_EVENTS = 2.5, 0.97, 10
 _HEAVINESS_CUTOFFS = (200, 1000), (-2.0, 0.5)  # sizes of a complete sample, and their scores
+_SMALL_SAMPLE = 500
 _FALSE_ALARMS = 0.03  # of the test for a top that departs from the fit
 _TEST_LEVEL = 0.05
 _OPEN_RATIO = 50  # between the ends of an interval for γ that says next to nothing
@@ -109,11 +110,19 @@ def _heaviness_warnings(scan: DriftScan, n: int) -> Iterator[str]:
     hill = (np.log(used / threshold).sum() - np.log(entries / threshold).sum()) / events
     # A small or censored sample shows little of the far tail, and its body can look light.
     cutoff = np.interp(n * (event.mean() > _NEARLY_COMPLETE), *_HEAVINESS_CUTOFFS)
-    if score < min(cutoff, hill * math.sqrt(events) - 2):
+    if score >= hill * math.sqrt(events) - 2:  # as heavy as Hill's estimate predicts
+        return
+    if score < cutoff:
         yield (
             f"the tail does not look heavy: at k = {k} Hill's estimator gives {hill:.2f}, but the "
             f"excesses are no heavier than exponential ones (score {score:.1f}). This method "
             f"assumes gamma > 0 and may overstate the tail; {USE_ADAPTIVE}"
+        )
+    elif score < 0 and n <= _SMALL_SAMPLE:
+        yield (
+            f"this small sample gives no evidence of a heavy tail: its {k} largest values fit an "
+            f"exponential tail (score {score:.1f}). This method assumes gamma > 0, so its interval "
+            f"lies above 0 whatever the data; {USE_ADAPTIVE}"
         )
 
 

@@ -1,5 +1,7 @@
 """Fit the tail at one k, or trace the estimate over all k."""
 
+from __future__ import annotations
+
 import math
 from contextlib import suppress
 from dataclasses import replace

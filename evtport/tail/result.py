@@ -1,5 +1,7 @@
 """The numbers of a fitted tail."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 from evtport.inference.fit import Fit

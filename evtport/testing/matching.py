@@ -1,5 +1,7 @@
 """Compare Python results with a named list from R, and describe where they part."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping
 from numbers import Real
 from typing import Any, NamedTuple
@@ -26,7 +28,7 @@ class _Array(NamedTuple):
 
 
 class _List(NamedTuple):
-    entries: dict[Any, "_Array | _List"]
+    entries: dict[Any, _Array | _List]
     is_named: bool
     row_names: Cells | None
 

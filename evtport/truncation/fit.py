@@ -1,5 +1,7 @@
 """Heavy tails under random right truncation, after Gardes and Stupfler."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -63,7 +65,7 @@ class TruncatedModel(Model):
     def title(self) -> str:
         return f"fit under right truncation, k = {self.k:,}"
 
-    def refit(self, rng: np.random.Generator) -> "TruncatedFit":
+    def refit(self, rng: np.random.Generator) -> TruncatedFit:
         return self._fit_at(rng.integers(self.values.size, size=self.values.size))
 
     @property
@@ -71,10 +73,10 @@ class TruncatedModel(Model):
         assert self.rows is not None
         return self.rows[::-1]
 
-    def fit_to_rows(self, rows: Integers) -> "TruncatedFit":
+    def fit_to_rows(self, rows: Integers) -> TruncatedFit:
         return self._fit_at(self.given_rows[::-1].argsort()[rows])
 
-    def _fit_at(self, places: Integers) -> "TruncatedFit":
+    def _fit_at(self, places: Integers) -> TruncatedFit:
         return _fit(self.values[places], self.limits[places], self.k, self.k_limits, self.alpha)
 
 

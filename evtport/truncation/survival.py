@@ -1,5 +1,7 @@
 """Right-truncated pairs, and their survival function without a model for the tail."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 

@@ -1,5 +1,7 @@
 """Weibull tails, whose survival function is about exp(-x^(1/θ)): Gardes and Girard (2013)."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -67,7 +69,7 @@ class WeibullModel(SampleModel):
     def title(self) -> str:
         return f"Weibull tail by {self.method}, k = {self.data.k[0]:,}"
 
-    def fit_to(self, sample: Sample) -> "WeibullTailFit":
+    def fit_to(self, sample: Sample) -> WeibullTailFit:
         top = descending(sample)[: len(self.data.top)]
         return _fit(sample, self.method, replace(self.data, top=top, n=sample.n))
 

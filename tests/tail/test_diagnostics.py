@@ -68,6 +68,17 @@ def test_the_cutoff_for_heaviness_is_the_manuals(monkeypatch, n, censoring, cuto
         assert ("look heavy" in warnings(censored_pareto(n, censoring=censoring))) == (gap < 0)
 
 
+@pytest.mark.parametrize(
+    ("law", "low", "high"), [(stats.weibull_min(1.3), 0.6, 1), (stats.pareto(2), 0, 0.08)]
+)
+def test_a_small_sample_without_evidence_of_a_heavy_tail_says_so(law, low, high):
+    def draw(rng):
+        times, ends = law.rvs(230, random_state=rng), law.isf(rng.random(230) ** 2.5)
+        return evt.Sample(np.minimum(times, ends), event=times <= ends)
+
+    assert low <= rate("assumes gamma > 0", draw) <= high
+
+
 def test_the_heaviness_score_is_the_likelihoods():
     x, limit = np.random.default_rng(0).exponential(3, size=(2, 200_000))
     excess, event = np.minimum(x, limit), x <= limit

@@ -9,15 +9,15 @@ import pandas as pd
 from evtport._errors import InputError
 from evtport.cli.fitting import Job
 from evtport.cli.formulas import settings_from
-from evtport.inference.diagnostics import announce
 from evtport.likelihood.regression import has_formula
 from evtport.maxima.fitting import Solved
 from evtport.maxima.grids.together import solved_together
-from evtport.records.blocks import Blocks, blocks_of, rate_of_blocks
+from evtport.records.blocks import rate_of_blocks
 from evtport.records.history import unrecorded_years
 from evtport.records.rates import Rate
 from evtport.records.terms import time_columns, times_of
-from evtport.samples.sample import Sample, as_complete_sample, as_sample, check_bounds_below
+from evtport.report.fits import extremes_of, is_plain
+from evtport.samples.sample import Sample, as_sample
 
 YEAR = "year"  # as a covariate of dated values, it needs no column
 
@@ -31,7 +31,7 @@ class _Extremes:
 
 def solve(jobs: list[Job]) -> None:
     """The levels are those of the first group's rate. A group with another finds its own."""
-    plain = [job for job in jobs if _is_plain(as_sample(job.staged.values))]
+    plain = [job for job in jobs if is_plain(as_sample(job.staged.values))]
     options, rate = jobs[0].options, jobs[0].questions.rate
     probabilities = [rate.probability(period) for period in options.period if period > 0]
     series = [job.staged.values for job in plain]
@@ -40,44 +40,20 @@ def solve(jobs: list[Job]) -> None:
         job.staged.solved = solved
 
 
-def _is_plain(sample: Sample) -> bool:
-    return not (sample.n_censored or sample.n_bounded) and sample.entry is None
-
-
 def stage(job: Job) -> None:
     options = job.options
-    extremes, covariates, blocks = _extremes(job)
+    extremes, covariates, blocks = extremes_of(
+        job.subject, options.block, options.min_coverage, options.minima
+    )
     if YEAR in options.covariate and len(covariates) < len(options.covariate):
         if not isinstance(extremes, pd.Series) or extremes.index.dtype.kind == "i":
             raise InputError('there is no column "year", and there are no dates to take it from')
         covariates[YEAR] = extremes.index.year
-    if blocks is None and (options.historic or not _is_plain(job.sample)):
+    if blocks is None and (options.historic or not is_plain(job.sample)):
         extremes, covariates = _as_sample(job, extremes, covariates)
     rate = rate_of_blocks(job.record, options.block, blocks, n := len(extremes))
     job.ask(rate=Rate("block", n, n, trials=n) if options.historic else rate)
     job.staged = _Extremes(extremes, covariates)
-
-
-def _extremes(job: Job) -> tuple[Any, dict[str, Any], Blocks | None]:
-    """With their dates, if the file has some; and the covariates, each as its block's mean."""
-    options, data, record = job.options, job.data, job.record
-    covariates = {
-        data.columns[x]: part for x, part in data.parts.items() if x.startswith("covariate")
-    } | data.terms
-    if options.block is None:
-        announce([record.repeats] if record.repeats else [])
-        dated = data.dated_series()
-        return job.sample if dated is None else dated, covariates, None
-    size = job.subject.given.series.size
-    blocks = blocks_of(record, options.block, size, options.min_coverage, options.minima)
-    extremes = blocks.each(record.values, "min" if options.minima else "max")
-    sample = as_complete_sample(job.sample, "a block's extreme", of_tail=not options.minima)
-    check_bounds_below(sample, np.nextafter(extremes.min(), -np.inf), "a block's maximum")
-    for name, column in covariates.items():
-        if isinstance(column, pd.Categorical):
-            raise InputError(f'a block takes the mean of "{name}", which is text; use --by instead')
-    means = {name: blocks.each(column, "mean").to_numpy() for name, column in covariates.items()}
-    return extremes, means, blocks
 
 
 def _as_sample(job: Job, dated: Any, covariates: dict[str, Any]) -> tuple[Sample, dict[str, Any]]:

@@ -1,5 +1,7 @@
 """Likelihood fits of the same data, side by side."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, field
 from itertools import pairwise

@@ -1,5 +1,7 @@
 """The result of a fit with formulas."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
 from contextlib import suppress
@@ -50,8 +52,8 @@ class CovariateFit(Fit):
     warnings : tuple of str
     """
 
-    coefficients: "pd.Series[float]" = field(repr=False)
-    coefficient_errors: "pd.Series[float]" = field(repr=False)
+    coefficients: pd.Series[float] = field(repr=False)
+    coefficient_errors: pd.Series[float] = field(repr=False)
     loc: float
     scale: float
     gamma: float

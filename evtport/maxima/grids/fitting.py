@@ -1,5 +1,7 @@
 """Fit every station or grid cell."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any, get_args
 

@@ -1,5 +1,7 @@
 """R's functions that draw from a law, as methods on a stream."""
 
+from __future__ import annotations
+
 import math
 from functools import partial
 

@@ -1,5 +1,7 @@
 """R's `boot`: rows drawn with replacement, or data drawn from a fitted law."""
 
+from __future__ import annotations
+
 import copy
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field

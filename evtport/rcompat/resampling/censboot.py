@@ -1,5 +1,7 @@
 """R's `censboot`, which hands each scheme's resamples to the statistic."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Literal
 

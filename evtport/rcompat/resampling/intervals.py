@@ -1,5 +1,7 @@
 """R's `boot.ci`. Equation numbers are Davison and Hinkley's (1997)."""
 
+from __future__ import annotations
+
 from typing import Literal, get_args
 
 import numpy as np

@@ -65,6 +65,17 @@ def _before(terms: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
+class Plateau(Curve):
+    """The probability above `start` is that of rows that never have the event."""
+
+    def value_at(self, cumhaz: Floats) -> Floats:
+        return np.full(np.shape(cumhaz), np.inf)
+
+    def cumhaz_of(self, x: Floats) -> Floats:
+        return np.zeros(np.shape(x))
+
+
+@dataclass(frozen=True)
 class BrokenPareto(Curve):
     pieces: Pieces
 

@@ -1,4 +1,4 @@
-"""The part of a sample that the adaptive fit reads, with its rounding undone."""
+"""The part of a sample that the adaptive fit reads."""
 
 import math
 from typing import NamedTuple
@@ -7,47 +7,74 @@ import numpy as np
 
 from evtport._checks import Floats, Integers
 from evtport._errors import FitError
-from evtport.samples.at_risk import RiskTable
+from evtport.samples.at_risk import RiskTable, entered, rank_table
+from evtport.samples.sample import Sample, highest_bound
+from evtport.tail.adaptive.rounding import unrounded, with_equal_values_merged
 
-_SHARE_OF_EVENTS = 0.45
-_FEWEST_EVENTS = 30  # unless the sample has no more
-_LARGE_TIE = 0.02  # of those at risk; rounding a smaller one changes the hazard by under 0.01 %
-_POINTS_FOR_A_TIE = 6
+# The shares of the events above the borders of the body's pieces. The last is the threshold.
+SHARES = np.array([0.8, 0.6, 0.45])
+_FEWEST_DISTINCT = 3
 _ATOM_SIZE, _ATOM_SHARE, _POINTS_ABOVE_ATOM = 8, 0.25, 7
 
 
 class Exceedances(NamedTuple):
+    """The values above the threshold, and those of the body just below it."""
+
     threshold: float
     cumhaz: float  # minus the logarithm of Kaplan-Meier at the threshold
     cumhaz_error: float
-    table: RiskTable  # of the excesses
+    table: RiskTable  # its points count from the bottom of the body's lowest piece
+    body_rows: Integers  # at which the body's pieces end
+    distinct: int  # the number of different values that the events in the table had
 
 
-def exceedances(table: RiskTable, lowest: float = -math.inf) -> Exceedances:
-    row = max(_threshold_row(table), int(table.points.searchsorted(lowest)))
-    distinct = int(np.count_nonzero(table.events[row + 1 :]))
-    if distinct < 3:
-        raise FitError(
-            f"the adaptive fit needs events at 3 or more distinct values above its threshold, "
-            f"{table.points[row]:g}, and has {distinct}"
-        )
-    log_survival, variance = table.rows(slice(row + 1)).log_survival()
+def exceedances(sample: Sample) -> Exceedances:
+    given = with_equal_values_merged(rank_table(sample))
+    entries = np.empty(0) if sample.entry is None else np.sort(sample.entry)
+    atom = _highest_atom(given)
+    floor = max(atom, int(given.points.searchsorted(highest_bound(sample), side="right")) - 1, 0)
+    wanted = SHARES * given.events[atom + 1 :].sum()
+    lowest = max(_rows_leaving(given, wanted[:1])[0], floor)
+    distinct = _distinct_events(given, lowest)
+    table = unrounded(given, floor, entries)
+    table = entered(table, entries) if entries.size else table
+    first = int(table.points.searchsorted(given.points[floor], side="right"))
+    rows = np.unique(np.maximum(_rows_leaving(table, wanted), first))
+    log_survival, variance = table.rows(slice(rows[-1] + 1)).log_survival()
     if math.isinf(log_survival):
         raise FitError("Kaplan-Meier falls to 0 below the threshold")
-    threshold = float(table.points[row])
-    if table.events[row] > 1:  # a rounded value stands for its whole cell
-        threshold += _cell_widths(table.points, np.array([row])).item() / 2
-    above = _spread_large_ties(table.rows(slice(row, None)))
-    excess = above._replace(points=above.points - threshold)
-    return Exceedances(threshold, -log_survival, math.sqrt(variance), excess)
+    above = table.rows(slice(rows[0] + 1, None))
+    above = above._replace(points=above.points - _edge(table, rows[0]))
+    return Exceedances(
+        _edge(table, rows[-1]),
+        -log_survival,
+        math.sqrt(variance),
+        above,
+        rows[1:] - rows[0] - 1,
+        distinct,
+    )
 
 
-def _threshold_row(table: RiskTable) -> int:
-    """The highest point that leaves the wanted number of events above it, and lies above atoms."""
-    so_far, atom = table.events.cumsum(), _highest_atom(table)
-    usable = so_far[-1] - (so_far[atom] if atom >= 0 else 0)
-    wanted = max(_SHARE_OF_EVENTS * usable, _FEWEST_EVENTS)
-    return max(int(so_far.searchsorted(so_far[-1] - wanted, side="right")) - 1, atom + 1)
+def _rows_leaving(table: RiskTable, events: Floats) -> Integers:
+    """The highest rows that leave so many events above them."""
+    so_far = table.events.cumsum()
+    return so_far.searchsorted(so_far[-1] - events + 1e-6, side="right") - 1
+
+
+def _distinct_events(table: RiskTable, row: int) -> int:
+    distinct = int(np.count_nonzero(table.events[row + 1 :]))
+    if distinct < _FEWEST_DISTINCT:
+        raise FitError(
+            f"the adaptive fit needs events at {_FEWEST_DISTINCT} or more distinct values above "
+            f"{table.points[row]:g}, and has {distinct}"
+        )
+    return distinct
+
+
+def _edge(table: RiskTable, row: int) -> float:
+    """Where the last of a row's events is expected, if they reach halfway to the next row."""
+    reach = (1 - 1 / max(table.events[row], 1)) / 2
+    return float(table.points[row] + reach * (table.points[row + 1] - table.points[row]))
 
 
 def _highest_atom(table: RiskTable) -> int:
@@ -60,32 +87,3 @@ def _highest_atom(table: RiskTable) -> int:
         if is_alone and np.count_nonzero(above) >= _POINTS_ABOVE_ATOM:
             return row
     return -1
-
-
-def _cell_widths(points: Floats, rows: Integers) -> Floats:
-    """The distance from each of these points to its nearer neighbour."""
-    below = points[rows] - points[np.maximum(rows - 1, 0)]
-    above = points[np.minimum(rows + 1, points.size - 1)] - points[rows]
-    return np.minimum(np.where(below, below, np.inf), np.where(above, above, np.inf))
-
-
-def _spread_large_ties(table: RiskTable) -> RiskTable:
-    """The rows after the first, with tied events spread over their cell at a constant hazard."""
-    rows = 1 + np.flatnonzero(table.events[1:] > 1)
-    rows = rows[table.events[rows] > _LARGE_TIE * table.at_risk[rows]]
-    if not rows.size:
-        return table.rows(slice(1, None))
-    tied = table.events[rows, None]
-    share = tied / np.maximum(table.at_risk[rows, None], tied + 0.5)
-    middles = (np.arange(_POINTS_FOR_A_TIE) + 0.5) / _POINTS_FOR_A_TIE
-    across = np.log1p(-share * middles) / np.log1p(-share) - 0.5
-    spread = table.points[rows, None] + _cell_widths(table.points, rows)[:, None] * across
-    moved = (table.events[rows] / _POINTS_FOR_A_TIE).repeat(_POINTS_FOR_A_TIE)
-    staying = table.events.copy()
-    staying[rows] = 0
-    leaving = -np.diff(table.at_risk, append=0) - (table.events - staying)
-    kept = 1 + np.flatnonzero((leaving[1:] != 0) | (staying[1:] != 0))
-    points = np.r_[table.points[kept], spread.ravel()]
-    order = points.argsort(kind="stable")
-    at_risk = np.r_[leaving[kept], moved][order[::-1]].cumsum()[::-1]
-    return RiskTable(points[order], np.r_[staying[kept], moved][order], at_risk)

@@ -1,113 +1,27 @@
-"""The adaptive fit: its estimate, and its intervals from the posterior."""
+"""The adaptive fit: its estimate and its warnings."""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import ClassVar
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from evtport._checks import Floats
 from evtport._errors import FitError
 from evtport.inference.diagnostics import announce, value_warnings
-from evtport.inference.fit import Fit, model_of
-from evtport.inference.laws import Law
-from evtport.inference.model import GivenLaw, SampleModel
-from evtport.inference.resampling import resample
-from evtport.samples.at_risk import entry_warnings, risk_table
-from evtport.samples.interval import Interval
-from evtport.samples.sample import Sample, check_exact_top, count_above, descending, highest_bound
-from evtport.samples.survival import LEVEL_SLACK, product_limit
+from evtport.inference.fit import model_of
+from evtport.samples.at_risk import entry_warnings
+from evtport.samples.plateau import has_plateau
+from evtport.samples.sample import Sample, check_exact_top, count_above, descending
+from evtport.samples.survival import product_limit
 from evtport.tail.adaptive.curves import BrokenPareto, Pieces
-from evtport.tail.adaptive.data import Exceedances, exceedances
+from evtport.tail.adaptive.data import exceedances
 from evtport.tail.adaptive.likelihood import HazardLikelihood
+from evtport.tail.adaptive.model import AdaptiveModel, PlateauModel, weighted_quantiles
 from evtport.tail.adaptive.posterior import posterior
 from evtport.tail.methods import ADAPTIVE
 from evtport.tail.result import TailFit
 
 _FEW_EVENTS, _FEW_DISTINCT, _FEW_DRAWS = 10, 6, 25
-
-
-@dataclass(frozen=True, eq=False)
-class AdaptiveModel(SampleModel):
-    data: Exceedances
-    curve: BrokenPareto
-    draws: Pieces  # one row for each draw of the posterior
-    weights: Floats
-    start_cumhazards: Floats  # each draw's, at the threshold
-    border_cumhazards: Floats  # of the pieces within the data, from the threshold
-    has_quantile_formula: ClassVar[bool] = True
-    allows_for_bias: ClassVar[bool] = True
-
-    @property
-    def law(self) -> Law:
-        return Law(lambda: self.steps, self.curve)
-
-    @cached_property
-    def smallest_p(self) -> float:
-        if self.sample.entry is not None:
-            return super().smallest_p
-        floor = self.curve.probability * math.exp(self.data.table.log_survival()[0])
-        return max(1 / self.sample.n, floor)
-
-    @property
-    def shapes_in_data(self) -> Floats:
-        return self.draws.shapes[:, : self.border_cumhazards.size - 1]
-
-    @property
-    def title(self) -> str:
-        return "adaptive fit; gamma is the shape at the top of the data"
-
-    def fit_to(self, sample: Sample) -> TailFit:
-        return _fit(sample)
-
-    def refitter(self, largest_p: float) -> Callable[[np.random.Generator], TailFit]:
-        return self.refit
-
-    def central(self, values: Floats, confidence: float) -> Interval:
-        """Of a quantity that has one value for each draw."""
-        levels = [(1 - confidence) / 2, (1 + confidence) / 2]
-        return Interval(*weighted_quantiles(values, self.weights, levels))
-
-    def index_interval(self, confidence: float) -> Interval:
-        return self.central(self.shapes_in_data[:, -1], confidence)
-
-    def quantile_interval(self, p: float, confidence: float) -> Interval:
-        if p > self.curve.probability * LEVEL_SLACK:
-            return self.steps.isf_interval(p, confidence)
-        excess = self.draws.excess_at(-math.log(p) - self.start_cumhazards)
-        return self.central(self.curve.start + excess, confidence)
-
-    def probability_interval(self, x: float, confidence: float) -> Interval:
-        if x < self.curve.start:
-            if self.steps.sf(x) < 1:
-                return self.steps.sf_interval(x, confidence)
-            return self.inverted_quantile_interval(x, confidence)
-        cumhazards = self.start_cumhazards + self.draws.cumhaz_of(np.asarray(x - self.curve.start))
-        return self.central(np.exp(-np.maximum(cumhazards, 0)), confidence)
-
-    def endpoint_interval(self, confidence: float) -> Interval:
-        return self.central(self.curve.start + self.draws.largest_excess, confidence)
-
-    def plausible_fits(self, largest_p: float) -> Callable[[np.random.Generator], Fit]:
-        """Draws of the posterior. Where the body matters, it is resampled beside them."""
-        tail_probabilities, start = np.exp(-np.maximum(self.start_cumhazards, 0)), self.curve.start
-        needs_body, ladder = largest_p > tail_probabilities.min(), self.weights.cumsum()
-
-        def draw(rng: np.random.Generator) -> Fit:
-            row = ladder.searchsorted(rng.random() * ladder[-1])
-            pieces = Pieces(*(np.asarray(part[row]) for part in self.draws))
-            body, share = None, float(tail_probabilities[row])
-            if needs_body:
-                steps = product_limit(resample(self.sample, rng))
-                body, share = (lambda: steps), steps.sf(start)
-                if not share:
-                    raise FitError("no value of the resample lies above the threshold")
-            curve = BrokenPareto(start, share, float(pieces.shapes[-1]), pieces)
-            return Fit(GivenLaw(Law(body, curve)), self.sample.n)
-
-        return draw
 
 
 def fit_adaptive(sample: Sample) -> TailFit:
@@ -116,30 +30,29 @@ def fit_adaptive(sample: Sample) -> TailFit:
         fit = _fit(sample)
     except FitError as error:
         raise FitError(". ".join([str(error), *entry_warnings(sample)])) from None
-    return replace(fit, warnings=announce(_warnings(model_of(fit, AdaptiveModel), fit)))
-
-
-def weighted_quantiles(values: Floats, weights: Floats, levels: list[float]) -> list[float]:
-    order = values.argsort()
-    return values[order.take(weights[order].cumsum().searchsorted(levels), mode="clip")].tolist()
+    return replace(fit, warnings=announce(_warnings(model_of(fit, AdaptiveModel))))
 
 
 def _fit(sample: Sample) -> TailFit:
-    data = exceedances(risk_table(sample), highest_bound(sample))
-    likelihood = HazardLikelihood(data.table)
-    weights, heights, beyond, noise = posterior(likelihood, data.cumhaz)
-    heights, borders = likelihood.unit * heights, likelihood.unit * likelihood.borders
+    data = exceedances(sample)
+    likelihood = HazardLikelihood(data.table, data.body_rows)
+    weights, central, heights, beyond, noise = posterior(likelihood, data.cumhaz)
+    tail = slice(likelihood.body, None)
+    heights = likelihood.unit * heights[:, tail]
+    borders = likelihood.unit * likelihood.borders[tail]
     draws = Pieces.through(heights, borders, beyond)
     top_shapes = draws.shapes[:, borders.size - 2]
-    (gamma,) = weighted_quantiles(top_shapes, weights, [0.5])
-    centre = Pieces.through(np.exp(weights @ np.log(heights)), borders, np.array([gamma]))
+    (gamma,) = weighted_quantiles(top_shapes, central, [0.5])
+    centre = Pieces.through(np.exp(central @ np.log(heights)), borders, np.array([gamma]))
     curve = BrokenPareto(data.threshold, math.exp(-data.cumhaz), gamma, centre)
     start_cumhazards = data.cumhaz + data.cumhaz_error * noise
-    k = count_above(sample, data.threshold)
+    top, k = descending(sample), count_above(sample, data.threshold)
+    kind = PlateauModel if has_plateau(top) else AdaptiveModel
+    if kind is PlateauModel:
+        curve = _beyond_a_plateau(sample, gamma, float(heights[:, -1] @ central))
+    border_cumhazards = likelihood.border_cumhazards[tail]
     return TailFit(
-        AdaptiveModel(
-            sample, data, curve, draws, weights, start_cumhazards, likelihood.border_cumhazards
-        ),
+        kind(sample, data, curve, draws, weights, start_cumhazards, border_cumhazards, _fit),
         n=sample.n,
         method=ADAPTIVE,
         gamma=gamma,
@@ -147,21 +60,32 @@ def _fit(sample: Sample) -> TailFit:
         k=k,
         threshold=data.threshold,
         scale=float(centre.scale),
-        event_share=round(likelihood.events.sum()) / k,
+        event_share=float(top.event[:k].mean()),
         n_censored=sample.n_censored,
     )
 
 
-def _warnings(model: AdaptiveModel, fit: TailFit) -> Iterator[str]:
-    top, events = descending(model.sample), round(fit.k * fit.event_share)
+def _beyond_a_plateau(sample: Sample, gamma: float, scale: float) -> BrokenPareto:
+    """Its hazard is at most that of one event in all the time watched since the last."""
+    top, gamma = descending(sample), max(gamma, 0)
+    last = int(top.event.argmax())
+    scale = max(scale, float((top.values[:last] - top.values[last]).sum()))
+    pieces = Pieces.through(np.array([scale]), np.zeros(1), np.array([gamma]))
+    return BrokenPareto(
+        float(top.values[0]), float(product_limit(sample).survival[-1]), gamma, pieces
+    )
+
+
+def _warnings(model: AdaptiveModel) -> Iterator[str]:
+    events, distinct = round(model.data.table.events.sum()), model.data.distinct
     yield from entry_warnings(model.sample)
-    yield from value_warnings(top)
+    yield from value_warnings(descending(model.sample))
     if events < _FEW_EVENTS:
         yield (
-            f"few events above the threshold ({events}), so the result is mostly the prior's; "
+            f"few events in the tail ({events}), so the result is mostly the prior's; "
             "quote its intervals, not the estimates"
         )
-    elif (distinct := 1 + np.count_nonzero(np.diff(top.values[: fit.k]))) < _FEW_DISTINCT:
+    elif distinct < _FEW_DISTINCT:
         yield (
             f"the tail takes just {distinct} distinct values, which the fit reads as rounded; "
             "use unrounded values if you have them"

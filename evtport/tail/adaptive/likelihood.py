@@ -16,25 +16,30 @@ KNOT_SPACING = math.log(2)  # in cumulative hazard: a knot each time the surviva
 _EVENTS_ABOVE_LAST_KNOT = 3
 _CELLS_PER_SEGMENT = 6
 _SINGLE_ROWS = 16  # the largest values are cells of their own
+_NARROWEST = 0.01  # a piece's width over that of the one before
+_NO_ROWS: Integers = np.empty(0, np.intp)
 _GAUSS_NODES = np.array([1 - 3**-0.5, 1 + 3**-0.5]) / 2
 
 
 class HazardLikelihood:
     """About a hundred cells stand for the values, so that an evaluation does not depend on n."""
 
-    def __init__(self, table: RiskTable) -> None:
-        cumhaz = table.hazard.cumsum()
-        knot_rows = _knot_rows(table, cumhaz)
-        self.unit = float(table.points[cumhaz.searchsorted(min(KNOT_SPACING, cumhaz[-1] / 2))])
-        self.borders = np.r_[0, table.points[knot_rows], table.points[-1]] / self.unit
-        self.border_cumhazards = np.r_[0, cumhaz[knot_rows], cumhaz[-1]]
+    def __init__(self, table: RiskTable, body_rows: Integers = _NO_ROWS) -> None:
+        cumhaz, self.body = table.cumhaz, body_rows.size
+        """The number of pieces below the threshold."""
+        at_threshold = cumhaz[body_rows[-1]] if self.body else 0
+        knot_rows = np.r_[body_rows, _knot_rows(table, cumhaz, at_threshold)]
+        typical = table.points[cumhaz.searchsorted(min(2 * KNOT_SPACING, cumhaz[-1] / 2))]
+        self.unit = float(typical or table.points[-1])
+        self.borders = _kept_apart(np.r_[0, table.points[knot_rows], table.points[-1]] / self.unit)
+        self.border_cumhazards = np.r_[0, cumhaz[knot_rows], cumhaz[-1]] - at_threshold
         self.rough = _rough_heights(self.borders, self.border_cumhazards)
         self.to_shapes = np.diff(np.diag(self.rough)) / np.diff(self.borders)
         """The parameters times this matrix are the slopes."""
         starts = _cell_starts(cumhaz, knot_rows)
         places, self.events = _mean_places(table.points, table.events, starts)
         self.at_events = self._design(places / self.unit)
-        places, self.exposure = _exposure_nodes(table, starts, self.unit)
+        places, self.exposure = _exposure_nodes(table, starts, self.unit, self.borders[-2])
         self.at_exposure = self._design(places)
 
     def _design(self, points: Floats) -> Floats:
@@ -59,11 +64,20 @@ class HazardLikelihood:
         return gradient, weighted @ self.at_exposure.T
 
 
-def _knot_rows(table: RiskTable, cumhaz: Floats) -> Integers:
-    rows = np.unique(cumhaz.searchsorted(np.arange(KNOT_SPACING, cumhaz[-1], KNOT_SPACING)))
+def _knot_rows(table: RiskTable, cumhaz: Floats, start: float) -> Integers:
+    rows = np.unique(cumhaz.searchsorted(np.arange(start + KNOT_SPACING, cumhaz[-1], KNOT_SPACING)))
     events_above = np.add.reduceat(table.events, np.r_[0, rows])[:0:-1].cumsum()[::-1]
     enough = events_above - table.events[rows] > _EVENTS_ABOVE_LAST_KNOT - 0.01
     return rows[enough & (cumhaz[-1] - cumhaz[rows] > KNOT_SPACING / 4)]
+
+
+def _kept_apart(borders: Floats) -> Floats:
+    """A pile of values would give a piece no width."""
+    width = 1.0
+    for piece in range(1, borders.size):
+        borders[piece] = max(borders[piece], borders[piece - 1] + _NARROWEST * min(width, 1))
+        width = borders[piece] - borders[piece - 1]
+    return borders
 
 
 def _rough_heights(borders: Floats, cumhazards: Floats) -> Floats:
@@ -89,14 +103,16 @@ def _mean_places(places: Floats, weights: Floats, starts: Integers) -> tuple[Flo
     return np.add.reduceat(weights * places, starts)[used] / totals[used], totals[used]
 
 
-def _exposure_nodes(table: RiskTable, starts: Integers, unit: float) -> tuple[Floats, Floats]:
+def _exposure_nodes(
+    table: RiskTable, starts: Integers, unit: float, last_knot: float
+) -> tuple[Floats, Floats]:
     """A quadrature rule for the measure (number at risk) dx."""
     gaps = np.diff(table.points, prepend=0)
     exposure = gaps * table.at_risk
     totals = np.add.reduceat(exposure, starts)
     moments = np.add.reduceat(exposure * (table.points - gaps / 2), starts)
     edges = np.r_[0, table.points[starts[1:] - 1], table.points[-1]] / unit
-    used = totals > 0
+    used = (totals > 0) & (np.diff(edges) > 1e-12 * edges[1:])
     # Each cell becomes the widest uniform part inside it that has its exposure and its centre.
     centres = moments[used] / totals[used] / unit
     half_width = np.minimum(centres - edges[:-1][used], edges[1:][used] - centres)
@@ -105,9 +121,9 @@ def _exposure_nodes(table: RiskTable, starts: Integers, unit: float) -> tuple[Fl
         centres + half_width,
         totals[used] / unit / (2 * half_width),
     )
-    # r can grow many times within a gap of a heavy tail, and fall to nearly 0 in the last gap.
+    # r can grow many times within a gap of a heavy tail, and fall to nearly 0 at the end.
     doublings = 2.0 ** np.arange(1, math.log2(1 + edges[-1])) - 1
-    towards_end = highs[-1] - 2 * half_width[-1] * 3.0 ** -np.arange(1, 7)
+    towards_end = edges[-1] - abs(edges[-1] - last_knot) * 3.0 ** -np.arange(1, 7)
     extra = np.r_[doublings, towards_end]
     extra = extra[extra < highs[np.maximum(lows.searchsorted(extra) - 1, 0)]]
     lefts = np.sort(np.r_[lows, extra[extra > lows[0]]])

@@ -18,6 +18,7 @@ from evtport.tail.adaptive.prior import shape_prior
 
 PIECES_BEYOND = 12
 _BLOCK, _BLOCKS = 32, 64  # draws come in blocks, which the components share out
+_LATTICE_BLOCKS, _STRIDE = 256, 23  # each component starts so many blocks after the one before
 _NEGLIGIBLE = 3e-4  # a component with a smaller share of the evidence gets no draws
 _DEGREES, _WIDENING = 10, 1.1  # of the Student proposal
 _STEP_SIZES = np.r_[0, 1.4, 0.5 ** np.arange(7)]
@@ -26,6 +27,7 @@ _MOST_STEPS, _SETTLED = 60, 0.03
 
 class Draws(NamedTuple):
     weights: Floats
+    central_weights: Floats  # for the estimate
     heights: Floats  # the reciprocal hazard at the likelihood's borders, in its unit
     beyond: Floats  # the shapes beyond the data
     noise: Floats  # standard normal, for the cumulative hazard at the threshold
@@ -41,6 +43,7 @@ class Components:
     offsets: Floats
     means_beyond: Floats
     roots_beyond: Floats
+    says: Floats
 
     def rows(self, chosen: Integers) -> "Components":
         arrays = (getattr(self, each.name)[chosen] for each in fields(self)[1:])
@@ -61,7 +64,8 @@ def components(likelihood: HazardLikelihood, threshold_cumhaz: float) -> Compone
     seen, end = borders.size - 1, float(borders[-1])
     further = end + KNOT_SPACING * (np.arange(PIECES_BEYOND) + 0.5)
     cumhazards = np.r_[(borders[1:] + borders[:-1]) / 2, further]
-    prior = shape_prior(cumhazards, seen - 1, end, unseen=math.exp(-threshold_cumhaz - end))
+    unseen, events = math.exp(-threshold_cumhaz - end), float(likelihood.events.sum())
+    prior = shape_prior(cumhazards, seen - 1, likelihood.body, end, unseen, events)
     roots = np.linalg.cholesky(prior.covariances)
     inverse = np.linalg.inv(roots[:, :seen, :seen]).mT
     return Components(
@@ -71,6 +75,7 @@ def components(likelihood: HazardLikelihood, threshold_cumhaz: float) -> Compone
         offsets=prior.means[:, None, :seen] @ inverse,
         means_beyond=prior.means[:, None, seen:],
         roots_beyond=roots[:, seen:].mT,
+        says=prior.says,
     )
 
 
@@ -119,44 +124,50 @@ def _line_search(mixture: Components, start: Floats, step: Floats) -> tuple[Floa
     return trials[np.arange(len(start)), heights.argmax(axis=1)], best, best - heights[:, 0]
 
 
-def _allocate_blocks(modes: Modes) -> Integers:
-    """Each component's number of blocks, by Laplace's approximation to its evidence."""
+def _allocate_blocks(modes: Modes) -> Floats:
+    """Each component's number of blocks, by Laplace's approximation to its evidence.
+
+    The numbers are not whole, so that a block comes in by degrees as the data change.
+    """
     evidence = special.softmax(modes.log_density + _log_determinant(modes.roots))
     shares = np.where(evidence > _NEGLIGIBLE, evidence**0.7, 0)
-    return np.ceil(_BLOCKS * shares / shares.sum() - 1e-6).astype(np.intp)
+    return _BLOCKS * shares / shares.sum()
 
 
-def _importance_sample(mixture: Components, modes: Modes, blocks: Integers) -> Draws:
-    owner = np.arange(blocks.size).repeat(blocks)
+def _importance_sample(mixture: Components, modes: Modes, blocks: Floats) -> Draws:
+    owner, turn = np.nonzero(np.arange(_BLOCKS) < blocks[:, None])
     chosen, roots = mixture.rows(owner), modes.roots[owner]
-    student, log_proposal, normal = _proposal(owner.size, modes.parameters.shape[1])
+    student, log_proposal, normal = _proposal(_STRIDE * owner + turn, modes.parameters.shape[1])
     parameters = modes.parameters[owner, None] + student @ roots
     log_weights = chosen.log_density(parameters) - log_proposal
-    log_weights += (_log_determinant(roots) - np.log(blocks[owner]))[:, None]
+    share = np.minimum(blocks[owner] - turn, 1) / blocks[owner]
+    log_weights += (_log_determinant(roots) + np.log(share))[:, None]
     shocks = np.concatenate([chosen.standardised(parameters), normal[..., 1:]], axis=-1)
     beyond = chosen.means_beyond + shocks @ chosen.roots_beyond
     kept = np.isfinite(log_weights)
     heights = parameters[kept] * mixture.likelihood.rough
-    return Draws(special.softmax(log_weights[kept]), heights, beyond[kept], normal[..., 0][kept])
+    for_estimate = log_weights + np.log(chosen.says)[:, None]
+    weights, central = (special.softmax(each[kept]) for each in (log_weights, for_estimate))
+    return Draws(weights, central, heights, beyond[kept], normal[..., 0][kept])
 
 
-def _proposal(blocks: int, size: int) -> tuple[Floats, Floats, Floats]:
+def _proposal(blocks: Integers, size: int) -> tuple[Floats, Floats, Floats]:
     """Student vectors with their log density, and the normal numbers that go with each."""
-    lattice = _normal_lattice(2 + PIECES_BEYOND + size, 128 * math.ceil(blocks / 128))[:blocks]
+    lattice = _normal_lattice(2 + PIECES_BEYOND + size).take(blocks, axis=0, mode="wrap")
     student = lattice[..., -size:] / lattice[..., :1]
     log_density = -(_DEGREES + size) / 2 * np.log1p(np.square(student).sum(axis=-1) / _DEGREES)
     return student, log_density, lattice[..., 1:-size]
 
 
 @lru_cache(maxsize=8)
-def _normal_lattice(dimensions: int, blocks: int) -> Floats:
+def _normal_lattice(dimensions: int) -> Floats:
     """Multiples of the primes' roots, modulo 1, made normal. Column 0 is Student's divisor."""
     primes = (p for p in itertools.count(2) if all(p % q for q in range(2, math.isqrt(p) + 1)))
     steps = np.sqrt(list(itertools.islice(primes, dimensions)))
-    uniform = (np.arange(1, blocks * _BLOCK + 1)[:, None] * steps + 0.5) % 1
+    uniform = (np.arange(1, _LATTICE_BLOCKS * _BLOCK + 1)[:, None] * steps + 0.5) % 1
     lattice = special.ndtri(uniform)
     lattice[:, 0] = np.sqrt(special.chdtri(_DEGREES, uniform[:, 0]) / _DEGREES)
-    return lattice.reshape(blocks, _BLOCK, dimensions)
+    return lattice.reshape(_LATTICE_BLOCKS, _BLOCK, dimensions)
 
 
 def _log_determinant(triangles: Floats) -> Floats:

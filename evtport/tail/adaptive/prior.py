@@ -16,11 +16,13 @@ class ShapeProcess(NamedTuple):
     """γ is a level, plus a fast and a slow approach to it, plus a random walk. All are normal."""
 
     weight: float
-    mean: float  # of the level; the others are standard deviations
+    mean: float  # of the level
+    lean: float  # the mean of the slow approach; the others are standard deviations
     level: float
     fast: float
     slow: float
     walk: float  # over one unit of cumulative hazard
+    body: float = 1  # by which each piece below the threshold departs from the tail
 
 
 class Change(NamedTuple):
@@ -34,27 +36,28 @@ class Change(NamedTuple):
 
 
 FAMILIES = (
-    ShapeProcess(0.10, 0.5, 0.3, 0.05, 0, 0.01),  # Pareto throughout
-    ShapeProcess(0.36, 0.5, 0.3, 0.4, 0, 0.01),  # soon Pareto
-    ShapeProcess(0.07, 0.45, 0.35, 0.3, 0.3, 0.04),  # slowly Pareto
-    ShapeProcess(0.06, 0.8, 0.8, 0.5, 0.5, 0.04),  # very heavy
-    ShapeProcess(0.07, 0.2, 0.15, 0.5, 1.5, 0.03),  # like a wide lognormal
-    ShapeProcess(0.08, 0.1, 0.1, 0.3, 0.6, 0.02),  # like a narrow lognormal
-    ShapeProcess(0.045, 0, 0.03, 0.3, 1.2, 0.015),  # like a Weibull law
-    ShapeProcess(0.025, 0, 0.04, 0.15, 0, 0.01),  # nearly exponential
-    ShapeProcess(0.085, -0.35, 0.35, 0.4, 0.3, 0.04),  # bounded
-    ShapeProcess(0.07, 0.3, 0.45, 0.4, 0, 0.12),  # wandering
-    ShapeProcess(0.035, 0.3, 0.6, 0.4, 0, 0.3),  # erratic
+    ShapeProcess(0.05, 0, 0, 0.2, 0.02, 0, 0.005, body=0),  # one law, in the body too
+    ShapeProcess(0.025, 0.08, 0, 0.08, 0.02, 0, 0.005),  # one small γ
+    ShapeProcess(0.175, 0.56, 0, 0.16, 0.09, 0, 0.005),  # Pareto
+    ShapeProcess(0.17, 1.1, -0.2, 1.1, 0.3, 0.35, 0.055),  # very heavy
+    ShapeProcess(0.11, 0.09, 0.6, 0.08, 0.7, 0.3, 0.01),  # like a wide lognormal law
+    ShapeProcess(0.13, 0.075, 0.25, 0.07, 0.35, 0.6, 0.025),  # like a narrow one, or a Weibull law
+    ShapeProcess(0.055, 0, -0.5, 0.03, 0.08, 0.2, 0.013),  # like a normal law
+    ShapeProcess(0.04, -0.55, 0, 0.3, 0.15, 0.1, 0.01),  # bounded
+    ShapeProcess(0.18, -0.15, 0.3, 0.45, 0.85, 0, 0.09),  # drifting
+    ShapeProcess(0.1, -0.15, 0.15, 0.35, 0.4, 0.15, 0.28),  # erratic
 )
 CHANGES = (
-    Change((0.015, 0.1, 0.065), 1.0, 0, (-0.8, 0.4), (0, 0)),  # the tail is cut off
-    Change((0.04, 0.05, 0.015), 0.5, 1, (0.15, 0.2), (0.35, 0.4)),  # a second population
-    Change((0.007, 0.01, 0.005), 0.35, 1, (0, 0.5), (0, 1)),  # a splice
+    Change((0.002, 0.03, 0.04), 0.85, 0, (-1.25, 0.5), (0, 0)),  # the tail is cut off
+    Change((0.02, 0.06, 0.008), 0.5, 1, (0.15, 0.2), (0.35, 0.4)),  # a second population
 )
-BEFORE_A_CHANGE = ShapeProcess(1, 0.4, 0.4, 0.3, 0, 0.03)
+BEFORE_A_CHANGE = ShapeProcess(1, 0.4, 0, 0.4, 0.3, 0, 0.03)
 # Data that stop in the body can look bounded under any tail. This family's weight counts for each
 # unit of probability by which Kaplan-Meier ends above `BODY_ENDS`.
-STILL_THE_BODY, BODY_ENDS = ShapeProcess(2, 0.4, 0.4, 2, 0, 0.12), 0.1
+STILL_THE_BODY, BODY_ENDS = ShapeProcess(2, 0.4, 0, 0.4, 2, 0, 0.12), 0.1
+# A few values can come from anything. This weight falls in a line, to 0 at `MANY_EVENTS`.
+# The family is there to widen the intervals, so it has little say in the estimate.
+FEW_EVENTS, MANY_EVENTS, SAY_OF_FEW = ShapeProcess(2.5, 1, 0, 1, 2, 0, 0.1), 80, 0.05
 CHANGE_SPACING, PLACES_BEYOND = 1.5, 3
 _DECAY = 0.7
 _JITTER = 1e-5  # keeps each covariance invertible
@@ -66,33 +69,45 @@ class Prior(NamedTuple):
     weights: Floats
     means: Floats
     covariances: Floats
+    says: Floats  # the factor on the weight, for the estimate
 
 
-def shape_prior(cumhazards: Floats, top: int, end: float, unseen: float) -> Prior:
-    """For γ at these positions. The one at position `top` is the data's last.
+def shape_prior(
+    cumhazards: Floats, top: int, body: int, end: float, unseen: float, events: float
+) -> Prior:
+    """For γ at these positions. `top` is the data's last, and `body` lie below the threshold.
 
     The data stop at the position `end`, and the probability `unseen` lies above them.
     """
     families = list(FAMILIES)
-    if unseen > BODY_ENDS:
-        families += [STILL_THE_BODY._replace(weight=STILL_THE_BODY.weight * (unseen - BODY_ENDS))]
-    parts = [_smooth(np.array(families), cumhazards, top)]
-    before = _smooth(np.array([BEFORE_A_CHANGE]), cumhazards, top)
+    for family, share in (
+        (STILL_THE_BODY, unseen - BODY_ENDS),
+        (FEW_EVENTS, 1 - events / MANY_EVENTS),
+    ):
+        if share > 0:
+            families.append(family._replace(weight=family.weight * share))
+    parts = [_smooth(np.array(families), cumhazards, top, body)]
+    before = _smooth(np.array([BEFORE_A_CHANGE]), cumhazards, top, body)
     places = np.arange(-int(end / CHANGE_SPACING), PLACES_BEYOND + 1)
     parts += [_changed(before, change, cumhazards - end, places) for change in CHANGES]
-    weights, means, covariances = map(np.concatenate, zip(*parts, strict=True))
-    return Prior(weights, means, covariances + _JITTER * np.eye(cumhazards.size))
+    weights, means, covariances, says = map(np.concatenate, zip(*parts, strict=True))
+    says[len(families) - 1] = SAY_OF_FEW if events < MANY_EVENTS else 1
+    return Prior(weights, means, covariances + _JITTER * np.eye(cumhazards.size), says)
 
 
-def _smooth(families: Floats, cumhazards: Floats, top: int) -> Prior:
+def _smooth(families: Floats, cumhazards: Floats, top: int, body: int) -> Prior:
     from_top = cumhazards - cumhazards[top]
     walk = (np.add.outer(abs(from_top), abs(from_top)) - abs(from_top[:, None] - from_top)) / 2
-    terms = np.array(
-        [np.ones_like(cumhazards), np.exp(-_DECAY * cumhazards), 1 / (1 + _DECAY * cumhazards)]
+    d = cumhazards.clip(0)
+    terms = np.array([np.ones_like(d), np.exp(-_DECAY * d), 1 / (1 + _DECAY * d)])
+    kernels = np.concatenate([_outer(terms), [walk, np.diag(np.arange(d.size) < body)]])
+    means = families[:, 1:3] @ terms[::2]
+    return Prior(
+        families[:, 0],
+        means,
+        np.tensordot(families[:, 3:] ** 2, kernels, 1),
+        np.ones(len(families)),
     )
-    kernels = np.concatenate([_outer(terms), [walk]])
-    means = families[:, 1:2].repeat(cumhazards.size, axis=1)
-    return Prior(families[:, 0], means, np.tensordot(families[:, 2:] ** 2, kernels, 1))
 
 
 def _changed(before: Prior, change: Change, past_end: Floats, places: Integers) -> Prior:
@@ -101,7 +116,7 @@ def _changed(before: Prior, change: Change, past_end: Floats, places: Integers) 
     means = before.means * kept + change.step[0] * passed + change.bump[0] * passing
     added = _outer(change.step[1] * passed) + _outer(change.bump[1] * passing)
     weights = np.select([places < -1, places < 1], change.weights[:2], change.weights[2])
-    return Prior(weights, means, before.covariances * _outer(kept) + added)
+    return Prior(weights, means, before.covariances * _outer(kept) + added, np.ones(places.size))
 
 
 def _outer(rows: Floats) -> Floats:

@@ -1,5 +1,7 @@
 """The Neyman smooth test of the generalised Pareto law: Toulemonde (2008), chapter 2."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, replace
 from typing import Literal, get_args

@@ -1,5 +1,7 @@
 """The bias-reduced tail behind Laidi's (5.16): Hall's model, fitted by censored likelihood."""
 
+from __future__ import annotations
+
 import hashlib
 import itertools
 import math
@@ -94,7 +96,7 @@ class HallModel(SampleModel):
     def parameters(self) -> tuple[str, ...]:
         return ("gamma", "beta")
 
-    def fit_to(self, sample: Sample) -> "HallFit":
+    def fit_to(self, sample: Sample) -> HallFit:
         return _fit(sample, self.k, self._remembered_roots)
 
     def _remembered_roots(self, logs: Floats) -> Roots:

@@ -1,0 +1,73 @@
+"""What other models answer to the report's leading question."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+from evtport._errors import FitError, InputError, collected_warnings
+from evtport._text import with_ends
+from evtport.maxima.fitting import fit_gev
+from evtport.peaks.result import PeaksFit, rate_of
+from evtport.report.analysis import Analysis
+from evtport.report.fits import Choices, modelled
+from evtport.samples.sample import descending
+from evtport.tail.fitting import fit_tail
+from evtport.tail.methods import ADAPTIVE, METHODS
+
+_CLASSICAL = ("hill", "moment", "gpd")
+_LARGEST_SEARCH = 20_000  # values, among which the likelihood may look for its own k
+
+
+class Rival(NamedTuple):
+    label: str
+    k: str
+    gamma: str
+    quantile: str
+    verdict: str
+
+
+def rivals(analysis: Analysis) -> Iterator[Rival]:
+    ours, level = analysis.farthest, analysis.questions.confidence_level
+    for label, make in _others(analysis):
+        try:
+            with collected_warnings():
+                fit = make()
+                is_peaks = isinstance(fit, PeaksFit)
+                p = rate_of(fit).probability(ours.period) if is_peaks else ours.exceedance
+                shape = with_ends(fit.gamma, fit.confidence_interval(level))
+                value, interval = fit.isf(p), fit.isf_interval(p, level)
+        except (FitError, InputError) as error:
+            yield Rival(label, "", "", "", f"No fit: {error}")
+            continue
+        if ours.interval.low <= value <= ours.interval.high:
+            verdict = "Agrees"
+        else:
+            overlap = interval.low <= ours.interval.high and ours.interval.low <= interval.high
+            verdict = "Differs, though the intervals overlap" if overlap else "Disagrees"
+        warning = "".join(
+            f". Its warning: {re.split('[:;,]| [(]', each)[0]}" for each in fit.warnings[:1]
+        )
+        used = f"{getattr(fit, 'k', fit.n):,}"
+        yield Rival(label, used, shape, with_ends(value, interval), verdict + warning)
+
+
+def _others(analysis: Analysis) -> Iterator[tuple[str, Callable[[], Any]]]:
+    sample, subject, choices = analysis.observed, analysis.subject, analysis.choices
+    if analysis.adaptive is not None:
+        for method in _CLASSICAL:
+            if sample.entry is None or METHODS[method].takes_entry:
+                is_large = method == "gpd" and sample.n > _LARGEST_SEARCH
+                threshold = descending(sample).values[_LARGEST_SEARCH // 4] if is_large else None
+                yield METHODS[method].label, partial(fit_tail, sample, method, threshold=threshold)
+    elif analysis.regression is not None:
+        yield "without covariates", lambda: modelled(subject, choices.without_formulas()).whole
+    elif choices.is_set:
+        free = replace(choices, settings=Choices().settings)
+        yield "with no parameter fixed", lambda: modelled(subject, free).whole
+    else:
+        if not (sample.n_censored or sample.n_bounded):
+            yield "GEV by weighted moments", partial(fit_gev, sample, "pwm")
+        yield "Gumbel law", partial(fit_gev, sample, gamma=0)
+        yield "adaptive fit", partial(fit_tail, sample, ADAPTIVE)

@@ -1,0 +1,126 @@
+"""The report on data in memory."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from evtport._errors import InputError
+from evtport.inference.display import described
+from evtport.likelihood.regression import NAMES, Setting, has_formula
+from evtport.records.record import Timing
+from evtport.report.fits import Choices
+from evtport.report.page import Origin, write_page
+from evtport.report.questions import Questions
+from evtport.report.subjects import groups_of, loaded_from, with_terms
+from evtport.samples.sample import Sample, as_sample
+from evtport.samples.survival import as_points
+
+
+def write_report(
+    sample: Sample | ArrayLike | Mapping[Any, Sample | ArrayLike],
+    path: str | os.PathLike[str],
+    *,
+    exceedance: ArrayLike = (),
+    period: ArrayLike = (),
+    above: ArrayLike = (),
+    retention: ArrayLike | None = None,
+    limit: ArrayLike | None = None,
+    per_year: float | None = None,
+    years: float | None = None,
+    months: ArrayLike | None = None,
+    run: int | str | None = None,
+    block: int | str | None = None,
+    min_coverage: float | None = None,
+    covariates: Any = None,
+    loc: Setting = None,
+    scale: Setting = None,
+    gamma: Setting = None,
+    at: Mapping[str, Any] | None = None,
+    confidence_level: float = 0.95,
+    label: str | None = None,
+) -> None:
+    """Write an HTML page with a fit's answers, their evidence and their warnings.
+
+    The page needs no network and prints well. Its warnings are issued in Python too.
+
+    Parameters
+    ----------
+    sample : Sample, array_like, or a mapping of group name to either
+        Values get the adaptive fit. A Series with regular dates as its index is declustered, as in
+        `fit_peaks`, and one with a value a year gets the GEV.
+    path : path
+    exceedance, period : float or array_like
+        The quantiles wanted, by probability or by return period. By default, sensible ones.
+    above : float or array_like
+        Give the probability and return period of exceeding these values.
+    retention, limit : float or array_like, optional
+        Price these layers. One limit may serve them all.
+    per_year : float, optional
+        The number of values in a year, which makes probabilities, periods and prices yearly.
+        Groups have their shares of it.
+    years, months, run
+        As in `fit_peaks`.
+    block, min_coverage
+        Fit the GEV to the maxima of yearly blocks, as `block_maxima` takes them.
+    covariates, loc, scale, gamma
+        As in `fit_gev` for yearly maxima, and as in `fit_peaks` for other records.
+    at : mapping, optional
+        The covariates' values for the answers, such as ``{"year": 2020}``; by default their last.
+    confidence_level : float
+    label : str, optional
+        The name of the values.
+    """
+    asked = {"exceedance": exceedance, "period": period, "above": above}
+    asked |= {
+        "retention": () if retention is None else retention,
+        "limit": () if limit is None else limit,
+    }
+    options: dict[str, Any] = {
+        name: as_points(x, name).ravel().tolist() for name, x in asked.items()
+    }
+    questions, timing = (
+        Questions(**options, confidence_level=confidence_level),
+        Timing(per_year, years, months),
+    )
+    parts = sample if isinstance(sample, Mapping) else {"": sample}
+    if not parts:
+        raise InputError("there are no groups")
+    digest, facts = hashlib.sha256(), []
+    for name, part in zip(parts, map(as_sample, parts.values()), strict=True):
+        for column in (part.values, part.event, part.entry):
+            digest.update(b"" if column is None else column.tobytes())
+        dropped = f"; {part.n_dropped:,} rows left out" * bool(part.n_dropped)
+        facts.append((str(name) or "data", described(part) + dropped))
+    options |= {
+        "per_year": per_year,
+        "years": years,
+        "months": (timing.months is not None and timing.months.tolist()) or None,
+    }
+    settings = dict(zip(NAMES.values(), (loc, scale, gamma), strict=True))
+    options |= {"run": run, "block": block, "min_coverage": min_coverage, **settings, "at": at}
+    options |= {"confidence_level": confidence_level, "label": label}
+    choices = Choices(
+        run, block, min_coverage, dict(zip(NAMES, settings.values(), strict=True)), at or ()
+    )
+    if covariates is not None and (len(parts) > 1 or not has_formula(choices.settings)):
+        raise InputError('covariates need one sample, and a formula such as loc="soi"')
+    given = "".join(
+        f", {name}={value!r}" for name, value in options.items() if value not in (None, [])
+    )
+    rest = ", covariates=covariates" * (covariates is not None)
+    command = f"evtport.write_report(sample, {os.path.basename(path)!r}{given}{rest})"
+    label = str(label or getattr(sample, "name", None) or "value")
+    origin = Origin(
+        "", label, facts, [], command, ("values, flags and entries", digest.hexdigest())
+    )
+    data = loaded_from(parts, is_grouped=len(parts) > 1)
+    if covariates is not None:
+        data = with_terms(data, next(iter(parts.values())), covariates, choices.settings.values())
+    groups = groups_of(data, timing, is_series=choices.is_of_series)
+    in_order = {str(name): groups[str(name)] for name in parts} if len(parts) > 1 else groups
+    write_page(path, in_order, questions, choices, origin)

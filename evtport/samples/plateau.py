@@ -1,0 +1,51 @@
+"""A plateau of Kaplan-Meier: events die out while rows are still watched, as with a cured share."""
+
+import numpy as np
+from scipy import special
+
+from evtport._checks import Floats
+from evtport.samples.top import Top
+
+_CHANCE = 0.005
+_HEAVIEST = 1.5  # no γ up to this is taken for a plateau
+_FEWEST_EVENTS, _FEWEST_WATCHED = 10, 3
+_LAST_EVENTS = np.array([0, 2, 4, 8, 16, 32, 64])
+_ORIGIN = 0.02  # the share of the events below the point from which logarithms count
+
+
+def has_plateau(top: Top) -> bool:
+    """Whether the last stretch has far fewer events than even a Pareto tail would leave there.
+
+    A Pareto tail has one event for each γ of exposure on the log scale, and lighter tails have ever
+    more. Events go on up to a policy limit or the end of a study, so neither makes a plateau.
+    """
+    if top.event[:_FEWEST_WATCHED].any():
+        return False
+    ranks = np.flatnonzero(top.event)
+    if ranks.size < _FEWEST_EVENTS:
+        return False
+    events, half = top.values[ranks], ranks.size // 2
+    origin, counts = events[int((1 - _ORIGIN) * (ranks.size - 1))], _LAST_EVENTS
+    if events[half] <= origin:
+        return False
+    counts = counts[counts <= half / 2]
+    # Rounded events cannot fall before the next step.
+    step = (events[0] - events[(events < events[0]).argmax()]) * (events[1] == events[0])
+    starts = np.r_[events[counts], events[half], events[0] + step]
+    *of_top, whole, after_step = _log_exposures(top, starts, origin)
+    exposures = np.array(of_top) - (of_top[0] - after_step)
+    with np.errstate(all="ignore"):
+        ratios = exposures / (counts + 1) / ((whole - np.array(of_top)) / (half - counts))
+    against_the_rest = special.fdtrc(2 * counts + 2, 2 * (half - counts), ratios)
+    against_any = special.pdtr(counts, exposures / _HEAVIEST)
+    return bool((np.maximum(against_the_rest, against_any) < _CHANCE).any())
+
+
+def _log_exposures(top: Top, starts: Floats, origin: float) -> list[float]:
+    """For each start, the summed lengths above it over which the rows were watched."""
+
+    def above(points: Floats) -> Floats:
+        logs = np.log(points[points > starts.min()] - origin)
+        return np.array([(logs - start).clip(0).sum() for start in np.log(starts - origin)])
+
+    return (above(top.values) - (0 if top.entry is None else above(top.entry))).tolist()

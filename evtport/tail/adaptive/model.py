@@ -1,0 +1,145 @@
+"""The adaptive fit's law, and its intervals from the posterior."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from evtport._checks import Floats
+from evtport._errors import FitError
+from evtport.inference.fit import Fit
+from evtport.inference.laws import Curve, Law
+from evtport.inference.model import GivenLaw, SampleModel
+from evtport.inference.resampling import resample
+from evtport.samples.interval import Interval
+from evtport.samples.sample import Sample, descending
+from evtport.samples.survival import LEVEL_SLACK, product_limit
+from evtport.tail.adaptive.curves import BrokenPareto, Pieces, Plateau
+from evtport.tail.adaptive.data import Exceedances
+from evtport.tail.result import TailFit
+
+
+@dataclass(frozen=True, eq=False)
+class AdaptiveModel(SampleModel):
+    data: Exceedances
+    curve: BrokenPareto
+    draws: Pieces  # one row for each draw of the posterior
+    weights: Floats
+    start_cumhazards: Floats  # each draw's, at the threshold
+    border_cumhazards: Floats  # of the pieces within the data, from the threshold
+    fitter: Callable[[Sample], TailFit]
+    has_quantile_formula: ClassVar[bool] = True
+    allows_for_bias: ClassVar[bool] = True
+
+    @property
+    def law(self) -> Law:
+        return Law(lambda: self.steps, self.curve)
+
+    @cached_property
+    def smallest_p(self) -> float:
+        if self.sample.entry is not None:
+            return super().smallest_p
+        top = descending(self.sample)
+        return 1 / self.sample.n if top.event[0] else super().smallest_p
+
+    @property
+    def shapes_in_data(self) -> Floats:
+        return self.draws.shapes[:, : self.border_cumhazards.size - 1]
+
+    @property
+    def title(self) -> str:
+        return "adaptive fit; gamma is the shape at the top of the data"
+
+    def fit_to(self, sample: Sample) -> TailFit:
+        return self.fitter(sample)
+
+    def refitter(self, largest_p: float) -> Callable[[np.random.Generator], TailFit]:
+        return self.refit
+
+    def central(self, values: Floats, confidence: float) -> Interval:
+        """Of a quantity that has one value for each draw."""
+        levels = [(1 - confidence) / 2, (1 + confidence) / 2]
+        return Interval(*weighted_quantiles(values, self.weights, levels))
+
+    def index_interval(self, confidence: float) -> Interval:
+        return self.central(self.shapes_in_data[:, -1], confidence)
+
+    def quantile_interval(self, p: float, confidence: float) -> Interval:
+        if p > self.curve.probability * LEVEL_SLACK:
+            return self.steps.isf_interval(p, confidence)
+        excess = self.draws.excess_at(-math.log(p) - self.start_cumhazards)
+        return self.central(self.curve.start + excess, confidence)
+
+    def probability_interval(self, x: float, confidence: float) -> Interval:
+        if x < self.curve.start:
+            if self.steps.sf(x) < 1:
+                return self.steps.sf_interval(x, confidence)
+            return self.inverted_quantile_interval(x, confidence)
+        cumhazards = self.start_cumhazards + self.draws.cumhaz_of(np.asarray(x - self.curve.start))
+        return self.central(np.exp(-np.maximum(cumhazards, 0)), confidence)
+
+    def endpoint_interval(self, confidence: float) -> Interval:
+        return self.central(self.curve.start + self.draws.largest_excess, confidence)
+
+    def plausible_fits(self, largest_p: float) -> Callable[[np.random.Generator], Fit]:
+        """Draws of the posterior. Where the body matters, it is resampled beside them."""
+        tail_probabilities, start = np.exp(-np.maximum(self.start_cumhazards, 0)), self.curve.start
+        needs_body, ladder = largest_p > tail_probabilities.min(), self.weights.cumsum()
+
+        def draw(rng: np.random.Generator) -> Fit:
+            row = ladder.searchsorted(rng.random() * ladder[-1])
+            pieces = Pieces(*(np.asarray(part[row]) for part in self.draws))
+            steps, share = None, float(tail_probabilities[row])
+            if needs_body:
+                steps = product_limit(resample(self.sample, rng))
+                # A rounded value's cell can hold the threshold, so the fit's own share differs.
+                share = min(steps.sf(start) * self.curve.probability / self.steps.sf(start), 1)
+                if not share:
+                    raise FitError("no value of the resample lies above the threshold")
+            curve = BrokenPareto(start, share, float(pieces.shapes[-1]), pieces)
+            return Fit(
+                GivenLaw(Law(None if steps is None else lambda: steps, curve)), self.sample.n
+            )
+
+        return draw
+
+
+@dataclass(frozen=True, eq=False)
+class PlateauModel(AdaptiveModel):
+    """Kaplan-Meier levels off, which no piece can follow, so the law is Kaplan-Meier's to its end.
+
+    `curve` goes on from there, as the least that the tail can do. No value bounds it from above.
+    """
+
+    def quantile_interval(self, p: float, confidence: float) -> Interval:
+        return self.steps.isf_interval(p, confidence)
+
+    def probability_interval(self, x: float, confidence: float) -> Interval:
+        if x < self.curve.start:
+            return super().probability_interval(x, confidence)
+        low, high = self.steps.sf_interval(x, confidence)
+        return Interval(low * (x == self.curve.start), high)
+
+    def endpoint_interval(self, confidence: float) -> Interval:
+        return Interval(self.curve.start, math.inf)
+
+    def plausible_fits(self, largest_p: float) -> Callable[[np.random.Generator], Fit]:
+        """Resamples of the steps. Half of them go on as `curve` does, and half stay level."""
+
+        def draw(rng: np.random.Generator) -> Fit:
+            steps = product_limit(resample(self.sample, rng))
+            start, share = self.curve.start, max(float(steps.survival[-1]), 1e-300)
+            curve: Curve = replace(self.curve, probability=share)
+            if rng.random() < 0.5:
+                curve = Plateau(start, share, math.inf)
+            return Fit(GivenLaw(Law(lambda: steps, curve)), self.sample.n)
+
+        return draw
+
+
+def weighted_quantiles(values: Floats, weights: Floats, levels: list[float]) -> list[float]:
+    order = values.argsort()
+    return values[order.take(weights[order].cumsum().searchsorted(levels), mode="clip")].tolist()

@@ -1,0 +1,137 @@
+"""Rounded values, put back where they are expected within their bounds.
+
+Values that nearly tie move nearly as a tie does, so the result is continuous in the data. All
+tables here are rank tables: `at_risk` counts the values at or above each point.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from evtport._checks import Floats, Integers
+from evtport.samples.at_risk import RiskTable
+
+_NEAR, _EQUAL = 0.02, 1e-4  # a run's range over the gap to its nearer neighbour
+_SMALL_TIE = 0.01  # of the rank; rounding so few changes the hazard by under 0.01 %
+_GROWTH = 10  # by which a step of rounding can exceed the one before, as at 8, 9, 10, 20
+_MOST_WEIGHT = 50  # in events, of one tie, so that the body does not set the rough γ alone
+_ROWS_ABOVE_BOTTOM = 3  # with fewer, the rest is no tie under a few outliers
+
+
+class Runs(NamedTuple):
+    """Runs of rows that lie close together, and far from the rows on both sides."""
+
+    first: Integers
+    last: Integers
+    below: Floats  # the gaps to the neighbours
+    above: Floats
+    spread: Floats  # the range over the smaller gap
+
+
+def with_equal_values_merged(table: RiskTable) -> RiskTable:
+    """Values that differ by no more than the noise of arithmetic become one row."""
+    runs = _runs(table, _EQUAL)
+    merged = (runs.last > runs.first) & (
+        (runs.first > 0) | (runs.last < table.points.size - _ROWS_ABOVE_BOTTOM)
+    )
+    if not merged.any():
+        return table
+    starts = np.delete(
+        np.arange(table.points.size), _members(runs.first[merged] + 1, runs.last[merged] + 1)[0]
+    )
+    return RiskTable(
+        table.points[starts], np.add.reduceat(table.events, starts), table.at_risk[starts]
+    )
+
+
+def unrounded(table: RiskTable, lowest: int, entries: Floats) -> RiskTable:
+    """The table with its ties above the row `lowest` spread between their bounds."""
+    runs = _runs(table, _NEAR)
+    runs = Runs._make(column[runs.first > lowest] for column in runs)
+    if not runs.first.size:
+        return table
+    ranks, so_far = np.r_[table.at_risk, 0], np.r_[0, table.events.cumsum()]
+    start, stop = ranks[runs.first], ranks[runs.last + 1]
+    events = so_far[runs.last + 1] - so_far[runs.first]
+    tied = (1 - runs.spread / _NEAR) * (events / start / _SMALL_TIE - 1).clip(0, 1) * (events > 1)
+    down, up = _half_widths(runs, table.points[runs.first], tied * (events / 2 - 1).clip(0, 1))
+    still_to_enter = entries.size - entries.searchsorted(table.points[runs.first])
+    dying = events / (np.maximum(start - still_to_enter, events) + 0.5)
+    lengths = -np.log1p(-dying)
+    weights = tied * np.minimum(events, _MOST_WEIGHT)
+    gamma = _rough_shape(np.log(start * (stop + 0.5)) / -2, down + up, lengths, weights)
+
+    fine = _cut_by_rank(table, lowest)
+    rows, run = _members(*(-fine.at_risk).searchsorted([-start, -stop]))
+    middles = (fine.at_risk[rows] + np.r_[fine.at_risk, 0][rows + 1]) / 2
+    passed = -np.log1p(-dying[run] * (start[run] - middles) / (start - stop)[run])
+    across = (
+        passed
+        * special.exprel(gamma * passed)
+        / np.maximum(lengths * special.exprel(gamma * lengths), 1e-300)[run]
+    )
+    np.add.at(fine.points, rows, tied[run] * ((down + up)[run] * across - down[run]))
+    return fine._replace(points=np.maximum.accumulate(fine.points))
+
+
+def _runs(table: RiskTable, most: float) -> Runs:
+    """All runs with a spread under `most` that are no small ties. They can be nested."""
+    points, events, ranks = table
+    gaps = np.r_[np.inf, np.diff(points), np.inf]
+    below, above, is_tie = gaps[:-1], gaps[1:], events > 1
+    # The smaller gap of a run, on whichever side, tells where its other end is.
+    firsts = 1 + np.flatnonzero((is_tie | (above < most * below))[1:])
+    lasts = np.flatnonzero((is_tie | (below < most * above))[:-1])
+    ends = points.searchsorted(points[firsts] + most * below[firsts], side="right") - 1
+    starts = points.searchsorted(points[lasts] - most * above[lasts])
+    rises, falls = above[ends] >= below[firsts], below[starts] > above[lasts]
+    first, last = np.r_[firsts[rises], starts[falls]], np.r_[ends[rises], lasts[falls]]
+    left = np.where(last + 1 < ranks.size, ranks.take(last + 1, mode="clip"), 0)
+    is_large = left < (1 - _SMALL_TIE) * ranks[first]
+    first, last = first[is_large], last[is_large]
+    spread = (points[last] - points[first]) / np.minimum(below[first], above[last])
+    return Runs(first, last, below[first], above[last], np.minimum(spread, most))
+
+
+def _half_widths(runs: Runs, points: Floats, evidence: Floats) -> tuple[Floats, Floats]:
+    """Halfway to each neighbour, as far as the larger ties show steps of that size."""
+    nearer = np.minimum(runs.below, runs.above)
+    most = _GROWTH * np.minimum(nearer, (evidence * nearer).max())
+    # After 0.9, 1, 2, ..., 9, 10 comes 20: the step grows tenfold every ninth time.
+    grew = points[abs(runs.above / runs.below - _GROWTH) < 0.5]
+    grows = (abs((points[:, None] - grew) / runs.below[:, None] - (_GROWTH - 1)) < 0.3).any(axis=1)
+    above = np.where(np.isinf(runs.above), runs.below * np.where(grows, _GROWTH, 1), runs.above)
+    return np.minimum(runs.below, most) / 2, np.minimum(above, most) / 2
+
+
+def _rough_shape(cumhazards: Floats, widths: Floats, lengths: Floats, weights: Floats) -> float:
+    """γ is the slope of the logarithm of the reciprocal hazard against the cumulative hazard."""
+    used = weights * widths > 0
+    if not used.any():
+        return 0.0
+    weights, heights = (weights * lengths)[used], np.log(widths[used] / lengths[used])
+    centred = cumhazards[used] - np.average(cumhazards[used], weights=weights)
+    return float((weights * centred) @ heights / (1 + weights @ centred**2))
+
+
+def _cut_by_rank(table: RiskTable, lowest: int) -> RiskTable:
+    """A copy whose ties above the row `lowest` are cut into small ones, or into single values."""
+    ranks = table.at_risk
+    steps = np.arange(math.log(ranks[lowest + 1]) / math.log1p(2 * _SMALL_TIE))
+    cuts = np.unique(np.round((1 + 2 * _SMALL_TIE) ** steps))[::-1]
+    places = ranks.size - ranks[::-1].searchsorted(cuts)
+    is_inside = ranks[places - 1] != cuts
+    cuts, places = cuts[is_inside], places[is_inside]
+    shares: Floats
+    shares, fine = table.events / -np.diff(ranks, append=0), np.insert(ranks, places, cuts)
+    points, shares = (np.insert(each, places, each[places - 1]) for each in (table.points, shares))
+    return RiskTable(points, shares * -np.diff(fine, append=0), fine)
+
+
+def _members(starts: Integers, stops: Integers) -> tuple[Integers, Integers]:
+    """The rows of these ranges, and the range of each."""
+    sizes = stops - starts
+    owner = np.arange(sizes.size).repeat(sizes)
+    return np.arange(owner.size) + (stops - sizes.cumsum())[owner], owner
