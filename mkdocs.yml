@@ -8,7 +8,7 @@ validation:
   omitted_files: warn
   anchors: warn
 nav:
-  - Start: [index.md, examples.md, report.md, results.md]
+  - Start: [index.md, tutorial-claims.md, tutorial-record.md, tutorial-r.md, report.md, results.md]
   - Models:
       - adaptive.md
       - records.md
@@ -21,7 +21,7 @@ nav:
       - risk.md
       - weibull-and-truncation.md
   - R and the papers: [coming-from-r.md, memoire.md, verify.md, studies.md]
-  - Look-up: [files-and-commands.md, accuracy.md, speed.md, reference.md, contributing.md]
+  - Look-up: [glossary.md, warnings.md, files-and-commands.md, accuracy.md, speed.md, reference.md, contributing.md]
 plugins:
   - search
   - mkdocstrings:

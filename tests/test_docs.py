@@ -1,6 +1,8 @@
 """Every example in the README and the manual runs, and prints what the page shows."""
 
+import dataclasses
 import doctest
+import inspect
 import re
 import shlex
 import shutil
@@ -11,6 +13,7 @@ from matplotlib import pyplot
 
 import evtport as evt
 from evtport.cli import main
+from evtport.cli.parser import build_parser
 from tests.reference import slow_unless
 
 ROOT = Path(__file__).parents[1]
@@ -64,9 +67,53 @@ def test_links_lead_somewhere(page):
 )
 def test_the_manual_shows_the_r_script_that_wrote_its_golden_file(name):
     script = (ROOT / "reference_r" / f"{name}.R").read_text(encoding="utf-8")
-    assert f"```r\n{script}```" in (ROOT / "docs" / "coming-from-r.md").read_text(encoding="utf-8")
+    assert any(f"```r\n{script}```" in page.read_text(encoding="utf-8") for page in PAGES)
 
 
 def test_the_reference_lists_every_public_name():
     page = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
     assert sorted(re.findall(r"::: evtport\.(\w+)", page)) == sorted(evt.__all__)
+
+
+def public_callables(owner):
+    for name in getattr(owner, "__all__", None) or [x for x in dir(owner) if x[0] != "_"]:
+        member = getattr(owner, name)
+        if inspect.ismodule(member) or (inspect.isclass(member) and inspect.ismodule(owner)):
+            yield from public_callables(member)
+        if getattr(member, "__module__", "").startswith("evtport") and (
+            inspect.isroutine(member) or dataclasses.is_dataclass(member)
+        ):
+            yield member
+
+
+def test_signatures_read_as_they_were_written():
+    signatures = {x.__qualname__: str(inspect.signature(x)) for x in public_callables(evt)}
+    assert "'Sample | ArrayLike'" in signatures["fit_tail"]
+    assert [name for name, text in signatures.items() if "numpy." in text] == []
+
+
+COMMANDS = ["", "report", "estimate", "gpd", "risk", "peaks", "gev", "ar", "weibull", "truncated"]
+COMMANDS += ["verify", "memoire", "memoire run", "memoire sweep", "memoire table"]
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_each_help_ends_with_an_example(command, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(SystemExit):
+        main([*command.split(), "--help"])
+    example = capsys.readouterr().out.splitlines()[-1].split()
+    assert example[: 1 + len(command.split())] == ["evtport", *command.split()]
+    build_parser().parse_args(example[1:])
+    if command and "--example" in example:
+        assert main(example[1:]) == 0
+
+
+def test_each_entry_of_the_warnings_page_quotes_the_code():
+    files = (ROOT / "evtport").rglob("*.py")
+    source = re.sub(r'"\s+f?["\']', "", " ".join(x.read_text(encoding="utf-8") for x in files))
+    rows = re.findall(
+        r"(?m)^\| (`.*?) \|", (ROOT / "docs" / "warnings.md").read_text(encoding="utf-8")
+    )
+    quotes = re.findall("`(.*?)`", " ".join(rows))
+    assert len(quotes) > 90
+    assert [quote for quote in quotes if quote not in source] == []

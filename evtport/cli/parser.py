@@ -9,7 +9,7 @@ from evtport import __version__
 
 Parser = argparse.ArgumentParser
 Add = Callable[..., None]
-_EXAMPLES = "liability_losses, aids_survival, danish, port_pirie, rain, venice"
+_EXAMPLES = "liability_losses, aids_survival, danish, fort_collins, port_pirie, rain, venice"
 _EXAMPLE_LINES = {
     "report": "report --example liability_losses --retention 500000 --limit 500000",
     "estimate": "estimate --example liability_losses --method adaptive --exceedance 1/1000",

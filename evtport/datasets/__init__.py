@@ -46,6 +46,12 @@ _CATALOGUE = {
         "2,167 dated fire losses of at least 1 million Danish kroner, at 1985 prices, 1980 to "
         "1990. Copenhagen Reinsurance; McNeil (1997); as danishuni in R's fitdistrplus 1.1-8.",
     ),
+    "fort_collins": _Entry(
+        {"values": "tmax"},
+        "Daily highest and lowest temperature in degrees Fahrenheit at Fort Collins, Colorado, for "
+        "June to August, 1900 to 1999. Colorado Climate Center; Katz, Parlange and Naveau (2002); "
+        "as FCwx in R's extRemes 2.2-1.",
+    ),
     "venice": _Entry(
         {"values": "level"},
         "Annual maximum sea level in cm at Venice, 1931 to 1981. Smith (1986); as venice in evd.",
@@ -58,7 +64,9 @@ def load(name: str) -> Sample:
 
     Parameters
     ----------
-    name : {"liability_losses", "aids_survival", "danish", "port_pirie", "rain", "venice"}
+    name : str
+        "liability_losses", "aids_survival", "danish", "fort_collins", "port_pirie", "rain" or
+        "venice".
 
     Returns
     -------

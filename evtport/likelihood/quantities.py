@@ -15,6 +15,7 @@ from evtport.likelihood.families import GAMMA, LOC, LOG_SCALE
 from evtport.likelihood.variates import from_reduced
 
 _ORDERS = np.c_[1:4]
+_OVERFLOWS = 750  # far beyond this, SciPy takes hours to find that its result is infinite
 
 
 class Constraint(NamedTuple):
@@ -83,7 +84,7 @@ def _through(
 ) -> Constraint:
     """Laws whose quantile at `variate` is `level`. Far out the scale follows, and near in loc."""
     # `from_reduced` and its first two derivatives in γ.
-    rises = special.hyp1f1(_ORDERS, _ORDERS + 1, variate * point[:, GAMMA])
+    rises = special.hyp1f1(_ORDERS, _ORDERS + 1, np.minimum(variate * point[:, GAMMA], _OVERFLOWS))
     rises *= variate**_ORDERS / _ORDERS
     needed = (level - point[:, LOC]) / rises[0]
     by_scale = by_scale & (needed > 0)

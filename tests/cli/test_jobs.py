@@ -64,8 +64,8 @@ def test_per_year_makes_probabilities_periods_and_prices_yearly(run):
     assert yearly["probabilities"][0]["return_period"] == close(
         each["probabilities"][0]["return_period"] / 50
     )
-    assert "84.71 values" in run(command).out
-    assert "1.694 years" in run(command, "--per-year 50").out
+    assert "85 values" in run(command).out
+    assert "1.7 years" in run(command, "--per-year 50").out
 
 
 def test_a_bounded_fit_gives_its_end_point(run):
@@ -78,7 +78,7 @@ def test_peaks_and_the_warning_that_leads_to_them(run):
     rain = run(
         "peaks --example rain --threshold 30 --run 0 --per-year 365 --plot rain.png --resamples 0"
     )
-    assert "100-year level  106.3  (95 % interval" in rain.out
+    assert "100-year level  106  (95 % interval 81 to 185)" in rain.out
     assert "use evtport peaks" in run("gpd", FLOW, "--threshold 250").err
     flows = run("peaks", FLOW, "--threshold 200 --run 5D --json --resamples 0").json
     assert (flows["n_clusters"], flows["return_levels"][1]["value"]) == (42, close(500.3, 1e-4))

@@ -1,8 +1,8 @@
 """Every pair of a command's options is refused with its reason, or keeps the invariants."""
 
 import itertools
-import json
 import re
+from decimal import Decimal
 from functools import cache
 from pathlib import Path
 
@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from evtport._text import number
 from tests.reference import close
 
 YEARS, LEVEL, UNIT = 12, 22, 1024  # a power of 2, by which numbers scale exactly
@@ -122,11 +121,10 @@ def test_a_pair_of_options(run, parts):
             assert sum(x["counted"] for x in rates) == close(count / YEARS, 1e-3)
     if name == "report":  # each page takes a second
         return
-    shown = {number(x, digits) for x in numbers_in(result) for digits in (2, 3, 4, 10)}
     for line in call(text(), "").out.split("\n\n")[0].splitlines():
-        assert set(re.findall(r"(?<![\w.=])(?<!= )-?\d+\.\d+(?:e-\d+)?", line)) <= shown, (
-            json.dumps(result)
-        )
+        for shown in re.findall(r"(?<![\w.=])(?<!= )-?\d+\.\d+(?:e-\d+)?", line):
+            half_step = 0.5001 * 10.0 ** Decimal(shown).as_tuple().exponent
+            assert any(abs(x - float(shown)) <= half_step for x in numbers_in(result)), shown
     assert answers(call(text(UNIT, later=28), unit=UNIT).json, UNIT) == close(answers(result), 1e-4)
     if "--threshold" in given and "--level" not in given:
         assert answers(call(text(has_other_lows=True)).json) == close(answers(result), 1e-6)

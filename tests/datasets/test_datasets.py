@@ -8,6 +8,7 @@ import evtport as evt
     [
         ("liability_losses", 1500, 34, "Frees and Valdez"),
         ("aids_survival", 2754, 1046, "Solomon"),
+        ("fort_collins", 9200, 0, "Colorado Climate Center"),
         ("port_pirie", 65, 0, "Tawn"),
     ],
 )

@@ -170,10 +170,10 @@ BORDERS = {
     "1 of 3 blocks have few": (thin_block, 17, 18, "few values"),
     "it is 19 at 1,": (late_start, 19, 20, "thins out"),
     "few clusters (19)": (peaks, 19, 20, "few clusters"),
-    "few events above the threshold (9)": (
+    "few events in the tail (9)": (
         lambda n: evt.fit_tail(pareto(n), "adaptive"),
-        10,
         11,
+        12,
         "few events",
     ),
     "just 5 distinct": (

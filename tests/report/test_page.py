@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import evtport as evt
-from evtport._text import number
+from evtport._text import rounded, with_ends
 from tests.reference import censored_pareto, ignore_warnings
 
 pytestmark = ignore_warnings
@@ -31,17 +31,16 @@ def test_the_page_gives_the_adaptive_fits_numbers_in_order(tmp_path):
         page_of(tmp_path, losses, exceedance=0.002, retention=5e5, limit=5e5),
         evt.fit_tail(losses, "adaptive"),
     )
-    low, high = fit.isf_interval(0.002)
+    hill = evt.fit_tail(losses)
     parts = [
         "exceeded by 1 value in 500",
-        number(fit.isf(0.002)),
-        f"{number(low)} to {number(high)}",
-        number(evt.risk.layer(fit, 5e5, 5e5)),
+        *rounded(fit.isf(0.002), fit.isf_interval(0.002)),
+        f"{round(evt.risk.layer(fit, 5e5, 5e5), -2):,.0f} a value",
         "The largest value is 2,173,595",
         "The tail is heavy",
         "The fitted tail",
         "Hill",
-        number(evt.fit_tail(losses).isf(0.002)),
+        with_ends(hill.isf(0.002), hill.isf_interval(0.002)),
         "SHA-256",
     ]
     assert re.search("(?s)" + ".*".join(map(re.escape, parts)), words(page))
@@ -65,7 +64,7 @@ def test_a_dated_series_is_declustered(tmp_path):
     rain = evt.datasets.load("rain").values
     series = pd.Series(rain, pd.date_range("1914-01-01", periods=rain.size), name="rain")
     text = words(page_of(tmp_path, series, period=100))
-    assert number(evt.fit_peaks(series).return_level(100)) in text
+    assert f"is about {evt.fit_peaks(series).return_level(100):.0f}." in text
     assert "The extremes of rain" in text
 
 

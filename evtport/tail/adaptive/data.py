@@ -14,6 +14,7 @@ from evtport.tail.adaptive.rounding import unrounded, with_equal_values_merged
 # The shares of the events above the borders of the body's pieces. The last is the threshold.
 SHARES = np.array([0.8, 0.6, 0.45])
 _FEWEST_DISTINCT = 3
+_WIDEST_GAP = 8  # times what the tail's mean hazard would leave
 _ATOM_SIZE, _ATOM_SHARE, _POINTS_ABOVE_ATOM = 8, 0.25, 7
 
 
@@ -39,20 +40,34 @@ def exceedances(sample: Sample) -> Exceedances:
     table = unrounded(given, floor, entries)
     table = entered(table, entries) if entries.size else table
     first = int(table.points.searchsorted(given.points[floor], side="right"))
-    rows = np.unique(np.maximum(_rows_leaving(table, wanted), first))
+    rows = np.maximum(_rows_leaving(table, wanted), first)
+    rows = rows[np.diff(table.events.cumsum()[rows], append=np.inf) > 0]  # each piece has events
     log_survival, variance = table.rows(slice(rows[-1] + 1)).log_survival()
     if math.isinf(log_survival):
         raise FitError("Kaplan-Meier falls to 0 below the threshold")
     above = table.rows(slice(rows[0] + 1, None))
     above = above._replace(points=above.points - _edge(table, rows[0]))
+    body_rows = rows[1:] - rows[0] - 1
     return Exceedances(
         _edge(table, rows[-1]),
         -log_survival,
         math.sqrt(variance),
-        above,
-        rows[1:] - rows[0] - 1,
+        _with_gaps_closed(above, rows[-1] - rows[0]),
+        body_rows,
         distinct,
     )
+
+
+def _with_gaps_closed(table: RiskTable, body: int) -> RiskTable:
+    """A gap in the first `body` rows, as between two populations, says nothing of the tail."""
+    gaps = np.diff(table.points, prepend=0)
+    reciprocal_hazard = gaps[body:] @ table.at_risk[body:] / table.events[body:].sum()
+    events = np.maximum(table.events[:body], 1)
+    widest = _WIDEST_GAP * reciprocal_hazard * events / np.maximum(table.at_risk[:body], 1)
+    if (gaps[:body] <= widest).all():
+        return table
+    gaps[:body] = np.minimum(gaps[:body], widest)
+    return table._replace(points=gaps.cumsum())
 
 
 def _rows_leaving(table: RiskTable, events: Floats) -> Integers:

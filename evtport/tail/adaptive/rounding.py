@@ -10,13 +10,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from evtport._checks import Floats, Integers
+from evtport._checks import Flags, Floats, Integers
 from evtport.samples.at_risk import RiskTable
 
 _NEAR, _EQUAL = 0.02, 1e-4  # a run's range over the gap to its nearer neighbour
 _SMALL_TIE = 0.01  # of the rank; rounding so few changes the hazard by under 0.01 %
 _GROWTH = 10  # by which a step of rounding can exceed the one before, as at 8, 9, 10, 20
 _MOST_WEIGHT = 50  # in events, of one tie, so that the body does not set the rough γ alone
+_NEXT_STEPS, _FEW_VALUES = [-4.5, -1.5, 1.5, 4.5], 6  # in gaps, on either side of a run
 _ROWS_ABOVE_BOTTOM = 3  # with fewer, the rest is no tie under a few outliers
 
 
@@ -28,6 +29,10 @@ class Runs(NamedTuple):
     below: Floats  # the gaps to the neighbours
     above: Floats
     spread: Floats  # the range over the smaller gap
+
+    def rows(self, chosen: Flags) -> "Runs":
+        first, last, *lengths = self
+        return Runs(first[chosen], last[chosen], *(column[chosen] for column in lengths))
 
 
 def with_equal_values_merged(table: RiskTable) -> RiskTable:
@@ -48,8 +53,10 @@ def with_equal_values_merged(table: RiskTable) -> RiskTable:
 
 def unrounded(table: RiskTable, lowest: int, entries: Floats) -> RiskTable:
     """The table with its ties above the row `lowest` spread between their bounds."""
-    runs = _runs(table, _NEAR)
-    runs = Runs._make(column[runs.first > lowest] for column in runs)
+    beside = _runs(table, _NEAR)
+    runs = beside.rows(beside.first > lowest)
+    has_tie_beside = np.isin(runs.first - 1, beside.last) | np.isin(runs.last + 1, beside.first)
+    runs = runs.rows(has_tie_beside | (runs.last - runs.first < _FEW_VALUES))
     if not runs.first.size:
         return table
     ranks, so_far = np.r_[table.at_risk, 0], np.r_[0, table.events.cumsum()]
@@ -92,7 +99,16 @@ def _runs(table: RiskTable, most: float) -> Runs:
     is_large = left < (1 - _SMALL_TIE) * ranks[first]
     first, last = first[is_large], last[is_large]
     spread = (points[last] - points[first]) / np.minimum(below[first], above[last])
-    return Runs(first, last, below[first], above[last], np.minimum(spread, most))
+    runs = Runs(first, last, below[first], above[last], np.minimum(spread, most))
+    return runs.rows((first == 0) | (first == last) | _could_be_rounded(runs, points))
+
+
+def _could_be_rounded(runs: Runs, points: Floats) -> Flags:
+    """Many different values far from the rest are a population, unless other steps show a grid."""
+    sizes, gaps = runs.last - runs.first + 1, np.minimum(runs.below, runs.above)
+    reaches = points[runs.first] + np.multiply.outer(_NEXT_STEPS, gaps)
+    has_steps = np.diff(points.searchsorted(reaches), axis=0)[::2].any(axis=0)
+    return (sizes <= points.size / 2) & (has_steps | (sizes <= _FEW_VALUES))
 
 
 def _half_widths(runs: Runs, points: Floats, evidence: Floats) -> tuple[Floats, Floats]:

@@ -126,7 +126,7 @@ def test_the_bodys_family_counts_the_probability_above_the_data():
     likelihood = HazardLikelihood(
         risk_table(evt.Sample(np.arange(1.0, 41), event=np.arange(40) < 20))
     )
-    cumhaz = np.sum(1 / np.arange(21, 41))
+    cumhaz = np.log(40.5 / 20.5)
     near, far = (posterior.components(likelihood, -np.log(x) - cumhaz) for x in (0.2, 0.4))
     assert np.exp(far.log_weights - near.log_weights)[len(FAMILIES)] == close(3)
 
