@@ -37,7 +37,7 @@ def _supported(value: float, interval: tuple[float, float]) -> tuple[list[str], 
     numbers = (value, *interval)
     reaches = [abs(x - value) if math.isfinite(x - value) else 0 for x in numbers]
     if nearest := min(filter(None, reaches), default=0):
-        last = max(_power(nearest / 3), _power(value) - 12)
+        last = max(_power(nearest / 3), _power(value or nearest) - 12)
         powers = [max(last, _power(reach) - 1) if reach else last for reach in reaches]
     else:
         powers = [_power(x) - (9 if interval[0] == interval[1] else 2) for x in numbers]

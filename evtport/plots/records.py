@@ -20,15 +20,16 @@ def over_time(
     times, values = record.times, record.values
     axes(ax, "The record", "", label)
     dates = times.astype("M8[s]")
-    shown = np.argsort(values)[-_MOST_DOTS:]
+    name, shown = "data", np.argsort(values)[-_MOST_DOTS:]
     if values.size > _MOST_DOTS:  # a line spans the values of each short stretch
         columns = ((times - times[0]) * _COLUMNS // max(np.ptp(times), 1)).astype(int)
         starts = np.flatnonzero(np.diff(columns, prepend=-1))
         low, high = (each.reduceat(values, starts) for each in (np.minimum, np.maximum))
-        ax.vlines(dates[starts], low, high, color=DATA, alpha=0.45, linewidth=0.7)
-        shown = shown[-_MOST_DOTS // 5 :]
+        ax.vlines(dates[starts], low, high, color=DATA, alpha=0.45, linewidth=0.7, label="range")
+        floor = values[shown[-_MOST_DOTS // 5]] if threshold is None else threshold
+        name, shown = "largest values", shown[values[shown] > floor]
     size = 5 if values.size < 300 else 2.5
-    ax.plot(dates[shown], values[shown], ".", color=DATA, markersize=size, label="data")
+    ax.plot(dates[shown], values[shown], ".", color=DATA, markersize=size, label=name)
     if threshold is not None:
         name = f"threshold, {short_number(float(f'{threshold:.4g}'))}"
         ax.axhline(threshold, color=MODEL, linewidth=1, label=name)
