@@ -144,8 +144,7 @@ class Optimum:
         (loc, scale, _), of_excesses = self.parameters, self.family.of_excesses
         quantity: Quantity = Quantile(variate, of_excesses, self._by_scale)
         if seasons is not None:
-            is_far = variate > 1 if self._by_scale is None else self._by_scale
-            quantity = SeasonalLevel(seasons, variate, is_far)
+            quantity = SeasonalLevel(seasons, variate, self._by_scale)
         ends = self._interval(quantity, z, -100, highest)
         return Interval(*(loc + scale * (np.exp if of_excesses else np.sinh)(ends)).tolist())
 
@@ -156,8 +155,7 @@ class Optimum:
         level = (x - self.parameters.loc) / self.parameters.scale
         quantity: Quantity = Variate(level, self._by_scale)
         if seasons is not None:
-            is_far = level > 3 if self._by_scale is None else self._by_scale
-            quantity = SeasonalVariate(seasons, level, is_far)
+            quantity = SeasonalVariate(seasons, level, self._by_scale)
         return np.sinh(self._interval(quantity, z, *np.arcsinh([lowest, _HIGHEST_VARIATE])))
 
     def edges(self, z: float) -> list[Floats]:

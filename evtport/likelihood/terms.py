@@ -161,6 +161,8 @@ def _of_mass(
         slopes = rows[:, 1:4]
         return np.hstack([slopes, rows[:, 4:] + slopes[:, _PAIRS[0]] * slopes[:, _PAIRS[1]]])
 
+    if family.log_cdf and np.isneginf(low).all():  # as for the time without peaks
+        return at(high)
     rows, inner = (at(high), at(low)) if family.log_cdf else (at(low), at(high))
     gap = inner[:, :1] - rows[:, :1]
     share = -np.expm1(gap)

@@ -104,18 +104,24 @@ class Record:
 
 
 def as_record(
-    series: ArrayLike, timing: Timing = NOT_GIVEN, nan_policy: NanPolicy = "raise"
+    series: ArrayLike,
+    timing: Timing = NOT_GIVEN,
+    nan_policy: NanPolicy = "raise",
+    *,
+    is_told: bool = False,
 ) -> Record:
-    record, caveats = _read(series, timing, nan_policy)
+    """`is_told` says that the user has had a notice of the missing values."""
+    if not is_told:
+        complete_rows(nan_policy, series=as_numbers("series", series))
+    record, caveats = _read(series, timing)
     for caveat in caveats:
         warn(caveat)
     return record
 
 
-def _read(series: ArrayLike, timing: Timing, nan_policy: NanPolicy) -> tuple[Record, list[str]]:
+def _read(series: ArrayLike, timing: Timing) -> tuple[Record, list[str]]:
     """The record, and the warnings about its time."""
     values, dates = as_numbers("series", series), dates_of(series)
-    complete_rows(nan_policy, series=values)
     rows: Integers = np.arange(values.size)
     times, schedule = None, Schedule("undated")
     if dates is not None:
@@ -208,12 +214,13 @@ def records_of_groups(
     if _are_stations(series, groups, may_be_stations):
         return lambda rows: as_record(series.iloc[rows], timing, "omit")
     with collected_warnings():
-        whole, caveats = _read(series, timing, "omit")
+        whole, caveats = _read(series, timing)
     for caveat in caveats:
         warn(caveat)
 
     def inheriting(rows: Integers) -> Record:
-        own = _read(series.iloc[rows], timing, "omit")[0]
+        complete_rows("omit", series=as_numbers("series", series.iloc[rows]))
+        own = _read(series.iloc[rows], timing)[0]
         if whole.kind == "events" and not timing.is_given:
             _warn_if_brief(own, whole)
         steps = rows[own.rows] * 1.0 if own.times is None else own.steps

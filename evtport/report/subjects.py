@@ -50,7 +50,9 @@ def groups_of(data: Loaded, timing: Timing, is_series: bool = False) -> dict[str
     has_time = is_series or timing.is_given or timing.months is not None or data.dates is not None
     series, known = pd.Series(data.series, data.dates, copy=False), ~np.isnan(data.series)
     if "by" not in data.parts:
-        whole = partial(as_record, series, timing, "omit") if has_time else None
+        whole = (
+            partial(as_record, series, timing, "omit", is_told=data.is_told) if has_time else None
+        )
         return {"": Group(int(known.sum()), partial(_subject, data, whole))}
     groups = rows_by_group(data.parts["by"])
     if has_time:

@@ -19,20 +19,21 @@ LEVEL = 3.5
 pytestmark = pytest.mark.filterwarnings("ignore::evtport.EvtportWarning")
 
 
-def log_likelihood(loc, slope, cosine, sine, scale, gamma):
+def log_likelihood(loc, slope, cosine, sine, scale, gamma, series=SERIES, level=LEVEL):
     locs = (
         loc + slope * (DAYS.year.to_numpy() - 2020) + cosine * np.cos(ANGLE) + sine * np.sin(ANGLE)
     )
-    x, lengths = SERIES.to_numpy(), 1 / (365 + DAYS.is_leap_year)
-    rates = lengths @ (1 + gamma * (LEVEL - locs) / scale) ** (-1 / gamma)
-    heights = 1 + gamma * (x - locs)[x > LEVEL] / scale
+    x, lengths = series.to_numpy(), 1 / (365 + DAYS.is_leap_year)
+    rates = lengths @ np.maximum(1 + gamma * (level - locs) / scale, 1e-99) ** (-1 / gamma)
+    heights = 1 + gamma * (x - locs)[x > level] / scale
     return -rates - np.sum(np.log(scale) + (1 + 1 / gamma) * np.log(heights))
 
 
 def yearly_rate(x, loc, _, cosine, sine, scale, gamma, days=slice(None)):
-    angle = 2 * np.pi * (np.arange(365) + 0.5)[days] / 365
+    day = np.arange(366)[days]
+    angle, lengths = 2 * np.pi * (day + 0.5) / 366, np.where(day == 59, 0.25, 1) / 365.25
     locs = loc + cosine * np.cos(angle) + sine * np.sin(angle)
-    return np.sum(np.maximum(1 + gamma * (x - locs) / scale, 1e-99) ** (-1 / gamma)) / 365
+    return lengths @ np.maximum(1 + gamma * (x - locs) / scale, 1e-99) ** (-1 / gamma)
 
 
 @pytest.fixture(scope="module")
@@ -57,21 +58,34 @@ def test_a_level_sums_over_the_seasons(fit):
     assert sum(fit.at(year=2020, month=m).rate for m in range(1, 13)) == pytest.approx(law.rate)
 
 
-def test_its_interval_is_the_profile_one(fit):
-    point, law = point_of(fit), fit.at(year=2020)
-    interval = law.return_level_interval(50)
+def deviance_at(end, period, fit, *data):
+    def loss(rest):
+        with np.errstate(all="ignore"):
+            shift = optimize.brentq(lambda x: yearly_rate(x, 0, *rest) - 1 / period, 0, 40)
+            return -np.nan_to_num(log_likelihood(end - shift, *rest, *data), nan=-1e9)
+
     close = {"xatol": 1e-3, "fatol": 1e-4}
+    lowest = optimize.minimize(loss, point_of(fit)[1:], method="Nelder-Mead", options=close).fun
+    return 2 * (fit.log_likelihood + lowest)
+
+
+def test_its_interval_is_the_profile_one(fit):
+    law = fit.at(year=2020)
+    interval = law.return_level_interval(50)
     for end in interval:
-
-        def loss(rest, end=end):
-            with np.errstate(all="ignore"):
-                shift = optimize.brentq(lambda x: yearly_rate(x, 0, *rest) - 1 / 50, 0, 40)
-                return -np.nan_to_num(log_likelihood(end - shift, *rest), nan=-1e9)
-
-        lowest = optimize.minimize(loss, point[1:], method="Nelder-Mead", options=close).fun
-        assert 2 * (fit.log_likelihood + lowest) == pytest.approx(3.8415, abs=0.02)
+        assert deviance_at(end, 50, fit) == pytest.approx(3.8415, abs=0.02)
     assert law.return_period_interval(interval.high).low == pytest.approx(50, rel=2e-3)
     assert law.return_period_interval(interval.low).high == pytest.approx(50, rel=2e-3)
+
+
+def test_a_level_below_the_peak_seasons_location_has_its_profile_interval():
+    noise = np.random.default_rng(4).normal(size=DAYS.size)
+    series = pd.Series(4 * np.cos(ANGLE) + noise, DAYS)
+    fit = evt.fit_peaks(series, 5, 0, loc="year + cycle")
+    point, law = point_of(fit), fit.at(year=2020)
+    assert law.return_level(3) < point[0] + np.hypot(*point[2:4])
+    for end in law.return_level_interval(3):
+        assert deviance_at(end, 3, fit, series, 5) == pytest.approx(3.8415, abs=0.02)
 
 
 def test_without_terms_it_is_the_fit_of_the_peaks(fit):

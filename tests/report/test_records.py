@@ -154,3 +154,9 @@ def test_the_end_point_of_a_trend_is_found_where_the_search_strays():
     law = evt.fit_peaks(nights, loc="year").at(year=1999)
     low, high = law.endpoint_interval()
     assert nights["1999"].max() < low < law.endpoint < high < 100
+
+
+def test_missing_values_get_one_notice(report):
+    rows = evt.datasets.table("port_pirie")
+    result, page = report(rows.assign(sea_level=rows.sea_level.mask(rows.year == 1950)))
+    assert page.count("left out 1 of 65") == str(result["warnings"]).count("left out 1 of") == 1

@@ -39,6 +39,7 @@ class Loaded:
     dates: Any = None
     unasked_dates: Callable[[], Any] = lambda: None  # the file's own, if they can be read
     telling_column: Callable[[], str | None] = lambda: None  # it tells rows of one date apart
+    is_told: bool = False  # whether the reader gave notice of the missing values
 
     @property
     def series(self) -> Floats:
@@ -124,7 +125,9 @@ def load(source: Source, request: Request) -> Loaded:
     index = dates.read_dates(table, dated) if dated else None
     own = cache(partial(_own_dates, table, chosen["value"]))
     telling = cache(partial(columns.telling_column, table, unused, index, parts["value"]))
-    return replace(data, dates=index, unasked_dates=own, telling_column=telling)
+    return replace(
+        data, dates=index, unasked_dates=own, telling_column=telling, is_told=not request.keep_gaps
+    )
 
 
 def _own_dates(table: Table, value: int) -> Any:

@@ -18,6 +18,7 @@ _SMALL_TIE = 0.01  # of the rank; rounding so few changes the hazard by under 0.
 _GROWTH = 10  # by which a step of rounding can exceed the one before, as at 8, 9, 10, 20
 _MOST_WEIGHT = 50  # in events, of one tie, so that the body does not set the rough γ alone
 _NEXT_STEPS, _FEW_VALUES = [-4.5, -1.5, 1.5, 4.5], 6  # in gaps, on either side of a run
+_LARGE_TABLE = 10_000
 _ROWS_ABOVE_BOTTOM = 3  # with fewer, the rest is no tie under a few outliers
 
 
@@ -59,6 +60,13 @@ def unrounded(table: RiskTable, lowest: int, entries: Floats) -> RiskTable:
     runs = runs.rows(has_tie_beside | (runs.last - runs.first < _FEW_VALUES))
     if not runs.first.size:
         return table
+    kept = int(runs.first.min()) - 1
+    runs = runs._replace(first=runs.first - kept, last=runs.last - kept)
+    top = _spread(table.rows(slice(kept, None)), runs, entries)
+    return RiskTable(*(np.r_[old[:kept], new] for old, new in zip(table, top, strict=True)))
+
+
+def _spread(table: RiskTable, runs: Runs, entries: Floats) -> RiskTable:
     ranks, so_far = np.r_[table.at_risk, 0], np.r_[0, table.events.cumsum()]
     start, stop = ranks[runs.first], ranks[runs.last + 1]
     events = so_far[runs.last + 1] - so_far[runs.first]
@@ -70,7 +78,7 @@ def unrounded(table: RiskTable, lowest: int, entries: Floats) -> RiskTable:
     weights = tied * np.minimum(events, _MOST_WEIGHT)
     gamma = _rough_shape(np.log(start * (stop + 0.5)) / -2, down + up, lengths, weights)
 
-    fine = _cut_by_rank(table, lowest)
+    fine = _cut_by_rank(table)
     rows, run = _members(*(-fine.at_risk).searchsorted([-start, -stop]))
     middles = (fine.at_risk[rows] + np.r_[fine.at_risk, 0][rows + 1]) / 2
     passed = -np.log1p(-dying[run] * (start[run] - middles) / (start - stop)[run])
@@ -85,7 +93,8 @@ def unrounded(table: RiskTable, lowest: int, entries: Floats) -> RiskTable:
 
 def _runs(table: RiskTable, most: float) -> Runs:
     """All runs with a spread under `most` that are no small ties. They can be nested."""
-    points, events, ranks = table
+    skipped = _smooth_rows(table, most)
+    points, events, ranks = table.rows(slice(skipped, None))
     gaps = np.r_[np.inf, np.diff(points), np.inf]
     below, above, is_tie = gaps[:-1], gaps[1:], events > 1
     # The smaller gap of a run, on whichever side, tells where its other end is.
@@ -96,11 +105,29 @@ def _runs(table: RiskTable, most: float) -> Runs:
     rises, falls = above[ends] >= below[firsts], below[starts] > above[lasts]
     first, last = np.r_[firsts[rises], starts[falls]], np.r_[ends[rises], lasts[falls]]
     left = np.where(last + 1 < ranks.size, ranks.take(last + 1, mode="clip"), 0)
-    is_large = left < (1 - _SMALL_TIE) * ranks[first]
-    first, last = first[is_large], last[is_large]
-    spread = (points[last] - points[first]) / np.minimum(below[first], above[last])
-    runs = Runs(first, last, below[first], above[last], np.minimum(spread, most))
-    return runs.rows((first == 0) | (first == last) | _could_be_rounded(runs, points))
+    below, above = below[first], above[last]
+    first, last = np.where(first > 0, first + skipped, 0), last + skipped
+    spread = (table.points[last] - table.points[first]) / np.minimum(below, above)
+    is_large = left < (1 - _SMALL_TIE) * table.at_risk[first]
+    runs = Runs(first, last, below, above, np.minimum(spread, most))
+    runs = runs.rows(is_large & ((first > 0) | (spread <= most)))
+    is_plain = (runs.first == 0) | (runs.first == runs.last)
+    return runs.rows(is_plain | _could_be_rounded(runs, table.points))
+
+
+def _smooth_rows(table: RiskTable, most: float) -> int:
+    """How many of the lowest rows surely start no run, which saves a search of a large sample.
+
+    A run holds a whole stretch of a third of a small tie, and is far narrower than one beside it.
+    """
+    ranks = table.at_risk
+    if ranks.size < _LARGE_TABLE:
+        return 0
+    steps = np.arange(math.log(ranks[0] / _LARGE_TABLE) / math.log1p(_SMALL_TIE / 3) + 2)
+    rows = ranks.size - 1 - ranks[::-1].searchsorted(ranks[0] / (1 + _SMALL_TIE / 3) ** steps)
+    widths = np.diff(table.points[rows])
+    is_even = np.minimum(widths[1:], widths[:-1]) > most * np.maximum(widths[1:], widths[:-1])
+    return int(rows[max(rows.size - 5, 0)]) if is_even.all() else 0
 
 
 def _could_be_rounded(runs: Runs, points: Floats) -> Flags:
@@ -132,10 +159,10 @@ def _rough_shape(cumhazards: Floats, widths: Floats, lengths: Floats, weights: F
     return float((weights * centred) @ heights / (1 + weights @ centred**2))
 
 
-def _cut_by_rank(table: RiskTable, lowest: int) -> RiskTable:
-    """A copy whose ties above the row `lowest` are cut into small ones, or into single values."""
+def _cut_by_rank(table: RiskTable) -> RiskTable:
+    """A copy whose ties above the lowest row are cut into small ones, or into single values."""
     ranks = table.at_risk
-    steps = np.arange(math.log(ranks[lowest + 1]) / math.log1p(2 * _SMALL_TIE))
+    steps = np.arange(math.log(ranks[1]) / math.log1p(2 * _SMALL_TIE))
     cuts = np.unique(np.round((1 + 2 * _SMALL_TIE) ** steps))[::-1]
     places = ranks.size - ranks[::-1].searchsorted(cuts)
     is_inside = ranks[places - 1] != cuts

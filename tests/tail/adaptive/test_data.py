@@ -135,3 +135,12 @@ def test_a_limit_or_the_end_of_a_study_is_no_plateau(law):
         for ends in (law.isf(0.3), rng.uniform(0, law.isf(0.1), 600)):
             fit = evt.fit_tail(evt.Sample(np.minimum(times, ends), event=times <= ends), "adaptive")
             assert "levels off" not in " ".join(fit.warnings)
+
+
+@pytest.mark.parametrize("rows", [slice(0, 15_000), slice(12_000, 12_400), slice(19_900, 20_400)])
+def test_a_near_tie_low_in_a_large_sample_is_read_as_the_tie(rows):
+    values = stats.expon.ppf((np.arange(30_000) + 0.5) / 30_000)
+    tied, near = values.copy(), values.copy()
+    tied[rows] = values[rows].mean()
+    near[rows] = tied[rows] + 1e-9 * values[rows]
+    assert np.array(fitted_part(near).table) == close(np.array(fitted_part(tied).table), 1e-6)
