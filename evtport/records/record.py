@@ -240,7 +240,7 @@ def _are_stations(series: Any, groups: Sequence[Integers], may_be_stations: bool
         return may_be_stations and bool(runs == len(groups) or runs > len(series) / 5)
     rows = max(groups, key=len)
     with collected_warnings():
-        largest = _read(series.iloc[rows], NOT_GIVEN, "omit")[0]
+        largest = _read(series.iloc[rows], NOT_GIVEN)[0]
     if largest.kind not in ("series", "yearly") or largest.times is None:
         return False
     unit = YEAR if largest.kind == "yearly" else min(float(np.median(np.diff(largest.times))), DAY)
