@@ -240,11 +240,14 @@ def _warnings(
             "bounds, give them as such, with --censored, --low and --high, or a Sample"
         )
     if fit.n < 20:
-        yield f"few maxima ({fit.n}): estimates and intervals are rough; take shorter blocks"
+        yield f"few maxima ({fit.n}): the estimates are rough; quote the intervals, or fit peaks"
     if not sample.n_bounded and np.unique(sample.values).size < min(fit.n / 3, 10):
         yield "ties dominate the maxima, which no continuous law describes; use unrounded values"
     if method == "ml" and gamma <= REGULAR_ABOVE:
-        yield "gamma is at most -1/2, where the likelihood gives no standard error; use pwm"
+        yield (
+            "gamma is at most -1/2, where the likelihood gives no standard error; compare with a "
+            "fit by weighted moments (pwm)"
+        )
     if method == "pwm" and gamma >= 1 / 2:
         yield "gamma is at least 1/2, where weighted moments understate it; use maximum likelihood"
     if fit.log_likelihood == -math.inf:

@@ -120,7 +120,10 @@ def kind_of_tail(analysis: Analysis) -> str:
     top = " at the top of the data" * bool(analysis.adaptive)
     shape = f"Its shape γ{top} is {with_ends(fit.gamma, interval)}."
     if high < 0:
-        end = with_ends(fit.endpoint, fit.endpoint_interval(level))
+        ends = fit.endpoint_interval(level)
+        end = with_ends(fit.endpoint, ends)
+        if math.isinf(ends.high):
+            return f"The tail looks bounded, but it may go on. {shape} It would end at {end}."
         return f"The tail is bounded. {shape} It ends at {end}."
     if not low > 0:
         lean = (

@@ -21,6 +21,7 @@ _BLOCK, _BLOCKS = 32, 64  # draws come in blocks, which the components share out
 _LATTICE_BLOCKS, _STRIDE = 256, 23  # each component starts so many blocks after the one before
 _NEGLIGIBLE = 3e-4  # a component with a smaller share of the evidence gets no draws
 _DEGREES, _WIDENING = 10, 1.1  # of the Student proposal
+_CLIPPED = 5  # so many of the largest weights are made equal
 _STEP_SIZES = np.r_[0, 1.4, 0.5 ** np.arange(7)]
 _MOST_STEPS, _SETTLED = 60, 0.03
 
@@ -147,8 +148,14 @@ def _importance_sample(mixture: Components, modes: Modes, blocks: Floats) -> Dra
     kept = np.isfinite(log_weights)
     heights = parameters[kept] * mixture.likelihood.rough
     for_estimate = log_weights + np.log(chosen.says)[:, None]
-    weights, central = (special.softmax(each[kept]) for each in (log_weights, for_estimate))
+    weights, central = (special.softmax(_clipped(x[kept])) for x in (log_weights, for_estimate))
     return Draws(weights, central, heights, beyond[kept], normal[..., 0][kept])
+
+
+def _clipped(log_weights: Floats) -> Floats:
+    """A draw that ends right at the largest value can have any weight, and decide alone."""
+    rank = min(_CLIPPED, log_weights.size)
+    return np.minimum(log_weights, np.partition(log_weights, -rank)[-rank])
 
 
 def _proposal(blocks: Integers, size: int) -> tuple[Floats, Floats, Floats]:
@@ -161,13 +168,19 @@ def _proposal(blocks: Integers, size: int) -> tuple[Floats, Floats, Floats]:
 
 @lru_cache(maxsize=8)
 def _normal_lattice(dimensions: int) -> Floats:
-    """Multiples of the primes' roots, modulo 1, made normal. Column 0 is Student's divisor."""
+    """Each block is a Latin hypercube, made normal. Column 0 is Student's divisor.
+
+    Squares times the primes' roots shuffle the strata. Plain multiples would not: over a few
+    hundred points some of their columns move together.
+    """
     primes = (p for p in itertools.count(2) if all(p % q for q in range(2, math.isqrt(p) + 1)))
     steps = np.sqrt(list(itertools.islice(primes, dimensions)))
-    uniform = (np.arange(1, _LATTICE_BLOCKS * _BLOCK + 1)[:, None] * steps + 0.5) % 1
+    points = np.arange(1.0, _LATTICE_BLOCKS * _BLOCK + 1).reshape(-1, _BLOCK, 1)
+    strata = (points**2 * steps % 1).argsort(axis=1)
+    uniform = (strata + points * steps % 1) / _BLOCK
     lattice = special.ndtri(uniform)
-    lattice[:, 0] = np.sqrt(special.chdtri(_DEGREES, uniform[:, 0]) / _DEGREES)
-    return lattice.reshape(_LATTICE_BLOCKS, _BLOCK, dimensions)
+    lattice[..., 0] = np.sqrt(special.chdtri(_DEGREES, uniform[..., 0]) / _DEGREES)
+    return lattice
 
 
 def _log_determinant(triangles: Floats) -> Floats:

@@ -33,31 +33,33 @@ class Change(NamedTuple):
     kept: float  # the share of the earlier γ that remains after it
     step: tuple[float, float]  # mean and standard deviation of what is added for good
     bump: tuple[float, float]  # and of what is added in passing
+    say: float = 1  # the factor on its weights for the estimate, except in the body
 
 
+# The factor on a weight, for the estimate, of components that are there to widen the intervals.
+LITTLE_SAY = 0.05
 FAMILIES = (
-    ShapeProcess(0.05, 0, 0, 0.2, 0.02, 0, 0.005, body=0),  # one law, in the body too
-    ShapeProcess(0.025, 0.08, 0, 0.08, 0.02, 0, 0.005),  # one small γ
-    ShapeProcess(0.175, 0.56, 0, 0.16, 0.09, 0, 0.005),  # Pareto
-    ShapeProcess(0.17, 1.1, -0.2, 1.1, 0.3, 0.35, 0.055),  # very heavy
-    ShapeProcess(0.11, 0.09, 0.6, 0.08, 0.7, 0.3, 0.01),  # like a wide lognormal law
-    ShapeProcess(0.13, 0.075, 0.25, 0.07, 0.35, 0.6, 0.025),  # like a narrow one, or a Weibull law
-    ShapeProcess(0.055, 0, -0.5, 0.03, 0.08, 0.2, 0.013),  # like a normal law
-    ShapeProcess(0.04, -0.55, 0, 0.3, 0.15, 0.1, 0.01),  # bounded
-    ShapeProcess(0.18, -0.15, 0.3, 0.45, 0.85, 0, 0.09),  # drifting
-    ShapeProcess(0.1, -0.15, 0.15, 0.35, 0.4, 0.15, 0.28),  # erratic
+    ShapeProcess(0.028, 0, 0, 0.2, 0.02, 0, 0.005, body=0),  # one law, in the body too
+    ShapeProcess(0.045, 0.08, 0, 0.08, 0.02, 0, 0.005),  # one small γ
+    ShapeProcess(0.08, 0.56, 0, 0.16, 0.09, 0, 0.005),  # Pareto
+    ShapeProcess(0.055, 1.1, -0.2, 1.1, 0.3, 0.35, 0.055),  # very heavy
+    ShapeProcess(0.12, 0.09, 0.6, 0.08, 0.7, 0.3, 0.01),  # like a wide lognormal law
+    ShapeProcess(0.055, 0.075, 0.25, 0.07, 0.35, 0.6, 0.025),  # like a narrow one, or a Weibull law
+    ShapeProcess(0.08, 0, -0.5, 0.03, 0.08, 0.2, 0.013),  # like a normal law
+    ShapeProcess(0.08, -0.55, 0, 0.3, 0.15, 0.1, 0.01),  # bounded
+    ShapeProcess(0.26, -0.15, 0.3, 0.45, 0.85, 0, 0.09),  # drifting
+    ShapeProcess(0.035, 0.45, -1, 0.35, 1, 0, 0.18),  # erratic, and rising from a light body
 )
 CHANGES = (
-    Change((0.002, 0.03, 0.04), 0.85, 0, (-1.25, 0.5), (0, 0)),  # the tail is cut off
-    Change((0.02, 0.06, 0.008), 0.5, 1, (0.15, 0.2), (0.35, 0.4)),  # a second population
+    Change((0.007, 0.012, 0.028), 0.85, 0, (-1.25, 0.5), (0, 0)),  # the tail is cut off
+    Change((0.02, 0.08, 0.01), 0.5, 1, (0.2, 0.1), (0.35, 0.3), LITTLE_SAY),  # a second population
 )
-BEFORE_A_CHANGE = ShapeProcess(1, 0.4, 0, 0.4, 0.3, 0, 0.03)
+BEFORE_A_CHANGE = ShapeProcess(1, 0.4, 0, 0.33, 0.3, 0, 0.03)
 # Data that stop in the body can look bounded under any tail. This family's weight counts for each
 # unit of probability by which Kaplan-Meier ends above `BODY_ENDS`.
 STILL_THE_BODY, BODY_ENDS = ShapeProcess(2, 0.4, 0, 0.4, 2, 0, 0.12), 0.1
 # A few values can come from anything. This weight falls in a line, to 0 at `MANY_EVENTS`.
-# The family is there to widen the intervals, so it has little say in the estimate.
-FEW_EVENTS, MANY_EVENTS, SAY_OF_FEW = ShapeProcess(2.5, 1, 0, 1, 2, 0, 0.1), 80, 0.05
+FEW_EVENTS, MANY_EVENTS = ShapeProcess(2.5, 1, 0, 1, 2, 0, 0.1), 80
 CHANGE_SPACING, PLACES_BEYOND = 1.5, 3
 _DECAY = 0.7
 _JITTER = 1e-5  # keeps each covariance invertible
@@ -91,7 +93,7 @@ def shape_prior(
     places = np.arange(-int(end / CHANGE_SPACING), PLACES_BEYOND + 1)
     parts += [_changed(before, change, cumhazards - end, places) for change in CHANGES]
     weights, means, covariances, says = map(np.concatenate, zip(*parts, strict=True))
-    says[len(families) - 1] = SAY_OF_FEW if events < MANY_EVENTS else 1
+    says[len(families) - 1] = LITTLE_SAY if events < MANY_EVENTS else 1
     return Prior(weights, means, covariances + _JITTER * np.eye(cumhazards.size), says)
 
 
@@ -116,7 +118,8 @@ def _changed(before: Prior, change: Change, past_end: Floats, places: Integers) 
     means = before.means * kept + change.step[0] * passed + change.bump[0] * passing
     added = _outer(change.step[1] * passed) + _outer(change.bump[1] * passing)
     weights = np.select([places < -1, places < 1], change.weights[:2], change.weights[2])
-    return Prior(weights, means, before.covariances * _outer(kept) + added, np.ones(places.size))
+    covariances = before.covariances * _outer(kept) + added
+    return Prior(weights, means, covariances, np.where(places < -1, 1, change.say))
 
 
 def _outer(rows: Floats) -> Floats:

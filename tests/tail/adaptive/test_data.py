@@ -62,8 +62,7 @@ def test_results_are_continuous_as_a_tie_at_the_top_opens(law, size):
         for step in [0, 1e-9, *np.linspace(1e-4, 0.03, 60)]
     ]
     assert found[1] == close(found[0], 1e-6)
-    # Six values in a heap give a posterior so narrow that the lattice's own error shows.
-    assert np.abs(np.diff(np.log(found), axis=0))[:, 0].max() < (0.04 if size < 6 else 0.1)
+    assert np.abs(np.diff(np.log(found), axis=0))[:, 0].max() < 0.04
 
 
 @pytest.mark.parametrize(

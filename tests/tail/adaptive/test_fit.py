@@ -181,7 +181,7 @@ def test_each_draw_has_the_moments_of_its_farthest_piece():
     draw = model_of(fit_adaptive(censored_pareto(300))).plausible_fits(0.01)
     for seed in range(10):
         tail = model_of(draw(np.random.default_rng(seed))).law.tail
-        low, high = np.diff(tail.value_at(np.array([30.0, 31, 32])))
+        low, high = np.diff(tail.value_at(tail.pieces.lengths[:-1].sum() + np.arange(3)))
         assert tail.gamma == pytest.approx(np.log(high / low), abs=1e-4)
 
 

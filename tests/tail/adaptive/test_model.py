@@ -18,7 +18,7 @@ from tests.reference import close, greenwood, ignore_warnings
 PAGE = (Path(__file__).parents[3] / "docs" / "adaptive.md").read_text(encoding="utf-8")
 ROWS = [re.findall(r"\| (-?[\d.]+)(?= \|)", line) for line in PAGE.splitlines()]
 *FAMILIES, BODY, FEW, BEFORE = ([float(x) for x in row] for row in ROWS if len(row) == 8)
-CHANGES = [[float(x) for x in row] for row in ROWS if len(row) == 9]
+CHANGES = [[float(x) for x in row] for row in ROWS if len(row) == 10]
 HALVING, DRAWS = np.log(2), 12_000
 
 
@@ -73,7 +73,7 @@ def test_a_gap_that_spans_many_doublings_keeps_its_exposure():
 
 
 def draw_shapes(cumhazards, top, body, end, unseen, events, normal):
-    """Yields each component's weight and γ at these depths, for rows of standard normal numbers."""
+    """Each component's weight, say and γ at these depths, for rows of standard normal numbers."""
 
     z, d = normal.T[:5, :, None], cumhazards.clip(0)
     own = np.pad(normal[:, 5 : 5 + body], ((0, 0), (0, d.size - body)))
@@ -84,17 +84,18 @@ def draw_shapes(cumhazards, top, body, end, unseen, events, normal):
         return mean + level * z[0] + approach + walk * (path - path[:, [top]]) + apart * own
 
     for weight, *family in FAMILIES:
-        yield weight, smooth(*family)
+        yield weight, 1, smooth(*family)
     if unseen > 0.1:
-        yield BODY[0] * (unseen - 0.1), smooth(*BODY[1:])
+        yield BODY[0] * (unseen - 0.1), 1, smooth(*BODY[1:])
     if events < 80:
-        yield FEW[0] * (1 - events / 80), smooth(*FEW[1:])
-    for *weights, width, kept, step, step_sd, bump, bump_sd in CHANGES:
+        yield FEW[0] * (1 - events / 80), 0.05, smooth(*FEW[1:])
+    for *weights, width, kept, step, step_sd, bump, bump_sd, say in CHANGES:
         for place in range(-int(end / 1.5), 4):
             s = 1 / (1 + np.exp(-(cumhazards - end - 1.5 * place) / width))
             added = (step + step_sd * z[3]) * s + (bump + bump_sd * z[4]) * 4 * s * (1 - s)
             yield (
                 weights[(place > -2) + (place > 0)],
+                say if place > -2 else 1,
                 smooth(*BEFORE[1:]) * (1 - s + kept * s) + added,
             )
 
@@ -104,9 +105,10 @@ def test_each_component_has_the_manuals_weight_mean_and_covariance(unseen, event
     cumhazards = np.r_[-0.4, -0.1, np.linspace(0.3, 12, 12)]
     ours, unit_rows = prior.shape_prior(cumhazards, 6, 2, 6.2, unseen, events), np.eye(22, 21, -1)
     drawn = draw_shapes(cumhazards, 6, 2, 6.2, unseen, events, unit_rows)
-    weights, shapes = map(np.array, zip(*drawn, strict=True))
+    weights, says, shapes = map(np.array, zip(*drawn, strict=True))
     loadings = shapes[:, 1:] - shapes[:, :1]
     assert (ours.weights, ours.means) == (close(weights), pytest.approx(shapes[:, 0]))
+    assert ours.says.tolist() == says.tolist()
     assert ours.covariances == pytest.approx(loadings.mT @ loadings + 1e-5 * np.eye(14), abs=1e-12)
 
 
@@ -167,7 +169,7 @@ def test_the_posterior_is_the_prior_weighted_by_the_likelihood(gamma, censoring)
     drawn = draw_shapes(
         cumhazards, len(knots), 2, cumhaz[-1], mass * np.exp(-cumhaz[-1]), after[lowest], normal
     )
-    weights, shapes = zip(*drawn, strict=True)
+    weights, says, shapes = zip(*drawn, strict=True)
     shapes, seen = np.vstack(shapes), len(knots) + 1
     scale = fit.scale * np.exp(rng.uniform(-1.5, 1.5, len(shapes)))  # at the threshold
     bottom = scale - shapes[:, :2] @ np.diff(borders[:3])
@@ -177,10 +179,7 @@ def test_the_posterior_is_the_prior_weighted_by_the_likelihood(gamma, censoring)
         ) + np.log(scale / bottom)
     valid = np.isfinite(height)
     weights = (np.repeat(weights, DRAWS) * np.exp(height - height[valid].max()))[valid]
-    is_few = np.repeat(np.arange(len(shapes) // DRAWS), DRAWS) == len(FAMILIES) + (
-        mass * np.exp(-cumhaz[-1]) > 0.1
-    )
-    central = weights * np.where(is_few, 0.05, 1)[valid]
+    central = weights * np.repeat(says, DRAWS)[valid]
     shapes, r, borders, seen = shapes[valid, 2:], scale[valid], borders[2:], seen - 2
 
     left, quantile = np.log(mass / 0.002) + error * rng.normal(size=r.size), fit.threshold
@@ -203,6 +202,13 @@ def test_the_posterior_is_the_prior_weighted_by_the_likelihood(gamma, censoring)
     assert level_of([fit.isf(0.002)], quantile, central) == pytest.approx([0.5], abs=0.1)
     spread = np.sqrt(np.cov(shapes[:, seen - 1], aweights=weights))
     assert fit.standard_error == close(spread, 0.08)
+
+
+def test_no_two_columns_of_a_components_points_move_together():
+    for first in (0, 23, 46):
+        points = posterior._normal_lattice(30)[first : first + 8].reshape(256, 30)
+        # Independent columns have correlations with a standard deviation of 1/16.
+        assert np.abs(np.corrcoef(points.T) - np.eye(30)).max() < 4.5 / 16
 
 
 def test_the_proposal_has_the_law_of_its_density():
