@@ -246,12 +246,15 @@ def add_time(output: Output, subject: Subject, rate: Rate) -> None:
     output.fields |= {"years": rate.years, "rate": rate.per_year}
     if rate.years and (record := subject.record) is not None:
         months = None if record.timing.months is None else record.timing.months.tolist()
-        text = f"{number(rate.years)} years, with {number(rate.per_year or 0)} "
-        text += f"{rate.observation}{'s' * (rate.per_year != 1)} a year"
+        counted = rate.n / rate.years
+        text = f"{number(rate.years)} years, with {number(counted)} "
+        text += f"{rate.observation}{'s' * (counted != 1)} a year"
         if months:
             text += f" in the months {', '.join(map(str, months))}"
         elif record.kind == "events" and not record.timing.is_given and rate.observation != "block":
             text += "; from the first date to the last, unless you pass --years"
+        if rate.fitted and number(rate.fitted, 3) != number(counted, 3):
+            text += f"; these results have a fitted rate of {number(rate.fitted, 3)}"
         per_year = (
             record.timing.per_year or record.rate(record.values.size).per_year or rate.per_year
         )

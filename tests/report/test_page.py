@@ -60,6 +60,11 @@ def test_a_bounded_tail_and_estimators_that_disagree(tmp_path):
     assert re.search(r"Hill[^A-Z]*(Disagrees|Differs)", text)
 
 
+def test_a_tail_whose_end_has_no_upper_bound_is_not_called_bounded(tmp_path):
+    text = words(page_of(tmp_path, (np.arange(100) + 0.5) / 100))
+    assert re.search(r"looks bounded, but it may go on.*would end at [^)]* to infinity\)", text)
+
+
 def test_a_dated_series_is_declustered(tmp_path):
     rain = evt.datasets.load("rain").values
     series = pd.Series(rain, pd.date_range("1914-01-01", periods=rain.size), name="rain")

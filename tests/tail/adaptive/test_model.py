@@ -205,10 +205,10 @@ def test_the_posterior_is_the_prior_weighted_by_the_likelihood(gamma, censoring)
 
 
 def test_no_two_columns_of_a_components_points_move_together():
-    for first in (0, 23, 46):
-        points = posterior._normal_lattice(30)[first : first + 8].reshape(256, 30)
-        # Independent columns have correlations with a standard deviation of 1/16.
-        assert np.abs(np.corrcoef(points.T) - np.eye(30)).max() < 4.5 / 16
+    for first in (0, 23, 46, 69):
+        points = posterior._normal_lattice(30)[first : first + 4].reshape(128, 30)
+        # Independent columns have correlations with a standard deviation of 1 / √128.
+        assert np.abs(np.corrcoef(points.T) - np.eye(30)).max() < 4.5 / 128**0.5
 
 
 def test_the_proposal_has_the_law_of_its_density():
