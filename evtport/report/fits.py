@@ -126,6 +126,8 @@ def _of_maxima(subject: Subject, choices: Choices) -> Modelled:
 
 def _of_process(subject: Subject, choices: Choices, lowest: float | None) -> Any:
     record, run = subject.record, choices.run
+    if record is not None and record.times is not None and np.isnan(record.years):
+        raise FitError("the dates are too few to show the time observed")
     if record is None or np.isnan(record.years):
         raise InputError(
             "--loc, --scale and --gamma give levels in years; name the dates with --date, or "

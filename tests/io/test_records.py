@@ -65,6 +65,17 @@ def test_serial_dates_of_a_spreadsheet():
         assert_is_the_record(evt.read_series(io.StringIO(text), date="date"))
 
 
+def test_years_and_dates_written_as_floats():
+    def dates(*cells):
+        text = "when,flow\n" + "".join(f"{cell},{x}.5\n" for x, cell in enumerate(cells))
+        return evt.read_series(io.StringIO(text), value="flow", date="when").index
+
+    assert dates("1969.0", "1970.0", "1971.00").year.tolist() == [1969, 1970, 1971]
+    assert dates("20240130.0", "20240131.0").day.tolist() == [30, 31]
+    with pytest.raises(evt.InputError, match=r'"1969\.5", which is not a date'):
+        dates("1969.0", "1969.5", "1970.0")
+
+
 def test_dates_before_1677():
     series = evt.read_series(DATA / "layouts" / "dates_1659.csv")
     assert (series.size, series.index[0].year) == (400, 1659)

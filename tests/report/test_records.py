@@ -160,3 +160,9 @@ def test_missing_values_get_one_notice(report):
     rows = evt.datasets.table("port_pirie")
     result, page = report(rows.assign(sea_level=rows.sea_level.mask(rows.year == 1950)))
     assert page.count("left out 1 of 65") == str(result["warnings"]).count("left out 1 of") == 1
+
+
+def test_a_station_with_one_year_is_told_its_own_fault(report):
+    rows = evt.datasets.table("port_pirie").assign(station=["new"] + 64 * ["old"])
+    _, page = report(rows, "--by station --loc year")
+    assert re.search(r"new\s+No fit:\s+the dates are too few", words(page))

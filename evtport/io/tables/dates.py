@@ -30,6 +30,7 @@ _WRITTEN = [
 _DIGITS = re.compile(
     r"(?P<y>\d{4})(?:(?P<m>\d\d)(?:(?P<d>\d\d)"
     r"(?:[t ]?(?P<h>\d\d)(?::?(?P<i>\d\d)(?P<s>\d\d)?)?)?)?)?"
+    r"(?:\.0+)?"  # as a column of floats is written
 )
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
 _NO_DATE = (np.nan,) * 6
