@@ -18,7 +18,10 @@ from tests.reference import slow_unless
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-SLOW = {ROOT / "docs" / "memoire.md"}  # its table runs the whole mémoire several times
+SLOW = {
+    ROOT / "docs" / f"{name}.md"
+    for name in ("memoire", "gpd-and-maxima", "tutorial-record", "grids", "covariates")
+}
 OPTIONS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 BLOCK = re.compile(r"^```(pycon|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 

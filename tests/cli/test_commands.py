@@ -99,6 +99,7 @@ def test_risk_reports_infinite_moments_with_the_reason(run):
     assert any("needs gamma below 0.5" in text for text in report["warnings"])
 
 
+@pytest.mark.slow
 def test_the_adaptive_fit_needs_no_bootstrap_and_gives_every_measure_an_interval(run):
     fit = evt.fit_tail(evt.datasets.load("liability_losses"), "adaptive")
     options = "--example liability_losses --method adaptive --exceedance 0.001 --json"
@@ -259,6 +260,7 @@ def test_the_memoires_table_sets_rs_numbers_beside_the_published_ones(run):
         assert golden.mismatches(column["computed"], shared) == []
 
 
+@pytest.mark.slow
 def test_verify_shows_arithmetic_apart_and_says_when_it_cannot_tell(run):
     simulated, arithmetic = run("verify laidi --runs 2 --jobs 1").out.split("Arithmetic on")
     assert "inconclusive" in simulated

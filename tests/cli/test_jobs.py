@@ -170,6 +170,7 @@ def test_an_option_that_cannot_be_honoured_is_refused(run, arguments, cause):
     assert (status, cause in err) == (2, True), err
 
 
+@pytest.mark.slow
 def test_the_report_can_be_reproduced_from_its_own_page(run):
     Path("claims.csv").write_text(
         "loss,alae\n" + "".join(f"{1000 / i:.2f},{i % 7}.5\n" for i in range(1, 80)) + "NA,1\n"

@@ -43,7 +43,7 @@ WITHOUT_TIME = ("ar", "truncated")
 PAIRS = [
     (x, *pair) for x, options in COMMANDS.items() for pair in itertools.combinations(options, 2)
 ]
-QUICK = set(np.random.default_rng(0).choice(len(PAIRS), 25).tolist())
+QUICK = set(np.random.default_rng(0).choice(len(PAIRS), 10).tolist())
 
 
 def table(unit=1, later=0):

@@ -124,6 +124,7 @@ def test_stations_each_have_their_own_result(ask, name, options, right):
     assert {x["group"]: levels(x)[0] for x in groups} == close(right, 1e-3)
 
 
+@pytest.mark.slow
 def test_dry_years_give_lows_of_zero(ask):
     result = ask("gev", "dry_years", "--value q7 --minima --period 2 10 100")
     assert (result["probability_of_zero"], levels(result)[1:]) == (9 / 45, [0, 0])

@@ -77,7 +77,7 @@ def random_table(seed, with_totals):
     return text.getvalue().encode(rng.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252"])), values
 
 
-@pytest.mark.parametrize("with_totals", [False, True])
+@pytest.mark.parametrize("with_totals", [pytest.param(False, marks=pytest.mark.slow), True])
 def test_the_exact_values_or_a_refusal(with_totals):
     refusals = 0
     for seed in range(300):

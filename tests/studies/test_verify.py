@@ -194,6 +194,7 @@ def test_laidis_rmse_is_one_defect():
     assert laidi._rmse_columns(tables["tables"]).finding.verdict == "reproduced"
 
 
+@pytest.mark.slow
 def test_laidi_notices_no_gain_and_a_wrong_mean(monkeypatch):
     def one_row(paper):
         paper["tables"] = {"Table 5.2": paper["tables"]["Table 5.2"]}

@@ -159,6 +159,7 @@ def test_a_method_that_cannot_take_entries_refuses():
         st.tuples(st.integers(0, 9), st.floats(0.01, 50), st.booleans()), min_size=8, max_size=40
     )
 )
+@pytest.mark.slow
 def test_awkward_entries_give_a_usable_fit_or_our_error(rows):
     entry, gain, event = np.transpose(rows)
     sample = evt.Sample(entry + gain, event=event, entry=entry)
