@@ -37,6 +37,7 @@ _SVG = {
 }
 SMALL, LARGE, _WIDE = (4.4, 3.3), (6.0, 3.9), (7.2, 3.2)
 _KNOTS, _MOST_COVARIATES, _MOST_NAMED = 12, 4, 40
+_WIDE_RANGE = 30  # beyond this ratio of its ends, an axis is logarithmic
 
 
 class Picture(NamedTuple):
@@ -87,6 +88,10 @@ def _return_levels(analysis: Analysis, label: str, ax: Axes) -> None:
     data, pen = (seen[seen >= shortest], values[seen >= shortest]), Pen.next_on(ax, "fit")
     axes(ax, "Return levels", "return period (years)", label)
     draw_levels(ax, pen, (periods, curve), (periods, low, high), data, yearly.confidence)
+    bottom, top = np.nanmin(np.r_[curve, data[1]]), np.nanmax(np.r_[curve, data[1]])
+    if 0 < _WIDE_RANGE * bottom < top < np.inf:  # a heavy tail would flatten the data
+        ax.set_ylim(bottom / 1.5, 3 * top)
+        value_axis(ax, "y", is_log=True)
     heights = [mark.value for mark in marks]
     ax.plot(
         [mark.period for mark in marks], heights, "D", color=pen.colour, markeredgecolor="white"
@@ -142,7 +147,7 @@ def overview(analyses: Sequence[Analysis], label: str) -> Picture:
         else:
             ax.set_ylabel("groups, in order")
         ax.set_ylim(-0.7, rows.size - 0.3)
-        value_axis(ax, "x", 0 < 30 * low.min() < ends.max())
+        value_axis(ax, "x", 0 < _WIDE_RANGE * low.min() < ends.max())
         legend(ax, is_below=True)
 
     height = 1.6 + 0.2 * rows.size if rows.size <= _MOST_NAMED else 4.5
