@@ -192,7 +192,7 @@ def test_the_report_can_be_reproduced_from_its_own_page(run):
         ((FLOW, "--date date --retention 300"), "200-year level"),
         (("--example venice",), "clear trend"),
         (("--example danish --date date --period 50",), "50-year level"),
-        ((DATA / "channing.csv", "--event cens --by sex --start 816"), "sex = Male"),
+        ((DATA / "channing.csv", "--event cens --by sex --start 816"), "\nMale  "),
     ],
 )
 @pytest.mark.slow
