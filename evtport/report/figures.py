@@ -141,6 +141,7 @@ def overview(analyses: Sequence[Analysis], label: str) -> Picture:
         interval = f"{percent(ranked[0].questions.confidence_level)} interval"
         ends = np.minimum(high, top + 2 * (top - np.fmin(low, value).min()))
         ax.hlines(rows, low, ends, color=MODEL, alpha=0.4, label=interval)
+        ax.plot(ends[ends < high], rows[ends < high], ">", color=MODEL, alpha=0.6, markersize=4)
         ax.plot(value, rows, ".", color=DATA, label="estimate")
         if rows.size <= _MOST_NAMED:
             ax.set_yticks(rows, [x.name[:30] for x in ranked], parse_math=False, size="small")
@@ -151,7 +152,7 @@ def overview(analyses: Sequence[Analysis], label: str) -> Picture:
         legend(ax, is_below=True)
 
     height = 1.6 + 0.2 * rows.size if rows.size <= _MOST_NAMED else 4.5
-    caption = "Each group's answer with its interval. The table has the ends of very long ones."
+    caption = "Each group's answer with its interval. One with an arrow goes on; see the table."
     return picture(draw, caption, (LARGE[0], height))
 
 
