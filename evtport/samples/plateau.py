@@ -24,21 +24,23 @@ def has_plateau(top: Top) -> bool:
     ranks = np.flatnonzero(top.event)
     if ranks.size < _FEWEST_EVENTS:
         return False
-    events, half = top.values[ranks], ranks.size // 2
-    origin, counts = events[int((1 - _ORIGIN) * (ranks.size - 1))], _LAST_EVENTS
-    if events[half] <= origin:
+    half, bottom = ranks.size // 2, int((1 - _ORIGIN) * (ranks.size - 1))
+    last, second, middle, origin = top.values[ranks[[0, 1, half, bottom]]]
+    if middle <= origin:
         return False
-    counts = counts[counts <= half / 2]
+    counts = _LAST_EVENTS[half / 2 >= _LAST_EVENTS]
     # Rounded events cannot fall before the next step.
-    step = (events[0] - events[(events < events[0]).argmax()]) * (events[1] == events[0])
-    starts = np.r_[events[counts], events[half], events[0] + step]
-    *of_top, whole, after_step = _log_exposures(top, starts, origin)
+    step = last - top.values[(top.event & (top.values < last)).argmax()] if second == last else 0
+    *of_top, after_step = _log_exposures(top, np.r_[top.values[ranks[counts]], last + step], origin)
     exposures = np.array(of_top) - (of_top[0] - after_step)
+    too_few_for_any = special.pdtr(counts, exposures / _HEAVIEST) < _CHANCE
+    if not too_few_for_any.any():  # the usual case, which spares a pass over half of the rows
+        return False
+    (whole,) = _log_exposures(top, np.array([middle]), origin)
     with np.errstate(all="ignore"):
         ratios = exposures / (counts + 1) / ((whole - np.array(of_top)) / (half - counts))
     against_the_rest = special.fdtrc(2 * counts + 2, 2 * (half - counts), ratios)
-    against_any = special.pdtr(counts, exposures / _HEAVIEST)
-    return bool((np.maximum(against_the_rest, against_any) < _CHANCE).any())
+    return bool((too_few_for_any & (against_the_rest < _CHANCE)).any())
 
 
 def _log_exposures(top: Top, starts: Floats, origin: float) -> list[float]:

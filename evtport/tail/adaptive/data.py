@@ -34,14 +34,15 @@ def exceedances(sample: Sample) -> Exceedances:
     entries = np.empty(0) if sample.entry is None else np.sort(sample.entry)
     atom = _highest_atom(given)
     floor = max(atom, int(given.points.searchsorted(highest_bound(sample), side="right")) - 1, 0)
-    wanted = SHARES * given.events[atom + 1 :].sum()
-    lowest = max(_rows_leaving(given, wanted[:1])[0], floor)
+    wanted, so_far = SHARES * given.events[atom + 1 :].sum(), given.events.cumsum()
+    lowest = max(_rows_leaving(so_far, wanted[:1])[0], floor)
     distinct = _distinct_events(given, lowest)
     table = unrounded(given, floor, entries)
     table = entered(table, entries) if entries.size else table
+    so_far = so_far if table is given else table.events.cumsum()
     first = int(table.points.searchsorted(given.points[floor], side="right"))
-    rows = np.maximum(_rows_leaving(table, wanted), first)
-    rows = rows[np.diff(table.events.cumsum()[rows], append=np.inf) > 0]  # each piece has events
+    rows = np.maximum(_rows_leaving(so_far, wanted), first)
+    rows = rows[np.diff(so_far[rows], append=np.inf) > 0]  # each piece has events
     log_survival, variance = table.rows(slice(rows[-1] + 1)).log_survival()
     if math.isinf(log_survival):
         raise FitError("Kaplan-Meier falls to 0 below the threshold")
@@ -70,9 +71,8 @@ def _with_gaps_closed(table: RiskTable, body: int) -> RiskTable:
     return table._replace(points=gaps.cumsum())
 
 
-def _rows_leaving(table: RiskTable, events: Floats) -> Integers:
-    """The highest rows that leave so many events above them."""
-    so_far = table.events.cumsum()
+def _rows_leaving(so_far: Floats, events: Floats) -> Integers:
+    """The highest rows that leave so many events above them, given the events up to each."""
     return so_far.searchsorted(so_far[-1] - events + 1e-6, side="right") - 1
 
 

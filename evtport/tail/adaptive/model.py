@@ -40,10 +40,12 @@ class AdaptiveModel(SampleModel):
 
     @cached_property
     def smallest_p(self) -> float:
-        if self.sample.entry is not None:
+        """Where Kaplan-Meier ends. Without entries or bounds, that needs none of its steps."""
+        sample, event = self.sample, descending(self.sample).event
+        if sample.entry is not None or (sample.n_bounded and not event[0]):
             return super().smallest_p
-        top = descending(self.sample)
-        return 1 / self.sample.n if top.event[0] else super().smallest_p
+        end = 0 if event[0] else np.prod(1 - 1 / (np.flatnonzero(event) + 1))
+        return max(1 / sample.n, float(end))
 
     @property
     def shapes_in_data(self) -> Floats:

@@ -127,7 +127,8 @@ def _smooth_rows(table: RiskTable, most: float) -> int:
     rows = ranks.size - 1 - ranks[::-1].searchsorted(ranks[0] / (1 + _SMALL_TIE / 3) ** steps)
     widths = np.diff(table.points[rows])
     is_even = np.minimum(widths[1:], widths[:-1]) > most * np.maximum(widths[1:], widths[:-1])
-    return int(rows[max(rows.size - 5, 0)]) if is_even.all() else 0
+    even_rows = 2 + np.r_[is_even, False].argmin()
+    return int(rows[max(even_rows - 5, 0)])
 
 
 def _could_be_rounded(runs: Runs, points: Floats) -> Flags:
