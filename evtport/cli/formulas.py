@@ -8,7 +8,7 @@ from evtport._errors import InputError
 from evtport._text import number, rounded
 from evtport.cli.fitting import Job
 from evtport.cli.output import Output
-from evtport.inference.covariates.fit import CovariateFit
+from evtport.inference.covariates.fit import CovariateFit, slopes_of
 from evtport.inference.fit import Fit
 from evtport.likelihood.covariates import in_words
 from evtport.likelihood.formulas import Terms
@@ -50,7 +50,7 @@ def at_place(job: Job, fit: Fit) -> Any:
 def add_covariates(output: Output, fit: CovariateFit, options: Namespace) -> dict[str, Any]:
     """Returns the place of the results."""
     place, rest = place_of(fit, options.at)
-    table = fit.summary(options.confidence).iloc[-len(fit.coefficients) :]
+    table = slopes_of(fit, options.confidence)
     for name, slope, low, high in table.itertuples():
         error, (estimate, ends) = (
             number(fit.coefficient_errors[name], 2),

@@ -103,6 +103,11 @@ def short_number(value: float, _: object = None) -> str:
     return f"{value / size:.6g}{suffix}".replace("-", "−") if abs(value) < 1e15 else f"{value:.3g}"
 
 
+def is_wide(low: float, high: float) -> bool:
+    """Whether this range calls for a log scale."""
+    return bool(0 < 30 * low < high)
+
+
 def value_axis(ax: Axes, which: Literal["x", "y"], is_log: bool = False) -> None:
     """Short tick labels that do not run into each other, whatever the range."""
     axis = getattr(ax, f"{which}axis")

@@ -17,6 +17,7 @@ from evtport.plots.canvas import (
     Pen,
     axes,
     dots,
+    is_wide,
     legend,
     percent,
     thinned,
@@ -129,9 +130,9 @@ def quantiles(fit: Fit, ax: Axes | None = None, *, label: str = "value") -> Axes
     ax.plot(fitted, values[shown], ".", color=pen.data_colour, markersize=4, label=pen.label)
     ends = [values[shown].min(), values[0]] if shown.any() else []
     ax.plot(ends, ends, color=MARK, linewidth=1)
-    is_wide = bool(ends) and 0 < 30 * min(ends[0], fitted.min()) < ends[1]
-    value_axis(ax, "x", is_wide)
-    value_axis(ax, "y", is_wide)
+    is_log = bool(ends) and is_wide(min(ends[0], fitted.min()), ends[1])
+    value_axis(ax, "x", is_log)
+    value_axis(ax, "y", is_log)
     return legend(ax) if len(ax.lines) > 2 else ax  # one fit's dot would pass for a value
 
 

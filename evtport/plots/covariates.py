@@ -20,7 +20,17 @@ from evtport.likelihood.covariates import is_category
 from evtport.likelihood.families import GEV
 from evtport.maxima.gev import GevFit
 from evtport.peaks.result import PeaksFit
-from evtport.plots.canvas import DATA, MARK, Pen, axes, legend, percent, thinned, value_axis
+from evtport.plots.canvas import (
+    DATA,
+    MARK,
+    Pen,
+    axes,
+    is_wide,
+    legend,
+    percent,
+    thinned,
+    value_axis,
+)
 from evtport.samples.interval import Interval
 
 _PLACES, _BAND_PLACES, _MOST_DOTS = 15, 6, 5000
@@ -153,7 +163,7 @@ def levels_along(
                 ax.bar(across, high - low, 0.7, low, **band).patches[0].set_label(band["label"])
             else:
                 ax.fill_between(across, low, high, **band)
-    value_axis(ax, "y", 0 < 30 * values.min() < values.max())
+    value_axis(ax, "y", is_wide(values.min(), values.max()))
     return legend(ax, is_below=True)
 
 

@@ -6,9 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from scipy import special
-
 from evtport._errors import FitError, InputError, collected_warnings, warn
+from evtport.inference.covariates.comparison import compare_fits
 from evtport.inference.covariates.fit import CovariateFit
 from evtport.inference.covariates.models import RegressionModel
 from evtport.inference.diagnostics import announce
@@ -100,10 +99,9 @@ def is_trend(warning: str) -> bool:
 
 def _left_over_trend(subject: Subject, choices: Choices, fit: Any) -> Iterator[str]:
     """The likelihood ratio test of the year, beside whatever else the parameters follow."""
-    record, terms = subject.record, 0
+    record = subject.record
     if isinstance(fit, CovariateFit):
-        names, terms = model_of(fit, RegressionModel).covariates, fit.coefficients.size
-        if "year" in map(str.casefold, names):
+        if "year" in map(str.casefold, model_of(fit, RegressionModel).covariates):
             return
     elif not (isinstance(fit, GevFit) and subject.sample.n_censored + subject.sample.n_bounded):
         return  # the fit has made this test itself
@@ -111,9 +109,7 @@ def _left_over_trend(subject: Subject, choices: Choices, fit: Any) -> Iterator[s
         return
     pvalue, with_year = 1.0, choices.with_year()
     with suppress(FitError, InputError), collected_warnings():
-        trend = modelled(subject, with_year).whole
-        ratio = max(2 * (trend.log_likelihood - fit.log_likelihood), 0)
-        pvalue = special.chdtrc(trend.coefficients.size - terms, ratio)
+        pvalue = compare_fits(fit, modelled(subject, with_year).whole).pvalue
     if pvalue < CLEAR_TREND:
         yield (
             f"there is a clear trend over the years (p-value {pvalue:.2g}) that the model lacks, "

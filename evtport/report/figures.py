@@ -18,7 +18,17 @@ from evtport._errors import FitError, InputError, collected_warnings
 from evtport.inference.covariates.models import RegressionModel
 from evtport.inference.fit import model_of
 from evtport.likelihood.covariates import in_words
-from evtport.plots.canvas import DATA, MODEL, Pen, axes, legend, percent, single, value_axis
+from evtport.plots.canvas import (
+    DATA,
+    MODEL,
+    Pen,
+    axes,
+    is_wide,
+    legend,
+    percent,
+    single,
+    value_axis,
+)
 from evtport.plots.covariates import levels_along
 from evtport.plots.paths import shape_along_tail
 from evtport.plots.points import data_points, tail_probability
@@ -37,7 +47,6 @@ _SVG = {
 }
 SMALL, LARGE, _WIDE = (4.4, 3.3), (6.0, 3.9), (7.2, 3.2)
 _KNOTS, _MOST_COVARIATES, _MOST_NAMED = 12, 4, 40
-_WIDE_RANGE = 30  # beyond this ratio of its ends, an axis is logarithmic
 
 
 class Picture(NamedTuple):
@@ -89,7 +98,7 @@ def _return_levels(analysis: Analysis, label: str, ax: Axes) -> None:
     axes(ax, "Return levels", "return period (years)", label)
     draw_levels(ax, pen, (periods, curve), (periods, low, high), data, yearly.confidence)
     bottom, top = np.nanmin(np.r_[curve, data[1]]), np.nanmax(np.r_[curve, data[1]])
-    if 0 < _WIDE_RANGE * bottom < top < np.inf:  # a heavy tail would flatten the data
+    if is_wide(bottom, top) and top < np.inf:  # a heavy tail would flatten the data
         ax.set_ylim(bottom / 1.5, 3 * top)
         value_axis(ax, "y", is_log=True)
     heights = [mark.value for mark in marks]
@@ -148,7 +157,7 @@ def overview(analyses: Sequence[Analysis], label: str) -> Picture:
         else:
             ax.set_ylabel("groups, in order")
         ax.set_ylim(-0.7, rows.size - 0.3)
-        value_axis(ax, "x", 0 < _WIDE_RANGE * low.min() < ends.max())
+        value_axis(ax, "x", is_wide(low.min(), ends.max()))
         legend(ax, is_below=True)
 
     height = 1.6 + 0.2 * rows.size if rows.size <= _MOST_NAMED else 4.5
@@ -209,4 +218,4 @@ def _at_risk(sample: Sample, label: str, ax: Axes) -> None:
     axes(ax, "Number at risk", label, "rows").step(
         table.points[rows], table.at_risk[rows], color=DATA
     )
-    value_axis(ax, "x", 0 < 30 * table.points[0] < table.points[-1])
+    value_axis(ax, "x", is_wide(table.points[0], table.points[-1]))

@@ -8,8 +8,10 @@ from typing import Any, NamedTuple
 
 from evtport import __version__
 from evtport._text import number, rounded, with_ends
+from evtport.inference.covariates.fit import slopes_of
 from evtport.inference.groups import fit_each
 from evtport.io.writing import whole_file
+from evtport.plots.canvas import percent
 from evtport.report import figures, words
 from evtport.report.analysis import Analysis, examine, is_trend
 from evtport.report.fits import Choices
@@ -63,13 +65,13 @@ def write_page(
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
     )
-    engine.filters |= {"number": number, "sentence": lambda text: text[:1].upper() + text[1:]}
+    engine.filters |= {"number": number, "sentence": words.capitalised}
     page = engine.get_template(name).render(
         content,
         origin=origin,
         failures=failures,
         pvalue=None if math.isnan(pvalue) else pvalue,
-        percent=f"{100 * questions.confidence_level:g} %",
+        percent=percent(questions.confidence_level),
         version=__version__,
     )
     with whole_file(path) as scratch:
@@ -134,7 +136,7 @@ def _summary(analysis: Analysis) -> dict[str, Any]:
 def _section(analysis: Analysis, label: str, size: tuple[float, float]) -> dict[str, Any]:
     slopes, fit = [], analysis.regression
     if fit is not None:
-        table = fit.summary(analysis.questions.confidence_level).iloc[-len(fit.coefficients) :]
+        table = slopes_of(fit, analysis.questions.confidence_level)
         slopes = [(name, *rounded(x, (low, high))) for name, x, low, high in table.itertuples()]
     return _summary(analysis) | {
         "farthest": analysis.farthest,

@@ -172,4 +172,8 @@ def problem_and_step(warning: str) -> tuple[str, str]:
 
 
 def _sentence(text: str) -> str:
-    return f"{text[0].upper()}{text[1:]}."
+    return f"{capitalised(text)}."
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]

@@ -101,12 +101,11 @@ def write_report(
         "years": years,
         "months": (timing.months is not None and timing.months.tolist()) or None,
     }
-    settings = dict(zip(NAMES.values(), (loc, scale, gamma), strict=True))
-    options |= {"run": run, "block": block, "min_coverage": min_coverage, **settings, "at": at}
-    options |= {"confidence_level": confidence_level, "label": label}
-    choices = Choices(
-        run, block, min_coverage, dict(zip(NAMES, settings.values(), strict=True)), at or ()
-    )
+    settings = dict(zip(NAMES, (loc, scale, gamma), strict=True))
+    options |= {"run": run, "block": block, "min_coverage": min_coverage}
+    options |= {NAMES[place]: setting for place, setting in settings.items()}
+    options |= {"at": at, "confidence_level": confidence_level, "label": label}
+    choices = Choices(run, block, min_coverage, settings, at or ())
     if covariates is not None and (len(parts) > 1 or not has_formula(choices.settings)):
         raise InputError('covariates need one sample, and a formula such as loc="soi"')
     given = "".join(

@@ -132,6 +132,11 @@ class CovariateFit(Fit):
         )
 
 
+def slopes_of(fit: CovariateFit, confidence: float) -> pd.DataFrame:
+    """The rows of `summary` that are coefficients."""
+    return fit.summary(confidence).iloc[-len(fit.coefficients) :]
+
+
 def result_of(model: RegressionModel, kind: type[Result], plain_names: bool = False) -> Result:
     regression = model.regression
     names = term_names(regression.specification, None if plain_names else model.labels)
