@@ -39,7 +39,11 @@ def real_number(name: str, value: Any, low: float = -math.inf, high: float = mat
         or not isinstance(value, numbers.Real)
         or not low < float(value) < high
     ):
-        bounds = [f" above {low:g}"] * (low > -math.inf) + [f" below {high:g}"] * (high < math.inf)
+        bounds = []
+        if low > -math.inf:
+            bounds.append(f" above {low:g}")
+        if high < math.inf:
+            bounds.append(f" below {high:g}")
         wanted = "a finite number" + " and".join(bounds)
         raise InputError(f"{name} must be {wanted}, not {_shown(value)}")
     return float(value)

@@ -9,8 +9,10 @@ _WORDS = {6: " million", 9: " billion", 12: " trillion"}
 
 def number(value: float, digits: int = 4) -> str:
     """Rounded to these significant digits, but never before the point; and grouped from 10,000."""
-    if not math.isfinite(value):
-        return "none" if math.isnan(value) else "infinity" if value > 0 else "-infinity"
+    if math.isnan(value):
+        return "none"
+    if math.isinf(value):
+        return "infinity" if value > 0 else "-infinity"
     if 10 ** min(digits, 4) - 0.5 <= abs(value) < 1e15:
         places = max(digits - 1 - int(math.log10(abs(value))), 0)
         return f"{value:,.{places}f}".rstrip("0").rstrip(".") if places else f"{value:,.0f}"
@@ -29,7 +31,9 @@ def rounded(value: float, interval: tuple[float, float]) -> tuple[str, str]:
 def with_ends(value: float, interval: tuple[float, float]) -> str:
     """As in "2.3 million (1.4 to 6.0)"."""
     (middle, low, high), word = _supported(value, interval)
-    return middle + word + f" ({low} to {high})" * bool(interval[0] < interval[1])
+    if interval[0] < interval[1]:
+        return f"{middle}{word} ({low} to {high})"
+    return middle + word
 
 
 def _supported(value: float, interval: tuple[float, float]) -> tuple[list[str], str]:
@@ -44,7 +48,8 @@ def _supported(value: float, interval: tuple[float, float]) -> tuple[list[str], 
     if not interval[0] < 0 < interval[1]:  # a small number keeps two digits
         powers = [min(power, _power(x) - 1) for x, power in zip(numbers, powers, strict=True)]
     size = _power(value) // 3 * 3
-    size *= size in _WORDS and powers[0] >= _power(value) - 3
+    if size not in _WORDS or powers[0] < _power(value) - 3:
+        size = 0
     texts = [_to_power(x / 10**size, p - size) for x, p in zip(numbers, powers, strict=True)]
     if not nearest:
         texts = [re.sub(r"(\.\d*[1-9])0+(?!\d)|\.0+(?!\d)", r"\1", text) for text in texts]
@@ -69,3 +74,16 @@ def aligned(rows: Sequence[Sequence[str]]) -> str:
     widths = [max(len(row[c]) for row in rows if c < len(row) - 1) for c in range(padded)]
     lines = ("  ".join([*map(str.ljust, row[:-1], widths), row[-1]]) for row in rows)
     return "\n".join(line.rstrip() for line in lines)
+
+
+def plural(noun: str, count: float) -> str:
+    """The noun as it stands after this number."""
+    return noun if count == 1 else f"{noun}s"
+
+
+def listed(names: Sequence[str], most: int) -> str:
+    """The names between commas, with dots in place of those beyond `most`."""
+    text = ", ".join(names[:most])
+    if len(names) > most:
+        text += ", ..."
+    return text

@@ -10,7 +10,8 @@ from collections.abc import Sequence
 from evtport._errors import FitError, InputError, collected_warnings
 from evtport.cli.parser import build_parser
 
-BAD_INPUT, INTERRUPTED = 2, 130
+BAD_INPUT = 2
+INTERRUPTED = 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

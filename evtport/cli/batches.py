@@ -36,7 +36,8 @@ def jobs_of(
             if batching and (jobs := [x for _, x, _ in batch if isinstance(x, Job)]):
                 batching.solve(jobs)
             yield from ((x, partial(_replayed, made, said)) for x, made, said in batch)
-            batch, rows = [], 0
+            batch = []
+            rows = 0
 
 
 def _staged(job: Job, batching: Batching | None) -> Job:

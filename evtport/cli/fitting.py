@@ -69,8 +69,11 @@ class Job:
     drawn: Fit | None = None  # for the sheet, if not the fit that answers
 
     def __init__(self, options: Namespace, subject: Subject) -> None:
-        self.options, self.subject, self.level = options, subject, options.confidence
-        self.data, self.sample = subject.data, subject.sample
+        self.options = options
+        self.subject = subject
+        self.level = options.confidence
+        self.data = subject.data
+        self.sample = subject.sample
         self.questions = replace(questions_from(options), rate=subject.rate)
         self.output = output_about(self.data, options)
 
@@ -131,8 +134,10 @@ class Job:
         path: Callable[[], pd.DataFrame] | None = None,
     ) -> Output:
         """Add the answers and the bootstrap, and write the files that were asked for."""
-        options, answers = self.options, self.questions.answers(fit)
-        self.fit, self.answers = fit, answers
+        options = self.options
+        answers = self.questions.answers(fit)
+        self.fit = fit
+        self.answers = answers
         add_time(self.output, self.subject, self.questions.rate)
         self.output.lead += [answer_row(answer, self.level) for answer in answers]
         self.output.fields |= answer_fields(answers)

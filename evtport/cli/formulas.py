@@ -12,7 +12,8 @@ from evtport.inference.covariates.fit import CovariateFit, slopes_of
 from evtport.inference.fit import Fit
 from evtport.likelihood.covariates import in_words
 from evtport.likelihood.formulas import Terms
-from evtport.likelihood.regression import NAMES, Setting
+from evtport.likelihood.parameters import NAMES
+from evtport.likelihood.regression import Setting
 from evtport.records.terms import TIME_TERMS
 from evtport.report.fits import place_of
 
@@ -52,10 +53,8 @@ def add_covariates(output: Output, fit: CovariateFit, options: Namespace) -> dic
     place, rest = place_of(fit, options.at)
     table = slopes_of(fit, options.confidence)
     for name, slope, low, high in table.itertuples():
-        error, (estimate, ends) = (
-            number(fit.coefficient_errors[name], 2),
-            rounded(slope, (low, high)),
-        )
+        error = number(fit.coefficient_errors[name], 2)
+        estimate, ends = rounded(slope, (low, high))
         note = f"  (standard error {error}, {100 * options.confidence:g} % interval {ends})"
         output.add(f"slope of {name}", estimate + note * bool(ends))
     test = f"p-value {number(fit.pvalue, 3)}  (likelihood ratio {number(fit.likelihood_ratio)})"

@@ -66,7 +66,8 @@ def run(
         for name, group in groups.items()
     ]
     add_table(output, data.columns["by"], results, options.confidence)
-    first, fits = next(iter(results.values())), {name: x.fit for name, x in results.items()}
+    first = next(iter(results.values()))
+    fits = {name: x.fit for name, x in results.items()}
     output.add("method", first.fields["method"], method=first.fields["method"])
     if isinstance(first.fit, TailFit) and not any(
         isinstance(model_of(fit), PlacedModel) for fit in fits.values()

@@ -112,7 +112,8 @@ def _announce_length(options: Namespace, sizes: Sequence[int]) -> None:
     work = values_resampled(sizes, options.R or 300, options.R1 or 1000) + 3 * sizes[-1] ** 2
     if work < (2e7 if is_literal else 1e9):
         return
-    resamples, start = 1 if is_literal else 50, time.monotonic()
+    resamples = 1 if is_literal else 50
+    start = time.monotonic()
     with collected_warnings():
         memoire.run(R=resamples, R1=40, engine="literal" if is_literal else "fast")
     seconds = (time.monotonic() - start) * work / values_resampled([1000], resamples, 40)
@@ -174,7 +175,8 @@ def table(options: Namespace) -> Output:
     from evtport.studies.verdicts import published
 
     make_folder(options.figures)
-    printed, runs = published("djouhri")["Table 3.1"], {}
+    printed = published("djouhri")["Table 3.1"]
+    runs = {}
     for gamma2 in printed:
         with progress_bar(f"gamma2 = {gamma2}") as progress:
             runs[gamma2] = memoire.run(

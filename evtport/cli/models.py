@@ -28,7 +28,8 @@ def ar(options: Namespace) -> Output:
 
 
 def _ar(job: Job) -> Output:
-    options, given = job.options, job.subject.given
+    options = job.options
+    given = job.subject.given
     as_complete_sample(job.sample, "the autoregressive model")
     series = pd.Series(given.series, given.dates)
     fit = fit_gumbel_ar(series, margin=options.margin, nan_policy="omit")

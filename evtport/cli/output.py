@@ -38,7 +38,10 @@ class Output:
             encoded = _strict(fields, nan="NaN" if self.golden else None)
             print(json.dumps(encoded, indent=None if self.golden else 2, allow_nan=False))
         else:
-            print(aligned([*self.lead, *[("",)] * bool(self.lead), *self.rows]))
+            rows = self.rows
+            if self.lead:
+                rows = [*self.lead, ("",), *rows]
+            print(aligned(rows))
         sys.stdout.flush()
         for notice in notices:
             print(f"warning: {notice}", file=sys.stderr)
@@ -51,8 +54,10 @@ def _strict(value: Any, nan: str | None) -> Any:
         return {key: _strict(item, nan) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_strict(item, nan) for item in value]
-    if isinstance(value, float) and not math.isfinite(value):
-        return nan if math.isnan(value) else "Inf" if value > 0 else "-Inf"
+    if isinstance(value, float) and math.isnan(value):
+        return nan
+    if isinstance(value, float) and math.isinf(value):
+        return "Inf" if value > 0 else "-Inf"
     return value
 
 

@@ -140,7 +140,8 @@ def _file_command(commands: Any, name: str, handler: str, purpose: str) -> tuple
     formats = "text, a workbook, an R file and more; - is standard input"
     command.add_argument("file", nargs="?", metavar="FILE", help=formats)
     command.add_argument("--example", metavar="NAME", help=f"instead of FILE: {_EXAMPLES}")
-    own, results = _group(command, "the model"), _group(command, "results")
+    own = _group(command, "the model")
+    results = _group(command, "results")
     results("--exceedance P", "the value exceeded with chance P, such as 1/200", _fraction, **_MANY)
     results("--above X", "the probability and return period of exceeding X", float, **_MANY)
     results("--per-year N", "values in a year; results are then yearly", float)

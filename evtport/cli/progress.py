@@ -26,7 +26,8 @@ def progress_bar(label: str) -> Iterator[Progress]:
         with tqdm(desc=label, total=1, bar_format=form, delay=1, leave=False) as bar:
             yield lambda share: bar.update(share - bar.n)
         return
-    start, due = time.monotonic(), float(LONG_SECONDS)
+    start = time.monotonic()
+    due = float(LONG_SECONDS)
 
     def report(share: float) -> None:
         nonlocal due

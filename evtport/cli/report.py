@@ -33,7 +33,8 @@ from evtport.report.subjects import groups_of, is_yearly
 
 def report(options: Namespace) -> Output:
     check_target(options.output, options.file, (".html", ".htm"))
-    questions, timing = questions_from(options), timing_from(options)
+    questions = questions_from(options)
+    timing = timing_from(options)
     settings = settings_by_place(options)
     choices = Choices(options.run, options.block, options.min_coverage, settings, options.at)
     if options.block is not None:

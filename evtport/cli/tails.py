@@ -42,7 +42,8 @@ def _add_tail_fit(job: Job, given: float | None = None) -> TailFit:
     tuning = {"k": options.k, "threshold": given, "rng": options.seed}
     job.drawn = fit_tail(job.sample, options.method, **tuning, **settings)
     fit = at_place(job, job.drawn)
-    threshold, events = number(fit.threshold, 10), f"{fit.event_share:.0%} events"
+    threshold = number(fit.threshold, 10)
+    events = f"{fit.event_share:.0%} events"
     if fit.method == ADAPTIVE:
         job.output.add("method", "adaptive; gamma is the shape at the top of the data")
         job.output.add("values used", f"{fit.k:,} above {threshold}, {events}")
@@ -67,7 +68,8 @@ def _add_tail_fit(job: Job, given: float | None = None) -> TailFit:
 
 def _with_covariates(job: Job, settings: dict[str, Any]) -> dict[str, Any]:
     """The file's dates count all rows, and not those at one place; so they give no rate here."""
-    options, entry = job.options, job.sample.entry
+    options = job.options
+    entry = job.sample.entry
     if settings and getattr(options, "path", None):
         raise InputError("a fit with formulas or fixed parameters has no path; leave --path out")
     if not has_formula(settings):

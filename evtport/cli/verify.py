@@ -84,7 +84,8 @@ def _each_check(checks: list[dict[str, Any]]) -> list[Sequence[str]]:
             shown = (
                 f"{key}={value}" for key, value in check["settings"].items() if value is not None
             )
-            published, verdict = check["published"], check["verdict"]
+            published = check["published"]
+            verdict = check["verdict"]
             if verdict in (verdicts.NOT_REPRODUCED, verdicts.INCONCLUSIVE):
                 finding, _, cause = check["reason"].partition("; ")
                 marks = [
@@ -101,4 +102,6 @@ def _each_check(checks: list[dict[str, Any]]) -> list[Sequence[str]]:
                     verdict,
                 )
             )
-    return rows + [("",)] * bool(notes) + [(f"[{mark}] {note}",) for note, mark in notes.items()]
+    if notes:
+        rows.append(("",))
+    return rows + [(f"[{mark}] {note}",) for note, mark in notes.items()]

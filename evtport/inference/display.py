@@ -41,7 +41,8 @@ class Display(NamedTuple):
 
 def described(sample: Sample) -> str:
     text = f"{sample.n:,} values, {sample.n_censored:,} censored"
-    text += f", {sample.n_bounded:,} within bounds" * bool(sample.n_bounded)
+    if sample.n_bounded:
+        text += f", {sample.n_bounded:,} within bounds"
     if sample.entry is None:
         return text
     lowest = number(float(sample.entry.min()), 10)

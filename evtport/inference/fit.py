@@ -180,7 +180,8 @@ class Fit:
         pandas.DataFrame
             A row for each parameter, with its `estimate`, `low` and `high`.
         """
-        level, names = probability("confidence_level", confidence_level), self._model.parameters
+        level = probability("confidence_level", confidence_level)
+        names = self._model.parameters
         rows = [
             (getattr(self, name), *self._model.parameter_interval(name, level)) for name in names
         ]

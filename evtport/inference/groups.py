@@ -31,7 +31,9 @@ def fit_each(
     groups: Iterable[tuple[Any, Part]], fit: Callable[[Part], Result]
 ) -> tuple[dict[Any, Result], dict[Any, str]]:
     """The results, and why the other groups have none. Each warning names its group."""
-    results, reasons, warnings = {}, {}, []
+    results = {}
+    reasons = {}
+    warnings = []
     for name, part in groups:
         with collected_warnings() as notices:
             try:

@@ -16,12 +16,14 @@ _LARGEST_CUMHAZ = 745.0  # exp(-745) is the smallest double
 
 def invert_increasing(function: Callable[[Floats], Floats], targets: Floats) -> Floats:
     """Solve function(x) = target for x in [0, 745], for all targets at once, by bisection."""
-    low, high = np.zeros_like(targets), np.full_like(targets, _LARGEST_CUMHAZ)
+    low = np.zeros_like(targets)
+    high = np.full_like(targets, _LARGEST_CUMHAZ)
     with np.errstate(over="ignore"):
         for _ in range(62):
             middle = (low + high) / 2
             short = function(middle) < targets
-            low, high = np.where(short, middle, low), np.where(short, high, middle)
+            low = np.where(short, middle, low)
+            high = np.where(short, high, middle)
     return low
 
 
@@ -109,7 +111,8 @@ class Law:
     def isf(self, p: Floats) -> Floats:
         if self.tail is None:
             return np.asarray(self._steps().isf(p))
-        quantiles, in_tail = self.tail.isf(p), p <= self.tail.probability * LEVEL_SLACK
+        quantiles = self.tail.isf(p)
+        in_tail = p <= self.tail.probability * LEVEL_SLACK
         if in_tail.all():
             return np.asarray(quantiles)
         return np.where(in_tail, quantiles, np.fmin(self._steps().isf(p), self.tail.start))
@@ -117,7 +120,8 @@ class Law:
     def sf(self, x: Floats) -> Floats:
         if self.tail is None:
             return np.asarray(self._steps().sf(x))
-        survival, in_tail = self.tail.sf(np.maximum(x, self.tail.start)), x >= self.tail.start
+        survival = self.tail.sf(np.maximum(x, self.tail.start))
+        in_tail = x >= self.tail.start
         if in_tail.all():
             return np.asarray(survival)
         return np.where(in_tail, survival, np.maximum(self._steps().sf(x), self.tail.probability))

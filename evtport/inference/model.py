@@ -31,8 +31,11 @@ Fingerprint = list[Any]
 Statistic = Callable[[Any], ArrayLike]
 """Of a fit."""
 
-_INTERVAL_RESAMPLES, _PLOT_RESAMPLES = 1000, 200
-_WELL_BEYOND, _FAR_BEYOND = 10, 100  # times below the smallest probability that the data show
+_INTERVAL_RESAMPLES = 1000
+_PLOT_RESAMPLES = 200
+# How many times a probability lies below the smallest that the data show.
+_WELL_BEYOND = 10
+_FAR_BEYOND = 100
 _MANY_UNSEEN = 20  # values expected above the largest one
 
 
@@ -178,7 +181,8 @@ class Model(ABC):
                 edge = self.quantile_interval(math.exp(log_p), confidence)[side]
                 return math.atan((edge - x) / (abs(x) or 1))
 
-            largest, smallest = -1e-9, -60.0
+            largest = -1e-9
+            smallest = -60.0
             if math.exp(smallest) < estimate < math.exp(largest):
                 middle = math.log(estimate)
                 smallest, largest = (middle, largest) if lead(middle) > 0 else (smallest, middle)
@@ -256,7 +260,8 @@ class SampleModel(Model):
         return lambda rng: self.fit_to(draw(rng))
 
     def gap_warnings(self, p: float) -> Iterator[str]:
-        floor, top = self.smallest_p, descending(self.sample)
+        floor = self.smallest_p
+        top = descending(self.sample)
         if p * _WELL_BEYOND < floor and floor * self.sample.n >= _MANY_UNSEEN and not top.event[0]:
             yield (
                 f"the data stop short: Kaplan-Meier ends at {floor:.2g}, because the largest "

@@ -11,7 +11,8 @@ from evtport.samples.sample import Sample, UpperPart, count_above, descending, s
 from evtport.samples.survival import Survival, log_error
 from evtport.samples.top import Top
 
-_SMALLEST_ANCHORED, _SPARE_ROWS = 4000, 200
+_SMALLEST_ANCHORED = 4000
+_SPARE_ROWS = 200
 _BLOCK_VALUES = 30_000  # small enough to stay in the processor's cache
 
 
@@ -29,7 +30,8 @@ def resampler(
     anchor follows from their number: exactly for complete data, and under censoring by the joint
     normal law of the two logarithms, whose covariance is Greenwood's variance.
     """
-    top, n = descending(sample), sample.n
+    top = descending(sample)
+    n = sample.n
     if n < _SMALLEST_ANCHORED or largest_p > 0.2 or sample.entry is not None:
         return partial(resample, sample)
     if largest_p and steps.survival[-1] < 2 * largest_p:
@@ -38,7 +40,8 @@ def resampler(
     above = count_above(sample, anchor)
     if not 2 * rows <= above < n / 2:
         return partial(resample, sample)
-    anchor_p, variance = steps.sf(anchor), log_error(steps, anchor) ** 2
+    anchor_p = steps.sf(anchor)
+    variance = log_error(steps, anchor) ** 2
     slope = min(variance / (1 / above - 1 / n), 1) if sample.n_censored else 1
     residual = math.sqrt(variance * (1 - slope))
 

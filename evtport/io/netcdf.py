@@ -13,7 +13,8 @@ from evtport._errors import InputError
 from evtport.io.writing import whole_file
 
 _SIGNATURES = (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
-_VALUES_AT_ONCE, _BLOCKS_AT_ONCE = 8_000_000, 8_000_000
+_VALUES_AT_ONCE = 8_000_000
+_BLOCKS_AT_ONCE = 8_000_000
 
 
 def is_netcdf(path: str | None) -> bool:
@@ -112,7 +113,8 @@ def tiles(variable: Any, time: str, blocks: int) -> Iterator[dict[str, slice]]:
 
 def slabs(tile: Any, time: str, missing: list[float]) -> Iterator[tuple[int, Any]]:
     """The first step of each stretch of time, and its values by step and cell, NaN if missing."""
-    steps, chunk = tile.sizes[time], tile.encoding.get("preferred_chunks", {}).get(time, 1)
+    steps = tile.sizes[time]
+    chunk = tile.encoding.get("preferred_chunks", {}).get(time, 1)
     length = _whole_chunks(_VALUES_AT_ONCE * steps // tile.size, chunk)
     for start in range(0, steps, length):
         try:
@@ -130,12 +132,11 @@ def _whole_chunks(most: int, chunk: int) -> int:
 
 def _masked(values: Any, variable: Any, missing: list[float]) -> Any:
     """xarray leaves the valid range, and the value of cells that were never written, to us."""
-    factor, offset = (
-        variable.encoding.get("scale_factor", 1),
-        variable.encoding.get("add_offset", 0),
-    )
+    factor = variable.encoding.get("scale_factor", 1)
+    offset = variable.encoding.get("add_offset", 0)
     slack = abs(factor) / 2 if "scale_factor" in variable.encoding else 0
-    attributes, stored = variable.attrs, variable.encoding.get("dtype")
+    attributes = variable.attrs
+    stored = variable.encoding.get("dtype")
     limits = attributes.get("valid_range", [attributes.get(f"valid_{x}") for x in ("min", "max")])
     is_missing = np.isin(values, np.array(missing, values.dtype)) if missing else False
     for limit, side in zip(limits, (-1, 1), strict=True):

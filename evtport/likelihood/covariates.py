@@ -40,7 +40,8 @@ def beside(values: Any, columns: Mapping[str, Any], names: Iterable[str]) -> pd.
         if name not in columns:
             known = f"there are {', '.join(list(columns)[:12])}" if columns else "pass covariates"
             raise InputError(f'the formula needs the column "{name}", which is missing; {known}')
-        label, column = f'the covariate "{name}"', _as_column(name, columns[name])
+        label = f'the covariate "{name}"'
+        column = _as_column(name, columns[name])
         if isinstance(values, Sample):
             column = column[source_rows(values, len(column))]
         given = column if isinstance(values, Sample) else columns[name]
@@ -83,7 +84,8 @@ def in_words(place: Mapping[Any, Any]) -> str:
 
 def place_in(frame: pd.DataFrame, given: Mapping[str, Any]) -> tuple[pd.DataFrame, list[str]]:
     """One row with these values of the covariates, and warnings about those far from the data."""
-    place, warnings = {}, []
+    place = {}
+    warnings = []
     for name, value in given.items():
         column = frame[name]
         if is_category(column):
@@ -94,7 +96,8 @@ def place_in(frame: pd.DataFrame, given: Mapping[str, Any]) -> tuple[pd.DataFram
             place[name] = pd.Categorical([value], dtype=column.dtype)
             continue
         place[name] = [number := real_number(name, value)]
-        lowest, highest = column.min(), column.max()
+        lowest = column.min()
+        highest = column.max()
         if max(lowest - number, number - highest) > _FAR * (highest - lowest):
             warnings.append(
                 f"{name} = {number:.10g} lies far outside the data, {lowest:.10g} to "

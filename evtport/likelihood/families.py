@@ -8,8 +8,6 @@ import numpy as np
 
 from evtport._checks import Floats
 
-LOC, LOG_SCALE, GAMMA = range(3)  # the places of the parameters among the coefficients
-REGULAR_ABOVE = -0.5  # at or below this γ the likelihood gives no standard error
 BOUNDARY = (
     "the likelihood is largest on the boundary gamma = -1, and unbounded beyond it: "
     "the values end too abruptly for a maximum-likelihood fit"

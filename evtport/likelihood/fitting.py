@@ -9,8 +9,9 @@ import numpy as np
 from evtport._checks import Flags, Floats, Integers
 from evtport._errors import FitError
 from evtport.likelihood.design import DesignMatrix
-from evtport.likelihood.families import BOUNDARY, GAMMA, GEV, LOC, LOG_SCALE, Family
+from evtport.likelihood.families import BOUNDARY, GEV, Family
 from evtport.likelihood.optimum import Observations, Optimum
+from evtport.likelihood.parameters import GAMMA, LOC, LOG_SCALE
 from evtport.likelihood.profile import maximise_from_profile
 from evtport.likelihood.search import maximise
 from evtport.likelihood.starts import (
@@ -42,16 +43,15 @@ def optimum_of(
     if family is GEV:
         centre, unit = centre_and_unit(np.sort(typical))
     else:
-        centre, unit = threshold, float(np.median(typical) - threshold or np.ptp(typical))
+        centre = threshold
+        unit = float(np.median(typical) - threshold or np.ptp(typical))
     if not unit > 0:
         raise FitError("the values are all equal, which leaves no law to fit")
     held = {LOC: (fixed.get(LOC, 0) - centre) / unit, GAMMA: fixed.get(GAMMA, 0)}
     held[LOG_SCALE] = fixed.get(LOG_SCALE, 0) - math.log(unit)
     standard = data.mapped(lambda x: (x - centre) / unit)
-    likelihood, typical = (
-        standard.likelihood(family, design, tuple(fixed)),
-        (typical - centre) / unit,
-    )
+    likelihood = standard.likelihood(family, design, tuple(fixed))
+    typical = (typical - centre) / unit
     columns = np.empty((0, data.values.size)) if design is None else design.columns
     acts_on = np.empty(0, np.intp) if design is None else design.parameters
 
@@ -66,7 +66,8 @@ def optimum_of(
             every[:, place] = held[place]
         return every if not fixed else np.vstack([every, _widened(every[:1], fixed, standard)])
 
-    tolerance, n = _TOLERANCE * data.values.size, typical.size
+    tolerance = _TOLERANCE * data.values.size
+    n = typical.size
     for gammas in (None, OTHER_GAMMAS, NEAR_BOUNDARY):
         points = starts(gammas)
         if gammas is None and n <= SEVERAL_PEAKS_UP_TO:
@@ -85,7 +86,8 @@ def optimum_of(
 
 def refitted(optimum: Optimum, rows: Integers) -> Optimum:
     """On a resample of the rows, from where the whole data have their maximum."""
-    data, design = optimum.data.rows(rows), optimum.design and optimum.design.rows(rows)
+    data = optimum.data.rows(rows)
+    design = optimum.design and optimum.design.rows(rows)
     standard = data.mapped(lambda x: (x - optimum.centre) / optimum.unit)
     likelihood = standard.likelihood(optimum.family, design, optimum.fixed)
     if best := maximise(likelihood, optimum.best.point, _TOLERANCE * rows.size).highest():
@@ -97,7 +99,8 @@ def _of_maxima(
     values: Floats, columns: Floats, acts_on: Integers, gammas: list[float] | None
 ) -> Iterator[Floats]:
     """With the slopes of least squares in the location, and with none."""
-    slopes, of_loc = np.zeros(len(columns)), acts_on == LOC
+    slopes = np.zeros(len(columns))
+    of_loc = acts_on == LOC
     if of_loc.any():
         slopes[of_loc] = np.linalg.lstsq(columns[of_loc].T, values - values.mean())[0]
     for each in [slopes, 0 * slopes][: 1 + of_loc.any()]:
@@ -119,7 +122,8 @@ def _rate(family: Family, data: Observations, is_placed: Flags) -> float:
 
 def _widened(start: Floats, fixed: Mapping[int, float], data: Observations) -> Floats:
     """A law whose end point lies beyond all rows, though a fixed parameter has moved it."""
-    start, (lowest, highest) = start.copy(), (data.values.min(), data.values.max())
+    start = start.copy()
+    lowest, highest = (data.values.min(), data.values.max())
     loc, log_scale, gamma = start[0, :3]
     start[:, 3:] = 0
     if GAMMA not in fixed:

@@ -9,8 +9,9 @@ import numpy as np
 
 from evtport._checks import Flags, Floats, Integers
 from evtport.likelihood.design import DesignMatrix
-from evtport.likelihood.families import GAMMA, GEV, LOC, LOG_SCALE
+from evtport.likelihood.families import GEV
 from evtport.likelihood.optimum import Observations, Optimum, moved
+from evtport.likelihood.parameters import GAMMA, LOC, LOG_SCALE
 from evtport.likelihood.profile import Profile, maximise_from_profile
 from evtport.likelihood.quantities import Quantile
 from evtport.likelihood.search import Maximum, Surface, maximise
@@ -65,15 +66,14 @@ class Optima:
         self, variate: float, z: float, highest: float = 100, wanted: Flags | bool = True
     ) -> Floats:
         """The lower ends, then the upper ones."""
-        ends, (loc, scale) = np.full((2, len(self.values)), np.nan), self.points[:, :2].T
+        ends = np.full((2, len(self.values)), np.nan)
+        loc, scale = self.points[:, :2].T
         is_small = self.sizes <= SEVERAL_PEAKS_UP_TO
         for chosen in (is_small, ~is_small):
             if (rows := np.flatnonzero(chosen & wanted & self.best.converged)).size:
                 values = (self.values[rows] - loc[rows, None]) / scale[rows, None]
                 likelihood = _likelihood(values, self.design, self.fixed)
-                profile = Profile(
-                    likelihood, self._standardised(rows), Quantile(variate), many=True
-                )
+                profile = Profile(likelihood, self._standardised(rows), Quantile(variate))
                 ends[:, rows] = profile.interval(z, -100, highest, int(self.sizes[rows[0]]))
         return loc + scale * np.sinh(ends)
 
@@ -90,8 +90,10 @@ class Optima:
     def _standardised(self, rows: Integers) -> Maximum:
         point, height, hessian, converged = self.best.rows(rows)
         log_scale = point[:, LOG_SCALE]
-        units, is_kept = self._in_unit(np.exp(log_scale)), np.arange(point.shape[1]) >= GAMMA
-        height, hessian = height + self.sizes[rows] * log_scale, hessian * units[:, None]
+        units = self._in_unit(np.exp(log_scale))
+        is_kept = np.arange(point.shape[1]) >= GAMMA
+        height = height + self.sizes[rows] * log_scale
+        hessian = hessian * units[:, None]
         return Maximum(point / units * is_kept, height, hessian * units[..., None], converged)
 
 
@@ -99,10 +101,12 @@ def optima_of(
     values: Floats, design: DesignMatrix | None = None, gamma: float | None = None
 ) -> Optima:
     """Each series has five values or more, which differ. Those that fail get further starts."""
-    sizes, ordered = np.count_nonzero(~np.isnan(values), axis=1), np.sort(values, axis=1)
+    sizes = np.count_nonzero(~np.isnan(values), axis=1)
+    ordered = np.sort(values, axis=1)
     centre, unit = centre_and_unit(ordered, sizes)
     standard = (values - centre[:, None]) / unit[:, None]
-    fixed, size = () if gamma is None else (GAMMA,), 3 + (len(design.columns) if design else 0)
+    fixed = () if gamma is None else (GAMMA,)
+    size = 3 + (len(design.columns) if design else 0)
     best = Maximum(
         np.zeros((len(values), size)),
         _on_boundary(standard, sizes) if design is None and gamma is None else 0 * unit - np.inf,
@@ -137,11 +141,10 @@ class _Abandoning(Likelihood):
     """It is a flat pit near γ = -1, which ends the search of a hopeless series at once."""
 
     def __call__(self, coefficients: Floats, problems: Integers | slice = slice(None)) -> Surface:
-        surface, is_lost = (
-            super().__call__(coefficients, problems),
-            coefficients[:, GAMMA] < _LOST_BELOW,
-        )
-        surface.gradient[is_lost], surface.hessian[is_lost] = 0, np.eye(coefficients.shape[1])
+        surface = super().__call__(coefficients, problems)
+        is_lost = coefficients[:, GAMMA] < _LOST_BELOW
+        surface.gradient[is_lost] = 0
+        surface.hessian[is_lost] = np.eye(coefficients.shape[1])
         return surface
 
 

@@ -10,9 +10,10 @@ import numpy as np
 
 from evtport._checks import Flags, Floats, Integers
 from evtport.likelihood.design import DesignMatrix
-from evtport.likelihood.families import GAMMA, LOC, LOG_SCALE, REGULAR_ABOVE, Family
+from evtport.likelihood.families import Family
+from evtport.likelihood.parameters import GAMMA, LOC, LOG_SCALE, REGULAR_ABOVE, Parameters
 from evtport.likelihood.profile import Profile
-from evtport.likelihood.quantities import Gamma, Quantile, Quantity, Variate
+from evtport.likelihood.quantities import Coefficient, Quantile, Quantity, Variate
 from evtport.likelihood.search import Maximum
 from evtport.likelihood.seasons import SeasonalLevel, SeasonalVariate, Seasons
 from evtport.likelihood.terms import Likelihood
@@ -21,13 +22,8 @@ from evtport.samples.sample import Sample
 
 END_VARIATE = -math.log(1e-250)  # of a quantile so extreme that it is any end point
 FARTHEST_END = math.asinh(100)  # of scales; beyond it γ is 0 to two digits
-_LOWEST_VARIATE, _HIGHEST_VARIATE = -math.log(-math.log(1e-9)), 60
-
-
-class Parameters(NamedTuple):
-    loc: float
-    scale: float
-    gamma: float
+_LOWEST_VARIATE = -math.log(-math.log(1e-9))
+_HIGHEST_VARIATE = 60
 
 
 class Observations(NamedTuple):
@@ -61,14 +57,23 @@ class Observations(NamedTuple):
         self, family: Family, design: DesignMatrix | None, fixed: tuple[int, ...]
     ) -> Likelihood:
         return Likelihood(
-            family, self.values, self.event, self.entry, self.counts, design, self.low, fixed
+            family,
+            self.values,
+            self.event,
+            self.entry,
+            self.counts,
+            design,
+            low=self.low,
+            fixed=fixed,
         )
 
 
 def moved(best: Maximum, design: DesignMatrix, offsets: Floats) -> tuple[Maximum, DesignMatrix]:
     """With the design's columns counted from `offsets`. No problem's digits depend on another's."""
-    matrix, inverse = design.moved_to(offsets), design.moved_to(-offsets)
-    point, hessian = (best.point[:, None] * matrix).sum(axis=2), inverse.T @ best.hessian @ inverse
+    matrix = design.moved_to(offsets)
+    inverse = design.moved_to(-offsets)
+    point = (best.point[:, None] * matrix).sum(axis=2)
+    hessian = inverse.T @ best.hessian @ inverse
     columns = design.columns - offsets[:, None]
     return best._replace(point=point, hessian=hessian), design._replace(columns=columns)
 
@@ -141,7 +146,8 @@ class Optimum:
         """`highest` limits the search, as the inverse sinh of a standardised value."""
         if (variate, z, highest) in self.solved:
             return self.solved[variate, z, highest]
-        (loc, scale, _), of_excesses = self.parameters, self.family.of_excesses
+        loc, scale, _ = self.parameters
+        of_excesses = self.family.of_excesses
         quantity: Quantity = Quantile(variate, of_excesses, self._by_scale)
         if seasons is not None:
             quantity = SeasonalLevel(seasons, variate, self._by_scale)
@@ -160,14 +166,15 @@ class Optimum:
 
     def edges(self, z: float) -> list[Floats]:
         """Like `point`: the laws at the ends of the profile intervals of γ and of far levels."""
-        of_excesses, (loc, scale, _) = self.family.of_excesses, self.parameters
-        quantities: list[Quantity] = [Gamma()] * bool(self.is_free[GAMMA])
+        of_excesses = self.family.of_excesses
+        loc, scale, _ = self.parameters
+        quantities: list[Quantity] = [Coefficient(GAMMA)] if self.is_free[GAMMA] else []
         if self.is_free[:2].any():
             quantities += [Quantile(x, of_excesses, self._by_scale) for x in (2, 5)]
         points = []
         for quantity in quantities:
             profile = Profile(*self._standardised, quantity)
-            limits = self._gamma_limits if isinstance(quantity, Gamma) else (-100, 100)
+            limits = self._gamma_limits if quantity == Coefficient(GAMMA) else (-100, 100)
             profile.interval(z, *limits)
             points += list(profile.solutions)
         return [replace(self, centre=loc, unit=scale).in_users_unit(each) for each in points]
@@ -176,7 +183,7 @@ class Optimum:
         if self.is_free[:2].any():
             return Profile(*self._standardised, quantity).interval(z, lowest, highest)[:, 0]
         # With γ alone free, any quantity moves one way with it.
-        profile = Profile(*self._standardised, Gamma())
+        profile = Profile(*self._standardised, Coefficient(GAMMA))
         profile.interval(z, *self._gamma_limits)
         with np.errstate(all="ignore"):
             return np.sort(quantity.of(profile.solutions))
@@ -201,8 +208,10 @@ class Optimum:
     @cached_property
     def _standardised(self) -> tuple[Likelihood, Maximum]:
         """In the unit and from the origin at which the fitted loc is 0 and the scale is 1."""
-        (point, height, hessian, converged), (loc, scale, _) = self.best, self.parameters
-        log_scale, units = point[0, LOG_SCALE], np.where(self._is_in_unit, scale / self.unit, 1)
+        point, height, hessian, converged = self.best
+        loc, scale, _ = self.parameters
+        log_scale = point[0, LOG_SCALE]
+        units = np.where(self._is_in_unit, scale / self.unit, 1)
         point = point / units * (np.arange(point.size) >= GAMMA)
         height = height + np.count_nonzero(self.data.is_exact) * log_scale
         data = self.data.mapped(lambda x: (x - loc) / scale)

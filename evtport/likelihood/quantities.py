@@ -1,7 +1,7 @@
 """What can be profiled: γ, a quantile, and the reduced variate of a value.
 
-Each has a scale on which its profile is nearly quadratic. Holding it there is a constraint on the
-three parameters, which one of them is solved from.
+Each is measured on a scale on which its profile is nearly quadratic. Holding it at a value is a
+constraint C(μ, η, γ) = 0, which is met by solving for one of the three parameters.
 """
 
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from evtport._checks import Flags, Floats, Integers
-from evtport.likelihood.families import GAMMA, LOC, LOG_SCALE
+from evtport.likelihood.parameters import GAMMA, LOC, LOG_SCALE
 from evtport.likelihood.variates import from_reduced
 
 _ORDERS = np.c_[1:4]
@@ -19,37 +19,49 @@ _OVERFLOWS = 750  # far beyond this, SciPy takes hours to find that its result i
 
 
 class Constraint(NamedTuple):
-    """Points that meet it, the coefficient solved for, and its two derivatives in them all."""
+    """Points that meet a constraint C = 0, with the gradient and Hessian of C there."""
 
     point: Floats
-    solved: Integers
+    solved: Integers  # the coefficient that was solved for, in each point
     gradient: Floats
     hessian: Floats
 
 
 class Quantity(Protocol):
-    def of(self, point: Floats) -> Floats: ...
-
-    def held(self, point: Floats, value: Floats) -> Constraint: ...
-
-
-class Gamma:
     def of(self, point: Floats) -> Floats:
-        return point[:, GAMMA]
+        """The quantity's value at each point."""
 
     def held(self, point: Floats, value: Floats) -> Constraint:
-        point, gradient = point.copy(), np.zeros_like(point)
-        point[:, GAMMA], gradient[:, GAMMA] = value, 1
-        return Constraint(point, np.full(len(point), GAMMA), gradient, np.zeros(1))
+        """The points, each moved in one coefficient so that the quantity has this value."""
+
+
+@dataclass(frozen=True)
+class Coefficient:
+    """One coefficient itself, such as γ or a slope."""
+
+    position: int
+
+    def of(self, point: Floats) -> Floats:
+        return point[:, self.position]
+
+    def held(self, point: Floats, value: Floats) -> Constraint:
+        moved = point.copy()
+        moved[:, self.position] = value
+        gradient = np.zeros_like(point)
+        gradient[:, self.position] = 1
+        return Constraint(moved, np.full(len(point), self.position), gradient, np.zeros(1))
 
 
 @dataclass(frozen=True)
 class Quantile:
-    """At a reduced variate; by its logarithm for excesses, and else by its inverse sinh."""
+    """The level μ + σ (exp(γu) - 1) / γ at the reduced variate u.
+
+    It is measured by its logarithm for excesses, and else by its inverse sinh.
+    """
 
     variate: float
     of_excesses: bool = False
-    by_scale: bool | None = None  # which parameter follows, if the other is fixed
+    by_scale: bool | None = None  # whether to solve for the scale, if it or the location is fixed
 
     def of(self, point: Floats) -> Floats:
         rise = np.exp(point[:, LOG_SCALE]) * from_reduced(self.variate, point[:, GAMMA])
@@ -64,13 +76,14 @@ class Quantile:
 
 @dataclass(frozen=True)
 class Variate:
-    """The reduced variate of a level, which gives its probability; by its inverse sinh."""
+    """The reduced variate of a level, which gives its probability; measured by its inverse sinh."""
 
     level: float
     by_scale: bool | None = None
 
     def of(self, point: Floats) -> Floats:
-        z, gamma = (self.level - point[:, LOC]) / np.exp(point[:, LOG_SCALE]), point[:, GAMMA]
+        z = (self.level - point[:, LOC]) / np.exp(point[:, LOG_SCALE])
+        gamma = point[:, GAMMA]
         return np.arcsinh(np.where(gamma == 0, z, np.log1p(np.maximum(gamma * z, -1)) / gamma))
 
     def held(self, point: Floats, value: Floats) -> Constraint:
@@ -82,18 +95,30 @@ class Variate:
 def _through(
     point: Floats, level: Floats | float, variate: Floats | float, by_scale: Flags | bool
 ) -> Constraint:
-    """Laws whose quantile at `variate` is `level`. Far out the scale follows, and near in loc."""
-    # `from_reduced` and its first two derivatives in γ.
-    rises = special.hyp1f1(_ORDERS, _ORDERS + 1, np.minimum(variate * point[:, GAMMA], _OVERFLOWS))
+    """Move each law so that its quantile at the reduced variate u is `level`.
+
+    The constraint is C = μ + σ R₀ - level, where R_m is the m-th derivative in γ of
+    R₀ = (exp(γu) - 1) / γ. Kummer's function gives them without cancellation at γ = 0:
+
+        R_m = ∫ t^m exp(γt) dt from 0 to u = u^(m + 1) / (m + 1) · ₁F₁(m + 1; m + 2; γu).
+
+    In (μ, η, γ) its gradient is (1, σR₀, σR₁), and C_ηη = σR₀, C_ηγ = σR₁ and C_γγ = σR₂. Far out
+    in the tail a level says most about the scale, so `by_scale` solves for that instead of μ.
+    """
+    count, size = point.shape
+    exponent = np.minimum(variate * point[:, GAMMA], _OVERFLOWS)
+    rises = special.hyp1f1(_ORDERS, _ORDERS + 1, exponent)
     rises *= variate**_ORDERS / _ORDERS
-    needed = (level - point[:, LOC]) / rises[0]
-    by_scale = by_scale & (needed > 0)
-    scale = np.where(by_scale, needed, np.exp(point[:, LOG_SCALE]))
+    needed_scale = (level - point[:, LOC]) / rises[0]
+    by_scale = by_scale & (needed_scale > 0)
+    scale = np.where(by_scale, needed_scale, np.exp(point[:, LOG_SCALE]))
     rises *= scale
-    point, (count, size) = point.copy(), point.shape
-    point[:, LOC] = np.where(by_scale, point[:, LOC], level - rises[0])
-    point[:, LOG_SCALE] = np.log(scale)
-    gradient, hessian = np.zeros((count, size)), np.zeros((count, size, size))
-    gradient[:, LOC], gradient[:, 1:3] = 1, rises[:2].T
+    moved = point.copy()
+    moved[:, LOC] = np.where(by_scale, point[:, LOC], level - rises[0])
+    moved[:, LOG_SCALE] = np.log(scale)
+    gradient = np.zeros((count, size))
+    gradient[:, LOC] = 1
+    gradient[:, 1:3] = rises[:2].T
+    hessian = np.zeros((count, size, size))
     hessian[:, 1:3, 1:3] = rises.T[:, [[0, 1], [1, 2]]]
-    return Constraint(point, np.where(by_scale, LOG_SCALE, LOC), gradient, hessian)
+    return Constraint(moved, np.where(by_scale, LOG_SCALE, LOC), gradient, hessian)

@@ -11,13 +11,13 @@ import pandas as pd
 from evtport._checks import Flags, Floats, Integers, real_number
 from evtport._errors import InputError
 from evtport.likelihood.design import Basis, DesignMatrix
-from evtport.likelihood.families import GAMMA, LOC, LOG_SCALE, Family
+from evtport.likelihood.families import Family
 from evtport.likelihood.fitting import optimum_of, refitted
 from evtport.likelihood.formulas import Covariates, Terms
 from evtport.likelihood.optimum import Observations, Optimum
+from evtport.likelihood.parameters import GAMMA, LOC, LOG_SCALE, NAMES
 
 Setting = str | float | None
-NAMES = {LOC: "loc", LOG_SCALE: "scale", GAMMA: "gamma"}
 _MOST_SLOPES = 200
 
 
@@ -33,7 +33,8 @@ class Specification(NamedTuple):
 
     @staticmethod
     def of(settings: Mapping[int, Setting], columns: Collection[str]) -> "Specification":
-        terms, fixed = {}, {}
+        terms = {}
+        fixed = {}
         for place, setting in settings.items():
             if isinstance(setting, str):
                 if (parsed := Terms.of(setting, columns)).variables:
@@ -93,7 +94,9 @@ class Regression:
 
     def with_design(self, design: DesignMatrix | None) -> Optimum:
         """The same rows and fixed parameters, under other covariates."""
-        family, data, fixed = self.optimum.family, self.optimum.data, self.specification.fixed
+        family = self.optimum.family
+        data = self.optimum.data
+        fixed = self.specification.fixed
         return optimum_of(family, data, design, fixed, self.threshold)
 
 

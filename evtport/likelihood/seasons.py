@@ -1,4 +1,11 @@
-"""Levels and rates of a point process whose parameters go round the year, for profiles."""
+"""Levels and rates of a point process whose parameters go round the year, for profiles.
+
+Over seasons s of length t_s, the yearly number of peaks above a level x is
+
+    Λ(x) = Σ t_s (1 + γ_s (x - μ_s) / σ_s)^(-1 / γ_s).
+
+-Λ(x) is the log-likelihood of a year without such a peak, so `Likelihood` gives its derivatives.
+"""
 
 from dataclasses import dataclass
 
@@ -6,21 +13,26 @@ import numpy as np
 
 from evtport._checks import Flags, Floats
 from evtport.likelihood.design import DesignMatrix
-from evtport.likelihood.families import LOC, LOG_SCALE, POINT_PROCESS
+from evtport.likelihood.families import POINT_PROCESS
+from evtport.likelihood.parameters import LOC, LOG_SCALE
 from evtport.likelihood.quantities import Constraint
 from evtport.likelihood.search import Surface
 from evtport.likelihood.terms import Likelihood
 
-_MOST_STEPS, _TOLERANCE = 80, 1e-11
+_MOST_STEPS = 80
+_TOLERANCE = 1e-11
 
 
 class Seasons:
     """The parts of one year, each with its covariates and its length in years."""
 
     def __init__(self, design: DesignMatrix, lengths: Floats) -> None:
-        zeros, family = np.zeros(lengths.size), POINT_PROCESS._replace(lowest_gamma=-np.inf)
+        zeros = np.zeros(lengths.size)
+        family = POINT_PROCESS._replace(lowest_gamma=-np.inf)
         self._design = design
-        self._none_above_0 = Likelihood(family, zeros, None, None, lengths, design, zeros - np.inf)
+        self._none_above_0 = Likelihood(
+            family, zeros, counts=lengths, design=design, low=zeros - np.inf
+        )
 
     def minus_rate(self, point: Floats, level: Floats | float) -> Surface:
         """Minus the yearly number of peaks above a level, with its derivatives."""
@@ -31,16 +43,26 @@ class Seasons:
     def through(
         self, point: Floats, level: Floats | float, log_rate: Floats | float, by_scale: bool | None
     ) -> Constraint:
-        """Newton's method on one parameter, which the rate rises with, inside a bracket."""
-        point, (low, high) = point.copy(), np.outer([-np.inf, np.inf], np.ones(len(point)))
+        """Move each point so that `level` is exceeded exp(`log_rate`) times a year.
+
+        The rate rises with the location, and for a high level with the scale. Newton's method
+        solves log Λ = `log_rate` for one of the two, inside a bracket that it keeps.
+        """
+        point = point.copy()
+        rows = np.arange(len(point))
+        low = np.full(len(point), -np.inf)
+        high = np.full(len(point), np.inf)
         is_far = self._is_far(point, level) if by_scale is None else np.full(len(point), by_scale)
-        rows, solved = np.arange(len(point)), np.where(is_far, LOG_SCALE, LOC)
+        solved = np.where(is_far, LOG_SCALE, LOC)
         for number in range(_MOST_STEPS):
-            at, x = self.minus_rate(point, level), point[rows, solved]
+            at = self.minus_rate(point, level)
+            x = point[rows, solved]
             excess = np.log(-at.height) - log_rate
-            if (is_met := abs(excess) < _TOLERANCE).all():
+            is_met = abs(excess) < _TOLERANCE
+            if is_met.all():
                 break
-            low, high = np.where(excess < 0, x, low), np.where(excess < 0, high, x)
+            low = np.where(excess < 0, x, low)
+            high = np.where(excess < 0, high, x)
             reach = np.where(is_far, 1, 2.0**number)
             newton = x - np.clip(excess * at.height / at.gradient[rows, solved], -reach, reach)
             safe = np.where(np.isfinite(low + high), (low + high) / 2, x - np.sign(excess) * reach)

@@ -42,7 +42,8 @@ class Marks(NamedTuple):
 
         For many series, `gammas` has a column for each, or one for all.
         """
-        outermost, gammas = np.log(self.size) + 3, np.asarray(gammas, dtype=np.float64)
+        outermost = np.log(self.size) + 3
+        gammas = np.asarray(gammas, dtype=np.float64)
         least, lower, upper, most = (
             from_reduced(variate, gammas) for variate in (-np.log(outermost), -1, 2, outermost)
         )

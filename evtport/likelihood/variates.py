@@ -18,13 +18,13 @@ _SERIES = np.array([np.r_[polynomial.polyder(_LOG1P_OVER_X, m), [0] * m] for m i
 
 
 def from_reduced(u: ArrayLike, gamma: ArrayLike) -> Any:
-    """(exp(γu) - 1) / γ."""
+    """The standardised value z = (exp(γu) - 1) / γ of a reduced variate u."""
     with np.errstate(over="ignore"):
         return u * special.exprel(np.multiply(gamma, u))
 
 
 def to_reduced(z: Floats, gamma: Floats | float) -> Floats:
-    """It is infinite beyond the law's end point."""
+    """The reduced variate of a standardised value z; infinite beyond the law's end point."""
     if isinstance(gamma, np.ndarray):
         gamma = np.where(gamma == 0, 1e-100, gamma)
     elif abs(gamma) < 1e-100:
@@ -39,14 +39,22 @@ def gumbel_variate(p: Floats | float) -> Floats:
 
 
 def reduced_derivatives(z: Floats, gamma: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-    """The variate; its derivative in z; and its first two in γ. NaN outside the support."""
+    """The reduced variate u and its derivatives u_z, u_γ and u_γγ; NaN outside the support.
+
+        u_z = 1 / (1 + γz),    u_γ = (z u_z - u) / γ,    u_γγ = -((z u_z)² + 2 u_γ) / γ.
+
+    Near γ = 0 these differences cancel. There u = z L(γz) for the power series L(x) of
+    log(1 + x) / x, so that u_γ = z² L'(γz) and u_γγ = z³ L''(γz).
+    """
     x = gamma * z
-    u, by_z = np.log1p(x) / gamma, 1 / (1 + x)
-    ratio = z * by_z
-    slope = (ratio - u) / gamma
-    curvature = (ratio * ratio + 2 * slope) / -gamma
-    if (is_small := abs(gamma) < _SERIES_BELOW).any():  # the differences above cancel
+    u = np.log1p(x) / gamma
+    u_z = 1 / (1 + x)
+    ratio = z * u_z
+    u_gamma = (ratio - u) / gamma
+    u_gamma_gamma = (ratio * ratio + 2 * u_gamma) / -gamma
+    is_small = abs(gamma) < _SERIES_BELOW
+    if is_small.any():
         near = is_small & (abs(x) < _SERIES_BELOW)
         series = polynomial.polyval(x[near], _SERIES.T)
-        u[near], slope[near], curvature[near] = series * z[near] ** np.c_[1:4]
-    return u, by_z, slope, curvature
+        u[near], u_gamma[near], u_gamma_gamma[near] = series * z[near] ** np.c_[1:4]
+    return u, u_z, u_gamma, u_gamma_gamma

@@ -14,8 +14,9 @@ from evtport.inference.covariates.fit import CovariateFit
 from evtport.inference.covariates.models import PlacedModel, RegressionModel, fingerprint, placed
 from evtport.inference.laws import Law
 from evtport.inference.model import Fingerprint
-from evtport.likelihood.families import GEV, LOC
+from evtport.likelihood.families import GEV
 from evtport.likelihood.optimum import Observations
+from evtport.likelihood.parameters import LOC
 from evtport.likelihood.regression import Regression, Specification, regress
 from evtport.maxima.gev import GevFit, GevProfiles, extreme_value_law, fit_of
 from evtport.maxima.minima import mirrored

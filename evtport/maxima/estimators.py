@@ -8,8 +8,9 @@ from scipy import special
 
 from evtport._checks import Floats
 from evtport._errors import FitError
-from evtport.likelihood.families import BOUNDARY, GAMMA, GEV
-from evtport.likelihood.optimum import Observations, Optimum, Parameters
+from evtport.likelihood.families import BOUNDARY, GEV
+from evtport.likelihood.optimum import Observations, Optimum
+from evtport.likelihood.parameters import GAMMA, Parameters
 from evtport.likelihood.profile import maximise_from_profile
 from evtport.likelihood.search import maximise
 from evtport.likelihood.starts import (
@@ -22,7 +23,9 @@ from evtport.likelihood.starts import (
 from evtport.likelihood.terms import Likelihood
 from evtport.likelihood.variates import from_reduced, to_reduced
 
-_LOG_2, _LOG_3, _SECANTS = math.log(2), math.log(3), 5
+_LOG_2 = math.log(2)
+_LOG_3 = math.log(3)
+_SECANTS = 5
 
 
 def log_likelihood(law: Parameters, x: Floats) -> float:
@@ -58,11 +61,13 @@ def from_moments(mean: Any, spread: Any, skew: Any) -> tuple[Floats, Floats, Flo
         excess = np.where((excess > 1e-6) & (excess < 1 - 1e-9), excess, np.nan)
         gap = 1 / (1 + excess) - _LOG_2 / _LOG_3
         gamma = -7.859 * gap - 2.9554 * gap * gap
-        before, at_before = gamma - 1e-3, mismatch(gamma - 1e-3)
+        before = gamma - 1e-3
+        at_before = mismatch(gamma - 1e-3)
         for _ in range(_SECANTS):
             at_gamma = mismatch(gamma)
             step = at_gamma * (gamma - before) / (at_gamma - at_before)
-            before, at_before = gamma, at_gamma
+            before = gamma
+            at_before = at_gamma
             gamma = gamma - np.where(
                 abs(at_gamma) > 1e-14, np.nan_to_num(step, posinf=0, neginf=0), 0
             )
@@ -76,7 +81,8 @@ def maximum_likelihood(x: Floats) -> Optimum:
     """The highest peak with -1 < γ < 5 that the search finds from several starts. `x` is sorted."""
     centre, unit = centre_and_unit(x)
     values = (x - centre) / unit
-    likelihood, marks = Likelihood(GEV, values), Marks.of(values)
+    likelihood = Likelihood(GEV, values)
+    marks = Marks.of(values)
     guess = marks.guessed_gamma
     # At γ = -1 the law is a mirrored exponential, whose best fit is in closed form.
     on_boundary = -x.size * (math.log(values[-1] - values.sum() / x.size) + 1)

@@ -17,9 +17,9 @@ from evtport._errors import FitError, InputError
 from evtport.inference.covariates.fit import result_of, spread_warnings
 from evtport.inference.diagnostics import announce
 from evtport.likelihood.covariates import beside, columns_of, complete
-from evtport.likelihood.families import GAMMA, LOC, LOG_SCALE, REGULAR_ABOVE
 from evtport.likelihood.formulas import Terms
 from evtport.likelihood.optimum import Observations, Optimum
+from evtport.likelihood.parameters import GAMMA, LOC, LOG_SCALE, REGULAR_ABOVE
 from evtport.likelihood.regression import Setting, Specification, has_formula
 from evtport.maxima.covariates import GevTrendFit, gev_regression, negated
 from evtport.maxima.gev import GevFit, GevMethod, fit_plain
@@ -132,13 +132,15 @@ def gev_of(
         if is_set:
             raise InputError("covariates need the method ml, as do fixed parameters")
     exact = _exact(sample)
-    codes, sign = announce(code_warnings(exact)), -1 if minima else 1
+    codes = announce(code_warnings(exact))
+    sign = -1 if minima else 1
     if minima and (zeros := pile_at_zero(exact)):
         return _fit_dry_years(as_complete_sample(sample, "a chance of 0"), zeros, method, is_set)
     is_plain = exact.size == sample.n and sample.entry is None and not is_set
     if not is_plain:
         specification, frame = _specification(maxima, covariates, settings)
-    sample, years = negated(sample) if minima else sample, years_of(maxima)
+    sample = negated(sample) if minima else sample
+    years = years_of(maxima)
     fit: GevFit | GevTrendFit
     if is_plain:
         fit = fit_plain(sample, method, solved.optimum if solved else None)
@@ -186,7 +188,8 @@ def _specification(
 
 
 def _fit_dry_years(minima: Sample, zeros: int, method: GevMethod, is_set: bool) -> GevFit:
-    said, asked = f"{zeros} of the {minima.n} minima are 0", method
+    said = f"{zeros} of the {minima.n} minima are 0"
+    asked = method
     if is_set:
         raise InputError(
             f"{said}, and a probability of 0 cannot take covariates or fixed parameters; "
@@ -199,7 +202,8 @@ def _fit_dry_years(minima: Sample, zeros: int, method: GevMethod, is_set: bool) 
         if method != "ml" or isinstance(error, InputError):
             raise FitError(f"{said}, and the others have no fit: {error}") from None
         # Low flows that stop at 0 often end too abruptly for the likelihood.
-        fit, method = fit_with_zeros(minima, "pwm"), "pwm"
+        fit = fit_with_zeros(minima, "pwm")
+        method = "pwm"
         notice += "; their likelihood has no maximum, so they are fitted by weighted moments"
     warnings = _warnings(fit, method, Sample(-minima.values[minima.values > 0]), -1, fit.gamma)
     # The other advice is to use the method that has just failed.

@@ -17,7 +17,8 @@ from evtport.inference.intervals import log_normal_interval, normal_interval
 from evtport.inference.laws import Curve, Law
 from evtport.inference.model import Fingerprint, Model, SampleModel
 from evtport.likelihood.families import GEV
-from evtport.likelihood.optimum import END_VARIATE, FARTHEST_END, Observations, Optimum, Parameters
+from evtport.likelihood.optimum import END_VARIATE, FARTHEST_END, Observations, Optimum
+from evtport.likelihood.parameters import Parameters
 from evtport.likelihood.regression import Regression, plain_regression
 from evtport.likelihood.variates import from_reduced, gumbel_variate, to_reduced
 from evtport.maxima.estimators import log_likelihood, maximum_likelihood, weighted_moments
@@ -113,7 +114,8 @@ class LikelihoodModel(GevProfiles, GevModel):
 
     def parameter_interval(self, name: str, confidence: float) -> Interval:
         place = Parameters._fields.index(name)
-        error, z = math.sqrt(self.optimum.covariance[place, place]), normal_cutoff(confidence)
+        error = math.sqrt(self.optimum.covariance[place, place])
+        z = normal_cutoff(confidence)
         return (log_normal_interval if name == "scale" else normal_interval)(
             self.found[place], error, z
         )
@@ -213,6 +215,8 @@ def fit_plain(sample: Sample, method: GevMethod, found_already: Optimum | None =
 
 
 def fit_of(model: GevProfiles, n: int) -> GevFit:
-    (loc, scale, gamma), covariance = model.optimum.parameters, model.optimum.covariance
-    error, height = math.sqrt(covariance[2, 2]), model.optimum.log_likelihood
+    loc, scale, gamma = model.optimum.parameters
+    covariance = model.optimum.covariance
+    error = math.sqrt(covariance[2, 2])
+    height = model.optimum.log_likelihood
     return GevFit(model, n, "ml", gamma, loc, scale, error, height, covariance)

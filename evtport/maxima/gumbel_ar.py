@@ -21,7 +21,7 @@ from evtport.inference.fit import Fit, model_of
 from evtport.inference.intervals import normal_interval
 from evtport.inference.laws import Law
 from evtport.inference.model import Model
-from evtport.likelihood.optimum import Parameters
+from evtport.likelihood.parameters import Parameters
 from evtport.likelihood.variates import from_reduced, to_reduced
 from evtport.maxima import stable
 from evtport.maxima.estimators import maximum_likelihood
@@ -65,7 +65,8 @@ class Autoregression(Model):
     def covariance(self) -> Floats:
         if self.margin == "gumbel" and not np.isnan(self.series).any():
             return asymptotic_covariance(self.found.scale, max(self.alpha, 0)) / self.series.size
-        rng, estimates = np.random.default_rng(0), []
+        rng = np.random.default_rng(0)
+        estimates = []
         for _ in range(_COVARIANCE_SIMULATIONS):
             with suppress(FitError):
                 fit = self.refit(rng)
@@ -78,10 +79,13 @@ class Autoregression(Model):
 
     @property
     def parameters(self) -> tuple[str, ...]:
-        return ("alpha", "loc", "scale") + ("gamma",) * (self.margin == "gev")
+        if self.margin == "gev":
+            return ("alpha", "loc", "scale", "gamma")
+        return ("alpha", "loc", "scale")
 
     def index_interval(self, confidence: float) -> Interval:
-        error, z = math.sqrt(self.covariance[2, 2]), normal_cutoff(confidence)
+        error = math.sqrt(self.covariance[2, 2])
+        z = normal_cutoff(confidence)
         low, high = normal_interval(self.alpha, error, z)
         return Interval(low, min(high, 1.0))
 
@@ -152,11 +156,13 @@ class GumbelArFit(Fit):
         -------
         float or ndarray
         """
-        levels, steps = as_points(level, "level"), 1
+        levels = as_points(level, "level")
+        steps = 1
         if last is None:
             series = model_of(self, Autoregression).series
             latest = np.flatnonzero(~np.isnan(series))[-1]
-            last, steps = series[latest], int(series.size - latest)
+            last = series[latest]
+            steps = int(series.size - latest)
         standard = (real_number("last", last) - self.loc) / self.scale
         state = float(to_reduced(np.asarray(standard), self.gamma))
         if not math.isfinite(state):
@@ -187,7 +193,8 @@ def backtest_of(fit: GumbelArFit, n_last: int, confidence: float) -> pd.DataFram
     series = model_of(fit, Autoregression).series
     start = series.size - whole_number("n_last", n_last, 1, series.size - 5)
     check_fittable(Sample(series[:start][~np.isnan(series[:start])]), 5)
-    early, known = _fit(series[:start], fit.margin), np.flatnonzero(~np.isnan(series))
+    early = _fit(series[:start], fit.margin)
+    known = np.flatnonzero(~np.isnan(series))
     steps = np.arange(start, series.size)
     latest = known[known.searchsorted(steps) - 1]
     carried = max(early.alpha, 0) ** (steps - latest)
@@ -274,7 +281,8 @@ def _fit(series: Floats, margin: Margin) -> GumbelArFit:
     if margin == "gev":
         loc, scale, gamma = maximum_likelihood(np.sort(observed)).parameters
     else:
-        scale, gamma = math.sqrt(6) * float(observed.std()) / math.pi, 0.0
+        scale = math.sqrt(6) * float(observed.std()) / math.pi
+        gamma = 0.0
         loc = float(observed.mean()) - np.euler_gamma * scale
     variate = to_reduced((series - loc) / scale, gamma)
     variate = variate - np.nanmean(variate)
@@ -286,7 +294,16 @@ def _fit(series: Floats, margin: Margin) -> GumbelArFit:
         raise FitError(f"alpha comes out as {alpha:.3g}, so the series does not look stationary")
     gaps = series.size - observed.size
     model = Autoregression(series, margin, Parameters(loc, scale, gamma), alpha)
-    return GumbelArFit(model, observed.size, margin, loc, scale, gamma, alpha, gaps)
+    return GumbelArFit(
+        model,
+        n=observed.size,
+        margin=margin,
+        loc=loc,
+        scale=scale,
+        gamma=gamma,
+        alpha=alpha,
+        n_missing=gaps,
+    )
 
 
 def _warnings(fit: GumbelArFit) -> Iterator[str]:
@@ -301,7 +318,8 @@ def _warnings(fit: GumbelArFit) -> Iterator[str]:
 
 def asymptotic_covariance(scale: float, alpha: float) -> Floats:
     """(4.10)."""
-    euler, damping = np.euler_gamma, 1 - alpha**2
+    euler = np.euler_gamma
+    damping = 1 - alpha**2
     of_mean = math.pi**2 / 6 * (1 + alpha) / (1 - alpha)
     mixed = 6 * special.zeta(3) * (1 + alpha + alpha**2) / (math.pi**2 * damping)
     of_scale = 1.1 * (1 + alpha**2) / damping

@@ -24,7 +24,8 @@ class _MirroredCurve(Curve):
     original: ExtremeValueCurve
 
     def value_at(self, cumhaz: Floats) -> Floats:
-        law, variate = self.original, -np.log(np.maximum(cumhaz, 1e-300))
+        law = self.original
+        variate = -np.log(np.maximum(cumhaz, 1e-300))
         return -law.loc - law.scale * from_reduced(variate, law.gamma)
 
     def cumhaz_of(self, x: Floats) -> Floats:

@@ -103,4 +103,5 @@ class FastResampler(Resampler):
             missing -= piece.size
             if not missing:
                 yield np.concatenate(gathered)
-                gathered, missing = [], count
+                gathered = []
+                missing = count

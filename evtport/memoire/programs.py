@@ -80,7 +80,7 @@ def run(
         if n not in (_DEFAULT_N, len(z)):
             raise InputError(f"n is {n}, but the data have {len(z)} rows; leave n out")
         n = len(z)
-    settings = checked_settings(n, gamma1, gamma2, R, R1, alpha, log)
+    settings = checked_settings(n=n, gamma1=gamma1, gamma2=gamma2, R=R, R1=R1, alpha=alpha, log=log)
     one_of("engine", engine, _ENGINES)
     rng = RRandom(seed, sample_kind)
     advance = _tracker([settings.n], settings, progress)
@@ -142,7 +142,7 @@ def sweep(
     >>> memoire.sweep(seed=1, n_first=90, n=92, R=10, R1=100)
     Sweep(n_first=90, n_last=92)
     """
-    settings = checked_settings(n, gamma1, gamma2, R, R1, alpha, log)
+    settings = checked_settings(n=n, gamma1=gamma1, gamma2=gamma2, R=R, R1=R1, alpha=alpha, log=log)
     sizes = range(whole_number("n_first", n_first, SMALLEST_N, settings.n), settings.n + 1)
     one_of("engine", engine, _ENGINES)
     if settings.R1 * (settings.alpha / 2) < 1:

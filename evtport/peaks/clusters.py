@@ -12,7 +12,8 @@ from evtport.records import clusters
 from evtport.records.record import Record
 from evtport.samples.sample import Sample, descending
 
-_FEWEST_PEAKS, _FEW_PEAKS = 8, 20
+_FEWEST_PEAKS = 8
+_FEW_PEAKS = 20
 
 
 def declustered(

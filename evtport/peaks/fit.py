@@ -18,7 +18,7 @@ from evtport.inference.diagnostics import announce
 from evtport.inference.fit import model_of
 from evtport.inference.intervals import log_normal_interval
 from evtport.inference.model import Fingerprint, Model, SampleModel
-from evtport.likelihood.families import GAMMA, LOC, LOG_SCALE
+from evtport.likelihood.parameters import GAMMA, LOC, LOG_SCALE
 from evtport.likelihood.regression import Regression, Setting
 from evtport.peaks.clusters import declustered, peak_warnings
 from evtport.peaks.process import fit_process, plain_process
@@ -69,7 +69,8 @@ class PeaksModel(ClusterModel, SampleModel):
 
     def rate_interval(self, x: float, confidence: float) -> Interval:
         self.check_level(x)
-        interval, tail = self.probability_interval(x, confidence), self.law.tail
+        interval = self.probability_interval(x, confidence)
+        tail = self.law.tail
         if tail is not None and x >= tail.start and interval.high < 1:
             return interval
         p = float(self.law.sf(np.asarray(x)))  # so low, the fit is just the count
@@ -94,7 +95,8 @@ class GpdPeaksModel(PeaksModel, ThresholdModel):
         return self.intervals.excesses.gamma_interval(normal_cutoff(confidence))
 
     def quantile_interval(self, p: float, confidence: float) -> Interval:
-        cumhaz, z = max(-math.log(p), 1e-6), normal_cutoff(confidence)
+        cumhaz = max(-math.log(p), 1e-6)
+        z = normal_cutoff(confidence)
         return self.intervals.quantile(self.curve, cumhaz, self.sample.n**-0.5, z)
 
 
@@ -183,15 +185,14 @@ def fit_peaks(
     >>> round(fit.return_level(100), 1)
     106.3
     """
-    values, bound = series, None
+    values = series
+    bound = None
     if isinstance(series, Sample):
         values = as_complete_sample(series, "a fit of peaks", of_tail=True).values
         bound = lowest_threshold(series, threshold)
     record = as_record(values, Timing(per_year, years, months), nan_policy)  # type: ignore[arg-type]
-    codes, settings = (
-        announce(code_warnings(record.values)),
-        {LOC: loc, LOG_SCALE: scale, GAMMA: gamma},
-    )
+    codes = announce(code_warnings(record.values))
+    settings = {LOC: loc, LOG_SCALE: scale, GAMMA: gamma}
     fit: PeaksFit | CovariateFit
     if covariates is None and all(setting is None for setting in settings.values()):
         fit = peaks_of(record, threshold, run, bound)
@@ -237,7 +238,8 @@ def _of_peaks(tail: TailFit, about: dict[str, Any]) -> PeaksFit:
     plain: Any = model_of(tail)
     parts = {each.name: getattr(plain, each.name) for each in fields(plain)}
     if tail.method == ADAPTIVE:
-        centre, error = plain.data.cumhaz, max(plain.data.cumhaz_error, 1e-9)
+        centre = plain.data.cumhaz
+        error = max(plain.data.cumhaz_error, 1e-9)
         widening = math.hypot(error, tail.n**-0.5) / error
         parts["start_cumhazards"] = centre + (plain.start_cumhazards - centre) * widening
     model = (AdaptivePeaksModel if tail.method == ADAPTIVE else GpdPeaksModel)(

@@ -17,7 +17,8 @@ from evtport.inference.laws import Law
 from evtport.inference.model import Fingerprint, evaluate
 from evtport.inference.replicates import summarise
 from evtport.likelihood.design import DesignMatrix
-from evtport.likelihood.optimum import END_VARIATE, FARTHEST_END, Parameters
+from evtport.likelihood.optimum import END_VARIATE, FARTHEST_END
+from evtport.likelihood.parameters import Parameters
 from evtport.likelihood.regression import Regression
 from evtport.likelihood.seasons import Seasons
 from evtport.peaks.result import POINT_PROCESS, ClusterModel, PeaksFit
@@ -61,7 +62,8 @@ class PointProcess(RegressionModel):
             if not rows.any():
                 raise InputError(f"the record has no month {place.month.item():g}")
         year = self.year[rows].merge(place[self.needed], how="cross")
-        design, lengths = self.regression.design_at(year), self.lengths[rows]
+        design = self.regression.design_at(year)
+        lengths = self.lengths[rows]
         middle = np.average(design.columns, axis=1, weights=lengths)
         seasons = design._replace(columns=design.columns - middle[:, None])
         model = PlacedProcess(self, place, placed(self.regression, middle), seasons, lengths)
@@ -82,7 +84,8 @@ class PointProcess(RegressionModel):
 
     def resampled(self, rng: np.random.Generator) -> Self:
         """A Poisson number of the peaks, in the same time."""
-        n, size = self.sample.n, len(self.regression.covariates)
+        n = self.sample.n
+        size = len(self.regression.covariates)
         rows = np.r_[rng.integers(n, size=rng.poisson(n)), n:size]
         return replace(self, regression=self.regression.resampled(rows))
 
@@ -123,7 +126,8 @@ class PlacedProcess(ClusterModel, PlacedModel):
         return Survival(np.array([self.about["threshold"]]), np.zeros(1), np.zeros(1))
 
     def quantile_interval(self, p: float, confidence: float) -> Interval:
-        variate, z = -math.log(p * self.rate), normal_cutoff(confidence)
+        variate = -math.log(p * self.rate)
+        z = normal_cutoff(confidence)
         return self.optimum.quantile_interval(variate + self._log_length, z, 100, self._year)
 
     def rate_interval(self, x: float, confidence: float) -> Interval:

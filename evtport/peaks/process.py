@@ -24,7 +24,9 @@ from evtport.records.record import Record
 from evtport.records.trends import trend_warnings
 from evtport.samples.sample import Sample
 
-_VALUES_A_YEAR, _FEWEST_VALUES, _LARGEST_SHARE = 5, 100, 0.2
+_VALUES_A_YEAR = 5
+_FEWEST_VALUES = 100
+_LARGEST_SHARE = 0.2
 
 
 def fit_process(
@@ -41,10 +43,8 @@ def fit_process(
         raise InputError('covariates need a formula, such as loc="year"')
     level = _usual_threshold(record, lowest) if threshold is None else threshold
     places, _, about = declustered(record, real_number("threshold", level), run)
-    own, dates = (
-        columns_of(covariates),
-        None if record.times is None else terms.as_dates(record.times),
-    )
+    own = columns_of(covariates)
+    dates = None if record.times is None else terms.as_dates(record.times)
     settings, columns = terms.with_time_terms(settings, own, dates)
     specification = Specification.of(settings, columns)
     given = [x for x in specification.variables if x in own or x not in columns]
@@ -61,10 +61,8 @@ def fit_process(
     observed = rows if given else pd.DataFrame(index=pd.RangeIndex(lengths.size))
     observed, lengths = _merged(_with_time(observed, times, of_time), lengths)
     rows = _with_time(rows, record.times, of_time)
-    peaks, frame = (
-        Sample(record.values[places]),
-        pd.concat([rows.iloc[places], observed], ignore_index=True),
-    )
+    peaks = Sample(record.values[places])
+    frame = pd.concat([rows.iloc[places], observed], ignore_index=True)
     year = _year(record, [x for x in of_time if terms.is_seasonal(x)])
     model = PointProcess(
         _regression(peaks, level, lengths, specification, frame), peaks, about, *year, rows[-1:]
@@ -80,7 +78,8 @@ def fit_process(
 
 
 def plain_process(peaks: Sample, about: dict[str, Any]) -> tuple[Fingerprint, Regression]:
-    frame, years = pd.DataFrame(index=pd.RangeIndex(peaks.n + 1)), np.array([about["years"]])
+    frame = pd.DataFrame(index=pd.RangeIndex(peaks.n + 1))
+    years = np.array([about["years"]])
     regression = _regression(peaks, about["threshold"], years, Specification({}, {}), frame)
     return PointProcess(regression, peaks, about, frame[:1], np.ones(1), frame[:1]).as_regression()
 
@@ -100,7 +99,8 @@ def _with_time(frame: pd.DataFrame, times: Floats | None, names: list[str]) -> p
 
 def _merged(frame: pd.DataFrame, lengths: Floats) -> tuple[pd.DataFrame, Floats]:
     """Rows with the same covariates become one."""
-    frame, lengths = frame[lengths > 0], lengths[lengths > 0]
+    frame = frame[lengths > 0]
+    lengths = lengths[lengths > 0]
     if frame.columns.empty:
         return frame[:1], lengths.sum(keepdims=True)
     groups = frame.groupby(list(frame.columns), observed=True, sort=False).ngroup().to_numpy()
@@ -119,7 +119,9 @@ def _regression(
     peaks: Sample, level: float, lengths: Floats, specification: Specification, frame: pd.DataFrame
 ) -> Regression:
     """Each stretch of time adds the chance that no further peak exceeds the threshold."""
-    values, is_peak = np.r_[peaks.values, 0 * lengths + level], np.arange(len(frame)) < peaks.n
-    low, counts = np.where(is_peak, values, -np.inf), np.r_[np.ones(peaks.n), lengths]
+    values = np.r_[peaks.values, 0 * lengths + level]
+    is_peak = np.arange(len(frame)) < peaks.n
+    low = np.where(is_peak, values, -np.inf)
+    counts = np.r_[np.ones(peaks.n), lengths]
     data = Observations(values, low=low, counts=counts)
     return regress(POINT_PROCESS, data, specification, frame, level, is_peak)

@@ -141,7 +141,8 @@ class PeaksFit(Fit):
         return noting_open_ends(Interval(*periods), f"the return period of {x:g}")
 
     def _probability(self, period: ArrayLike) -> Floats:
-        periods, shortest = as_points(period, "period"), rate_of(self).period(1)
+        periods = as_points(period, "period")
+        shortest = rate_of(self).period(1)
         if not (np.isfinite(periods) & (periods > shortest)).all():
             raise InputError(
                 f"a period must be finite and above {shortest:.3g} years, the mean time "

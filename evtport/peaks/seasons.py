@@ -57,13 +57,15 @@ def peak_law(
 ) -> tuple[Curve, float, float]:
     """The curve, whose probability is the rate over `unit`; the rate; and the mean scale."""
     rates = rates_above(threshold, parameters, lengths)
-    rate, (loc, log_scale, gamma) = float(rates.sum()), parameters
+    rate = float(rates.sum())
+    loc, log_scale, gamma = parameters
     if not 0 < rate < math.inf:
         raise FitError(
             "at these covariates the threshold lies outside the fitted law; stay nearer the data, "
             "or move the threshold"
         )
-    scales, probability = np.exp(log_scale) + gamma * (threshold - loc), rate / (unit or rate)
+    scales = np.exp(log_scale) + gamma * (threshold - loc)
+    probability = rate / (unit or rate)
     top = int(np.where(rates > 0, scales * from_reduced(_GRID[-1], gamma), 0).argmax())
     curve: Any = GeneralisedPareto(threshold, probability, float(gamma[top]), float(scales[top]))
     if lengths.size > 1:

@@ -16,7 +16,9 @@ from numpy.typing import ArrayLike
 from evtport._checks import Floats, Integers, probability
 from evtport.samples.top import geometric_grid
 
-DATA, MODEL, MARK = "#1f5f8b", "#d1495b", "#555555"
+DATA = "#1f5f8b"
+MODEL = "#d1495b"
+MARK = "#555555"
 _FURTHER = ("#2a9d5c", "#e08e0b", "#7b4fa3", "#00a3b5", "#8c564b", "#d56bb0", "#7f7f00", "#222222")
 _LINES = ("-", "--", "-.", ":")
 _SUFFIXES = {"T": 1e12, "G": 1e9, "M": 1e6, "k": 1e3}
@@ -33,7 +35,9 @@ class Pen(NamedTuple):
     @staticmethod
     def next_on(ax: Axes, name: str) -> "Pen":
         taken: list[str] = vars(ax).setdefault("evtport_fits", [])
-        label = textwrap.fill(name, 38) + f" ({taken.count(name) + 1})" * (name in taken)
+        label = textwrap.fill(name, 38)
+        if name in taken:
+            label += f" ({taken.count(name) + 1})"
         round_, place = divmod(len(taken), 1 + len(_FURTHER))
         taken.append(name)
         colour = (MODEL, *_FURTHER)[place]
@@ -115,7 +119,12 @@ def value_axis(ax: Axes, which: Literal["x", "y"], is_log: bool = False) -> None
         ax.set(**{f"{which}scale": "log"})
         low, high = sorted(axis.get_view_interval())
         decades = math.log10(high / low)
-        steps = (1,) if decades > 3 else (1, 3) if decades > 2 else (1, 2, 5)
+        if decades > 3:
+            steps = [1]
+        elif decades > 2:
+            steps = [1, 3]
+        else:
+            steps = [1, 2, 5]
         axis.set_major_locator(
             ticker.LogLocator(subs=steps, numticks=7) if decades > 0.9 else ticker.MaxNLocator(5)
         )
@@ -156,7 +165,12 @@ def single(width: float = 7.2, height: float = 4.6) -> tuple[Figure, Axes]:
 
 def grid(count: int, paired: bool = False) -> tuple[Figure, list[Axes]]:
     """The panels of a short last row share its whole width."""
-    columns = count if count <= 3 else 2 if count == 6 and paired else math.ceil(math.sqrt(count))
+    if count <= 3:
+        columns = count
+    elif count == 6 and paired:
+        columns = 2
+    else:
+        columns = math.ceil(math.sqrt(count))
     lengths = [len(row) for row in np.array_split(range(count), math.ceil(count / columns))]
     figure = Figure(figsize=(4.4 * lengths[0], 3.5 * len(lengths)), layout="constrained")
     width = math.lcm(*lengths)

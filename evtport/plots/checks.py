@@ -97,14 +97,16 @@ def generalised_quantiles(
     -------
     matplotlib.axes.Axes
     """
-    check_exact_top(sample := as_sample(sample), "this plot")
+    sample = as_sample(sample)
+    check_exact_top(sample, "this plot")
     curve = product_limit(sample)
     values, survival = (
         each[curve.values > max(known_from(curve), 0)] for each in (curve.values, curve.survival)
     )
     areas = (np.diff(np.log(values)) * survival[:-1])[::-1].cumsum()
     shown = thinned(areas.size)
-    values, survival = values[-2::-1][shown], survival[-2::-1][shown]
+    values = values[-2::-1][shown]
+    survival = survival[-2::-1][shown]
     ax = axes(ax, "Generalised quantile plot", "−log survival", f"log UH of {label}")
     dots(ax, np.log((1 + 1 / sample.n) / survival), np.log(values * areas[shown] / survival))
     return ax
@@ -126,7 +128,8 @@ def quantiles(fit: Fit, ax: Axes | None = None, *, label: str = "value") -> Axes
     values, survival = data_points(fit)
     shown = survival <= tail_probability(fit)
     ax = axes(ax, "Quantile plot", "fitted quantile", label)
-    pen, fitted = pen_for(ax, fit), model_of(fit).law.isf(survival[shown])
+    pen = pen_for(ax, fit)
+    fitted = model_of(fit).law.isf(survival[shown])
     ax.plot(fitted, values[shown], ".", color=pen.data_colour, markersize=4, label=pen.label)
     ends = [values[shown].min(), values[0]] if shown.any() else []
     ax.plot(ends, ends, color=MARK, linewidth=1)

@@ -33,7 +33,9 @@ from evtport.plots.canvas import (
 )
 from evtport.samples.interval import Interval
 
-_PLACES, _BAND_PLACES, _MOST_DOTS = 15, 6, 5000
+_PLACES = 15
+_BAND_PLACES = 6
+_MOST_DOTS = 5000
 
 
 def residuals(fit: Fit, ax: Axes | None = None, *, confidence_level: float = 0.95) -> Axes:
@@ -54,16 +56,18 @@ def residuals(fit: Fit, ax: Axes | None = None, *, confidence_level: float = 0.9
     -------
     matplotlib.axes.Axes
     """
-    level, regression = (
-        probability("confidence_level", confidence_level),
-        model_of(fit).as_regression()[1],
-    )
-    found, is_gumbel = residuals_of(regression), regression.optimum.family is GEV
+    level = probability("confidence_level", confidence_level)
+    regression = model_of(fit).as_regression()[1]
+    found = residuals_of(regression)
+    is_gumbel = regression.optimum.family is GEV
     order = np.lexsort((~found.event, found.values))
-    events, steps = order[found.event[order]], 1 / np.arange(order.size, 0, -1)[found.event[order]]
+    events = order[found.event[order]]
+    steps = 1 / np.arange(order.size, 0, -1)[found.event[order]]
     # An exponential order statistic is a sum of exponential steps, and so nearly gamma.
     shown = events.size - 1 - thinned(events.size)[::-1]
-    mean, variance, events = steps.cumsum()[shown], (steps**2).cumsum()[shown], events[shown]
+    mean = steps.cumsum()[shown]
+    variance = (steps**2).cumsum()[shown]
+    events = events[shown]
     shares = np.c_[[(1 - level) / 2, 0.5, (1 + level) / 2]]
     table = np.vstack(
         [special.gammaincinv(mean**2 / variance, shares) * variance / mean, found.values[events]]
@@ -124,7 +128,8 @@ def levels_along(
     model = model_of(fit, RegressionModel)
     if name not in model.covariates:
         raise InputError(f'the fit has no covariate "{name}"; it has {", ".join(model.covariates)}')
-    (frame, values), column = model.points, model.covariates[name]
+    frame, values = model.points
+    column = model.covariates[name]
     is_discrete = is_category(column) or name == "month"
     grid = (
         np.linspace(column.min(), column.max(), _PLACES)
@@ -142,12 +147,15 @@ def levels_along(
         _levels(fit, others | {name: x}, is_yearly, confidence if row in knots else None)
         for row, x in enumerate(list(grid))
     ]
-    levels, ends = pd.DataFrame([each for each, _ in found]), np.array([x for _, x in found])[knots]
-    ax, across = axes(ax, f"Change with {name}", name, label), frame[name]
+    levels = pd.DataFrame([each for each, _ in found])
+    ends = np.array([x for _, x in found])[knots]
+    ax = axes(ax, f"Change with {name}", name, label)
+    across = frame[name]
     if is_category(column):
         jitter = np.random.default_rng(0).uniform(-0.25, 0.25, values.size)
         ax.set_xticks(range(len(grid)), list(map(str, grid)), parse_math=False)
-        across, grid = across.cat.codes + jitter, np.arange(len(grid))
+        across = across.cat.codes + jitter
+        grid = np.arange(len(grid))
     every = slice(None, None, 1 + values.size // _MOST_DOTS)
     ax.plot(np.asarray(across)[every], values[every], ".", color=DATA, markersize=3, label="data")
     for title, heights in levels.items():
@@ -157,7 +165,8 @@ def levels_along(
         else:
             pen.line(ax, grid, heights)
         if title == levels.columns[0]:
-            band, across = pen.band(ax, confidence), grid[knots]
+            band = pen.band(ax, confidence)
+            across = grid[knots]
             low, high = np.minimum(ends, 2 * np.nanmax(heights) - values.min()).T
             if is_discrete:
                 ax.bar(across, high - low, 0.7, low, **band).patches[0].set_label(band["label"])
@@ -175,7 +184,8 @@ def _levels(
     fit: CovariateFit, place: dict[str, Any], is_yearly: bool, confidence: float | None
 ) -> tuple[dict[str, float], Interval]:
     """Those that exist there, and the interval of the rarest."""
-    levels, interval = {}, Interval(np.nan, np.nan)
+    levels = {}
+    interval = Interval(np.nan, np.nan)
     with suppress(InputError, FitError), collected_warnings():
         law = fit.at(**place)
         if isinstance(law, GevFit | PeaksFit):

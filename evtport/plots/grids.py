@@ -13,7 +13,9 @@ from matplotlib.figure import Figure
 from evtport._errors import InputError
 from evtport.plots.canvas import DATA, axes, grid
 
-_MOST_PERIODS, _MOST_NAMED, _NO_FIT = 3, 30, "0.8"
+_MOST_PERIODS = 3
+_MOST_NAMED = 30
+_NO_FIT = "0.8"
 
 
 def maps(levels: Any) -> Figure:

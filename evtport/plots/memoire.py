@@ -21,7 +21,7 @@ def _page(figures: dict[str, Figure], name: str, title: str, xlabel: str, ylabel
 def run_figures(run: Run, simulated: bool = True) -> dict[str, Figure]:
     figures: dict[str, Figure] = {}
     settings = run.settings
-    censoring = f", γ₂ = {settings.gamma2:g}" * simulated
+    censoring = f", γ₂ = {settings.gamma2:g}" if simulated else ""
     about = f"n = {settings.n}, γ₁ = {settings.gamma1:g}{censoring}, log {settings.log}"
 
     def page(number: int, name: str, title: str, xlabel: str, ylabel: str) -> Axes:
@@ -30,7 +30,8 @@ def run_figures(run: Run, simulated: bool = True) -> dict[str, Figure]:
         return _page(figures, name, f"{title} ({about})", xlabel, ylabel)
 
     ax = page(1, "sample", "The sample", "position", "z")
-    positions, event = np.arange(1.0, settings.n + 1), run.delta == 1
+    positions = np.arange(1.0, settings.n + 1)
+    event = run.delta == 1
     dots(ax, positions[event], run.z[event], "event")
     ax.plot(positions[~event], run.z[~event], "+", color=MODEL, markersize=4, label="censored")
     legend(ax)

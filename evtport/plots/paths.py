@@ -41,7 +41,8 @@ def _band(
     z: float,
     colour: str = DATA,
 ) -> None:
-    centre, half_width = table[column].to_numpy(), z * table.standard_error.to_numpy()
+    centre = table[column].to_numpy()
+    half_width = z * table.standard_error.to_numpy()
     ax.fill_between(
         x, centre - half_width, centre + half_width, color=colour, alpha=0.15, linewidth=0
     )
@@ -72,23 +73,26 @@ def path(
     if isinstance(fit, TailFit) and fit.method == ADAPTIVE:
         return shape_along_tail(model_of(fit, AdaptiveModel), ax, confidence_level)
     if isinstance(fit, WeibullTailFit):
-        table, label, symbol = (
-            model_of(fit, WeibullModel).path().loc[: _shown_k(fit, fit.n)],
-            fit.method,
-            "θ",
-        )
+        table = model_of(fit, WeibullModel).path().loc[: _shown_k(fit, fit.n)]
+        label = fit.method
+        symbol = "θ"
         table = table.iloc[thinned(len(table))]
     elif isinstance(fit, TailFit):
         method = METHODS[fit.method]
         ks = 1 + thinned(_shown_k(fit, method.largest_k(fit.n)), 150 if method.costly else 2000)
-        table, label, symbol = tail_path(sample_of(fit), fit.method, k=ks), method.label, "γ"
+        table = tail_path(sample_of(fit), fit.method, k=ks)
+        label = method.label
+        symbol = "γ"
     else:
         raise InputError(f"a path over k needs a tail fit, not {type(fit).__name__}")
     name = model_of(fit).index_name
-    estimate, (low, high) = index_of(fit), fit.confidence_interval(confidence_level)
+    estimate = index_of(fit)
+    low, high = fit.confidence_interval(confidence_level)
     ax = axes(ax, f"Estimate of {symbol} over k", "k", symbol)
-    earlier, pen = ax.get_ylim() if ax.lines else (), Pen.next_on(ax, label)
-    _band(ax, table.index, table, name, pen.label, normal_cutoff(confidence_level), pen.data_colour)
+    earlier = ax.get_ylim() if ax.lines else ()
+    pen = Pen.next_on(ax, label)
+    z = normal_cutoff(confidence_level)
+    _band(ax, table.index, table, name, pen.label, z, colour=pen.data_colour)
     ax.vlines(fit.k, low, high, color=pen.colour)
     ax.plot(
         fit.k,

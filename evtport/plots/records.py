@@ -8,7 +8,8 @@ from evtport.plots.canvas import DATA, MARK, MODEL, axes, legend, short_number, 
 from evtport.records.exposure import DAY
 from evtport.records.record import Record
 
-_COLUMNS, _MOST_DOTS = 700, 1500
+_COLUMNS = 700
+_MOST_DOTS = 1500
 _LEFT_OUT = "#e08e0b"
 
 
@@ -17,17 +18,20 @@ def over_time(
 ) -> Axes:
     """`left_out` has the start and the end of each block that the fit did without."""
     assert record.times is not None
-    times, values = record.times, record.values
+    times = record.times
+    values = record.values
     axes(ax, "The record", "", label)
     dates = times.astype("M8[s]")
-    name, shown = "data", np.argsort(values)[-_MOST_DOTS:]
+    name = "data"
+    shown = np.argsort(values)[-_MOST_DOTS:]
     if values.size > _MOST_DOTS:  # a line spans the values of each short stretch
         columns = ((times - times[0]) * _COLUMNS // max(np.ptp(times), 1)).astype(int)
         starts = np.flatnonzero(np.diff(columns, prepend=-1))
         low, high = (each.reduceat(values, starts) for each in (np.minimum, np.maximum))
         ax.vlines(dates[starts], low, high, color=DATA, alpha=0.45, linewidth=0.7, label="range")
         floor = values[shown[-_MOST_DOTS // 5]] if threshold is None else threshold
-        name, shown = "largest values", shown[values[shown] > floor]
+        name = "largest values"
+        shown = shown[values[shown] > floor]
     size = 5 if values.size < 300 else 2.5
     ax.plot(dates[shown], values[shown], ".", color=DATA, markersize=size, label=name)
     if threshold is not None:
@@ -43,7 +47,8 @@ def over_time(
 def _shade(ax: Axes, spans: Floats, least: float, colour: str, name: str) -> None:
     """A span too short to see is drawn wider, and paler."""
     if spans.size:
-        starts, lengths = spans[:, 0], np.diff(spans)[:, 0]
+        starts = spans[:, 0]
+        lengths = np.diff(spans)[:, 0]
         is_short = lengths < least
         lost = np.bincount(((starts - starts[0]) // least).astype(int), lengths * is_short) / least
         columns = np.flatnonzero(lost)

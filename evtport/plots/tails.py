@@ -62,14 +62,18 @@ def lower_tail(
 ) -> Axes:
     """As `fitted_tail`, with the probability of falling below each value."""
     axes(ax, "Fitted lower tail", label, "probability of falling below")
-    (values, survival), law = data_points(fit), model_of(fit).law
-    marks, pen = as_probabilities(exceedance).ravel(), pen_for(ax, fit)
+    values, survival = data_points(fit)
+    law = model_of(fit).law
+    marks = as_probabilities(exceedance).ravel()
+    pen = pen_for(ax, fit)
     smallest = min((1 - survival.max()) / 5, *((1 - marks) / 1.5), 0.1)
     levels, knots = (np.geomspace(0.99, smallest, size) for size in (100, 2 * _BAND_POINTS))
-    curve, (low, high) = law.isf(1 - levels), quantile_band(fit, 1 - knots, confidence_level)
+    curve = law.isf(1 - levels)
+    low, high = quantile_band(fit, 1 - knots, confidence_level)
     dots(ax, values, 1 - survival, "data")
     pen.line(ax, curve, levels)
-    left, width = min(curve[-1], values[-1]), values[0] - min(curve[-1], values[-1])
+    left = min(curve[-1], values[-1])
+    width = values[0] - min(curve[-1], values[-1])
     with _running_off(ax, np.c_[np.maximum(low, left - 0.3 * width), knots]):
         band = pen.band(ax, confidence_level)
         ax.fill_betweenx(knots, np.maximum(low, left - 1e3 * width), high, **band)
@@ -84,7 +88,8 @@ def _name_marks(
     fit: Fit, ax: Axes, marks: Floats, heights: Floats, confidence: float, side: str
 ) -> None:
     if marks.size:
-        ends, offset = quantile_band(fit, marks, confidence).T, (7 if side == "left" else -7, 4)
+        ends = quantile_band(fit, marks, confidence).T
+        offset = (7 if side == "left" else -7, 4)
         for value, height, (low, high) in zip(
             model_of(fit).law.isf(marks), heights, ends, strict=True
         ):
@@ -124,12 +129,15 @@ def groups(
 
 def _draw_tail(fit: Fit, ax: Axes, pen: Pen, marks: Floats, confidence: float) -> None:
     values, survival = data_points(fit)
-    law, tail_p = model_of(fit).law, min(tail_probability(fit), 0.99)
+    law = model_of(fit).law
+    tail_p = min(tail_probability(fit), 0.99)
     shown = survival <= max(min(3 * tail_p, 0.5), tail_p, survival.min(), *marks)
     smallest = min(survival.min() / 5, tail_p / 5, *(marks / 1.5))
     levels, knots = (np.geomspace(tail_p, smallest, size) for size in (100, _BAND_POINTS))
-    curve, (low, high) = law.isf(levels), quantile_band(fit, knots, confidence)
-    left, right = min(values[shown].min(), curve[0]), max(values[0], curve[-1])
+    curve = law.isf(levels)
+    low, high = quantile_band(fit, knots, confidence)
+    left = min(values[shown].min(), curve[0])
+    right = max(values[0], curve[-1])
     is_log = ax.get_xscale() == "log" or (0 < 10 * left < right and not ax.lines)
     dots(
         ax,
@@ -205,7 +213,8 @@ def _draw_levels_of(fit: GevFit | PeaksFit, ax: Axes, pen: Pen, confidence: floa
     periods, knots = (np.geomspace(shortest, longest, size) / rate for size in (200, _BAND_POINTS))
     levels = 1 / (knots * rate)
     if isinstance(fit, GevMinimaFit):
-        survival, levels = 1 - survival, 1 - levels
+        survival = 1 - survival
+        levels = 1 - levels
     low, high = quantile_band(fit, levels, confidence)
     with collected_warnings():
         curve = fit.return_level(periods)
@@ -223,8 +232,10 @@ def draw_levels(
     confidence: float,
 ) -> None:
     """Each part has its return periods, and then its levels."""
-    (knots, *ends), heights = band, np.r_[curve[1], data[1]]
-    bottom, top = heights[np.isfinite(heights)].min(), heights[np.isfinite(heights)].max()
+    knots, *ends = band
+    heights = np.r_[curve[1], data[1]]
+    bottom = heights[np.isfinite(heights)].min()
+    top = heights[np.isfinite(heights)].max()
     pen.line(ax, *curve)
     dots(ax, *data, "data" if pen.data_colour == DATA else None, pen.data_colour)
     near, far = (
@@ -243,7 +254,8 @@ def risk_measures(fit: Fit, ax: Axes, *, label: str, level: float) -> Axes:
     axes(ax, f"Risk measures at level {level:g}", "1 − level", label)
     for name, measure in (("value at risk", risk.value_at_risk), ("CTE", risk.cte)):
         with collected_warnings():
-            value, curve = measure(fit, level), [measure(fit, 1 - each) for each in tails]
+            value = measure(fit, level)
+            curve = [measure(fit, 1 - each) for each in tails]
         pen = Pen.next_on(ax, f"{name}: {number(value)}")
         pen.line(ax, tails, curve)
         ax.plot(p, value, "D", color=pen.colour, markeredgecolor="white")

@@ -137,7 +137,8 @@ def by_c_library(scalar: Callable[..., float], special: np.ufunc, *operands: Arr
             return special(*numbers)
 
     arrays = np.broadcast_arrays(*(doubles("x", each) for each in operands))
-    columns, size = [each.ravel().data for each in arrays], arrays[0].size
+    columns = [each.ravel().data for each in arrays]
+    size = arrays[0].size
     try:
         results = np.fromiter(map(scalar, *columns), np.float64, size)
     except (ValueError, OverflowError):

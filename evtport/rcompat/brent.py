@@ -16,7 +16,8 @@ def bracketed_minimum(f: Callable[[float], float], low: float, high: float, tol:
     best = second = third = (x, f(x))
     step = earlier_step = 0.0
     while True:
-        x, middle = best[0], (low + high) * 0.5
+        x = best[0]
+        middle = (low + high) * 0.5
         least = math.sqrt(_EPSILON) * abs(x) + tol / 3
         if abs(x - middle) <= 2 * least - (high - low) * 0.5:
             return x
@@ -38,7 +39,7 @@ def bracketed_minimum(f: Callable[[float], float], low: float, high: float, tol:
             step = shift / scale if scale else math.nan
             if x + step - low < 2 * least or high - (x + step) < 2 * least:
                 step = least if x < middle else -least
-        place = x + (step if abs(step) >= least else least if step > 0 else -least)
+        place = x + _at_least(step, least)
         new = (place, f(place))
         if new[1] <= best[1]:
             low, high = (low, x) if place < x else (x, high)
@@ -53,9 +54,12 @@ def bracketed_minimum(f: Callable[[float], float], low: float, high: float, tol:
 
 def _to_vertex(best: Point, second: Point, third: Point) -> tuple[float, float]:
     """The step as a fraction, whose denominator is not negative."""
-    near, far = best[0] - second[0], best[0] - third[0]
-    by_near, by_far = near * (best[1] - third[1]), far * (best[1] - second[1])
-    shift, scale = far * by_far - near * by_near, (by_far - by_near) * 2
+    near = best[0] - second[0]
+    far = best[0] - third[0]
+    by_near = near * (best[1] - third[1])
+    by_far = far * (best[1] - second[1])
+    shift = far * by_far - near * by_near
+    scale = (by_far - by_near) * 2
     return (-shift, scale) if scale > 0 else (shift, -scale)
 
 
@@ -66,12 +70,15 @@ def bracketed_root(
     for place, value in (low, high):
         if value == 0:
             return place, 0, 0.0
-    last, best, opposite = low, high, low
+    last = low
+    best = high
+    opposite = low
     for steps in range(most + 1):
         last_step = best[0] - last[0]
         if abs(opposite[1]) < abs(best[1]):
             last, best, opposite = best, opposite, best
-        least, step = 2 * _EPSILON * abs(best[0]) + tol / 2, (opposite[0] - best[0]) / 2
+        least = 2 * _EPSILON * abs(best[0]) + tol / 2
+        step = (opposite[0] - best[0]) / 2
         if abs(step) <= least or best[1] == 0:
             return best[0], steps, abs(opposite[0] - best[0])
         if abs(last_step) >= least and abs(last[1]) > abs(best[1]):
@@ -79,7 +86,7 @@ def bracketed_root(
             is_inside = shift < 0.75 * (opposite[0] - best[0]) * scale - abs(least * scale) / 2
             if is_inside and shift < abs(last_step * scale / 2):
                 step = shift / scale
-        place = best[0] + (step if abs(step) >= least else least if step > 0 else -least)
+        place = best[0] + _at_least(step, least)
         last, best = best, (place, f(place))
         if best[1] and (best[1] > 0) == (opposite[1] > 0):
             opposite = last
@@ -88,11 +95,21 @@ def bracketed_root(
 
 def _to_root(last: Point, best: Point, opposite: Point) -> tuple[float, float]:
     """By a secant or an inverse parabola, as a fraction whose numerator is not negative."""
-    width, fall = opposite[0] - best[0], best[1] / last[1]
+    width = opposite[0] - best[0]
+    fall = best[1] / last[1]
     if last[0] == opposite[0]:
-        shift, scale = width * fall, 1 - fall
+        shift = width * fall
+        scale = 1 - fall
     else:
-        of_last, of_best = last[1] / opposite[1], best[1] / opposite[1]
+        of_last = last[1] / opposite[1]
+        of_best = best[1] / opposite[1]
         shift = fall * (width * of_last * (of_last - of_best) - (best[0] - last[0]) * (of_best - 1))
         scale = (of_last - 1) * (of_best - 1) * (fall - 1)
     return (shift, -scale) if shift > 0 else (-shift, scale)
+
+
+def _at_least(step: float, least: float) -> float:
+    """The step, lengthened to `least` if it is shorter."""
+    if abs(step) >= least:
+        return step
+    return least if step > 0 else -least

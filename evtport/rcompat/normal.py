@@ -98,7 +98,8 @@ def pnorm(
     values, centre, spread = _with_parameters(doubles("q", q), mean, sd)
     with np.errstate(all="ignore"):
         z = np.ravel((values - centre) / spread) * (1 if lower_tail else -1)
-        mass, is_central = np.empty(z.size), np.abs(z) <= _QUARTILE
+        mass = np.empty(z.size)
+        is_central = np.abs(z) <= _QUARTILE
         central = 0.5 + _ratio(_MASS_NEAR_0, z[is_central] ** 2, z[is_central])
         mass[is_central] = log(central) if log_p else central
         mass[~is_central] = _outer_mass(z[~is_central], log_p)
@@ -153,7 +154,8 @@ def normal_quantile(p: Floats) -> Floats:
 
 
 def _with_parameters(values: Floats, mean: ArrayLike, sd: ArrayLike) -> tuple[Floats, ...]:
-    centre, spread = doubles("mean", mean), doubles("sd", sd)
+    centre = doubles("mean", mean)
+    spread = doubles("sd", sd)
     if not (np.isfinite(centre).all() and np.isfinite(spread).all() and (spread > 0).all()):
         raise InputError("mean and sd must be finite, and sd above 0")
     try:
@@ -168,7 +170,8 @@ def _ratio(terms: tuple[tuple[float, ...], ...], x: Floats, factor: Floats | flo
 
 def _quantiles(offset: Floats, is_outer: Flags, log_tail: Floats) -> Floats:
     """`offset` is p - 1/2, and `log_tail` the log of the smaller tail of each outer p."""
-    quantiles, root = _ratio(_CENTRE, 0.180625 - offset * offset, offset), np.sqrt(-log_tail)
+    quantiles = _ratio(_CENTRE, 0.180625 - offset * offset, offset)
+    root = np.sqrt(-log_tail)
     sizes = np.where(root <= 5, _ratio(_TAIL, root - 1.6), _ratio(_FAR_TAIL, root - 5))
     quantiles[is_outer] = np.copysign(sizes, offset[is_outer])
     return quantiles
@@ -176,12 +179,15 @@ def _quantiles(offset: Floats, is_outer: Flags, log_tail: Floats) -> Floats:
 
 def _outer_mass(z: Floats, log_p: bool) -> Floats:
     """The square is split at a multiple of 1/16, so that exp(-z^2 / 2) keeps its digits."""
-    size, inverse = np.abs(z), 1 / (z * z)
+    size = np.abs(z)
+    inverse = 1 / (z * z)
     far = (DENSITY_AT_0 - _ratio(_MASS_OF_FAR_TAIL, inverse, inverse)) / size
     factor = np.where(size <= math.sqrt(32), _ratio(_MASS_OF_TAIL, size), far)
     whole = np.trunc(size * 16) / 16
-    coarse, fine = -whole * (whole / 2), -(size - whole) * (size + whole) / 2
-    tail, is_beyond = exp(coarse) * exp(fine) * factor, size >= (1e170 if log_p else _LAST_TAIL)
+    coarse = -whole * (whole / 2)
+    fine = -(size - whole) * (size + whole) / 2
+    tail = exp(coarse) * exp(fine) * factor
+    is_beyond = size >= (1e170 if log_p else _LAST_TAIL)
     if not log_p:
         return np.where(is_beyond, z > 0, np.where(z > 0, 1 - tail, tail))
     logs = np.where(z > 0, by_c_library(math.log1p, np.log1p, -tail), coarse + fine + log(factor))

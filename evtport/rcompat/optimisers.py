@@ -128,7 +128,8 @@ def optim(
         )
     if gr is not None:
         raise InputError("gr must be None: Nelder-Mead uses no gradient")
-    start, options = vector("par", par), dict(control or {})
+    start = vector("par", par)
+    options = dict(control or {})
     if not (start.size and np.isfinite(start).all()):
         raise InputError(f"par must hold finite numbers, not {par!r}")
     unit = float(_scales("fnscale", options.pop("fnscale", 1), 1)[0])
@@ -212,7 +213,9 @@ def uniroot(
     """
     if extendInt != "no":
         raise InputError(f"extendInt={extendInt!r} is not offered; give an interval with the root")
-    ends, most, replaced = _ends(interval), whole_number("maxiter", maxiter, 1), []
+    ends = _ends(interval)
+    most = whole_number("maxiter", maxiter, 1)
+    replaced = []
     low, high = ((end, _number("f", f(end))) for end in ends)
     if not np.sign(low[1]) * np.sign(high[1]) <= 0:
         raise InputError(f"f must differ in sign at the ends, but is {low[1]:g} and {high[1]:g}")
@@ -279,7 +282,8 @@ def _hessian(
             raise InputError("fn is not finite within ndeps of the optimum, so it has no Hessian")
         return rises / (2 * steps)
 
-    point, rows = par / units, []
+    point = par / units
+    rows = []
     for which, step in enumerate(steps / units):
         point[which] += step
         above = gradient(point)

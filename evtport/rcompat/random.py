@@ -22,7 +22,8 @@ Kind = Literal["Mersenne-Twister", "L'Ecuyer-CMRG"]
 
 _LARGEST_POPULATION = 4_500_000_000_000_000
 # A state starts with the sum of the engine's code, and those of how normals and samples are drawn.
-_INVERSION, _REJECTION = 400, 10000
+_INVERSION = 400
+_REJECTION = 10000
 
 
 class RRandom(Laws):

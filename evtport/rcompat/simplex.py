@@ -12,7 +12,9 @@ from evtport._checks import Floats, real_number, whole_number
 from evtport._errors import InputError
 
 _IMPOSSIBLE = 1e35  # stands in for a value that is not finite
-_CONVERGED, _OUT_OF_CALLS, _DEGENERATE = 0, 1, 10
+_CONVERGED = 0
+_OUT_OF_CALLS = 1
+_DEGENERATE = 10
 
 
 @dataclass(frozen=True)
@@ -43,18 +45,23 @@ def nelder_mead(
     function: Callable[[Floats], float], start: Floats, settings: Control
 ) -> tuple[Floats, float, int, int]:
     """The best point, its value, the number of calls, and R's code of convergence."""
-    at_start, calls = function(start), 1
+    at_start = function(start)
+    calls = 1
     if not math.isfinite(at_start):
         raise InputError(f"fn must be finite at the start, not {at_start}")
 
     def loss(point: Floats) -> float:
         nonlocal calls
         calls += 1
-        return value if math.isfinite(value := function(point)) else _IMPOSSIBLE
+        value = function(point)
+        return value if math.isfinite(value) else _IMPOSSIBLE
 
     tolerance = settings.reltol * (abs(at_start) + settings.reltol)
     corners, size = _first_simplex(start)
-    values, best, is_new, code = [at_start] * len(corners), 0, True, _CONVERGED
+    values = [at_start] * len(corners)
+    best = 0
+    is_new = True
+    code = _CONVERGED
     while True:
         if is_new:
             values = [values[i] if i == best else loss(x) for i, x in enumerate(corners)]
@@ -97,13 +104,16 @@ def _improve(
     """Replace the worst corner by a better one, if reflecting or contracting finds one."""
     centroid = sum(corners, -corners[worst]) / (len(corners) - 1)
     reflected = (1 + settings.alpha) * centroid - settings.alpha * corners[worst]
-    at_reflected, at_worst = loss(reflected), values[worst]
+    at_reflected = loss(reflected)
+    at_worst = values[worst]
     if at_reflected < at_worst:
-        corners[worst], values[worst] = reflected, at_reflected
+        corners[worst] = reflected
+        values[worst] = at_reflected
     if at_reflected < values[best]:
         trial = settings.gamma * reflected + (1 - settings.gamma) * centroid
     else:
         trial = (1 - settings.beta) * corners[worst] + settings.beta * centroid
     if (at_trial := loss(trial)) < values[worst]:
-        corners[worst], values[worst] = trial, at_trial
+        corners[worst] = trial
+        values[worst] = at_trial
     return values[worst] < at_worst

@@ -30,7 +30,8 @@ def dates_of_axis(axis: Any) -> pd.DatetimeIndex | None:
         return None
     months = np.array([12 * (x.year - 1970) + x.month - 1 for x in axis]).astype("M8[M]")
     seconds = [DAY * (x.day - 1) + 3600 * x.hour + 60 * x.minute + x.second for x in axis]
-    starts, ends = months.astype("M8[D]"), (months + 1).astype("M8[D]")
+    starts = months.astype("M8[D]")
+    ends = (months + 1).astype("M8[D]")
     stretch = (ends - starts).astype(np.int64) / [x.daysinmonth for x in axis]
     return pd.DatetimeIndex(starts + (seconds * stretch).round().astype("m8[s]"))
 
@@ -74,18 +75,18 @@ def blocks_of_axis(
     if dates is not None and (dates.hasnans or dates.has_duplicates):
         raise InputError("the time axis has missing or repeated dates; mend it, or split the file")
     record = as_record(pd.Series(np.zeros(axis.size), dates), timing)
-    places, blocks = np.full(axis.size, -1), None
+    places = np.full(axis.size, -1)
+    blocks = None
     coverage: Floats
     if block is None:
         places[record.rows] = np.arange(record.rows.size)
-        labels, coverage = (
-            (axis if dates is None else dates)[record.rows],
-            np.ones(record.rows.size),
-        )
+        labels = (axis if dates is None else dates)[record.rows]
+        coverage = np.ones(record.rows.size)
     else:
         blocks = blocks_of(record, block, axis.size, min_coverage, minima)
         places[record.rows] = blocks.kept.get_indexer(blocks.labels)
-        labels, coverage = _last_moments(blocks), blocks.coverage
+        labels = _last_moments(blocks)
+        coverage = blocks.coverage
     return AxisBlocks(labels, places, coverage, rate_of_blocks(record, block, blocks, len(labels)))
 
 

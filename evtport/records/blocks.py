@@ -110,9 +110,11 @@ def blocks_of(
         length = whole_number("block", block, 1, size)
         if left_over := size % length:
             warn(f"left out the last {left_over} values, which do not fill a block of {length}")
-        labels, every = record.steps.astype(np.int64) // length, pd.Index(np.arange(size // length))
+        labels = record.steps.astype(np.int64) // length
+        every = pd.Index(np.arange(size // length))
         counts = np.bincount(labels, minlength=every.size)[: every.size]
-        coverage, per_year = counts / length, None
+        coverage = counts / length
+        per_year = None
     kept = _kept(every, counts, coverage, min_coverage, minima)
     return Blocks(labels, every[kept], per_year, coverage[kept], every[~kept & (counts > 0)])
 
@@ -150,7 +152,8 @@ def _kept(every: Any, counts: Any, coverage: Floats, least: float | None, minima
             names = ", ".join(map(str, every[chosen][:_MOST_NAMED]))
             warn(f"{chosen.sum()} of {total} blocks {problem}, such as {names}{remedy}")
 
-    total, is_filled = np.count_nonzero(~np.isnan(coverage)), counts > 0
+    total = np.count_nonzero(~np.isnan(coverage))
+    is_filled = counts > 0
     extreme, side = ("minimum", "high") if minima else ("maximum", "low")
     mention(~is_filled & ~np.isnan(coverage), f"have no values, and so no {extreme}")
     if least is not None:
@@ -169,13 +172,14 @@ def _kept(every: Any, counts: Any, coverage: Floats, least: float | None, minima
 
 def rate_of_blocks(record: Record, block: int | str | None, blocks: Blocks | None, n: int) -> Rate:
     """Time counts in blocks, unless they are years or the user has spoken of years."""
-    timing, per_year = record.timing, None
+    timing = record.timing
+    per_year = None
     if blocks is not None and blocks.per_year is not None:
         per_year = _calendar_blocks_in_a_year(record, blocks.per_year)
-        is_yearly = bool(_YEARLY.fullmatch(str(block)))
-        per_year = (
-            1 if is_yearly else per_year if timing.is_given or timing.months is not None else None
-        )
+        if _YEARLY.fullmatch(str(block)):
+            per_year = 1
+        elif not timing.is_given and timing.months is None:
+            per_year = None
     elif timing.is_given:
         length = block if isinstance(block, int) else 1
         per_year = record.values.size / record.years / length
@@ -216,7 +220,8 @@ def _periods(record: Record, block: str) -> tuple[Any, Any, int]:
             "block must be a number, year, quarter, month, week or day, or a period such as 30D, "
             f"6M or Y-SEP (years that end with September); not {block!r}"
         ) from None
-    first, length = ordinals.min(), int(parts[1] or 1)
+    first = ordinals.min()
+    length = int(parts[1] or 1)
     starts = ordinals - (ordinals - first) % length
     every = np.arange(first, starts.max() + 1, length)
     labels, blocks = (pd.PeriodIndex.from_ordinals(each, freq=unit) for each in (starts, every))

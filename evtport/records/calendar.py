@@ -35,7 +35,8 @@ def on_calendar(series: ArrayLike) -> Floats:
         is_new = ~pd.DataFrame({"date": dates, "value": numbers}).duplicated().to_numpy()
         if dates[is_new].is_unique:
             warn(f"left out {np.sum(~is_new):,} rows that repeat another's date and value")
-            dates, numbers = dates[is_new], numbers[is_new]
+            dates = dates[is_new]
+            numbers = numbers[is_new]
     if dates.has_duplicates:
         raise InputError(f"the date {dates[dates.duplicated()][0]} comes more than once")
     if numbers.size > 2 and pd.DatetimeIndex(dates.sort_values(), freq="infer").freq:

@@ -61,7 +61,8 @@ def _span_in_seconds(run: Any) -> float:
 def is_clustered(record: Record, threshold: float) -> bool:
     """Whether far more exceedances follow one another than independence would give."""
     places = np.flatnonzero(record.values > threshold)
-    pairs, share = np.count_nonzero(np.diff(places) == 1), places.size / record.values.size
+    pairs = np.count_nonzero(np.diff(places) == 1)
+    share = places.size / record.values.size
     is_many = pairs > (share + 0.15 * (1 - share)) * places.size
     return bool(is_many and special.bdtrc(pairs - 1, places.size, share) < 1e-3)
 

@@ -59,7 +59,8 @@ def repeated_rows(times: Floats, values: Floats) -> Flags:
 
 def schedule_of(times: Floats, values: Floats) -> Schedule:
     """`times` ascend, and `values` are NaN where missing."""
-    known, waits = ~np.isnan(values), np.diff(times)
+    known = ~np.isnan(values)
+    waits = np.diff(times)
     if not waits.any():
         return Schedule("undated")
     distinct = times[np.r_[True, waits > 0]]
@@ -76,7 +77,8 @@ def schedule_of(times: Floats, values: Floats) -> Schedule:
         return _events(times, distinct)
     row = distinct.searchsorted(times)
     ends = distinct + exposure.spans(distinct, usual)
-    skipped, caveat = _share_skipped(distinct, ends, usual), ""
+    skipped = _share_skipped(distinct, ends, usual)
+    caveat = ""
     if np.mean(values[known] == 0) < 0.05:  # a list of wet days has no dry ones
         if skipped > 0.4:
             return _events(times, distinct)
@@ -86,7 +88,8 @@ def schedule_of(times: Floats, values: Floats) -> Schedule:
                 f"if the rows are events, such as wet days, {GIVE_YEARS}"
             )
     seen = np.unique(row[known]) if known.size > distinct.size else known
-    starts, ends = distinct[seen], ends[seen]
+    starts = distinct[seen]
+    ends = ends[seen]
     strides = np.maximum((waits / usual.take(row[:-1], mode="clip")).round(), 1)
     observed = exposure.of_series(starts, exposure.with_weekly_gaps(starts, ends))
     return Schedule("series", observed, strides, caveat=caveat)
@@ -94,8 +97,10 @@ def schedule_of(times: Floats, values: Floats) -> Schedule:
 
 def _events(times: Floats, distinct: Floats) -> Schedule:
     """Their step is the grid on which they lie, if there is one."""
-    waits, caveat = np.diff(distinct), ""
-    step, longest = waits.min(), int(waits.argmax())
+    waits = np.diff(distinct)
+    caveat = ""
+    step = waits.min()
+    longest = int(waits.argmax())
     is_on_grid = step >= 60 and not (waits % step).any()
     strides = np.maximum(np.diff(times) / step, 1) if is_on_grid else None
     if waits[longest] > max(4 * exposure.longest_usual_wait(distinct), 20 * waits.mean(), 60 * DAY):

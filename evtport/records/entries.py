@@ -44,7 +44,8 @@ class EnteredRows(NamedTuple):
     ) -> float:
         """`of_law` prices a layer under the law itself, which serves above the highest entry."""
         split = min(max(float(self.entries[-1]), retention), retention + limit)
-        price, rest = 0.0, retention + limit - split
+        price = 0.0
+        rest = retention + limit - split
         if split > retention:
             inside = self.entries[(self.entries > retention) & (self.entries < split)]
             points = np.union1d(

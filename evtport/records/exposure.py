@@ -14,8 +14,10 @@ from scipy import ndimage
 
 from evtport._checks import Flags, Floats, Integers
 
-DAY, YEAR = 86_400.0, 365.25 * 86_400
-_WEEK, _MONTH = 7 * DAY, YEAR / 12
+DAY = 86_400.0
+YEAR = 365.25 * 86_400
+_WEEK = 7 * DAY
+_MONTH = YEAR / 12
 LEAP_DAY = 59
 _MONTH_OF_DAY = np.arange("2000", "2001", dtype="M8[D]").astype("M8[M]").astype(int) % 12 + 1
 _STEPS_JUDGED = 31  # the usual step is the median of so many, and so may change along the record
@@ -76,7 +78,8 @@ def _days_of_year(days: Integers) -> tuple[Integers, Flags]:
     first, last = days[[0, -1]].astype("M8[D]").astype("M8[Y]")
     starts = np.arange(first, last + 2).astype("M8[D]").astype(np.int64)
     year = starts.searchsorted(days, side="right") - 1
-    place, is_leap = days - starts[year], np.diff(starts)[year] == 366
+    place = days - starts[year]
+    is_leap = np.diff(starts)[year] == 366
     return place + ((place >= LEAP_DAY) & ~is_leap), is_leap
 
 
@@ -88,10 +91,12 @@ def usual_steps(waits: Floats) -> Floats:
 
 def spans(times: Floats, usual: Floats) -> Floats:
     """The time that each value stands for: up to the next one, or else its usual step."""
-    waits, usual = np.diff(times, append=np.inf), np.r_[usual, usual[-1]]
+    waits = np.diff(times, append=np.inf)
+    usual = np.r_[usual, usual[-1]]
     before_gap = np.flatnonzero(waits >= 1.4 * usual)
     step = usual[before_gap]
-    months, month = (step / _MONTH).round(), times[before_gap].astype("M8[s]").astype("M8[M]")
+    months = (step / _MONTH).round()
+    month = times[before_gap].astype("M8[s]").astype("M8[M]")
     whole = ((month + months.astype(int)).astype("M8[s]") - month).astype(np.float64)
     waits[before_gap] = np.where(
         (months > 0) & (abs(step - months * _MONTH) < 3 * DAY), whole, step
@@ -109,7 +114,8 @@ def with_weekly_gaps(starts: Floats, ends: Floats) -> Floats:
     is_weekly = counts >= max(0.4 * weeks, 4)
     if not is_weekly.any():
         return ends
-    gaps, ends = starts[before + 1] - ends[before], ends.copy()
+    gaps = starts[before + 1] - ends[before]
+    ends = ends.copy()
     usual = np.asarray(ndimage.median(gaps, kind, np.arange(phases.size))) * is_weekly
     ends[before] += np.minimum(gaps, np.minimum(usual, _WEEK)[kind])
     rest = starts[before + 1] - ends[before]
@@ -135,8 +141,10 @@ def of_series(starts: Floats, ends: Floats) -> Exposure:
 
 
 def _covering(starts: Floats, ends: Floats) -> Exposure:
-    first, last = math.floor(starts[0] / DAY), math.ceil(ends[-1] / DAY)
-    midnights, lengths = DAY * np.arange(first, last + 1), ends - starts
+    first = math.floor(starts[0] / DAY)
+    last = math.ceil(ends[-1] / DAY)
+    midnights = DAY * np.arange(first, last + 1)
+    lengths = ends - starts
     row = np.maximum(starts.searchsorted(midnights, side="right") - 1, 0)
     so_far = (lengths.cumsum() - lengths)[row] + np.clip(midnights - starts[row], 0, lengths[row])
     return Exposure(first, np.diff(so_far) / DAY, np.ones(366))
@@ -162,7 +170,8 @@ def _yearly_calendar(exposure: Exposure) -> Floats:
 
 def of_events(times: Floats) -> Exposure:
     """From the first of these distinct times to the last, or whole years if that is as likely."""
-    start, end = times[0], times[-1] + np.ptp(times) / (times.size - 1)
+    start = times[0]
+    end = times[-1] + np.ptp(times) / (times.size - 1)
     whole = math.ceil(np.ptp(times) / YEAR + 0.002)
     if whole * YEAR - np.ptp(times) <= 2 * longest_usual_wait(times) + DAY:
         first: Any = start.astype("M8[s]").astype("M8[Y]")

@@ -9,7 +9,9 @@ from evtport._checks import Floats
 from evtport._errors import InputError
 from evtport.samples.sample import Sample
 
-_FEWEST_OLD, _LONGEST_PERIOD, _CHANCE = 3, 100_000, 1e-3
+_FEWEST_OLD = 3
+_LONGEST_PERIOD = 100_000
+_CHANCE = 1e-3
 
 
 def history_warnings(sample: Sample, years: Floats | None) -> Iterator[str]:
@@ -17,7 +19,8 @@ def history_warnings(sample: Sample, years: Floats | None) -> Iterator[str]:
     if years is None or sample.n_bounded or sample.entry is not None:
         return
     order = years.argsort()
-    years, values = np.floor(years[order]), sample.values[order]
+    years = np.floor(years[order])
+    values = sample.values[order]
     counts = np.arange(1, years.size // 2 + 1)
     ranks = np.sort(values).searchsorted(np.minimum.accumulate(values[: counts.size]))
     # The chance that so many values, taken at random, all lie this high.
@@ -26,7 +29,8 @@ def history_warnings(sample: Sample, years: Floats | None) -> Iterator[str]:
     chances = np.where(is_scattered & np.isfinite(chances), chances, 1)
     if chances.min(initial=1) < _CHANCE:
         old = counts[chances.argmin()]
-        first, last = int(years[0]), int(years[old]) - 1
+        first = int(years[0])
+        last = int(years[old]) - 1
         yield (
             f"the {old} values from {first} to {last} are scattered and all extreme, like old "
             "floods that were noted for their size. As ordinary years they make every level far "

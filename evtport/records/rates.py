@@ -58,7 +58,8 @@ class Rate(NamedTuple):
 
     def count_warnings(self, sample: Sample, x: float, yearly: float) -> Iterator[str]:
         """A value that is censored below x may have exceeded it."""
-        expected, seen = yearly * (self.years or 0), int(np.count_nonzero(sample.values > x))
+        expected = yearly * (self.years or 0)
+        seen = int(np.count_nonzero(sample.values > x))
         most = seen + np.count_nonzero(~sample.event & (sample.values <= x))
         too_high = expected > 1.1 * most and special.pdtr(most, expected) < _CHANCE
         too_low = seen > 1.1 * expected and special.pdtrc(seen - 1, expected) < _CHANCE

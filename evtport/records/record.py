@@ -121,15 +121,19 @@ def as_record(
 
 def _read(series: ArrayLike, timing: Timing) -> tuple[Record, list[str]]:
     """The record, and the warnings about its time."""
-    values, dates = as_numbers("series", series), dates_of(series)
+    values = as_numbers("series", series)
+    dates = dates_of(series)
     rows: Integers = np.arange(values.size)
-    times, schedule = None, Schedule("undated")
+    times = None
+    schedule = Schedule("undated")
     if dates is not None:
         rows, times = _in_time_order(local_seconds(dates), values)
         values = values[rows]
         schedule = schedule_of(times, values)
-    is_kept, exposure = ~np.isnan(values), schedule.exposure
-    by_dates = _years_by_dates(schedule, count := int(is_kept.sum()))
+    is_kept = ~np.isnan(values)
+    exposure = schedule.exposure
+    count = int(is_kept.sum())
+    by_dates = _years_by_dates(schedule, count)
     caveats = list(_caveats(schedule, timing, by_dates, count))
     if timing.months is not None:
         is_kept &= _in_season(times, timing.months)
@@ -144,16 +148,16 @@ def _read(series: ArrayLike, timing: Timing) -> tuple[Record, list[str]]:
         steps = np.r_[0, schedule.strides.cumsum()]
     is_fixed = timing.per_year or schedule.kind in ("series", "yearly")
     record = Record(
-        values[is_kept],
-        rows[is_kept],
-        steps[is_kept],
-        None if times is None else times[is_kept],
-        schedule.kind,
-        years,
-        int(is_kept.sum()) if is_fixed else math.inf,
-        exposure,
-        timing,
-        _repeats(times, timing) if schedule.is_pooled else "",
+        values=values[is_kept],
+        rows=rows[is_kept],
+        steps=steps[is_kept],
+        times=None if times is None else times[is_kept],
+        kind=schedule.kind,
+        years=years,
+        trials=int(is_kept.sum()) if is_fixed else math.inf,
+        exposure=exposure,
+        timing=timing,
+        repeats=_repeats(times, timing) if schedule.is_pooled else "",
     )
     return record, caveats
 

@@ -45,7 +45,8 @@ def with_time_terms(
     settings: Mapping[int, Any], columns: Mapping[str, Any], times: Any
 ) -> tuple[dict[int, Any], dict[str, Any]]:
     """The formulas with cycles and months spelt out, and their columns. The user's own ones win."""
-    spelt, names = dict(settings), []
+    spelt = dict(settings)
+    names = []
 
     def harmonics(match: re.Match[str]) -> str:
         if not 1 <= (count := int(match[1] or 1)) <= _MOST_HARMONICS:
@@ -63,7 +64,7 @@ def with_time_terms(
 
 def as_written(text: str) -> str:
     """A formula with its cycles short again."""
-    return _SPELT.sub(lambda match: "cycle" + f"({match[1]})" * (match[1] != "1"), text)
+    return _SPELT.sub(lambda match: "cycle" if match[1] == "1" else f"cycle({match[1]})", text)
 
 
 def _with_month_as_category(text: str) -> str:

@@ -9,7 +9,8 @@ from evtport._checks import Floats, Integers
 from evtport.records.record import Record
 
 CLEAR_TREND = 0.01  # a p-value
-_FEWEST_YEARS, _LEAST_COVERAGE = 8, 0.8
+_FEWEST_YEARS = 8
+_LEAST_COVERAGE = 0.8
 
 
 def trend_warnings(
@@ -44,7 +45,8 @@ def trend_warnings(
 
 def mann_kendall(years: Integers, values: Floats) -> tuple[float, float]:
     """The least-squares slope, and the two-sided p-value of Kendall's score, allowing for ties."""
-    n, ties = values.size, np.unique(values, return_counts=True)[1]
+    n = values.size
+    ties = np.unique(values, return_counts=True)[1]
     score = sum(np.sign(values[place + 1 :] - values[place]).sum() for place in range(n))
     variance = (n * (n - 1) * (2 * n + 5) - (ties * (ties - 1) * (2 * ties + 5)).sum()) / 18
     pvalue = special.erfc(abs(score) / np.sqrt(2 * variance)) if variance else 1.0

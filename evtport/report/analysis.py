@@ -12,7 +12,7 @@ from evtport.inference.covariates.fit import CovariateFit
 from evtport.inference.covariates.models import RegressionModel
 from evtport.inference.diagnostics import announce
 from evtport.inference.fit import model_of
-from evtport.likelihood.families import LOC
+from evtport.likelihood.parameters import LOC
 from evtport.maxima.fitting import gev_trend_warnings
 from evtport.maxima.gev import GevFit
 from evtport.peaks.result import PeaksFit, rate_of
@@ -76,7 +76,8 @@ def examine(name: str, group: Group, questions: Questions, choices: Choices) -> 
         questions = replace(questions, rate=rate or rate_of(fit))
         if not (questions.exceedance or questions.period):
             questions = _with_sensible_quantiles(questions, model_of(fit).smallest_p)
-        answers, model = questions.answers(fit), model_of(fit)
+        answers = questions.answers(fit)
+        model = model_of(fit)
         is_silent = isinstance(model, AdaptiveModel) and not (fit.warnings or warnings)
         if is_silent and (count := model.steps.values.size) < _FEW_VALUES:
             warn(
@@ -107,7 +108,8 @@ def _left_over_trend(subject: Subject, choices: Choices, fit: Any) -> Iterator[s
         return  # the fit has made this test itself
     if record is None or record.times is None or isinstance(choices.settings[LOC], int | float):
         return
-    pvalue, with_year = 1.0, choices.with_year()
+    pvalue = 1.0
+    with_year = choices.with_year()
     with suppress(FitError, InputError), collected_warnings():
         pvalue = compare_fits(fit, modelled(subject, with_year).whole).pvalue
     if pvalue < CLEAR_TREND:
@@ -118,7 +120,8 @@ def _left_over_trend(subject: Subject, choices: Choices, fit: Any) -> Iterator[s
 
 
 def _time_warnings(subject: Subject, fit: Any) -> Iterator[str]:
-    record, dated = subject.record, subject.data.dated_series()
+    record = subject.record
+    dated = subject.data.dated_series()
     if not isinstance(fit, TailFit) or dated is None:
         return
     if subject.data.dates is None:

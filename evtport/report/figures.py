@@ -45,8 +45,12 @@ _SVG = {
     "svg.hashsalt": "evtport",
     "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],
 }
-SMALL, LARGE, _WIDE = (4.4, 3.3), (6.0, 3.9), (7.2, 3.2)
-_KNOTS, _MOST_COVARIATES, _MOST_NAMED = 12, 4, 40
+SMALL = (4.4, 3.3)
+LARGE = (6.0, 3.9)
+_WIDE = (7.2, 3.2)
+_KNOTS = 12
+_MOST_COVARIATES = 4
+_MOST_NAMED = 40
 
 
 class Picture(NamedTuple):
@@ -81,8 +85,10 @@ def main_picture(analysis: Analysis, label: str, size: tuple[float, float]) -> P
 
 def _return_levels(analysis: Analysis, label: str, ax: Axes) -> None:
     """As in the answers, the band has the error of the rate."""
-    fit, rate = analysis.fit, analysis.questions.rate
-    yearly, marks = replace(analysis.questions, n_resamples=0).yearly(fit), analysis.quantiles
+    fit = analysis.fit
+    rate = analysis.questions.rate
+    yearly = replace(analysis.questions, n_resamples=0).yearly(fit)
+    marks = analysis.quantiles
     shortest = min(max(1.1 * rate.period(tail_probability(fit)), 0.1), *(x.period for x in marks))
     longest = max(1.3 * analysis.farthest.period, 2.5 * (rate.years or 0), 10 * shortest)
     least = 0.9 * rate.period(1)  # the curve bends most near the period of one observation
@@ -93,11 +99,14 @@ def _return_levels(analysis: Analysis, label: str, ax: Axes) -> None:
             value, interval, _ = yearly.level(rate.probability(period))
             found[row] = value, *interval
     values, survival = data_points(fit)
-    seen, (curve, low, high) = 1 / yearly.in_data(survival), found.T
-    data, pen = (seen[seen >= shortest], values[seen >= shortest]), Pen.next_on(ax, "fit")
+    seen = 1 / yearly.in_data(survival)
+    curve, low, high = found.T
+    data = (seen[seen >= shortest], values[seen >= shortest])
+    pen = Pen.next_on(ax, "fit")
     axes(ax, "Return levels", "return period (years)", label)
     draw_levels(ax, pen, (periods, curve), (periods, low, high), data, yearly.confidence)
-    bottom, top = np.nanmin(np.r_[curve, data[1]]), np.nanmax(np.r_[curve, data[1]])
+    bottom = np.nanmin(np.r_[curve, data[1]])
+    top = np.nanmax(np.r_[curve, data[1]])
     if is_wide(bottom, top) and top < np.inf:  # a heavy tail would flatten the data
         ax.set_ylim(bottom / 1.5, 3 * top)
         value_axis(ax, "y", is_log=True)
@@ -109,7 +118,9 @@ def _return_levels(analysis: Analysis, label: str, ax: Axes) -> None:
 
 
 def time_pictures(analysis: Analysis, label: str) -> Iterator[Picture]:
-    record, blocks, fit = analysis.subject.record, analysis.blocks, analysis.regression
+    record = analysis.subject.record
+    blocks = analysis.blocks
+    fit = analysis.regression
     if record is not None and record.times is not None:
         unused = [] if blocks is None else blocks.left_out
         spans = np.array([record.times[blocks.labels == x][[0, -1]] for x in unused if blocks])
@@ -120,9 +131,12 @@ def time_pictures(analysis: Analysis, label: str) -> Iterator[Picture]:
             _WIDE,
         )
     if fit is not None:
-        confidence, place = analysis.questions.confidence_level, analysis.place
+        confidence = analysis.questions.confidence_level
+        place = analysis.place
         for name in list(model_of(fit, RegressionModel).covariates)[:_MOST_COVARIATES]:
-            others = in_words({key: x for key, x in place.items() if key != name})
+            caption = f"How the levels move with {name}"
+            if others := in_words({key: x for key, x in place.items() if key != name}):
+                caption += f", at {others}"
             yield picture(
                 partial(
                     levels_along,
@@ -133,7 +147,7 @@ def time_pictures(analysis: Analysis, label: str) -> Iterator[Picture]:
                     is_yearly=True,
                     place=place,
                 ),
-                f"How the levels move with {name}" + f", at {others}" * bool(others) + ".",
+                f"{caption}.",
                 LARGE,
             )
 
@@ -142,7 +156,8 @@ def overview(analyses: Sequence[Analysis], label: str) -> Picture:
     """Each group's rarest level, from the lowest to the highest."""
     ranked = sorted(analyses, key=lambda analysis: analysis.farthest.value)
     value, low, high = np.array([(x.farthest.value, *x.farthest.interval) for x in ranked]).T
-    question, rows = ranked[0].farthest.label, np.arange(len(ranked))
+    question = ranked[0].farthest.label
+    rows = np.arange(len(ranked))
 
     def draw(ax: Axes) -> None:
         axes(ax, question.capitalize(), label, "")
@@ -185,7 +200,9 @@ def _tail_picture(analysis: Analysis, label: str, size: tuple[float, float] = SM
 
 
 def evidence_pictures(analysis: Analysis, label: str) -> Iterator[Picture]:
-    fit, sample, confidence = analysis.fit, analysis.observed, analysis.questions.confidence_level
+    fit = analysis.fit
+    sample = analysis.observed
+    confidence = analysis.questions.confidence_level
     if analysis.adaptive is None:
         caption = "Each value's place in its own fitted law. A good fit stays mostly in the band."
         yield picture(partial(plots.residuals, fit, confidence_level=confidence), caption)

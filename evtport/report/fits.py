@@ -13,8 +13,8 @@ from evtport.inference.covariates.models import RegressionModel
 from evtport.inference.diagnostics import announce
 from evtport.inference.fit import model_of
 from evtport.likelihood.covariates import is_category
-from evtport.likelihood.families import LOC
-from evtport.likelihood.regression import NAMES, Setting, has_formula
+from evtport.likelihood.parameters import LOC, NAMES
+from evtport.likelihood.regression import Setting, has_formula
 from evtport.maxima.fitting import gev_of
 from evtport.peaks.fit import peaks_of
 from evtport.peaks.process import fit_process
@@ -73,7 +73,8 @@ class Modelled(NamedTuple):
 
 def modelled(subject: Subject, choices: Choices) -> Modelled:
     """A regular series is declustered. Other dates just say how many values a year has."""
-    sample, record = subject.sample, subject.record
+    sample = subject.sample
+    record = subject.record
     if choices.block is not None or (_is_yearly(subject) and choices.run is None):
         try:
             return _of_maxima(subject, choices)
@@ -105,7 +106,8 @@ def _is_yearly(subject: Subject) -> bool:
 
 
 def _of_maxima(subject: Subject, choices: Choices) -> Modelled:
-    sample, record = subject.sample, subject.record
+    sample = subject.sample
+    record = subject.record
     assert record is not None
     if subject.data.start is not None:
         raise InputError("the GEV is a law of all maxima; leave out --start or --block")
@@ -125,7 +127,8 @@ def _of_maxima(subject: Subject, choices: Choices) -> Modelled:
 
 
 def _of_process(subject: Subject, choices: Choices, lowest: float | None) -> Any:
-    record, run = subject.record, choices.run
+    record = subject.record
+    run = choices.run
     if record is not None and record.times is not None and np.isnan(record.years):
         raise FitError("the dates are too few to show the time observed")
     if record is None or np.isnan(record.years):
@@ -136,14 +139,16 @@ def _of_process(subject: Subject, choices: Choices, lowest: float | None) -> Any
     if record.kind == "events" and run is None and not record.repeats:
         # Each event is a peak, in the time that the dates span.
         timing = record.timing if record.timing.is_given else Timing(years=record.years)
-        subject, run = subject._replace(record=replace(record, timing=timing)), 0
+        subject = subject._replace(record=replace(record, timing=timing))
+        run = 0
     return process_of(subject, None, run, choices.settings, lowest)
 
 
 def process_of(
     subject: Subject, threshold: float | None, run: Any, settings: Settings, lowest: float | None
 ) -> Any:
-    given, record = subject.given, subject.record
+    given = subject.given
+    record = subject.record
     assert record is not None
     # The dates' own year and month go on between the rows, and a level sums over their seasons.
     dated = given.columns.get("date", "").casefold().split(",")
@@ -159,7 +164,8 @@ def extremes_of(
     subject: Subject, block: int | str | None, min_coverage: float | None, minima: bool
 ) -> tuple[Any, dict[str, Any], Blocks | None]:
     """With their dates, if the file has some; and the covariates, each as its block's mean."""
-    data, record = subject.data, subject.record
+    data = subject.data
+    record = subject.record
     assert record is not None
     covariates = {
         data.columns[x]: part for x, part in data.parts.items() if x.startswith("covariate")

@@ -20,7 +20,8 @@ from evtport.report.rivals import rivals
 from evtport.report.subjects import Group
 from evtport.tail.comparison import equal_shapes
 
-_MOST_IN_FULL, _MOST_DRAWN = 6, 24  # groups with all their figures, and with one
+_MOST_IN_FULL = 6  # groups that get all their figures
+_MOST_DRAWN = 24  # groups that get one figure
 
 
 class Origin(NamedTuple):
@@ -51,14 +52,13 @@ def write_page(
     analyses, failures = _examine_all(groups, questions, choices)
     statistic = pvalue = math.nan
     if len(groups) == 1:
-        name, content = (
-            "single.html",
-            {"section": _section(analyses[0], origin.label, figures.LARGE)},
-        )
+        name = "single.html"
+        content = {"section": _section(analyses[0], origin.label, figures.LARGE)}
     else:
         if all(each.adaptive for each in analyses):
             statistic, pvalue = equal_shapes({x.name: x.fit for x in analyses}, refit=True)
-        name, content = "groups.html", _of_groups(analyses, origin.label)
+        name = "groups.html"
+        content = _of_groups(analyses, origin.label)
     engine = jinja2.Environment(
         loader=jinja2.PackageLoader("evtport.report"),
         autoescape=True,
@@ -116,7 +116,8 @@ def _of_groups(analyses: list[Analysis], label: str) -> dict[str, Any]:
 
 
 def _summary(analysis: Analysis) -> dict[str, Any]:
-    fit, years = analysis.fit, analysis.questions.rate.years
+    fit = analysis.fit
+    years = analysis.questions.rate.years
     warnings = {
         key: [words.problem_and_step(x) for x in analysis.warnings if is_trend(x) == wanted]
         for key, wanted in (("trends", True), ("warnings", False))
@@ -134,7 +135,8 @@ def _summary(analysis: Analysis) -> dict[str, Any]:
 
 
 def _section(analysis: Analysis, label: str, size: tuple[float, float]) -> dict[str, Any]:
-    slopes, fit = [], analysis.regression
+    slopes = []
+    fit = analysis.regression
     if fit is not None:
         table = slopes_of(fit, analysis.questions.confidence_level)
         slopes = [(name, *rounded(x, (low, high))) for name, x, low, high in table.itertuples()]

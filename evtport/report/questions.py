@@ -93,7 +93,8 @@ class Questions:
             yield Answer("return_levels", label, value, interval, about, "", p, period)
         for x in self.exceedance:
             when = f"once in {number(1 / x)} years" if self.rate.years else f"with p = {x:g}"
-            label, about = f"exceeded {when}" + " (upper tail)" * is_low, {"tail": "upper"}
+            label = f"exceeded {when}" + " (upper tail)" * is_low
+            about = {"tail": "upper"}
             value, interval, p = yearly.level(self._checked(1 / x))
             yield Answer(
                 "quantiles", label, value, interval, {"exceedance": x} | about, "", p, 1 / x
@@ -134,5 +135,6 @@ class Questions:
         for retention, limit in zip(self.retention, limits, strict=True):
             width = "unlimited" if limit == math.inf else number(limit, 10)
             about = {"retention": retention, "limit": limit, "per": self.rate.unit}
-            label, unit = f"layer {width} xs {number(retention, 10)}", f"a {self.rate.unit}"
+            label = f"layer {width} xs {number(retention, 10)}"
+            unit = f"a {self.rate.unit}"
             yield Answer("layers", label, *yearly.layer(retention, limit), about, unit)

@@ -29,7 +29,8 @@ class Rival(NamedTuple):
 
 
 def rivals(analysis: Analysis) -> Iterator[Rival]:
-    ours, level = analysis.farthest, analysis.questions.confidence_level
+    ours = analysis.farthest
+    level = analysis.questions.confidence_level
     for label, make in _others(analysis):
         try:
             with collected_warnings():
@@ -37,7 +38,8 @@ def rivals(analysis: Analysis) -> Iterator[Rival]:
                 is_peaks = isinstance(fit, PeaksFit)
                 p = rate_of(fit).probability(ours.period) if is_peaks else ours.exceedance
                 shape = with_ends(fit.gamma, fit.confidence_interval(level))
-                value, interval = fit.isf(p), fit.isf_interval(p, level)
+                value = fit.isf(p)
+                interval = fit.isf_interval(p, level)
         except (FitError, InputError) as error:
             yield Rival(label, "", "", "", f"No fit: {error}")
             continue
@@ -54,7 +56,9 @@ def rivals(analysis: Analysis) -> Iterator[Rival]:
 
 
 def _others(analysis: Analysis) -> Iterator[tuple[str, Callable[[], Any]]]:
-    sample, subject, choices = analysis.observed, analysis.subject, analysis.choices
+    sample = analysis.observed
+    subject = analysis.subject
+    choices = analysis.choices
     if analysis.adaptive is not None:
         for method in _CLASSICAL:
             if sample.entry is None or METHODS[method].takes_entry:

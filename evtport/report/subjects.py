@@ -48,7 +48,8 @@ def groups_of(data: Loaded, timing: Timing, is_series: bool = False) -> dict[str
     """Without a column of groups there is one, named "". A series always gets a record."""
     timing = replace(timing, telling_column=data.telling_column)
     has_time = is_series or timing.is_given or timing.months is not None or data.dates is not None
-    series, known = pd.Series(data.series, data.dates, copy=False), ~np.isnan(data.series)
+    series = pd.Series(data.series, data.dates, copy=False)
+    known = ~np.isnan(data.series)
     if "by" not in data.parts:
         whole = (
             partial(as_record, series, timing, "omit", is_told=data.is_told) if has_time else None

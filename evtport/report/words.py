@@ -8,7 +8,7 @@ from evtport._text import number, rounded, with_ends
 from evtport.inference.display import described
 from evtport.inference.fit import model_of
 from evtport.likelihood.covariates import in_words
-from evtport.likelihood.families import GAMMA
+from evtport.likelihood.parameters import GAMMA
 from evtport.maxima.gev import GevFit
 from evtport.peaks.result import PeaksFit
 from evtport.records.dates import day_of, precision
@@ -19,13 +19,15 @@ from evtport.samples.survival import LEVEL_SLACK
 
 
 def headline(analysis: Analysis) -> str:
-    answer, questions = analysis.farthest, analysis.questions
+    answer = analysis.farthest
+    questions = analysis.questions
     value, ends = rounded(answer.value, answer.interval)
     rarity = _rarity(questions.rate.probability(answer.period), questions, 4)
     level = f"{where(analysis)}, the level" if analysis.place else "The level"
-    return f"{level} that is exceeded {rarity} is about {value}." + (
-        f" It could be from {ends}." * bool(ends)
-    )
+    text = f"{level} that is exceeded {rarity} is about {value}."
+    if ends:
+        text += f" It could be from {ends}."
+    return text
 
 
 def where(analysis: Analysis) -> str:
@@ -34,11 +36,15 @@ def where(analysis: Analysis) -> str:
     rest = in_words({name: x for name, x in analysis.place.items() if name not in years})
     if not years:
         return f"With {rest}"
-    return f"In {analysis.place[years[0]]:g}" + f", with {rest}" * bool(rest)
+    text = f"In {analysis.place[years[0]]:g}"
+    if rest:
+        text += f", with {rest}"
+    return text
 
 
 def time_observed(analysis: Analysis) -> str:
-    rate, record = analysis.questions.rate, analysis.subject.record
+    rate = analysis.questions.rate
+    record = analysis.subject.record
     if not rate.years or record is None:
         return ""
     span = ""
@@ -74,7 +80,12 @@ def covariate_test(analysis: Analysis) -> str:
     said = f"The model is the {model_of(fit).title.split(';')[0]}."
     if math.isnan(fit.pvalue):
         return f"{said} There is no fit without these terms to test it against."
-    verdict = "clear" if fit.pvalue < 0.01 else "some" if fit.pvalue < 0.05 else "no clear"
+    if fit.pvalue < 0.01:
+        verdict = "clear"
+    elif fit.pvalue < 0.05:
+        verdict = "some"
+    else:
+        verdict = "no clear"
     return (
         f"{said} There is {verdict} evidence for these terms: against the fit without them, the "
         f"likelihood ratio is {number(fit.likelihood_ratio, 3)} (p-value {number(fit.pvalue, 2)})."
@@ -88,8 +99,10 @@ def _rarity(p: float, questions: Questions, digits: int) -> str:
 
 
 def range_of_the_data(analysis: Analysis) -> str:
-    sample, questions = analysis.observed, analysis.questions
-    top, smallest_p = descending(sample), model_of(analysis.fit).smallest_p
+    sample = analysis.observed
+    questions = analysis.questions
+    top = descending(sample)
+    smallest_p = model_of(analysis.fit).smallest_p
     is_entered = sample.entry is not None and questions.rate.years
     if not analysis.adaptive:
         smallest_p = questions.rate.probability(questions.rate.years)
@@ -99,12 +112,14 @@ def range_of_the_data(analysis: Analysis) -> str:
     largest = f"The largest value is {number(top.values[0], 6)}"
     if not top.event[0]:
         largest += ", and it is just a lower bound"
-        largest += f", so Kaplan-Meier stops at {smallest_p:.2g}" * bool(analysis.adaptive)
+        if analysis.adaptive:
+            largest += f", so Kaplan-Meier stops at {smallest_p:.2g}"
     if (entry := sample.entry) is not None:
         lowest = number(float(entry.min()), 10)
         said = f"All probabilities are conditional on exceeding {lowest}."
-        yearly = " Yearly numbers count each row above its own entry." * bool(is_entered)
-        largest = f"{said}{yearly} {largest}"
+        if is_entered:
+            said += " Yearly numbers count each row above its own entry."
+        largest = f"{said} {largest}"
     beyond = [x.label for x in analysis.quantiles if (x.exceedance or 1) < smallest_p / LEVEL_SLACK]
     rest = "All the quantiles above lie within that."
     if beyond:
@@ -113,11 +128,12 @@ def range_of_the_data(analysis: Analysis) -> str:
 
 
 def kind_of_tail(analysis: Analysis) -> str:
-    fit, level = analysis.fit, analysis.questions.confidence_level
+    fit = analysis.fit
+    level = analysis.questions.confidence_level
     low, high = interval = fit.confidence_interval(level)
     if isinstance(analysis.choices.settings[GAMMA], int | float):
         return f"Its shape γ is fixed at {fit.gamma:g}, and the intervals take that for certain."
-    top = " at the top of the data" * bool(analysis.adaptive)
+    top = " at the top of the data" if analysis.adaptive else ""
     shape = f"Its shape γ{top} is {with_ends(fit.gamma, interval)}."
     if high < 0:
         ends = fit.endpoint_interval(level)
@@ -126,13 +142,12 @@ def kind_of_tail(analysis: Analysis) -> str:
             return f"The tail looks bounded, but it may go on. {shape} It would end at {end}."
         return f"The tail is bounded. {shape} It ends at {end}."
     if not low > 0:
-        lean = (
-            "heavy"
-            if fit.gamma > 0.15
-            else "bounded"
-            if fit.gamma < -0.15
-            else "light, like an exponential one"
-        )
+        if fit.gamma > 0.15:
+            lean = "heavy"
+        elif fit.gamma < -0.15:
+            lean = "bounded"
+        else:
+            lean = "light, like an exponential one"
         return (
             f"The tail looks {lean}, but the data do not settle its kind. {shape} Above 0 is "
             "heavy, and below 0 is bounded."
@@ -141,8 +156,12 @@ def kind_of_tail(analysis: Analysis) -> str:
         f"Each tenfold step in rarity adds about {number(10**fit.gamma, 2)} times as much as the "
         "one before."
     )
-    moment = "mean" if high >= 1 else "variance" if high >= 0.5 else ""
-    return f"The tail is heavy. {shape} {growth}" + f" The {moment} may be infinite." * bool(moment)
+    text = f"The tail is heavy. {shape} {growth}"
+    if high >= 1:
+        text += " The mean may be infinite."
+    elif high >= 0.5:
+        text += " The variance may be infinite."
+    return text
 
 
 def basis(analysis: Analysis) -> str:

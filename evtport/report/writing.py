@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from evtport._errors import InputError
 from evtport.inference.display import described
-from evtport.likelihood.regression import NAMES, Setting, has_formula
+from evtport.likelihood.parameters import NAMES
+from evtport.likelihood.regression import Setting, has_formula
 from evtport.records.record import Timing
 from evtport.report.fits import Choices
 from evtport.report.page import Origin, write_page
@@ -83,19 +84,20 @@ def write_report(
     options: dict[str, Any] = {
         name: as_points(x, name).ravel().tolist() for name, x in asked.items()
     }
-    questions, timing = (
-        Questions(**options, confidence_level=confidence_level),
-        Timing(per_year, years, months),
-    )
+    questions = Questions(**options, confidence_level=confidence_level)
+    timing = Timing(per_year, years, months)
     parts = sample if isinstance(sample, Mapping) else {"": sample}
     if not parts:
         raise InputError("there are no groups")
-    digest, facts = hashlib.sha256(), []
+    digest = hashlib.sha256()
+    facts = []
     for name, part in zip(parts, map(as_sample, parts.values()), strict=True):
         for column in (part.values, part.event, part.entry):
             digest.update(b"" if column is None else column.tobytes())
-        dropped = f"; {part.n_dropped:,} rows left out" * bool(part.n_dropped)
-        facts.append((str(name) or "data", described(part) + dropped))
+        description = described(part)
+        if part.n_dropped:
+            description += f"; {part.n_dropped:,} rows left out"
+        facts.append((str(name) or "data", description))
     options |= {
         "per_year": per_year,
         "years": years,
@@ -111,8 +113,9 @@ def write_report(
     given = "".join(
         f", {name}={value!r}" for name, value in options.items() if value not in (None, [])
     )
-    rest = ", covariates=covariates" * (covariates is not None)
-    command = f"evtport.write_report(sample, {os.path.basename(path)!r}{given}{rest})"
+    if covariates is not None:
+        given += ", covariates=covariates"
+    command = f"evtport.write_report(sample, {os.path.basename(path)!r}{given})"
     label = str(label or getattr(sample, "name", None) or "value")
     origin = Origin(
         "", label, facts, [], command, ("values, flags and entries", digest.hexdigest())

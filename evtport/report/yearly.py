@@ -26,7 +26,9 @@ from evtport.samples.interval import Interval, normal_cutoff
 from evtport.samples.sample import Sample
 
 NO_INTERVAL = Interval(math.nan, math.nan)
-_FEWEST_DRAWS, _LARGE_SAMPLE, _MOST_ENTRIES = 200, 20_000, 200
+_FEWEST_DRAWS = 200
+_LARGE_SAMPLE = 20_000
+_MOST_ENTRIES = 200
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,8 @@ class Yearly:
     seed: int
 
     def level(self, p: float) -> tuple[float, Interval, float]:
-        value, interval = self.fit.isf(p), self.fit.isf_interval(p, self.confidence)
+        value = self.fit.isf(p)
+        interval = self.fit.isf_interval(p, self.confidence)
         return (
             value,
             self._with_rate(value, interval, model_of(self.fit).law.isf, p, self._noise()),
@@ -64,7 +67,8 @@ class Yearly:
         return self.rate.yearly(p, interval, self._noise())
 
     def layer(self, retention: float, limit: float) -> tuple[float, Interval]:
-        price, interval = risk.layer(self.fit, retention, limit), NO_INTERVAL
+        price = risk.layer(self.fit, retention, limit)
+        interval = NO_INTERVAL
         if self.n_resamples and math.isfinite(price):
             measure = Measure(risk.layer, {"retention": retention, "limit": limit})
             interval = self._resampled(measure, self.n_resamples)
@@ -124,8 +128,10 @@ class YearlyEntered(Yearly):
         def level(fit: Fit, rows: EnteredRows) -> float:
             return rows.isf(model_of(fit).law, p)
 
-        value, law = level(self.fit, self._rows), model_of(self.fit).law
-        noise, isf = self._noise_at(value), partial(self._rows.isf, law)
+        value = level(self.fit, self._rows)
+        law = model_of(self.fit).law
+        noise = self._noise_at(value)
+        isf = partial(self._rows.isf, law)
         return value, self._with_rate(value, self._drawn(level), isf, p, noise), self.fit.sf(value)
 
     def exceedances(self, x: float) -> tuple[float, Interval]:
@@ -171,7 +177,8 @@ class YearlyEntered(Yearly):
 
 
 def yearly_of(fit: Fit, rate: Rate, confidence: float, n_resamples: int, seed: int) -> Yearly:
-    model, kind = model_of(fit), Yearly
+    model = model_of(fit)
+    kind = Yearly
     if isinstance(model, ClusterModel):
         kind = YearlyPeaks
     elif rate.years and isinstance(model, SampleModel):

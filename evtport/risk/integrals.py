@@ -75,7 +75,8 @@ def mean_over_top(law: Law, largest_p: float, order: float, centre: float = 0) -
 
 
 def layer_mean(law: Law, retention: float, limit: float) -> float:
-    tail, top = law.tail, retention + limit
+    tail = law.tail
+    top = retention + limit
     total = 0.0
     if law.body is not None and (tail is None or retention < tail.start):
         body = law.body()
@@ -130,10 +131,8 @@ def _distorted_tail(
     tail: Curve, distortion: Function, largest_p: float, smallest: float = _SMALLEST_DISTORTED
 ) -> float:
     """Over the top `largest_p`, by Proposition 4.12, which needs no derivative of g."""
-    lowest, highest = (
-        math.log(tail.probability / largest_p),
-        math.log(tail.probability / smallest),
-    )
+    lowest = math.log(tail.probability / largest_p)
+    highest = math.log(tail.probability / smallest)
     last, before = distortion(np.array([1, 100]) * smallest).tolist()
     power = math.log(before / last, 100) if last > 0 else math.inf
     if tail.gamma > 0 and tail.gamma >= power - 1e-5:

@@ -87,7 +87,8 @@ def intervals(
     requests: Sequence[Measure], fit: Fit, confidence_level: float, n_resamples: int, rng: Seed
 ) -> list[Interval]:
     """For several measures, from one pass over the resamples."""
-    level, model = probability("confidence_level", confidence_level), model_of(fit)
+    level = probability("confidence_level", confidence_level)
+    model = model_of(fit)
     count = whole_number("n_resamples", n_resamples, 2, MAX_RESAMPLES)
     estimates = [request(fit) for request in requests]
     draw = model.plausible_fits(max(request.largest_p(fit) for request in requests))

@@ -126,7 +126,8 @@ def stop_loss(
     """
     fit = as_fit(source)
     if level is not None and retention is None:
-        retention, largest_p = value_at_risk(fit, level), 1 - level
+        retention = value_at_risk(fit, level)
+        largest_p = 1 - level
     elif level is None and retention is not None:
         largest_p = fit.sf(real_number("retention", retention))
         model_of(fit).check_level(retention)
@@ -161,7 +162,8 @@ def layer(source: Source, retention: float, limit: float) -> float:
     >>> evt.risk.layer([1, 2, 4, 10], retention=3, limit=5)
     1.5
     """
-    fit, retention = as_fit(source), real_number("retention", retention)
+    fit = as_fit(source)
+    retention = real_number("retention", retention)
     model_of(fit).check_level(retention)
     if limit == math.inf:
         return stop_loss(fit, retention=retention)
@@ -197,7 +199,8 @@ def tail_moment(source: Source, level: float, *, order: float) -> float:
     float
         Infinite, with a warning, if γ · order ≥ 1.
     """
-    fit, order = as_fit(source), real_number("order", order, 0)
+    fit = as_fit(source)
+    order = real_number("order", order, 0)
     if not order.is_integer() and value_at_risk(fit, level) < 0:
         raise InputError(f"a moment of order {order:g} needs a value at risk of at least 0")
     return mean_over_top(*_conditioned(fit, level), order)

@@ -33,7 +33,8 @@ class RiskTable(NamedTuple):
 
     def log_survival(self) -> tuple[float, float]:
         """The logarithm of Kaplan-Meier after the last point, and Greenwood's variance for it."""
-        hazard, left = self.hazard, self.at_risk - self.events
+        hazard = self.hazard
+        left = self.at_risk - self.events
         with np.errstate(divide="ignore"):
             return float(np.log1p(-hazard).sum()), float(hazard @ (1 / np.where(hazard, left, 1)))
 
@@ -47,7 +48,8 @@ def risk_table(sample: Sample, *, with_entries: bool = True) -> RiskTable:
 def rank_table(sample: Sample) -> RiskTable:
     """The table that the values would have if all were at risk from the start."""
     ascending = descending(sample)[::-1]
-    values, events = ascending.values, ascending.event.astype(np.float64)
+    values = ascending.values
+    events = ascending.event.astype(np.float64)
     is_new = values[1:] != values[:-1]
     if is_new.all():
         return RiskTable(values, events, np.arange(float(values.size), 0, -1))
@@ -61,7 +63,8 @@ def entered(table: RiskTable, entries: Floats, as_points: bool = True) -> RiskTa
         new = np.unique(entries[(entries > table.points[0]) & (entries < table.points[-1])])
         places = table.points.searchsorted(new)
         is_new = table.points[places] != new
-        new, places = new[is_new], places[is_new]
+        new = new[is_new]
+        places = places[is_new]
         columns = zip(table, (new, 0, table.at_risk[places]), strict=True)
         table = RiskTable(*(np.insert(column, places, added) for column, added in columns))
     still_to_enter = entries.size - entries.searchsorted(table.points)
@@ -78,7 +81,8 @@ def entry_warnings(sample: Sample) -> Iterator[str]:
     thin = np.flatnonzero((is_thin & (events > 0))[rising])
     thin = np.union1d(thin, np.flatnonzero((at_risk == events)[:-1]))
     if thin.size:
-        fewest, start = thin[at_risk[thin].argmin()], points[thin[-1]]
+        fewest = thin[at_risk[thin].argmin()]
+        start = points[thin[-1]]
         effect = (
             "Kaplan-Meier falls to 0"
             if at_risk[fewest] == events[fewest]

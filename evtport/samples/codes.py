@@ -38,7 +38,8 @@ def code_warnings(values: Floats) -> Iterator[str]:
         return
     distinct, counts = np.unique(values, return_counts=True)
     if distinct.size >= 6:
-        low, high = _outer_codes(distinct, counts), _outer_codes(distinct[::-1], counts[::-1])
+        low = _outer_codes(distinct, counts)
+        high = _outer_codes(distinct[::-1], counts[::-1])
         codes = (
             [x for x in low if x < 0] + [x for x in high if x > 0] + _inner_codes(distinct, counts)
         )
@@ -50,8 +51,11 @@ def _outer_codes(distinct: Floats, counts: Integers) -> list[float]:
     leading = next((place for place in range(3) if not is_code_like(distinct[place])), 3)
     other_end = distinct[counts.cumsum().searchsorted(0.9 * counts.sum())]
     for size in range(leading, 0, -1):
-        code, count, nearest = distinct[size - 1], counts[size - 1], distinct[size]
-        gap, spread = abs(code - nearest), abs(nearest - other_end)
+        code = distinct[size - 1]
+        count = counts[size - 1]
+        nearest = distinct[size]
+        gap = abs(code - nearest)
+        spread = abs(nearest - other_end)
         is_plain_code = _text(code).count("9") >= 3 or code <= -32767
         is_far = gap > (0.3 if is_plain_code else 1.5) * spread > 0
         is_pile = count >= 3 and count > 4 * counts[size : size + 5].mean()

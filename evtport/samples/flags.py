@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from evtport._errors import InputError, warn
+from evtport._text import listed
 
 Role = Literal["event", "censored"]
 
@@ -71,7 +72,7 @@ def decode_events(
             codes = ["1" if code == yes else code for code in codes]
     found = set(codes) - {""}
     has_blanks = "" in codes or bool((positions < 0).any())
-    shown = ", ".join(_spelling(label) for label in labels[:8]) + (", ..." * (len(labels) > 8))
+    shown = listed([_spelling(label) for label in labels[:9]], 8)
     if event_value is not None:
         if code_of(event_value) not in found:
             raise InputError(f"{name} never holds the event value {event_value!r}; it has {shown}")

@@ -24,7 +24,8 @@ def unflagged_pile(top: Top) -> Pile | None:
     stops = [0]
     while stops[-1] < len(top) and len(stops) < _NEIGHBOURS + 2:
         stops.append(len(top) - int(top.values[::-1].searchsorted(top.values[stops[-1]])))
-    size, neighbours = int(np.count_nonzero(top.event[: stops[1]])), np.diff(stops[1:])
+    size = int(np.count_nonzero(top.event[: stops[1]]))
+    neighbours = np.diff(stops[1:])
     if size < 3 or not neighbours.size or size < 1.5 * neighbours.mean():
         return None
     repeats_by_rounding = neighbours.mean() - 0.95
@@ -43,7 +44,9 @@ def flagged_pile(used: Top) -> Pile | None:
     counts = np.r_[np.add.reduceat(censored, starts, dtype=np.int64), leading]
     values = np.r_[used.values[starts], used.values[max(leading - 1, 0)]]
     large = np.flatnonzero(counts >= max(_SMALLEST_PILE, len(used) / 100))
-    sizes, counts, values = sizes[large], counts[large], values[large]
+    sizes = sizes[large]
+    counts = counts[large]
+    values = values[large]
     share_elsewhere = (np.count_nonzero(censored) - counts + 1) / (len(used) - sizes + 2)
     counts = counts * (special.bdtrc(counts - 1, sizes, share_elsewhere) < _CHANCE)
     return Pile(float(values[counts.argmax()]), int(counts.max())) if counts.any() else None

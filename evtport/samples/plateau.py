@@ -8,7 +8,8 @@ from evtport.samples.top import Top
 
 _CHANCE = 0.005
 _HEAVIEST = 1.5  # no γ up to this is taken for a plateau
-_FEWEST_EVENTS, _FEWEST_WATCHED = 10, 3
+_FEWEST_EVENTS = 10
+_FEWEST_WATCHED = 3
 _LAST_EVENTS = np.array([0, 2, 4, 8, 16, 32, 64])
 _ORIGIN = 0.02  # the share of the events below the point from which logarithms count
 
@@ -24,7 +25,8 @@ def has_plateau(top: Top) -> bool:
     ranks = np.flatnonzero(top.event)
     if ranks.size < _FEWEST_EVENTS:
         return False
-    half, bottom = ranks.size // 2, int((1 - _ORIGIN) * (ranks.size - 1))
+    half = ranks.size // 2
+    bottom = int((1 - _ORIGIN) * (ranks.size - 1))
     last, second, middle, origin = top.values[ranks[[0, 1, half, bottom]]]
     if middle <= origin:
         return False

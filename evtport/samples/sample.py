@@ -192,7 +192,7 @@ class Sample:
         return self.n
 
     def __repr__(self) -> str:
-        bounded = f", n_bounded={self.n_bounded}" * bool(self.n_bounded)
+        bounded = f", n_bounded={self.n_bounded}" if self.n_bounded else ""
         return f"Sample(n={self.n}, n_censored={self.n_censored}{bounded})"
 
     @cached_property

@@ -56,7 +56,8 @@ class Top:
             if self.entry.ndim > 1:
                 ratios = np.maximum(self.entry[:, None] / thresholds[..., None], 1)
                 return np.log(ratios).sum(axis=-1)
-            logs, levels = np.sort(np.log(self.entry[self.entry > 0])), np.log(thresholds)
+            logs = np.sort(np.log(self.entry[self.entry > 0]))
+            levels = np.log(thresholds)
             above = logs.size - logs.searchsorted(levels)
             return np.r_[0, logs[::-1].cumsum()][above] - above * levels
 

@@ -80,7 +80,8 @@ def reverse_burr(beta: float, tau: float, lam: float, endpoint: float) -> Any:
     -------
     frozen scipy.stats law
     """
-    shapes, scale = _positive(tau=tau, lam=lam), real_number("beta", beta, 0) ** (-1 / tau)
+    shapes = _positive(tau=tau, lam=lam)
+    scale = real_number("beta", beta, 0) ** (-1 / tau)
     return _ReverseBurr(b=0, name="reverse_burr")(*shapes, real_number("endpoint", endpoint), scale)
 
 

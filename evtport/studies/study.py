@@ -195,7 +195,8 @@ def _summary(results: list[Any], truth: float) -> pd.DataFrame:
         values, low, high = np.array(results, dtype=float).T[:, :, None]
         estimates = pd.DataFrame(values, columns=[None])
     errors = (estimates - truth).where(np.isfinite(estimates))
-    count, rmse = errors.count(), (errors**2).mean() ** 0.5
+    count = errors.count()
+    rmse = (errors**2).mean() ** 0.5
     width = (0 * errors + high - low).astype(float)
     covered = (0 * errors + ((low <= truth) & (truth <= high))).where(width.notna())
     coverage = covered.mean()

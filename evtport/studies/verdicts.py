@@ -14,10 +14,13 @@ from scipy import stats
 
 from evtport._checks import Floats
 
-REPRODUCED, CONSISTENT, NOT_REPRODUCED = "reproduced", "consistent", "not reproduced"
+REPRODUCED = "reproduced"
+CONSISTENT = "consistent"
+NOT_REPRODUCED = "not reproduced"
 
 INCONCLUSIVE = "inconclusive"
-SIMULATION, ARITHMETIC = "simulation", "arithmetic"
+SIMULATION = "simulation"
+ARITHMETIC = "arithmetic"
 _FEWEST_SINGLE_RUNS = 5  # with fewer, the prediction interval is over twice as wide as it need be
 _FEWEST_RESAMPLED_RUNS = 10
 _LEVEL = 0.99
@@ -63,7 +66,8 @@ def rounding(printed: str) -> float:
 
 def exactly(printed: str, computed: float, how: str, slack: float = 0, cause: str = "") -> Finding:
     """A deterministic value. `slack` is the rounding carried over from other printed numbers."""
-    value, half_unit = float(printed), rounding(printed) * (1 + 1e-9)
+    value = float(printed)
+    half_unit = rounding(printed) * (1 + 1e-9)
     beyond = (computed - value) * math.copysign(1, value)
     if -half_unit - slack <= beyond <= 2 * half_unit + slack:  # digits may be rounded or cut
         return Finding(
@@ -101,7 +105,8 @@ def as_summary(
 
 def claim(stated: dict[str, Any], runs: Floats, statistic: Statistic, cause: str = "") -> Finding:
     """A claim in words, which the data file reads as a range for a statistic of the runs."""
-    rng, count = np.random.default_rng(0), len(runs)
+    rng = np.random.default_rng(0)
+    count = len(runs)
     with np.errstate(all="ignore"):
         computed = float(statistic(runs)) if count else math.nan
         if count < _FEWEST_RESAMPLED_RUNS:
@@ -139,11 +144,14 @@ def _predicted(
 ) -> Finding:
     interval = "the 99 % prediction interval of our runs, {:.4g} to {:.4g}".format(*ends)
     if not ends[0] - rounding(printed) <= float(printed) <= ends[1] + rounding(printed):
-        verdict, reason = NOT_REPRODUCED, _join(f"outside {interval}", cause)
+        verdict = NOT_REPRODUCED
+        reason = _join(f"outside {interval}", cause)
     elif weak:
-        verdict, reason = INCONCLUSIVE, f"within {interval}, but that is too wide to tell"
+        verdict = INCONCLUSIVE
+        reason = f"within {interval}, but that is too wide to tell"
     else:
-        verdict, reason = CONSISTENT, f"within {interval}"
+        verdict = CONSISTENT
+        reason = f"within {interval}"
     return Finding(float(printed), computed, verdict, reason)
 
 
@@ -166,11 +174,14 @@ def _within(
     """A range must hold our whole interval. One value must lie in an interval that is narrow."""
     floor, ceiling = _range(stated)
     if low >= ceiling or high <= floor:
-        verdict, relation = NOT_REPRODUCED, "misses"
+        verdict = NOT_REPRODUCED
+        relation = "misses"
     elif (floor < low and high < ceiling) or high - low < 2 * stated.get("margin", 0):
-        verdict, relation = CONSISTENT, "supports"
+        verdict = CONSISTENT
+        relation = "supports"
     else:
-        verdict, relation = INCONCLUSIVE, "cannot settle"
+        verdict = INCONCLUSIVE
+        relation = "cannot settle"
     reason = (
         f"our 99 % interval, {low:.4g} to {high:.4g}, {relation} the claim that {stated['claim']}"
     )

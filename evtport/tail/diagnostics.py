@@ -24,7 +24,9 @@ from evtport.tail.tuning import Choice
 NO_ENTRIES: Floats = np.empty(0)
 _CLEAR_DRIFT = 3.0
 _LARGEST_CHECK = 100_000  # more values would not change the verdict on heaviness
-_HEAVINESS_MULTIPLE, _NEARLY_COMPLETE, _FEW_EVENTS = 2.5, 0.97, 10
+_HEAVINESS_MULTIPLE = 2.5
+_NEARLY_COMPLETE = 0.97
+_FEW_EVENTS = 10
 _HEAVINESS_CUTOFFS = (200, 1000), (-2.0, 0.5)  # sizes of a complete sample, and their scores
 _SMALL_SAMPLE = 500
 _FALSE_ALARMS = 0.03  # of the test for a top that departs from the fit
@@ -33,7 +35,9 @@ _OPEN_RATIO = 50  # between the ends of an interval for γ that says next to not
 
 
 def fit_warnings(sample: Sample, fit: TailFit, choice: Choice) -> Iterator[str]:
-    top, method, k_was_chosen = descending(sample), METHODS[fit.method], choice.is_automatic
+    top = descending(sample)
+    method = METHODS[fit.method]
+    k_was_chosen = choice.is_automatic
     yield from entry_warnings(sample)
     yield from data_warnings(top, fit.k)
     yield from limit_warnings(top[: method.values_per_k * fit.k], method)
@@ -92,7 +96,8 @@ def heaviness_score(excess: Floats, event: Floats, entries: Floats = NO_ENTRIES)
     """The score test of γ = 0 in the generalised Pareto likelihood, which holds under any limit."""
     events = float(event.sum())
     y, unseen = (each * events / (excess.sum() - entries.sum()) for each in (excess, entries))
-    squares, cubes = (y @ y - unseen @ unseen) / 2, ((y * y) @ y - (unseen**3).sum()) / 3
+    squares = (y @ y - unseen @ unseen) / 2
+    cubes = ((y * y) @ y - (unseen**3).sum()) / 3
     return float((squares - event @ y) / np.sqrt(cubes - squares**2 / events))
 
 
@@ -100,8 +105,10 @@ def _heaviness_warnings(scan: DriftScan, n: int) -> Iterator[str]:
     """Hill's estimate is positive for any data, so ask the likelihood."""
     k = int(min(_HEAVINESS_MULTIPLE * scan.limit, scan.grid[-1] / 2))
     every = 1 + k // _LARGEST_CHECK
-    used, event = scan.values[:k:every], scan.flags[:k:every].astype(np.float64)
-    events, threshold = event.sum(), scan.values[k]
+    used = scan.values[:k:every]
+    event = scan.flags[:k:every].astype(np.float64)
+    events = event.sum()
+    threshold = scan.values[k]
     if events < _FEW_EVENTS or used[0] == threshold:
         return
     entry = NO_ENTRIES if scan.entry is None else np.minimum(scan.entry[:k:every], used)
@@ -140,7 +147,8 @@ def departure(scan: DriftScan, k: int) -> tuple[float, int, float]:
     np.log(logs, out=logs)
     exposure = np.add.reduceat(logs, np.r_[0, ranks])[:-1].cumsum() - ranks * logs[ranks]
     exposure -= scan.unexposed[ranks]
-    shares, above = exposure[:-1] / exposure[-1], events[:-1]
+    shares = exposure[:-1] / exposure[-1]
+    above = events[:-1]
     lower = special.betainc(above, events[-1] - above, shares.clip(0, 1))
     pvalues = 2 * wanted.size * np.minimum(lower, 1 - lower)
     worst = pvalues.argmin()

@@ -18,7 +18,7 @@ from evtport.inference.diagnostics import announce, data_warnings, value_warning
 from evtport.inference.fit import model_of
 from evtport.inference.model import Model
 from evtport.likelihood.covariates import beside, columns_of, complete
-from evtport.likelihood.families import GAMMA, LOG_SCALE
+from evtport.likelihood.parameters import GAMMA, LOG_SCALE
 from evtport.likelihood.regression import Setting, Specification
 from evtport.records.terms import times_of, with_time_terms
 from evtport.samples.sample import (
@@ -42,7 +42,8 @@ from evtport.tail.tuning import Choice, FixedK, FixedThreshold, Rule, choose, ra
 
 _EVERY_K_UP_TO = 5000
 _SMALLEST_ADAPTIVE = 8
-_CHECK_SHARE, _SMALLEST_CHECK = 1 / 6, 20
+_CHECK_SHARE = 1 / 6
+_SMALLEST_CHECK = 20
 
 
 @overload
@@ -208,7 +209,8 @@ def _with_settings(
     frame = complete(beside(given, columns, specification.variables))
     model = tail_regression(sample, method, level, specification, frame)
     fit = result_of(model, CovariateFit) if specification.terms else model.fit_at(frame[:1])
-    count, warnings = count_above(sample, level), []
+    count = count_above(sample, level)
+    warnings = []
     if isinstance(k, int) and k != count:
         warnings = [f"values tie with the threshold, {level:.10g}, so k is {count} and not {k}"]
     if not sample.n_bounded:

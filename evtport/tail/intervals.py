@@ -28,7 +28,8 @@ from evtport.tail.methods import Method
 
 _EVIDENT_BIAS = 1.5  # standard errors between an estimate and its corrected value
 _CUMHAZ_CHECKED = np.array([1, 2, 4, 8, 1e3])
-_SIMULATIONS, _LARGEST_SIMULATED_K = 600, 400
+_SIMULATIONS = 600
+_LARGEST_SIMULATED_K = 400
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +80,8 @@ class ParetoIntervals(TailIntervals):
 
     def deviance(self, gamma: float) -> float:
         """That of an exponential mean, with as many events as give the standard error."""
-        ratio, events = self.tail.gamma / gamma, (self.tail.gamma / self.tail.standard_error) ** 2
+        ratio = self.tail.gamma / gamma
+        events = (self.tail.gamma / self.tail.standard_error) ** 2
         return 2 * events * (ratio - 1 - math.log(ratio))
 
     def scale(self, z: float) -> Interval:
@@ -170,7 +172,8 @@ class ProfileIntervals(TailIntervals):
         return log_normal_interval(scale, scale * math.sqrt(self.excesses.variances[1]), z)
 
     def quantile(self, curve: Curve, cumhaz: float, cumhaz_error: float, z: float) -> Interval:
-        tail, excess = self.tail, self.excesses.quantile_interval(cumhaz, z)
+        tail = self.tail
+        excess = self.excesses.quantile_interval(cumhaz, z)
         # The error in the threshold's probability joins in on a logarithmic scale of the excess.
         centre = float(from_reduced(cumhaz, tail.gamma))
         if math.isinf(centre):
@@ -191,7 +194,8 @@ class SimulatedIntervals(TailIntervals):
     @cached_property
     def _draws(self) -> tuple[Floats, Floats, Floats]:
         """γ, scale and a standard normal, each the fit's plus or minus one simulated error."""
-        tail, rng = self.tail, np.random.default_rng(0)
+        tail = self.tail
+        rng = np.random.default_rng(0)
         k = min(tail.k, _LARGEST_SIMULATED_K)
         estimate = self.method.estimate(self._simulated(k, rng), np.array([k]))
         assert estimate.scale is not None
@@ -207,7 +211,9 @@ class SimulatedIntervals(TailIntervals):
 
     def _simulated(self, k: int, rng: np.random.Generator) -> Top:
         """The observed values are generalised Pareto too, with their share of γ and the scale."""
-        tail, size, share = self.tail, self.method.values_read(k), self.tail.event_share
+        tail = self.tail
+        size = self.method.values_read(k)
+        share = self.tail.event_share
         spacings = rng.standard_exponential((_SIMULATIONS, size)) / np.arange(size, 0, -1)
         cumhazards = spacings.cumsum(axis=1)[:, ::-1]
         cumhazards -= cumhazards[:, self.method.threshold_position(np.array([k]))]

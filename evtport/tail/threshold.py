@@ -111,7 +111,8 @@ class ThresholdModel(SampleModel):
         return [Law(lambda: self.steps, edge) for edge in edges]
 
     def index_replicates(self, count: int, rng: np.random.Generator) -> Floats:
-        method, replicates = METHODS[self.method], np.full(count, np.nan)
+        method = METHODS[self.method]
+        replicates = np.full(count, np.nan)
         for numbers, k, block in self.tuning.resampled(self.sample, method, count, rng):
             replicates[numbers] = method.estimate(block, np.array([k])).gamma[:, 0]
         return replicates
@@ -121,8 +122,10 @@ class CompleteRankModel(ThresholdModel):
     """A generalised Pareto tail at a fixed k of complete data, resampled from its top alone."""
 
     def quantile_replicates(self, p: float, count: int, rng: np.random.Generator) -> Floats:
-        method, n = METHODS[self.method], self.sample.n
-        rank, k = int(p * n * LEVEL_SLACK), np.array([self.tail.k])
+        method = METHODS[self.method]
+        n = self.sample.n
+        rank = int(p * n * LEVEL_SLACK)
+        k = np.array([self.tail.k])
         if rank >= method.values_read(self.tail.k):
             return super().quantile_replicates(p, count, rng)
 
@@ -149,7 +152,8 @@ class CheckedModel(ThresholdModel):
         return hull(super().index_interval(confidence), self.check.index_interval(confidence))
 
     def quantile_interval(self, p: float, confidence: float) -> Interval:
-        interval, higher = super().quantile_interval(p, confidence), self.check.law.tail
+        interval = super().quantile_interval(p, confidence)
+        higher = self.check.law.tail
         assert higher is not None
         if p > higher.probability:
             return interval
@@ -172,9 +176,19 @@ def fit_at(
     k, top = tuning.select(sample, method)
     estimate = _estimate(method, top, k)
     start = top.values[method.threshold_position(np.array([k]))]
-    u, gamma, scale = start.item(), estimate.gamma.item(), _scale_of(estimate, start).item()
+    u = start.item()
+    gamma = estimate.gamma.item()
+    scale = _scale_of(estimate, start).item()
     share = top.event_share(np.array([k])).item()
-    tail = Tail(top, k, u, gamma, estimate.standard_error.item(), scale, share)
+    tail = Tail(
+        top,
+        k=k,
+        threshold=u,
+        gamma=gamma,
+        standard_error=estimate.standard_error.item(),
+        scale=scale,
+        event_share=share,
+    )
     kind: Callable[..., Model] = ThresholdModel
     curve_of: Callable[[float], Curve]
     if estimate.kappa is not None and estimate.beta is not None:

@@ -35,7 +35,8 @@ class FixedK:
         for block in resampled_tops(
             descending(sample), sample.n, method.values_read(self.k), count, rng
         ):
-            yield slice(done, done := done + len(block.values)), self.k, block
+            yield slice(done, done + len(block.values)), self.k, block
+            done += len(block.values)
 
 
 @dataclass(frozen=True)

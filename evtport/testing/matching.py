@@ -11,6 +11,7 @@ import pandas as pd
 
 from evtport._checks import real_number
 from evtport._errors import InputError
+from evtport._text import plural
 from evtport.io.formats import robjects
 from evtport.io.formats.robjects import RValue
 from evtport.io.formats.unpacking import Source, unpacked_bytes
@@ -127,7 +128,8 @@ def _list_differences(
     if not isinstance(ours, Mapping | pd.DataFrame | pd.Series):
         yield f"{name}: R has a list, and Python a {type(ours).__name__}"
         return
-    entries, theirs = dict(ours.items()), saved.entries
+    entries = dict(ours.items())
+    theirs = saved.entries
     prefix = f"{name}$" if name else ""
     if len(entries) != len(ours.keys()):
         yield f"{name or 'the results'}: a name comes twice in Python"
@@ -150,8 +152,10 @@ def _array_differences(
     if ours.squeeze().shape != theirs.squeeze().shape:
         yield f"{name}: the shape is {ours.shape} in Python and {theirs.shape} in R"
         return
-    shape, is_text = theirs.shape, theirs.dtype == object
-    ours, theirs = ours.reshape(shape).ravel(order="F"), theirs.ravel(order="F")
+    shape = theirs.shape
+    is_text = theirs.dtype == object
+    ours = ours.reshape(shape).ravel(order="F")
+    theirs = theirs.ravel(order="F")
     if is_text:
         differ = (ours.astype(object) != theirs) & ~(pd.isna(ours) & pd.isna(theirs))
     elif ours.dtype.kind not in "biuf" and (odd := [x for x in ours.tolist() if not _is_real(x)]):
@@ -166,7 +170,8 @@ def _array_differences(
         place = int(differ.argmax())
         position = np.unravel_index(place, shape, order="F")
         in_python, in_r = (", ".join(str(i + start) for i in position) for start in (0, 1))
-        a, b = ours.item(place), theirs.item(place)
+        a = ours.item(place)
+        b = theirs.item(place)
         yield (
             f"{name}[{in_python}] (in R, [{in_r}]): {a!r} in Python and {b!r} in R"
             f"{'' if is_text else _distance(a, b)}; {differ.sum()} of {differ.size} values differ"
@@ -182,4 +187,4 @@ def _distance(a: float, b: float) -> str:
         return ""
     steps = [int(np.sign(x)) * int(np.float64(abs(x)).view(np.int64)) for x in (a, b)]
     units = abs(steps[0] - steps[1])
-    return f", {units:,} unit{'s' * (units != 1)} in the last place apart"
+    return f", {units:,} {plural('unit', units)} in the last place apart"

@@ -6,10 +6,12 @@ import numpy as np
 
 from evtport._checks import Floats
 from evtport._errors import InputError
+from evtport._text import plural
 from evtport.rcompat.draws.stream import Stream
 from evtport.rcompat.random import RRandom, stream_of
 
-_BLOCK, _BLOCKS = 2**18, 64
+_BLOCK = 2**18
+_BLOCKS = 64
 _FINGERPRINT = 4  # uniform numbers that identify a place in the stream
 
 
@@ -33,13 +35,14 @@ def _distance(ours: Stream, theirs: Stream) -> str:
     for behind, ahead in zip(*searches, strict=True):
         if draws := behind or ahead:
             side = "behind" if behind else "ahead of"
-            return f"Python is {draws:,} uniform draw{'s' * (draws != 1)} {side} R"
+            return f"Python is {draws:,} uniform {plural('draw', draws)} {side} R"
     return f"the streams are not within {_BLOCK * _BLOCKS:,} draws of each other; check the seed"
 
 
 def _draws_to(start: Stream, goal: Stream) -> Iterator[int | None]:
     """Block by block: the number of draws if the goal lies in it, and else None."""
-    walker, wanted = start.copy(), goal.coming_uniforms(_FINGERPRINT)
+    walker = start.copy()
+    wanted = goal.coming_uniforms(_FINGERPRINT)
     for block in range(_BLOCKS):
         ahead = walker.coming_uniforms(_BLOCK + _FINGERPRINT)
         places = np.flatnonzero(ahead[:_BLOCK] == wanted[0]).tolist()

@@ -184,7 +184,8 @@ def _paper_k(y: Floats, t: Floats, k_limits: int | None) -> int:
     gamma = _index(_hill(y, ks), _hill(t, ks if k_limits is None else np.array([k_limits])))
     survival = survival_of(y, t)
     with np.errstate(all="ignore"):
-        direct, cumhaz = np.log(survival.isf(_AGREEMENT_LEVELS)), -np.log(_AGREEMENT_LEVELS)
+        direct = np.log(survival.isf(_AGREEMENT_LEVELS))
+        cumhaz = -np.log(_AGREEMENT_LEVELS)
         intercept = np.log(survival.isf(ks / y.size)) + gamma * np.log(ks / y.size)
         # The mean of (direct - intercept - γ cumhaz)², expanded so that each k costs O(1).
         offset = direct.mean() - intercept - gamma * cumhaz.mean()
@@ -196,7 +197,8 @@ def _paper_k(y: Floats, t: Floats, k_limits: int | None) -> int:
 
 
 def _fit(y: Floats, t: Floats, k: int, k_limits: int, alpha: float) -> TruncatedFit:
-    observed, limits = _hill(y, np.array([k])), _hill(t, np.array([k_limits]))
+    observed = _hill(y, np.array([k]))
+    limits = _hill(t, np.array([k_limits]))
     if np.isnan([observed, limits]).any():
         raise InputError("the fit takes logarithms, so both thresholds must be positive; lower k")
     if not observed > 0:
@@ -209,7 +211,16 @@ def _fit(y: Floats, t: Floats, k: int, k_limits: int, alpha: float) -> Truncated
         )
     gamma = _index(observed, limits).item()
     model = TruncatedModel(y, t, k, k_limits, alpha, gamma)
-    return TruncatedFit(model, y.size, gamma, k, k_limits, alpha, observed.item(), limits.item())
+    return TruncatedFit(
+        model,
+        n=y.size,
+        gamma=gamma,
+        k=k,
+        k_limits=k_limits,
+        alpha=alpha,
+        gamma_observed=observed.item(),
+        gamma_limits=limits.item(),
+    )
 
 
 def _warnings(fit: TruncatedFit, values: Floats) -> Iterator[str]:

@@ -33,7 +33,8 @@ def checked_pairs(
     values: ArrayLike, limits: ArrayLike, nan_policy: NanPolicy
 ) -> tuple[Floats, Floats, Integers]:
     """The pairs, sorted so that no result depends on row order; and each one's row as given."""
-    y, t = as_numbers("values", values), as_numbers("limits", limits)
+    y = as_numbers("values", values)
+    t = as_numbers("limits", limits)
     check_aligned(values=values, limits=limits)
     kept = complete_rows(nan_policy, values=y, limits=t)
     if (y > t).any():
@@ -52,7 +53,8 @@ def checked_pairs(
 def survival_of(y: Floats, t: Floats) -> Survival:
     """F(x) = exp(-Σ 1 / at risk) over the values above x. Both arguments are sorted."""
     last_of_tie = np.flatnonzero(np.r_[y[1:] != y[:-1], True])
-    distinct, ties = y[last_of_tie], np.diff(last_of_tie, prepend=-1)
+    distinct = y[last_of_tie]
+    ties = np.diff(last_of_tie, prepend=-1)
     at_risk = last_of_tie + 1.0 - t.searchsorted(distinct)  # pairs with value ≤ x ≤ limit
 
     def total_above(terms: Floats) -> Floats:

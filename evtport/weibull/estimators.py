@@ -59,9 +59,11 @@ class WeibullTop:
 
     @cached_property
     def regression(self) -> SpacingRegression:
-        k, inverse = self.k, 1 / self.cumhazards
+        k = self.k
+        inverse = 1 / self.cumhazards
         spacings = self.top.ranks * self.cumhazards * self.top.spacings
-        mean_spacing, mean_inverse = sum_to(spacings, k) / k, sum_to(inverse, k) / k
+        mean_spacing = sum_to(spacings, k) / k
+        mean_inverse = sum_to(inverse, k) / k
         spread = sum_to(inverse**2, k) - k * mean_inverse**2
         slope = (sum_to(inverse * spacings, k) - k * mean_inverse * mean_spacing) / spread
         error = mean_spacing / np.sqrt(spread)
@@ -96,14 +98,16 @@ def beirlant_t3(data: WeibullTop) -> Theta:
 
 def tau_family(data: WeibullTop) -> Theta:
     """The estimator under model (21). Its normaliser is an incomplete gamma function."""
-    tau, t = data.tau, data.cumhaz
+    tau = data.tau
+    t = data.cumhaz
     upper_gamma = special.gammaincc(tau, t) * special.gamma(tau) if tau else special.exp1(t)
     return _over(data, (data.k - 1) * np.exp(t) * upper_gamma)
 
 
 def zipf(data: WeibullTop) -> Theta:
     """(12) with least-squares weights: the slope of the Weibull quantile plot."""
-    count, x = data.k - 1, np.log(data.cumhazards)
+    count = data.k - 1
+    x = np.log(data.cumhazards)
     y = np.log(data.top.values[:-1] / data.top.values[0])
     x_mean = sum_to(x, count) / count
     slope = sum_to(x * y, count) - x_mean * sum_to(y, count)

@@ -263,11 +263,22 @@ def _fit(
         theta, error = (each.item() for each in FORMULAS[method](data))
     if not 0 < theta < np.inf:
         raise FitError(f"theta comes out as {theta:.3g} at k = {k}, and must be positive; raise k")
-    threshold, bias = float(data.top.values[k - 1]), data.regression.bias.item()
-    gamma, correction = theta if data.tau == 1 else 0, bias if method == "debiased" else 0
+    threshold = float(data.top.values[k - 1])
+    bias = data.regression.bias.item()
+    gamma = theta if data.tau == 1 else 0
+    correction = bias if method == "debiased" else 0
     curve = WeibullCurve(threshold, k / sample.n, gamma, theta, data.tau, correction)
     model = kind(sample, method, data, curve, error)
-    return WeibullTailFit(model, sample.n, method, theta, error, k, threshold, bias)
+    return WeibullTailFit(
+        model,
+        n=sample.n,
+        method=method,
+        theta=theta,
+        standard_error=error,
+        k=k,
+        threshold=threshold,
+        bias=bias,
+    )
 
 
 def _warnings(fit: WeibullTailFit, data: WeibullTop) -> Iterator[str]:

@@ -8,8 +8,9 @@ from scipy import stats
 
 from evtport.likelihood.design import DesignMatrix
 from evtport.likelihood.families import GEV, GPD
+from evtport.likelihood.parameters import GAMMA
 from evtport.likelihood.profile import constrained
-from evtport.likelihood.quantities import Gamma, Quantile, Variate
+from evtport.likelihood.quantities import Coefficient, Quantile, Variate
 from evtport.likelihood.terms import Likelihood
 from tests.reference import close
 
@@ -67,12 +68,12 @@ def test_the_likelihood_and_its_derivatives(name, with_covariates, gamma, seed):
 @pytest.mark.parametrize(
     ("name", "quantity", "solved"),
     [
-        ("gev", Gamma(), 2),
+        ("gev", Coefficient(GAMMA), 2),
         ("gev", Quantile(0.4), 0),
         ("gev", Quantile(4), 1),
         ("gev", Quantile(-1.5), 1),
         ("gev", Variate(0.5), 0),
-        ("gpd", Gamma(), 2),
+        ("gpd", Coefficient(GAMMA), 2),
         ("gpd", Quantile(0.4, of_excesses=True), 1),
     ],
 )

@@ -32,7 +32,8 @@ class _Extremes:
 def solve(jobs: list[Job]) -> None:
     """The levels are those of the first group's rate. A group with another finds its own."""
     plain = [job for job in jobs if is_plain(as_sample(job.staged.values))]
-    options, rate = jobs[0].options, jobs[0].questions.rate
+    options = jobs[0].options
+    rate = jobs[0].questions.rate
     probabilities = [rate.probability(period) for period in options.period if period > 0]
     series = [job.staged.values for job in plain]
     found = solved_together(series, options.minima, probabilities, options.confidence)
@@ -58,7 +59,8 @@ def stage(job: Job) -> None:
 
 def _as_sample(job: Job, dated: Any, covariates: dict[str, Any]) -> tuple[Sample, dict[str, Any]]:
     """A sample has no dates, so their terms become covariates. Old years below a mark join it."""
-    sample, options = job.sample, job.options
+    sample = job.sample
+    options = job.options
     times = times_of(dated.dropna()) if isinstance(dated, pd.Series) else None
     covariates = {name: np.asarray(x) if name == YEAR else x for name, x in covariates.items()}
     if has_formula(settings_from(options)):
@@ -71,7 +73,8 @@ def _as_sample(job: Job, dated: Any, covariates: dict[str, Any]) -> tuple[Sample
         raise InputError(f'the years of --historic have no value of "{others.pop()}"')
     years, marks = unrecorded_years(time_columns(times, ())[YEAR], options.historic)
     beyond = marks + (np.inf if options.minima else -np.inf)
-    low, high = sample.values if sample.low is None else sample.low, sample.values
+    low = sample.values if sample.low is None else sample.low
+    high = sample.values
     high = np.where(sample.event, high, np.inf)
     side = "above" if options.minima else "below"
     text = f"{years.size:,} years without a value stayed {side} their mark"

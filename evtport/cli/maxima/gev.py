@@ -79,10 +79,12 @@ def _table(fields: dict[str, Any], by: str | None) -> pd.DataFrame:
 def _gev(job: Job) -> Output:
     if job.staged is None:
         stage(job)
-    options, (values, covariates, solved) = job.options, vars(job.staged).values()
+    options = job.options
+    values, covariates, solved = vars(job.staged).values()
     settings = settings_by_place(options)
     fit: Any = gev_of(values, options.method, covariates or None, options.minima, settings, solved)
-    kind, method = "minima" if options.minima else "maxima", getattr(fit, "method", "ml")
+    kind = "minima" if options.minima else "maxima"
+    method = getattr(fit, "method", "ml")
     about = f"GEV by {method}, on {fit.n:,} {kind}"
     job.output.add("method", about, method=method, n_maxima=fit.n, minima=options.minima)
     law = at_place(job, fit)

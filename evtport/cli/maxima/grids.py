@@ -97,9 +97,13 @@ def _extremes(
         missing = [float(code) for code in options.missing]
     except ValueError:
         raise InputError("in a NetCDF file, --missing takes a number") from None
-    cell, extreme = variable.isel({time: 0}, drop=True), np.fmin if options.minima else np.fmax
-    kind, count = np.result_type(variable.dtype, np.float32), len(blocks.labels)
-    cube, done, thin = np.empty((count, *cell.shape), kind), 0, 0
+    cell = variable.isel({time: 0}, drop=True)
+    extreme = np.fmin if options.minima else np.fmax
+    kind = np.result_type(variable.dtype, np.float32)
+    count = len(blocks.labels)
+    cube = np.empty((count, *cell.shape), kind)
+    done = 0
+    thin = 0
     for tile in netcdf.tiles(variable, time, count):
         target = cube[:, *(tile[dim] for dim in cell.dims)]
         found = np.full((count, target[0].size), np.nan, kind)
@@ -125,7 +129,8 @@ def _extremes(
 
 
 def _summary(levels: xr.Dataset, variable: Any, blocks: AxisBlocks, options: Namespace) -> Output:
-    output, count = Output(), len(blocks.labels)
+    output = Output()
+    count = len(blocks.labels)
     output.fields = {
         "confidence_level": options.confidence,
         "minima": options.minima,

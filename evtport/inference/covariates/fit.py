@@ -21,7 +21,7 @@ from evtport.inference.fit import Fit, model_of
 from evtport.inference.intervals import safe_exp
 from evtport.likelihood.covariates import place_in
 from evtport.likelihood.design import DesignMatrix
-from evtport.likelihood.families import GAMMA, LOC, LOG_SCALE
+from evtport.likelihood.parameters import GAMMA, LOC, LOG_SCALE
 from evtport.likelihood.regression import Regression, Specification
 from evtport.records.terms import as_written
 from evtport.records.trends import CLEAR_TREND
@@ -118,7 +118,8 @@ class CovariateFit(Fit):
         -------
         pandas.DataFrame
         """
-        model, z = model_of(self, RegressionModel), normal_cutoff(confidence_level)
+        model = model_of(self, RegressionModel)
+        z = normal_cutoff(confidence_level)
         estimates, covariance = _as_shown(model)
         reach = z * np.sqrt(covariance.diagonal())
         table = np.c_[estimates, estimates - reach, estimates + reach]
@@ -175,7 +176,8 @@ def term_names(specification: Specification, labels: dict[int, str] | None) -> l
 
 def spread_warnings(regression: Regression) -> Iterator[str]:
     """Where the location alone moves, whether the scale moves with the same terms."""
-    (terms, fixed), design = regression.specification, regression.optimum.design
+    terms, fixed = regression.specification
+    design = regression.optimum.design
     if design is None or terms.keys() != {LOC} or LOG_SCALE in fixed:
         return
     slopes = len(design.columns)

@@ -20,9 +20,9 @@ from evtport.inference.intervals import log_normal_interval, normal_interval
 from evtport.inference.laws import Law
 from evtport.inference.model import Fingerprint, GivenLaw, Model
 from evtport.likelihood.covariates import in_words
-from evtport.likelihood.families import GAMMA, LOG_SCALE
-from evtport.likelihood.optimum import Optimum, Parameters
-from evtport.likelihood.regression import NAMES, Regression
+from evtport.likelihood.optimum import Optimum
+from evtport.likelihood.parameters import GAMMA, LOG_SCALE, NAMES, Parameters
+from evtport.likelihood.regression import Regression
 from evtport.records.terms import as_written
 from evtport.samples.interval import Interval, normal_cutoff
 from evtport.samples.sample import Sample, unchecked_sample
@@ -136,13 +136,15 @@ class PlacedModel(Model):
     @cached_property
     def sample(self) -> Sample:
         """The values as they would be at this place."""
-        (residuals, event, _), tail = residuals_of(self.source.regression), self.law.tail
+        residuals, event, _ = residuals_of(self.source.regression)
+        tail = self.law.tail
         assert tail is not None
         return unchecked_sample(tail.value_at(residuals), event)
 
     @cached_property
     def steps(self) -> Survival:
-        steps, tail = product_limit(self.sample), self.law.tail
+        steps = product_limit(self.sample)
+        tail = self.law.tail
         assert tail is not None
         return replace(steps, survival=steps.survival * tail.probability)
 
@@ -164,7 +166,8 @@ class PlacedModel(Model):
 
     def standard_error(self, name: str) -> float:
         """By the delta method, for a parameter that is no coefficient itself."""
-        point, errors = self.optimum.point, self._errors * 1e-5
+        point = self.optimum.point
+        errors = self._errors * 1e-5
         slopes = [
             getattr(self.reported(point + step), name) - getattr(self.reported(point - step), name)
             for step in errors.T
@@ -211,7 +214,8 @@ def placed(regression: Regression, place: pd.DataFrame | Floats) -> Optimum:
     if isinstance(place, pd.DataFrame):
         place = regression.design_at(place).columns[:, 0]
     optimum = regression.optimum.around(place)
-    gamma, family = optimum.best.point[0, GAMMA], optimum.family
+    gamma = optimum.best.point[0, GAMMA]
+    family = optimum.family
     if not (family.lowest_gamma < gamma < family.highest_gamma and abs(optimum.point[1]) < 700):
         raise InputError(
             "at these covariates the formulas give no usable law; stay nearer the data"

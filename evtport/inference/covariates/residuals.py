@@ -18,7 +18,8 @@ class Residuals(NamedTuple):
 
 def residuals_of(regression: Regression) -> Residuals:
     """The cumulative hazard from the row's entry, or from the threshold."""
-    family, data = regression.optimum.family, regression.optimum.data
+    family = regression.optimum.family
+    data = regression.optimum.data
     loc, log_scale, gamma = regression.row_parameters
 
     def cumhaz(x: Floats | float) -> Floats:
@@ -29,10 +30,12 @@ def residuals_of(regression: Regression) -> Residuals:
     low = data.values if data.low is None else data.low
     with np.errstate(all="ignore"):
         start = cumhaz(lowest if data.entry is None else np.maximum(data.entry, lowest))
-        lower, upper = cumhaz(np.maximum(low, lowest)) - start, cumhaz(data.values) - start
+        lower = cumhaz(np.maximum(low, lowest)) - start
+        upper = cumhaz(data.values) - start
         if family is WHOLE_TAIL:  # a value below its bound may lie below the threshold too
             lower = np.where(low > -np.inf, lower, -start)
-        is_drawn, shares = low < data.values, np.random.default_rng(0).random(low.size)
+        is_drawn = low < data.values
+        shares = np.random.default_rng(0).random(low.size)
         drawn = lower - np.log1p(shares * np.expm1(lower - upper))
     values = np.where(is_drawn, drawn, upper)
     event = np.ones(values.size, bool) if data.event is None else data.event

@@ -34,14 +34,19 @@ class Survey(NamedTuple):
 
 def survey(origin: str | bytes) -> Survey | None:
     """One pass that keeps nothing but the head. None unless it is large and plain UTF-8."""
-    head, last, size, line_ends = b"", b"", 0, 0
+    head = b""
+    last = b""
+    size = 0
+    line_ends = 0
     with io.BytesIO(origin) if isinstance(origin, bytes) else open(origin, "rb") as file:
         while chunk := file.read(_CHUNK_BYTES) + file.readline(_CHUNK_BYTES):
             if not _is_plain(chunk if head else chunk.removeprefix(codecs.BOM_UTF8)):
                 return None
             line_ends += int(np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord("\n")))
             check_rows(line_ends - 1)
-            head, last, size = head or chunk, chunk, size + len(chunk)
+            head = head or chunk
+            last = chunk
+            size = size + len(chunk)
     if size <= LARGE_BYTES:
         return None
     return Survey(origin, head.removeprefix(codecs.BOM_UTF8), line_ends + (last[-1:] != b"\n"))

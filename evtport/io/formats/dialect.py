@@ -71,7 +71,8 @@ def _words(lines: Iterable[str]) -> Iterator[tuple[int, list[str]]]:
 
 def _records(lines: Iterable[str], separator: str) -> Iterator[tuple[int, list[str]]]:
     end = f"(?={re.escape(separator)}|$)"
-    padding, r_escape = re.compile(f'" +{end}'), re.compile(rf'\\"(?!{end})')
+    padding = re.compile(f'" +{end}')
+    r_escape = re.compile(rf'\\"(?!{end})')
     tidy = (
         r_escape.sub('""', padding.sub('"', line)) + "\n" if '"' in line else line + "\n"
         for line in lines
@@ -126,7 +127,8 @@ def guess_separator(lines: Sequence[str], decimal: str | None) -> str:
 def _unless_commas_rule(lines: Sequence[str], separator: str) -> str:
     """The other separator may stand inside the notes of a comma-separated file."""
     lines = [line for line in lines if "," in line or separator in line]  # no titles
-    rows, rival = _cells(lines, ","), _cells(lines, separator)
+    rows = _cells(lines, ",")
+    rival = _cells(lines, separator)
     if len({len(row) for row in rows}) > 1 or len(rows[0]) < 2:
         return separator
     if len(rival[0]) == 1 or len({len(row) for row in rival}) > 1:
@@ -148,7 +150,8 @@ def _column_or_number(lines: Sequence[str], separator: str, decimal: str | None)
     if not rows or (separator == "," and decimal == ","):
         return NO_SEPARATOR
     full = [row for row in rows if len(row) == max(map(len, rows))]
-    first, rest = [row[0] for row in full], [cell for row in full for cell in row[1:]]
+    first = [row[0] for row in full]
+    rest = [cell for row in full for cell in row[1:]]
     names_match = len(header) == len(full[0]) > 1
     if separator == "," and names_match and ", " not in lines[top - 1]:
         return separator
@@ -168,12 +171,14 @@ def _column_or_number(lines: Sequence[str], separator: str, decimal: str | None)
     if not flags and not names_match and (header or max(map(len, rest)) > 6):
         return NO_SEPARATOR
     name = "," if separator == "," else "space"
-    example, as_one = separator.join(full[0]), "--separator none for one"
+    example = separator.join(full[0])
+    as_one = "--separator none for one"
     if is_grouped and separator == ",":
         if decimal == ".":
             return NO_SEPARATOR
         as_one = f'--decimal "." for {"".join(full[0])}'
-        as_one += f', --decimal "," for {".".join(full[0])}' * (len(full[0]) == 2)
+        if len(full[0]) == 2:
+            as_one += f', --decimal "," for {".".join(full[0])}'
     raise InputError(
         f'lines such as "{example}" could hold one number or two; '
         f'pass {as_one}, or --separator "{name}" for two'

@@ -21,7 +21,8 @@ Arguments = list[tuple[str, "Written"]]
 
 class Written(RValue):
     def __init__(self, kind: str, content: list[Any]) -> None:
-        self.kind, self.content = kind, content
+        self.kind = kind
+        self.content = content
         self.attributes = {}
 
     @property
@@ -76,13 +77,15 @@ def _number(token: str) -> float:
 
 
 def _arguments(tokens: deque[str]) -> Arguments:
-    arguments, closing = [], tokens.popleft()
+    arguments = []
+    closing = tokens.popleft()
     if tokens[0] == ")":
         closing = tokens.popleft()
     while closing != ")":
         name = ""
         if tokens[1] == "=":
-            name, _ = tokens.popleft().strip('"`'), tokens.popleft()
+            name = tokens.popleft().strip('"`')
+            _ = tokens.popleft()
         arguments.append((name, _expression(tokens)))
         if (closing := tokens.popleft()) not in ",)":
             raise ValueError(f"{closing} is out of place")

@@ -65,7 +65,8 @@ def _readstat(data: bytes, kind: str) -> pd.DataFrame:
     import pyreadstat
 
     with tempfile.TemporaryDirectory() as folder:
-        file, reader = Path(folder, "data"), getattr(pyreadstat, _READSTAT[kind])
+        file = Path(folder, "data")
+        reader = getattr(pyreadstat, _READSTAT[kind])
         file.write_bytes(data)
         about = reader(str(file), metadataonly=True)[1]
         check_rows(about.number_rows or 0, about.number_columns)

@@ -124,7 +124,8 @@ def _surv(name: str, value: RValue, rows: int) -> RColumn:
 
 
 def _converted(name: str, value: RValue, rows: int) -> RColumn:
-    classes, cells = value.texts("class"), value.cells()
+    classes = value.texts("class")
+    cells = value.cells()
     if "factor" in classes:  # it stands for its labels, never for its codes
         labels = np.array([None, *value.texts("levels")], dtype=object)
         return RColumn(name, labels[np.nan_to_num(cells).astype(np.intp)])

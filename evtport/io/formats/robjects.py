@@ -51,7 +51,8 @@ class RValue:
 
     def __init__(self, node: Any) -> None:
         node = node.referenced_object or node
-        self._attributes, self._compact = node.attributes, ""
+        self._attributes = node.attributes
+        self._compact = ""
         while node.info.type.name == "ALTREP":
             about, node, attributes = node.value
             self._attributes = self._attributes or attributes

@@ -11,9 +11,14 @@ from evtport.io.limits import check_rows
 
 _MOST_OBJECTS = 1_000_000
 _MOST_STRINGS = 50_000_000
-_STRINGS, _RAW, _WEAK_REFERENCE, _PACKAGE = 16, 24, 23, 248
-_BASE_NAMESPACE, _UNBOUND = 250, 252
-_HAS_ATTRIBUTES, _LATIN_1 = 1 << 9, 1 << 14
+_STRINGS = 16
+_RAW = 24
+_WEAK_REFERENCE = 23
+_PACKAGE = 248
+_BASE_NAMESPACE = 250
+_UNBOUND = 252
+_HAS_ATTRIBUTES = 1 << 9
+_LATIN_1 = 1 << 14
 
 
 def parse(data: bytes) -> Any:
@@ -76,7 +81,8 @@ class _Parser(ParserXDR):  # type: ignore[misc]
 
     def _strings(self) -> list[str | None]:
         """Far quicker and smaller than an object for each."""
-        count, texts = self._integer(), []
+        count = self._integer()
+        texts = []
         check_rows(count)
         self.strings += count
         if self.strings > _MOST_STRINGS:

@@ -41,7 +41,8 @@ def check_extent(xml: bytes, title: str) -> None:
     if not last_row or int(last_row[1]) * (widest + 1) <= allowed:
         return
     cells = _FILLED.findall(xml) or [(b"A", b"1")]
-    right, bottom = max(cells, key=lambda cell: (len(cell[0]), cell[0])), cells[-1]
+    right = max(cells, key=lambda cell: (len(cell[0]), cell[0]))
+    bottom = cells[-1]
     if int(bottom[1]) * (_column_number(right[0]) + 1) > allowed:
         stray = dict.fromkeys(b"".join(cell).decode() for cell in (right, bottom))
         raise InputError(

@@ -18,9 +18,11 @@ _COMMENT = re.compile(r"#(\s|#|$|[A-Za-z]\D*$|[A-Za-z]\D*[:=])|sep=")
 
 
 def read(content: bytes | bulk.Survey, form: Format) -> Table:
-    separator, decimal = form.separator, form.decimal
+    separator = form.separator
+    decimal = form.decimal
     if isinstance(content, bytes):
-        content = bulk.survey(data := to_utf8(content)) or data
+        data = to_utf8(content)
+    content = bulk.survey(data) or data
     lines, comments = _lines(content if isinstance(content, bytes) else content.head)
     head = list(itertools.islice((x.strip(" \r") for x in lines if x.strip()), HEAD))
     if not head:
@@ -54,7 +56,8 @@ def read(content: bytes | bulk.Survey, form: Format) -> Table:
 
 def _lines(data: bytes) -> tuple[list[str], list[str]]:
     """The lines, with leading comments and Excel's separator hint emptied; and those comments."""
-    lines, comments = data.decode().replace("\r\n", "\n").split("\n"), []
+    lines = data.decode().replace("\r\n", "\n").split("\n")
+    comments = []
     if lines[0].lstrip().startswith("[1] "):  # a vector as R prints it
         return [re.sub(r"^ *\[\d+\]", "", line) for line in lines], []
     for place, line in enumerate(lines):
@@ -114,8 +117,11 @@ def _check_width(row: Row, width: int, mark: str, is_vector: bool) -> None:
         label = names.key(row.cells[0])
         if names.FOOTNOTE.match(label) or (not too_many and names.SUMMARY.fullmatch(label)):
             return
-        hint = "; numbers with a comma need quotes or another separator" * (mark == ",")
-        hint += "; pass --value all if every number is a value" * is_vector
+        hint = ""
+        if mark == ",":
+            hint += "; numbers with a comma need quotes or another separator"
+        if is_vector:
+            hint += "; pass --value all if every number is a value"
         raise InputError(
             f"line {row.line} has {row.width} fields where {width} are expected: "
             f'"{row.text[:60]}"{hint}'

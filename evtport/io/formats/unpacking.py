@@ -102,6 +102,7 @@ def _read_limited(file: IO[Any], what: str, known_size: int = 0) -> bytes:
             chunk = chunk.encode() if isinstance(chunk, str) else chunk
             spool.write(chunk)
             limits.check_bytes(spool.tell(), max(limits.MAX_UNPACKED_BYTES, known_size), what)
-            limits.check_rows((lines := lines + chunk.count(b"\n")) - 1)
+            lines += chunk.count(b"\n")
+            limits.check_rows(lines - 1)
         spool.seek(0)
         return spool.read()

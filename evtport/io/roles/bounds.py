@@ -29,7 +29,8 @@ def _from_two_columns(
         read_with_sides(table, chosen[role], request.decimal, request.codes, may_be_infinite=True)
         for role in ("low", "value")
     )
-    low, high = np.where(np.isnan(low), -np.inf, low), np.where(np.isnan(high), np.inf, high)
+    low = np.where(np.isnan(low), -np.inf, low)
+    high = np.where(np.isnan(high), np.inf, high)
     faults = {"the lower bound exceeds the upper": low > high, "a bound has < or >": below | above}
     for fault, rows in faults.items():
         if rows.any():

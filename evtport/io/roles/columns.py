@@ -34,7 +34,8 @@ def _head_numbers(table: Table, column: int) -> Floats:
 
 
 def _is_label(table: Table, column: int) -> bool:
-    name, head = table.key(column), table.head(column)
+    name = table.key(column)
+    head = table.head(column)
     if name in names.VALUE or (not name and column):
         return False
     cells = table.columns[column]
@@ -141,12 +142,14 @@ def mention_unused(
     table: Table, chosen: dict[str, int], taken: Collection[int], was_named: bool, is_record: bool
 ) -> None:
     """Columns that would change the result, had they been asked for."""
-    values, rivals = _head_numbers(table, chosen["value"]), []
+    values = _head_numbers(table, chosen["value"])
+    rivals = []
     measured = measured_columns(table, taken)
     for column in table.free_columns:
         if column in taken or not (column in measured or _is_numeric(table, column)):
             continue
-        numbers, name = _head_numbers(table, column), table.spelling(column)
+        numbers = _head_numbers(table, column)
+        name = table.spelling(column)
         is_measured = column in measured and column not in table.survs and not is_record
         if "entry" not in chosen and _looks_like_entry(
             table.key(column), numbers, values, is_measured
@@ -174,7 +177,8 @@ def mention_unused(
 def _looks_like_entry(name: str, numbers: Floats, values: Floats, is_measured: bool) -> bool:
     """By its name; or by lying below every value, though not below all of them at once."""
     known = ~np.isnan(numbers + values)
-    below, values = numbers[known], values[known]
+    below = numbers[known]
+    values = values[known]
     if not below.any():
         return False
     if names.ENTRY_HINT.search(name):

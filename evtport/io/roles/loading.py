@@ -11,6 +11,7 @@ import pandas as pd
 
 from evtport._checks import Flags, Floats, Integers, real_number
 from evtport._errors import InputError, collected_warnings, warn
+from evtport._text import listed
 from evtport.io.formats.source import read_table
 from evtport.io.formats.unpacking import Source
 from evtport.io.roles import columns, flag_columns
@@ -49,7 +50,8 @@ class Loaded:
     @cached_property
     def sample(self) -> Sample:
         if not (values := self.fitted("value")).size:
-            raise InputError("no row has a value" + " above the start" * (self.start is not None))
+            where = "" if self.start is None else " above the start"
+            raise InputError(f"no row has a value{where}")
         entry = self.fitted("entry")
         entry = None if entry is None or entry.max() == -np.inf else entry
         sample = unchecked_sample(values, self.fitted("event") == 1, self.n_dropped, entry)
@@ -188,12 +190,14 @@ def _leave_out_rows(
     table: Table, chosen: dict[str, int], request: Request, parts: dict[str, Any]
 ) -> int:
     """Their values become NaN. Returns their number."""
-    values, missing = parts["value"], np.logical_or.reduce([pd.isna(x) for x in parts.values()])
+    values = parts["value"]
+    missing = np.logical_or.reduce([pd.isna(x) for x in parts.values()])
     _report_missing(table, missing, request.keep_gaps)
     if "entry" in parts:
         missing |= _at_or_below_entry(table, chosen["entry"], ~missing & (values <= parts["entry"]))
     if missing.any():
-        parts["value"], values = np.where(missing, np.nan, values), values[~missing]
+        parts["value"] = np.where(missing, np.nan, values)
+        values = values[~missing]
     is_event = parts["event"][~missing] == 1
     if "low" in parts:
         is_event &= parts["low"][~missing] == values
@@ -207,7 +211,8 @@ def _leave_out_rows(
 
 
 def _repeated(parts: dict[str, Any], label: str) -> dict[str, Any]:
-    known, repeats = ~np.isnan(parts["value"]), np.zeros(parts["value"].size, dtype=np.intp)
+    known = ~np.isnan(parts["value"])
+    repeats = np.zeros(parts["value"].size, dtype=np.intp)
     repeats[known] = checked_counts(label, parts["counts"][known])
     return {role: part.repeat(repeats) for role, part in parts.items() if role != "counts"}
 
@@ -295,8 +300,8 @@ def _check_start(values: Floats, start: float) -> None:
 
 
 def _places(table: Table, rows: Flags) -> str:
-    more = ", ..." * int(rows.sum() > 5)
-    return f"{table.unit} {', '.join(map(str, table.lines[rows][:5]))}{more}"
+    lines = [str(line) for line in table.lines[rows][:6]]
+    return f"{table.unit} {listed(lines, 5)}"
 
 
 def _events(

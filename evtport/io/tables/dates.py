@@ -34,7 +34,8 @@ _DIGITS = re.compile(
 )
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
 _NO_DATE = (np.nan,) * 6
-_LAST_YEAR, _LAST_SERIAL = 2500, 110_000  # which is in the year 2201
+_LAST_YEAR = 2500
+_LAST_SERIAL = 110_000  # a spreadsheet's day in the year 2201
 
 
 def is_date(cell: Any) -> bool:
@@ -158,10 +159,12 @@ def _serial(table: Table, column: int, texts: list[str]) -> Any:
 
 def _parsed(table: Table, column: int, texts: list[str]) -> Floats:
     """Six parts for each date. With the year last, some day above 12 must show the order."""
-    parts, is_year_last = np.full((len(texts), 6), np.nan), np.zeros(len(texts), dtype=bool)
+    parts = np.full((len(texts), 6), np.nan)
+    is_year_last = np.zeros(len(texts), dtype=bool)
     for row, text in enumerate(texts):
         if found := next(filter(None, (x.fullmatch(text) for x in (*_WRITTEN, _DIGITS))), None):
-            given, is_year_last[row] = found.groupdict(), found.re is _YEAR_LAST
+            given = found.groupdict()
+            is_year_last[row] = found.re is _YEAR_LAST
             month = _MONTHS.index(given["m"]) + 1 if given["m"] in _MONTHS else given["m"]
             parts[row] = int(given["y"]), int(month or 1), int(given.get("d") or 1), *_clock(given)
     if is_year_last.any():

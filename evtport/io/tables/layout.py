@@ -14,7 +14,8 @@ from evtport.io.tables.dates import is_date
 from evtport.io.tables.numbers import is_missing, is_number, is_text
 from evtport.io.tables.table import HEAD, Format, Table, as_text
 
-_LONGEST_PREAMBLE, _BLANKS_KEPT = 30, 60
+_LONGEST_PREAMBLE = 30
+_BLANKS_KEPT = 60
 _WIDTH = re.compile(r"\d+[sdn]")
 _UNIT = re.compile(
     r"[\[(].*[\])]|(0\.1 ?)?([cmk]?m|[mk]?g|ft|in(ch(es)?)?|[hk]Pa|mbar|deg ?[A-Za-z]?|°[CF]?|%|cfs"
@@ -72,7 +73,8 @@ def counts_rows(cells: Sequence[Any]) -> bool:
 
 def locate(rows: Sequence[Row], form: Format, unit: str) -> Layout:
     """`rows` are not empty. Whatever stands above the header is skipped, with a notice."""
-    start, numeric = _end_of_preamble(rows), numeric_columns(rows)
+    start = _end_of_preamble(rows)
+    numeric = numeric_columns(rows)
     legends = [
         p for p, row in enumerate(rows[: start + _LONGEST_PREAMBLE]) if _is_legend(rows, p, numeric)
     ]
@@ -269,7 +271,8 @@ def assemble(
     labels = header + [""] * (len(columns) - len(header))
     if layout.header is None:
         labels = [f"V{place + 1}" for place in range(len(columns))]
-    has_header, declared = layout.header is not None, declared_codes(layout.preamble)
+    has_header = layout.header is not None
+    declared = declared_codes(layout.preamble)
     return Table(labels, columns, lines, unit, separator, has_header, declared=declared)
 
 

@@ -168,7 +168,8 @@ def _read_written(
 
     readings: list[Reading] = []
     for entry, cell in enumerate(distinct.tolist()):
-        reading, text = read_cell(cell) if isinstance(cell, str) else None, str(cell).strip()
+        reading = read_cell(cell) if isinstance(cell, str) else None
+        text = str(cell).strip()
         if (reading is None or reading.side) and text in (
             *codes.zero,
             *codes.missing,
@@ -176,7 +177,8 @@ def _read_written(
         ):
             _mention_declared(table, column, text, codes)
             stands_for = 0.0 if text in codes.zero else math.nan
-            reading, distinct[entry] = Reading(stands_for, stands_for), ""
+            reading = Reading(stands_for, stands_for)
+            distinct[entry] = ""
         elif reading is None and text.casefold().lstrip("+-") in ("inf", "infinity"):
             reading = Reading(float(text), float(text))
         elif reading is None and is_text(cell):

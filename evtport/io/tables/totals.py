@@ -119,7 +119,9 @@ def _form_of(cell: str) -> int:
         return _EMPTY if is_missing(text) else _NUMBER
     if names.SUMMARY.fullmatch(text):
         return _SUMMARY
-    return _CODE if "0" in text else _EMPTY if is_missing(text) else _WORDS
+    if "0" in text:
+        return _CODE
+    return _EMPTY if is_missing(text) else _WORDS
 
 
 def _totals_among(rows: Integers, values: Floats, table: Table, is_labelled: bool) -> Integers:
@@ -129,10 +131,12 @@ def _totals_among(rows: Integers, values: Floats, table: Table, is_labelled: boo
     leaves = values[is_leaf]
     if leaves.size < 2:
         return rows[:0]
-    running, before = np.r_[0, leaves.cumsum()], is_leaf.cumsum()
+    running = np.r_[0, leaves.cumsum()]
+    before = is_leaf.cumsum()
     after_gaps = before[np.flatnonzero(np.diff(table.lines) > 1)]
     borders = np.unique(np.r_[0, before[rows], after_gaps, leaves.size])
-    spreads, matches = [leaves.std(), leaves.std(ddof=1), leaves.var(ddof=1)], []
+    spreads = [leaves.std(), leaves.std(ddof=1), leaves.var(ddof=1)]
+    matches = []
     for row in rows.tolist():
         at = borders.searchsorted(before[row])
         ends = np.r_[0, borders[max(at - _NEAR_ROWS, 0) : at + _NEAR_ROWS], leaves.size]
@@ -142,7 +146,8 @@ def _totals_among(rows: Integers, values: Floats, table: Table, is_labelled: boo
             ]
         sums = np.r_[np.abs(running[ends] - running[before[row]]), abs(running[-1])]
         counts = np.r_[np.abs(ends - before[row]), leaves.size]
-        value, is_outside = abs(values[row]), before[row] in (0, leaves.size)
+        value = abs(values[row])
+        is_outside = before[row] in (0, leaves.size)
         addends = _summed(value, sums, counts, is_labelled)
         # A rounded value amid the data equals their mean by chance too often.
         if is_labelled or _last_place(value) < (value / 50 if is_outside else spreads[0] / 500):
@@ -164,7 +169,8 @@ def _summed(value: float, sums: Floats, counts: Integers, is_labelled: bool) -> 
 
 def _averaged(value: float, sums: Floats, counts: Integers, spreads: list[Any]) -> int:
     """Likewise for a mean, or for a spread of the last block, which is the whole column."""
-    unit, nearest = _last_place(value), counts[counts > 0].min()
+    unit = _last_place(value)
+    nearest = counts[counts > 0].min()
     is_block = (counts == counts.max()) | (counts == nearest) | (unit < value / 1e4)
     fits = is_block & (counts > 2) & (np.abs(sums - value * counts) <= 0.51 * unit * counts)
     fits[-1] |= any(abs(spread - value) <= 0.51 * unit for spread in spreads)
@@ -211,10 +217,13 @@ def _unlabelled(values: Floats) -> Integers:
     """One total or mean of all other rows, and subtotals that part the whole column into blocks."""
     is_known = ~np.isnan(values)
     places = None if is_known.all() else np.flatnonzero(is_known)
-    known, found = values if places is None else values[places], []
+    known = values if places is None else values[places]
+    found = []
     if known.size <= _FEWEST_UNLABELLED:
         return np.empty(0, dtype=np.intp)
-    top, first, last = int(known.argmax()), 0, known.size
+    top = int(known.argmax())
+    first = 0
+    last = known.size
     with np.errstate(over="ignore", invalid="ignore"):
         rest = known.sum() - known[top]
         is_at_an_end = top in (0, last - 1)
@@ -236,18 +245,23 @@ def _unlabelled(values: Floats) -> Integers:
 
 def _is_mean_of_the_rest(values: Floats, row: int) -> bool:
     """To so many digits that chance is no explanation."""
-    value, unit = float(values[row]), _last_place(float(values[row]))
+    value = float(values[row])
+    unit = _last_place(float(values[row]))
     is_mean = abs((values.sum() - value) / (values.size - 1) - value) <= 0.51 * unit
     return bool(is_mean and np.quantile(np.abs(values - value), 0.25) > 1000 * unit)
 
 
 def _chain(values: Floats) -> list[int]:
     """Two or more rows that each add up those since the one before, and end with the last row."""
-    found, total, count, largest = [], 0.0, 0, float(values.max())
+    found = []
+    total = 0.0
+    count = 0
+    largest = float(values.max())
     for row, value in enumerate(values[:1_000_000]):
         if count > 1 and value > 10 and _is_sum(value, total, count):
             found.append(row)
-            total, count = 0.0, 0
+            total = 0.0
+            count = 0
         elif (total := total + value) > 1.01 * largest or count > 10_000:
             return []
         else:

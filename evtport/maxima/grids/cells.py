@@ -14,7 +14,9 @@ from evtport.maxima.estimators import from_moments, moment_weights
 from evtport.maxima.zeros import pile_at_zero
 from evtport.samples.interval import normal_cutoff
 
-_VALUES_AT_ONCE, _RESAMPLES, _RESAMPLED_AT_ONCE = 500_000, 1000, 32
+_VALUES_AT_ONCE = 500_000
+_RESAMPLES = 1000
+_RESAMPLED_AT_ONCE = 32
 
 
 class Status(IntEnum):
@@ -60,11 +62,10 @@ class Task:
     def __call__(self, series: Any, progress: Progress | None = None) -> Floats:
         """The series run along the last axis. No more than a block of them is ever copied."""
         cube = series[None]
-        shape, results = cube.shape[:-1], np.empty((*cube.shape[:-1], self.width))
-        rows, most = (
-            results.reshape(-1, self.width),
-            max(_VALUES_AT_ONCE // max(cube.shape[-1], 1), 1),
-        )
+        shape = cube.shape[:-1]
+        results = np.empty((*cube.shape[:-1], self.width))
+        rows = results.reshape(-1, self.width)
+        most = max(_VALUES_AT_ONCE // max(cube.shape[-1], 1), 1)
         for start in range(0, len(rows), most):
             cells = np.unravel_index(np.arange(start, min(start + most, len(rows))), shape)
             rows[start : start + most] = self._of_block(
@@ -75,8 +76,10 @@ class Task:
         return results[0]
 
     def _of_block(self, values: Floats) -> Floats:
-        sign, at = -1 if self.minima else 1, self.layout
-        results, sizes = np.full((len(values), self.width), np.nan), (~np.isnan(values)).sum(axis=1)
+        sign = -1 if self.minima else 1
+        at = self.layout
+        results = np.full((len(values), self.width), np.nan)
+        sizes = (~np.isnan(values)).sum(axis=1)
         status = self._status(values, sizes)
         if (rows := np.flatnonzero(status == Status.fitted)).size:
             fit = self._by_likelihood if self.method == "ml" else self._by_moments
@@ -89,7 +92,8 @@ class Task:
                 is_signed = name in ("loc", "return_level", "low", "high")
                 results[rows, at[name]] = sign * numbers if is_signed else numbers
             status[rows[np.isnan(gamma[:, 0])]] = Status.no_maximum
-        results[:, at["status"]], results[:, at["n"]] = status, sizes
+        results[:, at["status"]] = status
+        results[:, at["n"]] = sizes
         return results
 
     @property
@@ -115,7 +119,8 @@ class Task:
         optima = optima_of(values, self.design, self.gamma).around(self.offsets)
         gamma = optima.best.point[:, 2]
         optima.best.converged[(gamma <= -1) | (gamma >= 5)] = False
-        points, signs = optima.points, np.where(self.minima & (self.basis.parameters == 0), -1, 1)
+        points = optima.points
+        signs = np.where(self.minima & (self.basis.parameters == 0), -1, 1)
         found = dict(zip(("loc", "scale", "gamma"), points.T, strict=False))
         found["coefficient"] = np.einsum("sc,ct->st", points[:, 3:], self.basis.matrix) * signs
         found["log_likelihood"] = optima.log_likelihood
@@ -126,8 +131,10 @@ class Task:
         return found
 
     def _by_moments(self, values: Floats) -> dict[str, Floats]:
-        ordered, sizes = np.sort(values, axis=1), (~np.isnan(values)).sum(axis=1)
-        laws, ends = np.empty((3, len(values))), np.empty((2, len(values), self._variates.size))
+        ordered = np.sort(values, axis=1)
+        sizes = (~np.isnan(values)).sum(axis=1)
+        laws = np.empty((3, len(values)))
+        ends = np.empty((2, len(values), self._variates.size))
         lowest = ordered[:, 0].copy()
         ordered -= lowest[:, None]
         for size in np.unique(sizes).tolist():
@@ -144,12 +151,14 @@ class Task:
 
 def _percentile_intervals(ordered: Floats, variates: Floats, confidence: float) -> Floats:
     """On the resamples of a single fit. Their moments are linear in the sorted values."""
-    size, rng = ordered.shape[1], np.random.default_rng(0)
+    size = ordered.shape[1]
+    rng = np.random.default_rng(0)
     weights = np.zeros((3, _RESAMPLES, size))
     for resample in range(_RESAMPLES):
         ranks = size - 1 - np.sort(rng.integers(size, size=size))[::-1]
         weights[:, resample] = [np.bincount(ranks, each, size) for each in moment_weights(size)]
-    shares, ends = [(1 - confidence) / 2, (1 + confidence) / 2], []
+    shares = [(1 - confidence) / 2, (1 + confidence) / 2]
+    ends = []
     for start in range(0, len(ordered), _RESAMPLED_AT_ONCE):
         moments = np.einsum("mrn,sn->msr", weights, ordered[start : start + _RESAMPLED_AT_ONCE])
         loc, scale, gamma = (each[..., None] for each in from_moments(*moments))

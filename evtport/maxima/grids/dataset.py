@@ -18,7 +18,8 @@ def dataset_of(
     rows: xr.DataArray, task: Task, periods: Floats, terms: list[str], source: xr.DataArray
 ) -> xr.Dataset:
     what = source.attrs.get("long_name") or source.name or "the values"
-    kind, percent = "minima" if task.minima else "maxima", f"{100 * (task.confidence or 0):g} %"
+    kind = "minima" if task.minima else "maxima"
+    percent = f"{100 * (task.confidence or 0):g} %"
     titles = {
         "status": "outcome of the fit",
         "n": f"number of {kind}",
@@ -35,7 +36,8 @@ def dataset_of(
     for name, place in task.layout.items():
         if not {"coefficient": terms, "log_likelihood": task.method == "ml"}.get(name, True):
             continue
-        part, attributes = rows.isel({RESULT: place}), {"long_name": titles[name]}
+        part = rows.isel({RESULT: place})
+        attributes = {"long_name": titles[name]}
         if isinstance(place, slice):
             along = "term" if name == "coefficient" else "period"
             part = part.rename({RESULT: along}).transpose(along, ...)

@@ -15,9 +15,9 @@ from evtport._errors import InputError
 from evtport.inference.covariates.fit import term_names
 from evtport.inference.diagnostics import announce
 from evtport.likelihood.covariates import beside, columns_of, complete, in_words, place_in
-from evtport.likelihood.families import GAMMA, LOC, LOG_SCALE
 from evtport.likelihood.formulas import Terms
-from evtport.likelihood.regression import NAMES as LABELS
+from evtport.likelihood.parameters import GAMMA, LOC, LOG_SCALE
+from evtport.likelihood.parameters import NAMES as LABELS
 from evtport.likelihood.regression import Setting, Specification, designed, has_formula
 from evtport.maxima.gev import GevMethod, checked_periods
 from evtport.maxima.grids.cells import Task
@@ -100,7 +100,8 @@ def levels_of(
         raise InputError("covariates need the method ml, as do fixed parameters")
     if confidence is not None:
         confidence = probability("confidence_level", confidence)
-    (cube, dim), periods = _as_cube(maxima, dim), np.ravel(checked_periods(period))
+    cube, dim = _as_cube(maxima, dim)
+    periods = np.ravel(checked_periods(period))
     if not periods.size or np.unique(periods).size < periods.size:
         raise InputError("period must hold at least one return period, and each just once")
     specification, frame = _specification(cube, dim, covariates, settings)
@@ -141,7 +142,8 @@ def levels_of(
 
 def _as_cube(maxima: Any, dim: str | None) -> tuple[xr.DataArray, str]:
     if isinstance(maxima, pd.DataFrame):
-        rows, across = maxima.index.name or "time", maxima.columns.name or "series"
+        rows = maxima.index.name or "time"
+        across = maxima.columns.name or "series"
         if dim not in (None, rows) and maxima.index.name:
             raise InputError(f'a frame is fitted along its rows, "{rows}", and not "{dim}"')
         if (dim := dim or str(rows)) in maxima.columns:

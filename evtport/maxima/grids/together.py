@@ -9,9 +9,9 @@ from scipy import special
 
 from evtport._checks import Floats
 from evtport.likelihood.design import DesignMatrix
-from evtport.likelihood.families import GAMMA, LOC
 from evtport.likelihood.many import optima_of
 from evtport.likelihood.optimum import END_VARIATE, FARTHEST_END
+from evtport.likelihood.parameters import GAMMA, LOC
 from evtport.likelihood.variates import gumbel_variate
 from evtport.maxima.fitting import Solved
 from evtport.records.calendar import years_of
@@ -32,7 +32,8 @@ def solved_together(
     values = np.full((len(rows), max(columns[row].size for row in rows)), np.nan)
     for place, row in enumerate(rows):
         values[place, : columns[row].size] = columns[row]
-    optima, z = optima_of(values), normal_cutoff(confidence)
+    optima = optima_of(values)
+    z = normal_cutoff(confidence)
     keys = [(float(gumbel_variate(p)), z, 100.0) for p in probabilities if 0 < p < 1]
     ends = {key: optima.quantile_intervals(*key) for key in keys}
     key = (END_VARIATE, z, FARTHEST_END)

@@ -17,14 +17,20 @@ def recycled(
     n: int, name: str, value: ArrayLike, lowest: float = -math.inf, highest: float | None = None
 ) -> Floats:
     """Without `highest`, any finite number is allowed."""
-    count, values = whole_number("n", n, 0), vector(name, value)
+    count = whole_number("n", n, 0)
+    values = vector(name, value)
     is_allowed = np.isfinite(values) if highest is None else values <= highest
     if not (values.size and is_allowed.all() and values.min() >= lowest):
-        bounds = [
-            "finite" if highest is None else f"at most {highest:.10g}" * (highest < math.inf),
-            {-math.inf: "", ABOVE_0: "above 0"}.get(lowest, f"at least {lowest:g}"),
-        ]
-        raise InputError(f"{name} must be {' and '.join(filter(None, bounds))}, not {value!r}")
+        bounds = []
+        if highest is None:
+            bounds.append("finite")
+        elif highest < math.inf:
+            bounds.append(f"at most {highest:.10g}")
+        if lowest == ABOVE_0:
+            bounds.append("above 0")
+        elif lowest > -math.inf:
+            bounds.append(f"at least {lowest:g}")
+        raise InputError(f"{name} must be {' and '.join(bounds)}, not {value!r}")
     return np.tile(values, -(-count // values.size))[:count]
 
 

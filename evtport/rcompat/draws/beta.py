@@ -28,8 +28,10 @@ def _with_large_shapes(tape: Tape, low: float, high: float) -> float:
     slope = low + 1 / spread
     while True:
         place = tape.uniform()
-        logit, height = spread * log(place / (1 - place)), place * place * tape.uniform()
-        odds, line = low * exp(logit), slope * logit - _LOG_4
+        logit = spread * log(place / (1 - place))
+        height = place * place * tape.uniform()
+        odds = low * exp(logit)
+        line = slope * logit - _LOG_4
         squeeze = low + line - odds
         if squeeze + 2.609438 >= 5 * height or squeeze > (log_height := log(height)):
             return odds
@@ -39,11 +41,14 @@ def _with_large_shapes(tape: Tape, low: float, high: float) -> float:
 
 def _with_a_small_shape(tape: Tape, low: float, high: float) -> float:
     """Algorithm BC."""
-    total, spread, gap = low + high, 1 / low, 1 + high - low
+    total = low + high
+    spread = 1 / low
+    gap = 1 + high - low
     left_limit = gap * (0.0138889 + 0.0416667 * low) / (high * spread - 0.777778)
     right_limit = 0.25 + (0.5 + 0.25 / gap) * low
     while True:
-        place, uniform = tape.uniform(), tape.uniform()
+        place = tape.uniform()
+        uniform = tape.uniform()
         if place < 0.5:
             height = place * (place * uniform)
             if 0.25 * uniform + height - place * uniform >= left_limit:

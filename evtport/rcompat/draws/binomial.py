@@ -23,14 +23,16 @@ def binomials(stream: Stream, sizes: Floats, probabilities: Floats) -> Floats:
             "these are R's counts, which spread too widely once the variance passes 1e8; "
             "for a true binomial law, add counts of smaller sizes"
         )
-    counts, is_random = np.zeros(sizes.size), sizes * rarer > 0
+    counts = np.zeros(sizes.size)
+    is_random = sizes * rarer > 0
     counts[is_random] = _counts(stream, sizes[is_random], rarer[is_random])
     return np.where(probabilities > 0.5, sizes - counts, counts)
 
 
 def _counts(stream: Stream, n: Floats, p: Floats) -> Floats:
     """Small means draw a uniform number each, and are inverted together."""
-    is_small, start = n * p < _LARGE_MEAN, stream.engine.state
+    is_small = n * p < _LARGE_MEAN
+    start = stream.engine.state
     if is_small.all():
         counts = stream.uniforms(n.size)
     else:
@@ -39,15 +41,18 @@ def _counts(stream: Stream, n: Floats, p: Floats) -> Floats:
     if not np.isnan(counts).any():
         return counts
     # Rounding left the masses short of that uniform number, so R draws another.
-    lost, stream.engine = int(np.isnan(counts).argmax()), type(stream.engine)(start)
+    lost = int(np.isnan(counts).argmax())
+    stream.engine = type(stream.engine)(start)
     before = _counts(stream, n[:lost], p[:lost])
     stream.engine.skip(1)
     return np.r_[before, _counts(stream, n[lost:], p[lost:])]
 
 
 def _inverted(uniforms: Floats, n: Floats, p: Floats) -> Floats:
-    counts, pending = np.full(n.size, np.nan), np.arange(n.size)
-    odds, mass = p / (1 - p), _by_squaring(1 - p, n)
+    counts = np.full(n.size, np.nan)
+    pending = np.arange(n.size)
+    odds = p / (1 - p)
+    mass = _by_squaring(1 - p, n)
     scaled_odds = odds * (n + 1)
     for count in range(_LAST_INVERTED + 2):
         is_reached = uniforms < mass
@@ -55,8 +60,11 @@ def _inverted(uniforms: Floats, n: Floats, p: Floats) -> Floats:
         if is_reached.any():
             counts[pending[is_reached]] = count
             going = np.flatnonzero(~is_reached)
-            pending, uniforms, mass = pending[going], uniforms[going], mass[going]
-            odds, scaled_odds = odds[going], scaled_odds[going]
+            pending = pending[going]
+            uniforms = uniforms[going]
+            mass = mass[going]
+            odds = odds[going]
+            scaled_odds = scaled_odds[going]
         if not pending.size:
             break
         mass = mass * (scaled_odds / (count + 1) - odds)
@@ -64,17 +72,23 @@ def _inverted(uniforms: Floats, n: Floats, p: Floats) -> Floats:
 
 
 def _by_squaring(base: Floats, exponent: Floats) -> Floats:
-    power, bits = np.ones(base.size), exponent.astype(np.int64)
+    power = np.ones(base.size)
+    bits = exponent.astype(np.int64)
     while bits.any():
-        power, base, bits = np.where(bits & 1, power * base, power), base * base, bits >> 1
+        power = np.where(bits & 1, power * base, power)
+        base = base * base
+        bits = bits >> 1
     return power
 
 
 def _hat(n: Floats, p: Floats) -> tuple[Floats, ...]:
     """A triangle about the mode, two parallelograms above it, and an exponential tail each side."""
-    q, peak = 1 - p, n * p + p
-    middle, half_width = np.floor(peak) + 0.5, np.trunc(2.195 * np.sqrt(n * p * q) - 4.6 * q) + 0.5
-    left, right = middle - half_width, middle + half_width
+    q = 1 - p
+    peak = n * p + p
+    middle = np.floor(peak) + 0.5
+    half_width = np.trunc(2.195 * np.sqrt(n * p * q) - 4.6 * q) + 0.5
+    left = middle - half_width
+    right = middle + half_width
     height = 0.134 + 20.5 / (15.3 + np.floor(peak))
     slopes = (peak - left) / (peak - left * p), (right - peak) / (right * q)
     left_rate, right_rate = (slope * (1 + 0.5 * slope) for slope in slopes)
@@ -97,13 +111,15 @@ def _count_or_uniform(
     if n * p < _LARGE_MEAN:
         return tape.uniform()
     while True:
-        place, level = tape.uniform() * area, tape.uniform()
+        place = tape.uniform() * area
+        level = tape.uniform()
         if place <= half_width:
             return int(middle - half_width * level + place)
         body = half_width * (1 + height + height)
         if place <= body:
             point = middle - half_width + (place - half_width) / height
-            count, level = int(point), level * height + 1 - abs(middle - point) / half_width
+            count = int(point)
+            level = level * height + 1 - abs(middle - point) / half_width
             if not 0 < level <= 1:
                 continue
         elif place <= (with_left := body + height / left_rate):
@@ -118,16 +134,21 @@ def _count_or_uniform(
 
 def _is_under_the_masses(level: float, count: int, mode: int, n: float, p: float) -> bool:
     """`level` is a share of the mass at the mode."""
-    q, distance = 1 - p, abs(count - mode)
+    q = 1 - p
+    distance = abs(count - mode)
     variance = n * p * q
     if distance <= 20 or distance >= variance / 2 - 1:
         return level <= _share_of_mode(count, mode, n, p)
     square = (distance * distance + 2**31) % 2**32 - 2**31  # it overflows in R's integers
-    normal, log_level = -square / (2 * variance), log(level)
+    normal = -square / (2 * variance)
+    log_level = log(level)
     error = distance / variance * ((distance * (distance / 3 + 0.625) + 1 / 6) / variance + 0.5)
     if not normal - error <= log_level <= normal + error:
         return log_level < normal
-    hits, misses, peak_hits, peak_misses = count + 1, n - count + 1, mode + 1, n + 1 - mode
+    hits = count + 1
+    misses = n - count + 1
+    peak_hits = mode + 1
+    peak_misses = n + 1 - mode
     log_share = (
         (mode + 0.5) * log(peak_hits / hits)
         + (n - mode + 0.5) * log(peak_misses / misses)
@@ -138,7 +159,8 @@ def _is_under_the_masses(level: float, count: int, mode: int, n: float, p: float
 
 @lru_cache(1024)
 def _share_of_mode(count: int, mode: int, n: float, p: float) -> float:
-    odds, share = p / (1 - p), 1.0
+    odds = p / (1 - p)
+    share = 1.0
     scaled_odds = odds * (n + 1)
     for step in range(mode + 1, count + 1):
         share *= scaled_odds / step - odds

@@ -25,13 +25,15 @@ def _scrambled(seed: int) -> Iterator[int]:
 
     def steps(word: int) -> Iterator[int]:
         while True:
-            yield (word := (69069 * word + 1) % 2**32)
+            word = (69069 * word + 1) % 2**32
+            yield word
 
     return islice(steps(seed), 50, None)
 
 
 class MersenneTwister:
-    code, state_size = 3, _TWISTER_WORDS + 1
+    code = 3
+    state_size = _TWISTER_WORDS + 1
 
     def __init__(self, state: Integers) -> None:
         """`state` is the position and the words, as unsigned numbers."""
@@ -80,7 +82,8 @@ class MersenneTwister:
 
 
 class Lecuyer:
-    code, state_size = 7, 6
+    code = 7
+    state_size = 6
 
     def __init__(self, state: Integers) -> None:
         self._terms = state.reshape(2, 3).astype(np.uint64)
@@ -106,7 +109,8 @@ class Lecuyer:
         )
 
     def uniforms(self, count: int) -> Floats:
-        uniforms, modulus = np.empty(count), _RECURRENCES[0][0]
+        uniforms = np.empty(count)
+        modulus = _RECURRENCES[0][0]
         for start in range(0, count, _REACH):
             size = min(_REACH, count - start)
             x, y = (
@@ -157,5 +161,6 @@ def _jump(which: int, count: int) -> NDArray[np.uint64]:
     """The matrix that moves a recurrence's three terms `count` steps on."""
     if count <= _REACH:
         return _weights(which)[count : count + 3]
-    modulus, half = _RECURRENCES[which][0], _jump(which, count // 2)
+    modulus = _RECURRENCES[which][0]
+    half = _jump(which, count // 2)
     return _combined(_combined(half, half, modulus), _jump(which, count % 2), modulus)

@@ -17,7 +17,8 @@ def gamma_variate(tape: Tape, shape: float, scale: float) -> float:
         return 0.0
     if shape < 1:
         return scale * _with_small_shape(tape, shape)
-    centre, deviate = sqrt(shape - 0.5), tape.normal()
+    centre = sqrt(shape - 0.5)
+    deviate = tape.normal()
     root = centre + 0.5 * deviate
     if (
         deviate >= 0
@@ -62,15 +63,20 @@ def _log_ratio(shape: float, centre: float, deviate: float) -> float:
 def _from_laplace_hat(tape: Tape, shape: float, centre: float) -> float:
     square = shape - 0.5
     if shape <= 3.686:
-        middle, width = 0.463 + centre + 0.178 * square, 1.235
+        middle = 0.463 + centre + 0.178 * square
+        width = 1.235
         height = 0.195 / centre - 0.079 + 0.16 * centre
     elif shape <= 13.022:
-        middle, width = 1.654 + 0.0076 * square, 1.68 / centre + 0.275
+        middle = 1.654 + 0.0076 * square
+        width = 1.68 / centre + 0.275
         height = 0.062 / centre + 0.024
     else:
-        middle, width, height = 1.77, 0.75, 0.1515 / centre
+        middle = 1.77
+        width = 0.75
+        height = 0.1515 / centre
     while True:
-        distance, side = tape.exponential(), 2 * tape.uniform() - 1
+        distance = tape.exponential()
+        side = 2 * tape.uniform() - 1
         deviate = middle - width * distance if side < 0 else middle + width * distance
         ratio = _log_ratio(shape, centre, deviate) if deviate >= _LOWEST_DEVIATE else 0
         hat = exp(distance - 0.5 * deviate * deviate)

@@ -39,7 +39,8 @@ class Laws:
         -------
         ndarray
         """
-        low, high = recycled(n, "min", min), recycled(n, "max", max)
+        low = recycled(n, "min", min)
+        high = recycled(n, "max", max)
         if (low > high).any():
             raise InputError(f"min ({min!r}) must not exceed max ({max!r})")
         return shifted(low, high - low, self._stream.uniforms)
@@ -71,7 +72,8 @@ class Laws:
         -------
         ndarray
         """
-        centre, spread = recycled(n, "meanlog", meanlog), recycled(n, "sdlog", sdlog, 0)
+        centre = recycled(n, "meanlog", meanlog)
+        spread = recycled(n, "sdlog", sdlog, 0)
         return exp(shifted(centre, spread, partial(normals, self._stream)))
 
     def rexp(self, n: int, rate: ArrayLike = 1.0) -> Floats:
@@ -101,7 +103,8 @@ class Laws:
         -------
         ndarray
         """
-        powers, scales = 1 / recycled(n, "shape", shape, ABOVE_0), recycled(n, "scale", scale, 0)
+        powers = 1 / recycled(n, "shape", shape, ABOVE_0)
+        scales = recycled(n, "scale", scale, 0)
 
         def draw(count: int) -> Floats:
             depths = -log(self._stream.uniforms(count))

@@ -26,7 +26,8 @@ def geometrics(stream: Stream, probabilities: Floats) -> Floats:
     means: list[float] = []
 
     def draw(tape: Tape, odds: float) -> float:
-        means.append(mean := tape.exponential() * odds)
+        mean = tape.exponential() * odds
+        means.append(mean)
         return _count_or_uniform(tape, mean)
 
     drawn = one_by_one(stream, draw, (1 - probabilities) / probabilities)
@@ -36,13 +37,17 @@ def geometrics(stream: Stream, probabilities: Floats) -> Floats:
 def _completed(drawn: Floats, means: Floats) -> Floats:
     """Small means drew a uniform number each. Invert those together."""
     pending = np.flatnonzero((means > 0) & (means < _LARGE_MEAN))
-    uniforms, means, count = drawn[pending], means[pending], 0
+    uniforms = drawn[pending]
+    means = means[pending]
+    count = 0
     mass = total = arithmetic.exp(-means)
     while pending.size:
         drawn[pending] = count
         count += 1
         going = np.flatnonzero(uniforms > total)
-        pending, uniforms, means = pending[going], uniforms[going], means[going]
+        pending = pending[going]
+        uniforms = uniforms[going]
+        means = means[going]
         mass = mass[going] * (means / count)
         total = total[going] + mass
     return drawn
@@ -57,17 +62,21 @@ def _count_or_uniform(tape: Tape, mean: float) -> float:
     if count >= floor(mean - 1.1484):
         return count
     if count >= 0:
-        shortfall, uniform = mean - count, tape.uniform()
+        shortfall = mean - count
+        uniform = tape.uniform()
         if 6 * mean * mean * uniform >= shortfall * shortfall * shortfall:
             return count
-        (exponent, factor), (normal_exponent, normal) = _mass(mean, count), _normal(mean, count)
+        exponent, factor = _mass(mean, count)
+        normal_exponent, normal = _normal(mean, count)
         if normal - uniform * normal <= factor * exp(exponent - normal_exponent):
             return count
     while True:
-        distance, side = tape.exponential(), 2 * tape.uniform() - 1
+        distance = tape.exponential()
+        side = 2 * tape.uniform() - 1
         if (deviate := 1.8 + copysign(distance, side)) > -0.6744:
             count = floor(mean + spread * deviate)
-            (exponent, factor), (normal_exponent, normal) = _mass(mean, count), _normal(mean, count)
+            exponent, factor = _mass(mean, count)
+            normal_exponent, normal = _normal(mean, count)
             lacking = factor * exp(exponent + distance) - normal * exp(normal_exponent + distance)
             if 0.1069 / mean * abs(side) <= lacking:
                 return count
@@ -77,7 +86,8 @@ def _mass(mean: float, count: int) -> tuple[float, float]:
     """The Poisson probability is exp(exponent) times the factor."""
     if count < 10:
         return -mean, mean**count / factorial(count)
-    stirling, step = 1 / 12 / count, (mean - count) / count
+    stirling = 1 / 12 / count
+    step = (mean - count) / count
     stirling -= 4.8 * stirling * stirling * stirling
     if abs(step) <= 0.25:
         exponent = count * step * step * power_series(_SERIES, step)

@@ -14,7 +14,8 @@ class Stream:
     """`rounds` says that indices are drawn as before R 3.6.0."""
 
     def __init__(self, engine: Engine, rounds: bool) -> None:
-        self.engine, self.rounds = engine, rounds
+        self.engine = engine
+        self.rounds = rounds
 
     def copy(self) -> "Stream":
         return Stream(type(self.engine)(self.engine.state), self.rounds)
@@ -31,7 +32,9 @@ class Stream:
 
         Returns their starts, and the end of the last.
         """
-        steps, starts, place = lengths.data, [], 0
+        steps = lengths.data
+        starts = []
+        place = 0
         for _ in range(most):
             starts.append(place)
             place += steps[place]
@@ -90,7 +93,8 @@ class Stream:
     def _distinct_by_removal(self, n: int, size: int) -> Integers:
         """Each drawn item leaves the pool, and the pool's last item takes its place."""
         items = np.arange(n, dtype=np.min_scalar_type(n))
-        pool, left = items.data, n  # a memoryview is the quickest to read one by one
+        pool = items.data  # a memoryview is the quickest to read one by one
+        left = n
         while left > n - size:
             for place in self._next_places(left, left - (n - size)).tolist():
                 if place < left:

@@ -20,7 +20,9 @@ class Tape:
     _exponentials: list[float]
 
     def __init__(self, stream: Stream, length: int) -> None:
-        self._stream, self._length, self._place = stream, length, 0
+        self._stream = stream
+        self._length = length
+        self._place = 0
         self._wind()
 
     def uniform(self) -> float:
@@ -45,7 +47,8 @@ class Tape:
             place = self._wind()
         if not self._exponentials:
             values, lengths = exponentials_by_start(self._ahead)
-            self._exponentials, self._lengths = values.tolist(), lengths.tolist()
+            self._exponentials = values.tolist()
+            self._lengths = lengths.tolist()
         self._place = place + self._lengths[place]
         return self._exponentials[place]
 
@@ -57,7 +60,9 @@ class Tape:
     def _wind(self) -> int:
         self.release()
         self._ahead = self._stream.coming_uniforms(self._length + LONGEST_DRAW)
-        self._uniforms, self._normals, self._exponentials = self._ahead.tolist(), [], []
+        self._uniforms = self._ahead.tolist()
+        self._normals = []
+        self._exponentials = []
         return 0
 
 

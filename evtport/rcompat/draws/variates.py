@@ -51,7 +51,8 @@ def exponentials_by_start(uniforms: Floats) -> tuple[Floats, Integers]:
     """Ahrens and Dieter (1972), algorithm SA: each start's variate, and its length."""
     mantissa, exponent = np.frexp(uniforms[:-LONGEST_DRAW])
     is_power_of_2 = mantissa == 0.5
-    doublings, rest = is_power_of_2 - exponent, np.where(is_power_of_2, 1, 2 * mantissa - 1)
+    doublings = is_power_of_2 - exponent
+    rest = np.where(is_power_of_2, 1, 2 * mantissa - 1)
     starts = np.flatnonzero(rest > _LOG_2)
     lengths = np.ones(rest.size, dtype=np.int64)
     extra = _SERIES.searchsorted(rest[starts]) + 1

@@ -21,14 +21,17 @@ def weighted_offsets(stream: Stream, weights: Floats, size: int, replace: bool) 
 
 def _without_replacement(shares: Floats, uniforms: Floats) -> list[int]:
     """A drawn item's share becomes 0, which leaves the running sums of the others as they were."""
-    drawn, mass, in_pool = [], 1.0, np.ones(shares.size, dtype=bool)
+    drawn = []
+    mass = 1.0
+    in_pool = np.ones(shares.size, dtype=bool)
     for uniform in uniforms.tolist():
         place = int(shares.cumsum().searchsorted(mass * uniform))
         if place == shares.size:  # rounding left the sums short, so the last item is taken
             place = int(np.flatnonzero(in_pool)[-1])
         drawn.append(place)
         mass -= shares[place]
-        shares[place], in_pool[place] = 0, False
+        shares[place] = 0
+        in_pool[place] = False
     return drawn
 
 
@@ -37,7 +40,8 @@ def _heaviest_leading(shares: Floats) -> Integers:
     order = shares.argsort()[::-1]
     if np.diff(shares[order]).all():
         return order
-    keys, heap = shares.tolist(), list(range(shares.size))
+    keys = shares.tolist()
+    heap = list(range(shares.size))
 
     def sink(item: int, place: int, end: int) -> None:
         while (child := 2 * place + 1) < end:
@@ -45,7 +49,8 @@ def _heaviest_leading(shares: Floats) -> Integers:
                 child += 1
             if keys[item] <= keys[heap[child]]:
                 break
-            heap[place], place = heap[child], child
+            heap[place] = heap[child]
+            place = child
         heap[place] = item
 
     for place in reversed(range(len(heap) // 2)):
@@ -74,8 +79,10 @@ def _by_aliases(stream: Stream, shares: Floats, size: int) -> Integers:
 
 def _alias_table(heights: Floats) -> tuple[Floats, Integers]:
     """The last tall item fills the short ones in turn, and joins their queue when it runs short."""
-    queue, tall = np.flatnonzero(heights < 1).tolist(), np.flatnonzero(heights >= 1).tolist()
-    left, aliases = heights.tolist(), np.arange(heights.size)
+    queue = np.flatnonzero(heights < 1).tolist()
+    tall = np.flatnonzero(heights >= 1).tolist()
+    left = heights.tolist()
+    aliases = np.arange(heights.size)
     for short in queue:
         if not tall:
             break

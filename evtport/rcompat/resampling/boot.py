@@ -78,7 +78,9 @@ def boot(
     array([5.2, 3.9, 3.6])
     """
     one_of("sim", sim, ("ordinary", "parametric"))
-    table, count, stream = as_table(data), resample_count(R), stream_of(rng)
+    table = as_table(data)
+    count = resample_count(R)
+    stream = stream_of(rng)
     if sim == "parametric":
         refuse_unused(sim, strata=strata)
         if ran_gen is None:
@@ -88,7 +90,8 @@ def boot(
         return Boot(t0, replicates_of(values, t0, count))
     refuse_unused(sim, ran_gen=ran_gen, mle=mle)
     scheme = Scheme(rows_by_stratum(len(table), strata), count)
-    start, resamples = stream.copy(), scheme.rows(stream)
+    start = stream.copy()
+    resamples = scheme.rows(stream)
     t0 = estimate_of(statistic(table.copy(), np.arange(len(table))))
     values = (statistic(table.copy(), rows.astype(np.intp)) for rows in resamples)
     return Boot(t0, replicates_of(values, t0, count), (scheme, start))

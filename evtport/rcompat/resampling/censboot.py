@@ -66,7 +66,9 @@ def censboot(
     Boot
     """
     one_of("sim", sim, ("ordinary", "cond", "weird"))
-    table, count, stream = as_table(data), resample_count(R), stream_of(rng)
+    table = as_table(data)
+    count = resample_count(R)
+    stream = stream_of(rng)
     if table.ndim != 2 or table.shape[1] < 2:
         raise InputError("censboot takes a table with at least two columns, times and flags")
     columns = _positions(table, (0, 1) if index is None else index)
@@ -76,7 +78,8 @@ def censboot(
         refuse_unused(sim, F_surv=F_surv, G_surv=G_surv)
         t0 = estimate_of(statistic(table.copy()))  # before the draws, unlike boot
         scheme = Scheme(groups, count, draws_for_a_single_row=True)
-        start, resamples = stream.copy(), scheme.rows(stream)
+        start = stream.copy()
+        resamples = scheme.rows(stream)
         values = (statistic(_rows_of(table, np.sort(rows))) for rows in resamples)
         return Boot(t0, replicates_of(values, t0, count), (scheme, start))
     times, events = _lifetimes(table, columns)

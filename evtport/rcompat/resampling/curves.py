@@ -44,7 +44,8 @@ def _of_kaplan_meier(curve: Survival) -> Steps:
 
 
 def _checked(name: str, given_times: Any, given_survival: Any) -> Steps:
-    times, survival = doubles(name, given_times), doubles(name, given_survival)
+    times = doubles(name, given_times)
+    survival = doubles(name, given_survival)
     if not (
         0 < times.size == survival.size
         and np.isfinite(times).all()

@@ -38,7 +38,8 @@ def boot_ci(
     one_of("type", type, get_args(IntervalType))
     levels = (1 + np.array([-1, 1]) * probability("conf", conf)) / 2
     index = whole_number("index", index, 0, boot_out.t.shape[1] - 1)
-    estimate, finite = np.ravel(boot_out.t0, order="F")[index], np.isfinite(boot_out.t[:, index])
+    estimate = np.ravel(boot_out.t0, order="F")[index]
+    finite = np.isfinite(boot_out.t[:, index])
     t = boot_out.t[finite, index]
     if t.size < 2 or t.min() == t.max():
         raise FitError("the finite replicates are all equal, so there is no interval")
@@ -83,7 +84,8 @@ def _influence(result: Boot, replicates: Floats, finite: Flags) -> Floats:
     if result._drawn_rows is None:
         raise InputError("the BCa interval needs sim='ordinary', as in R; choose another type")
     scheme, start = result._drawn_rows
-    strata, resamples = scheme.strata, scheme.rows(start.copy())[finite]
+    strata = scheme.strata
+    resamples = scheme.rows(start.copy())[finite]
     n = resamples.shape[1]
     if len(resamples) <= n - len(strata):
         raise FitError(f"as in R, the BCa interval needs at least {n} resamples here; raise R")

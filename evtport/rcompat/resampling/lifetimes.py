@@ -20,7 +20,8 @@ def conditional_lifetimes(
     rng: RRandom, times: Floats, events: Flags, lifetimes: Strata, censoring: Strata, count: int
 ) -> Resamples:
     """Each row gets a new lifetime, and a censoring time that fits what was seen of it."""
-    lives, longest = np.empty((times.size, count)), np.empty(times.size)
+    lives = np.empty((times.size, count))
+    longest = np.empty(times.size)
     for rows, curve in lifetimes:
         points, masses = curve.law()
         drawn = rng.sample_int(points.size, rows.size * count, True, masses) - 1
@@ -40,7 +41,8 @@ def conditional_lifetimes(
 
 def _beyond(rng: RRandom, points: Floats, masses: Floats, time: float, count: int) -> Floats:
     is_later = points > time
-    points, masses = points[is_later], masses[is_later]
+    points = points[is_later]
+    masses = masses[is_later]
     if not masses.any():
         raise InputError(
             f"G_surv has no censoring time beyond the event at {time:g}; "

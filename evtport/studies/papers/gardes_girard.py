@@ -49,7 +49,9 @@ def verify(paper: dict[str, Any], runner: Runner, runs: int) -> Report:
             3: (partial(_errors, stats.norm(), 0.5, _DEBIASING), runs),
         }
     )
-    second, third, asymptotic = np.array(results[2]), np.array(results[3]), _asymptotic_mse(gamma)
+    second = np.array(results[2])
+    third = np.array(results[3])
+    asymptotic = _asymptotic_mse(gamma)
 
     def over_asymptotic(errors: Floats, place: int) -> float:
         return float(np.mean(errors[:, place] ** 2) / asymptotic[place].mean())

@@ -36,7 +36,8 @@ _ESTIMATORS = {"empirical": truncated_survival, "weissman": fit_truncated}
 def _errors(
     design: Design, truths: dict[str, Floats], rng: np.random.Generator
 ) -> dict[Any, float]:
-    pairs, errors = design.draw(rng), {}
+    pairs = design.draw(rng)
+    errors = {}
     for name, estimator in _ESTIMATORS.items():
         try:
             fit = estimator(*pairs)  # type: ignore[operator]
@@ -50,11 +51,13 @@ def _errors(
 def verify(paper: dict[str, Any], runner: Runner, runs: int) -> Report:
     plan = {}
     for row in paper["Table 1"]:
-        gamma, p = row["gamma"], row["p"]
+        gamma = row["gamma"]
+        p = row["p"]
         law, limits = (burr(g, -g / _DELTA) for g in (gamma, gamma * p / (1 - p)))
         truths = {reading: law.isf(levels) for reading, (levels, _) in _READINGS.items()}
         plan[gamma, p] = partial(_errors, Design(law, _N, truncation=limits), truths), runs
-    results, checks = runner.repeat(plan), []
+    results = runner.repeat(plan)
+    checks = []
     for reading, cause in _CAUSES.items():
         for row in paper["Table 1"]:
             for name in _ESTIMATORS:

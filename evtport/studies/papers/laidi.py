@@ -64,7 +64,8 @@ def _estimates(law: Any, n: int, ks: Iterable[int], rng: np.random.Generator) ->
 
 def as_printed(estimator: Callable[..., Any], values: Floats, k: int) -> Floats:
     """(5.8) or (5.16) of sorted values. For t beyond 1 - k/n the body's integral is negative."""
-    n, levels = values.size, np.array(_LEVELS)
+    n = values.size
+    levels = np.array(_LEVELS)
     try:
         tail = k / n * cte(estimator(values, k=k), 1 - k / n)
     except FitError:
@@ -124,8 +125,10 @@ def _arithmetic(name: str, table: dict[str, Any]) -> Iterator[Check]:
         rows = [row for row in table["rows"] if row["t"] == level]
         for row, estimator in itertools.product(rows, _ESTIMATORS):
             mean, bias, _ = row[estimator]
-            slack, gap = rounding(printed) + rounding(mean), float(printed) - float(mean)
-            flipped = "the sign is reversed" * math.isclose(float(bias), -gap, rel_tol=1e-2)
+            slack = rounding(printed) + rounding(mean)
+            gap = float(printed) - float(mean)
+            is_reversed = math.isclose(float(bias), -gap, rel_tol=1e-2)
+            flipped = "the sign is reversed" if is_reversed else ""
             finding = exactly(bias, gap, "the printed CTE less the printed mean", slack, flipped)
             yield Check(name, f"{estimator} bias", settings | {"n": row["n"]}, finding)
 
@@ -134,7 +137,8 @@ def _at_closest_k(
     rows: list[dict[str, Any]], law: Any, estimates: Floats, gain: dict[str, Any]
 ) -> Iterator[tuple[str, dict[str, Any], Finding]]:
     """The rows of one n. Each estimator gets the k at which its means are nearest to theirs."""
-    ks, places = _ks(rows[0]["n"]), [_LEVELS.index(row["t"]) for row in rows]
+    ks = _ks(rows[0]["n"])
+    places = [_LEVELS.index(row["t"]) for row in rows]
     chosen = []
     for name, runs in zip(_ESTIMATORS, np.moveaxis(estimates[..., places], 2, 0), strict=True):
         printed = [row[name][0] for row in rows]
@@ -172,7 +176,8 @@ def _figures(tables: dict[str, Any], runner: Runner, runs: int) -> dict[str, Fig
         (name, 1000): (partial(_estimates, _laws(table)["stated"], 1000, ks), runs)
         for name, table in tables.items()
     }
-    law, sizes = frechet(1 / 1.5), pd.RangeIndex(100, 2001, 100, name="n")
+    law = frechet(1 / 1.5)
+    sizes = pd.RangeIndex(100, 2001, 100, name="n")
     plan |= {("sizes", n): (partial(_estimates, law, n, [n // 10]), 2 * runs) for n in sizes}
     results = runner.repeat(plan)
     figures: dict[str, Figure] = {"figure_5.1": {}, "figure_5.2": {}}

@@ -31,10 +31,14 @@ from evtport.tail.fitting import tail_path
 
 DEFAULT_RUNS = 300
 _GAMMA = 0.1
-_SIZES, _DELTAS, _ORDERS = (20, 50, 100, 1000), (0, 0.1, 2, 5), (1, 2, 3, 4)
+_SIZES = (20, 50, 100, 1000)
+_DELTAS = (0, 0.1, 2, 5)
+_ORDERS = (1, 2, 3, 4)
 _KS = pd.RangeIndex(40, 401, 40, name="k")
 _METHODS = ("gpd", "one_step")
-_ALPHAS, _LENGTHS, _SCALE = (0.2, 0.5, 0.8), (50, 100, 300, 600, 1000), 2
+_ALPHAS = (0.2, 0.5, 0.8)
+_LENGTHS = (50, 100, 300, 600, 1000)
+_SCALE = 2
 _PARAMETERS = ("loc", "scale", "alpha")
 
 Results = dict[tuple[Any, ...], Floats]
@@ -42,7 +46,8 @@ Results = dict[tuple[Any, ...], Floats]
 
 def _pvalue(n: int, delta: float, order: int, rng: np.random.Generator) -> float:
     """One test on a sample from the density (2.1), drawn by rejection."""
-    shift, survival = delta / math.sqrt(n), np.empty(0)
+    shift = delta / math.sqrt(n)
+    survival = np.empty(0)
     while survival.size < n:
         u = 1 - rng.random(4 * n)
         exponent = shift * (sum(u**power for power in range(1, order + 1)) - order)

@@ -1,4 +1,10 @@
-"""Tails made of generalised Pareto pieces, one or many at a time."""
+"""Tails made of generalised Pareto pieces, one or many at a time.
+
+In a piece of shape γ the reciprocal hazard r is a straight line of slope γ in the value x. In the
+cumulative hazard d it grows exponentially. From a piece's start, where r = r₀,
+
+    r(d) = r₀ exp(γd),    x(d) = r₀ (exp(γd) - 1) / γ,    d(x) = log(1 + γx / r₀) / γ.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -23,7 +29,10 @@ class Pieces(NamedTuple):
 
     @staticmethod
     def through(heights: Floats, borders: Floats, beyond: Floats) -> "Pieces":
-        """From the reciprocal hazard at the borders, and the shapes beyond the last of them."""
+        """From the reciprocal hazard at the borders, and the shapes beyond the last of them.
+
+        A piece of width w from r₀ to r₁ has γd = log(r₁ / r₀) and d = w / (r₀ exprel(γd)).
+        """
         growth = np.diff(np.log(heights))
         lengths = np.diff(borders) / heights[..., :-1] / special.exprel(growth)
         further = np.full(beyond.shape, KNOT_SPACING)
@@ -32,12 +41,14 @@ class Pieces(NamedTuple):
         return Pieces(heights[..., 0], shapes, np.concatenate([lengths, further], axis=-1))
 
     def excess_at(self, cumhaz: Floats) -> Floats:
-        """Below 0 the lowest piece goes on as a straight line."""
+        """The excess at a cumulative hazard. Below 0 the lowest piece goes on in a line."""
         passed = (cumhaz[..., None] - _before(self.lengths)).clip(0, self.lengths)
         return self._rises(passed).sum(axis=-1) + self.scale * np.minimum(cumhaz, 0)
 
     def cumhaz_of(self, excess: Floats) -> Floats:
-        widths, scales = self._rises(self.lengths), self._scales(self.lengths)
+        """The sum of d(x) over the pieces, each up to its own length."""
+        widths = self._rises(self.lengths)
+        scales = self._scales(self.lengths)
         with np.errstate(all="ignore"):
             inside = (excess[..., None] - _before(widths)).clip(0) / scales
             cumhazards = np.log1p(np.maximum(self.shapes * inside, -1)) / self.shapes
@@ -49,10 +60,12 @@ class Pieces(NamedTuple):
         return np.where(self.shapes[..., -1] < 0, self._rises(self.lengths).sum(axis=-1), np.inf)
 
     def _scales(self, passed: Floats) -> Floats:
+        """r₀ of each piece, after these cumulative hazards in the pieces before it."""
         with np.errstate(over="ignore"):
             return self.scale[..., None] * np.exp(_before(self.shapes * passed))
 
     def _rises(self, passed: Floats) -> Floats:
+        """x(d) in each piece, for the cumulative hazard that is passed in it."""
         with np.errstate(over="ignore", invalid="ignore"):
             return np.where(passed > 0, self._scales(passed) * from_reduced(passed, self.shapes), 0)
 

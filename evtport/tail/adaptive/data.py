@@ -15,7 +15,9 @@ from evtport.tail.adaptive.rounding import unrounded, with_equal_values_merged
 SHARES = np.array([0.8, 0.6, 0.45])
 _FEWEST_DISTINCT = 3
 _WIDEST_GAP = 8  # times what the tail's mean hazard would leave
-_ATOM_SIZE, _ATOM_SHARE, _POINTS_ABOVE_ATOM = 8, 0.25, 7
+_ATOM_SIZE = 8
+_ATOM_SHARE = 0.25
+_POINTS_ABOVE_ATOM = 7
 
 
 class Exceedances(NamedTuple):
@@ -30,11 +32,14 @@ class Exceedances(NamedTuple):
 
 
 def exceedances(sample: Sample) -> Exceedances:
+    """Choose the threshold and the body's pieces, above any atom or bound, and undo rounding."""
     given = with_equal_values_merged(rank_table(sample))
     entries = np.empty(0) if sample.entry is None else np.sort(sample.entry)
     atom = _highest_atom(given)
-    floor = max(atom, int(given.points.searchsorted(highest_bound(sample), side="right")) - 1, 0)
-    wanted, so_far = SHARES * given.events[atom + 1 :].sum(), given.events.cumsum()
+    last_bounded = int(given.points.searchsorted(highest_bound(sample), side="right")) - 1
+    floor = max(atom, last_bounded, 0)
+    wanted = SHARES * given.events[atom + 1 :].sum()
+    so_far = given.events.cumsum()
     lowest = max(_rows_leaving(so_far, wanted[:1])[0], floor)
     distinct = _distinct_events(given, lowest)
     table = unrounded(given, floor, entries)
@@ -60,7 +65,11 @@ def exceedances(sample: Sample) -> Exceedances:
 
 
 def _with_gaps_closed(table: RiskTable, body: int) -> RiskTable:
-    """A gap in the first `body` rows, as between two populations, says nothing of the tail."""
+    """The table with wide gaps in its first `body` rows narrowed.
+
+    Such a gap, as between two populations, says nothing of the tail. Under the tail's mean
+    reciprocal hazard r, e events among Y at risk would take a gap of r e / Y.
+    """
     gaps = np.diff(table.points, prepend=0)
     reciprocal_hazard = gaps[body:] @ table.at_risk[body:] / table.events[body:].sum()
     events = np.maximum(table.events[:body], 1)

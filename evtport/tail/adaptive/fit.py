@@ -21,7 +21,9 @@ from evtport.tail.adaptive.posterior import posterior
 from evtport.tail.methods import ADAPTIVE
 from evtport.tail.result import TailFit
 
-_FEW_EVENTS, _FEW_DISTINCT, _FEW_DRAWS = 10, 6, 25
+_FEW_EVENTS = 10
+_FEW_DISTINCT = 6
+_FEW_DRAWS = 25
 
 
 def fit_adaptive(sample: Sample) -> TailFit:
@@ -34,6 +36,11 @@ def fit_adaptive(sample: Sample) -> TailFit:
 
 
 def _fit(sample: Sample) -> TailFit:
+    """The fit without its warnings.
+
+    Its law has the posterior's geometric mean of the reciprocal hazard at each border. Beyond the
+    data it goes on with γ, the posterior's median shape of the last piece.
+    """
     data = exceedances(sample)
     likelihood = HazardLikelihood(data.table, data.body_rows)
     weights, central, heights, beyond, noise = posterior(likelihood, data.cumhaz)
@@ -46,13 +53,23 @@ def _fit(sample: Sample) -> TailFit:
     centre = Pieces.through(np.exp(central @ np.log(heights)), borders, np.array([gamma]))
     curve = BrokenPareto(data.threshold, math.exp(-data.cumhaz), gamma, centre)
     start_cumhazards = data.cumhaz + data.cumhaz_error * noise
-    top, k = descending(sample), count_above(sample, data.threshold)
+    top = descending(sample)
+    k = count_above(sample, data.threshold)
     kind = PlateauModel if has_plateau(top) else AdaptiveModel
     if kind is PlateauModel:
         curve = _beyond_a_plateau(sample, gamma, float(heights[:, -1] @ central))
-    border_cumhazards = likelihood.border_cumhazards[tail]
+    model = kind(
+        sample,
+        data=data,
+        curve=curve,
+        draws=draws,
+        weights=weights,
+        start_cumhazards=start_cumhazards,
+        border_cumhazards=likelihood.border_cumhazards[tail],
+        fitter=_fit,
+    )
     return TailFit(
-        kind(sample, data, curve, draws, weights, start_cumhazards, border_cumhazards, _fit),
+        model,
         n=sample.n,
         method=ADAPTIVE,
         gamma=gamma,
@@ -66,8 +83,9 @@ def _fit(sample: Sample) -> TailFit:
 
 
 def _beyond_a_plateau(sample: Sample, gamma: float, scale: float) -> BrokenPareto:
-    """Its hazard is at most that of one event in all the time watched since the last."""
-    top, gamma = descending(sample), max(gamma, 0)
+    """The least that the tail can do: at most one event in all the time watched since the last."""
+    top = descending(sample)
+    gamma = max(gamma, 0)
     last = int(top.event.argmax())
     scale = max(scale, float((top.values[:last] - top.values[last]).sum()))
     pieces = Pieces.through(np.array([scale]), np.zeros(1), np.array([gamma]))
@@ -77,7 +95,8 @@ def _beyond_a_plateau(sample: Sample, gamma: float, scale: float) -> BrokenParet
 
 
 def _warnings(model: AdaptiveModel) -> Iterator[str]:
-    events, distinct = round(model.data.table.events.sum()), model.data.distinct
+    events = round(model.data.table.events.sum())
+    distinct = model.data.distinct
     yield from entry_warnings(model.sample)
     yield from value_warnings(descending(model.sample))
     if events < _FEW_EVENTS:

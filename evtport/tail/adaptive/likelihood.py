@@ -1,8 +1,17 @@
 """The likelihood of a law whose reciprocal hazard r is a broken line.
 
-Its logarithm is minus the sum of log r over the events, minus the integral of (number at risk) / r.
-The slopes of r are shapes γ. The parameters are r at the `borders` of its segments, each over a
-`rough` estimate, so that all are near 1 however fast the tail grows or ends. Values are in `unit`s.
+With Y(x) the number at risk, the log-likelihood of censored and entered rows is
+
+    ℓ = -Σ log r(x) over the events - ∫ Y(x) / r(x) dx.
+
+The slopes of r are shapes γ. The parameters θ are r at the `borders` of its segments, each over a
+`rough` estimate, so that all are near 1 however fast the tail grows or ends. So r is linear in θ:
+r(x) = θ · b(x), for tent functions b. The sum runs over cells with e_i events at x_i, and the
+integral over nodes t_j with the exposures w_j:
+
+    ℓ(θ) = -Σ e_i log(θ · b(x_i)) - Σ w_j / (θ · b(t_j)).
+
+Values are in `unit`s.
 """
 
 import math
@@ -25,7 +34,8 @@ class HazardLikelihood:
     """About a hundred cells stand for the values, so that an evaluation does not depend on n."""
 
     def __init__(self, table: RiskTable, body_rows: Integers = _NO_ROWS) -> None:
-        cumhaz, self.body = table.cumhaz, body_rows.size
+        cumhaz = table.cumhaz
+        self.body = body_rows.size
         """The number of pieces below the threshold."""
         at_threshold = cumhaz[body_rows[-1]] if self.body else 0
         knot_rows = np.r_[body_rows, _knot_rows(table, cumhaz, at_threshold)]
@@ -43,12 +53,12 @@ class HazardLikelihood:
         self.at_exposure = self._design(places)
 
     def _design(self, points: Floats) -> Floats:
-        """The parameters times this matrix are r at the points."""
+        """The tent functions b at the points, as an array (borders, points)."""
         corners = np.diag(self.rough)
         return np.array([np.interp(points, self.borders, corner) for corner in corners])
 
     def log(self, parameters: Floats) -> Floats:
-        """Along the last axis; minus infinity where r is not positive throughout."""
+        """ℓ for the θ along the last axis; minus infinity where r is not positive throughout."""
         with np.errstate(all="ignore"):
             of_events = np.log(parameters @ self.at_events) @ self.events
             of_exposure = np.reciprocal(parameters @ self.at_exposure) @ self.exposure
@@ -56,7 +66,11 @@ class HazardLikelihood:
         return np.where(valid, -of_events - of_exposure, -np.inf)
 
     def score(self, parameters: Floats) -> tuple[Floats, Floats]:
-        """The gradient and Fisher's information, for each row of parameters."""
+        """The gradient and Fisher's information, for each row of parameters.
+
+        The gradient is Σ w_j b(t_j) / r(t_j)² - Σ e_i b(x_i) / r(x_i). A node expects w_j / r(t_j)
+        events, so the information is Σ w_j b(t_j) b(t_j)' / r(t_j)³.
+        """
         hazard = 1 / (parameters @ self.at_exposure)
         gradient = (self.exposure * hazard**2) @ self.at_exposure.T
         gradient -= (self.events / (parameters @ self.at_events)) @ self.at_events.T
@@ -65,6 +79,7 @@ class HazardLikelihood:
 
 
 def _knot_rows(table: RiskTable, cumhaz: Floats, start: float) -> Integers:
+    """The rows at which the survival has halved again, while enough events lie above them."""
     rows = np.unique(cumhaz.searchsorted(np.arange(start + KNOT_SPACING, cumhaz[-1], KNOT_SPACING)))
     events_above = np.add.reduceat(table.events, np.r_[0, rows])[:0:-1].cumsum()[::-1]
     enough = events_above - table.events[rows] > _EVENTS_ABOVE_LAST_KNOT - 0.01
@@ -72,7 +87,7 @@ def _knot_rows(table: RiskTable, cumhaz: Floats, start: float) -> Integers:
 
 
 def _kept_apart(borders: Floats) -> Floats:
-    """A pile of values would give a piece no width."""
+    """The borders, moved up where a pile of values would leave a piece no width."""
     width = 1.0
     for piece in range(1, borders.size):
         borders[piece] = max(borders[piece], borders[piece - 1] + _NARROWEST * min(width, 1))
@@ -87,7 +102,7 @@ def _rough_heights(borders: Floats, cumhazards: Floats) -> Floats:
 
 
 def _cell_starts(cumhaz: Floats, knot_rows: Integers) -> Integers:
-    """No cell is long in cumulative hazard or in rank, and none straddles a knot."""
+    """The row at which each cell starts. None is long in hazard or rank, or straddles a knot."""
     size = cumhaz.size
     step = min(KNOT_SPACING, cumhaz[-1] / 3) / _CELLS_PER_SEGMENT
     by_cumhaz = cumhaz.searchsorted(np.arange(0, cumhaz[-1], step))
@@ -106,7 +121,7 @@ def _mean_places(places: Floats, weights: Floats, starts: Integers) -> tuple[Flo
 def _exposure_nodes(
     table: RiskTable, starts: Integers, unit: float, last_knot: float
 ) -> tuple[Floats, Floats]:
-    """A quadrature rule for the measure (number at risk) dx."""
+    """The nodes t_j and weights w_j of a two-point Gauss rule for the measure Y(x) dx."""
     gaps = np.diff(table.points, prepend=0)
     exposure = gaps * table.at_risk
     totals = np.add.reduceat(exposure, starts)
@@ -116,11 +131,9 @@ def _exposure_nodes(
     # Each cell becomes the widest uniform part inside it that has its exposure and its centre.
     centres = moments[used] / totals[used] / unit
     half_width = np.minimum(centres - edges[:-1][used], edges[1:][used] - centres)
-    lows, highs, density = (
-        centres - half_width,
-        centres + half_width,
-        totals[used] / unit / (2 * half_width),
-    )
+    lows = centres - half_width
+    highs = centres + half_width
+    density = totals[used] / unit / (2 * half_width)
     # r can grow many times within a gap of a heavy tail, and fall to nearly 0 at the end.
     doublings = 2.0 ** np.arange(1, math.log2(1 + edges[-1])) - 1
     towards_end = edges[-1] - abs(edges[-1] - last_knot) * 3.0 ** -np.arange(1, 7)

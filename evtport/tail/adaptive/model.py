@@ -41,7 +41,8 @@ class AdaptiveModel(SampleModel):
     @cached_property
     def smallest_p(self) -> float:
         """Where Kaplan-Meier ends. Without entries or bounds, that needs none of its steps."""
-        sample, event = self.sample, descending(self.sample).event
+        sample = self.sample
+        event = descending(self.sample).event
         if sample.entry is not None or (sample.n_bounded and not event[0]):
             return super().smallest_p
         end = 0 if event[0] else np.prod(1 - 1 / (np.flatnonzero(event) + 1))
@@ -62,7 +63,7 @@ class AdaptiveModel(SampleModel):
         return self.refit
 
     def central(self, values: Floats, confidence: float) -> Interval:
-        """Of a quantity that has one value for each draw."""
+        """The central posterior interval of a quantity that has one value for each draw."""
         levels = [(1 - confidence) / 2, (1 + confidence) / 2]
         return Interval(*weighted_quantiles(values, self.weights, levels))
 
@@ -88,13 +89,16 @@ class AdaptiveModel(SampleModel):
 
     def plausible_fits(self, largest_p: float) -> Callable[[np.random.Generator], Fit]:
         """Draws of the posterior. Where the body matters, it is resampled beside them."""
-        tail_probabilities, start = np.exp(-np.maximum(self.start_cumhazards, 0)), self.curve.start
-        needs_body, ladder = largest_p > tail_probabilities.min(), self.weights.cumsum()
+        tail_probabilities = np.exp(-np.maximum(self.start_cumhazards, 0))
+        start = self.curve.start
+        needs_body = largest_p > tail_probabilities.min()
+        ladder = self.weights.cumsum()
 
         def draw(rng: np.random.Generator) -> Fit:
             row = ladder.searchsorted(rng.random() * ladder[-1])
             pieces = Pieces(*(np.asarray(part[row]) for part in self.draws))
-            steps, share = None, float(tail_probabilities[row])
+            steps = None
+            share = float(tail_probabilities[row])
             if needs_body:
                 steps = product_limit(resample(self.sample, rng))
                 # A rounded value's cell can hold the threshold, so the fit's own share differs.
@@ -123,7 +127,7 @@ class PlateauModel(AdaptiveModel):
         if x < self.curve.start:
             return super().probability_interval(x, confidence)
         low, high = self.steps.sf_interval(x, confidence)
-        return Interval(low * (x == self.curve.start), high)
+        return Interval(low if x == self.curve.start else 0.0, high)
 
     def endpoint_interval(self, confidence: float) -> Interval:
         return Interval(self.curve.start, math.inf)
@@ -133,7 +137,8 @@ class PlateauModel(AdaptiveModel):
 
         def draw(rng: np.random.Generator) -> Fit:
             steps = product_limit(resample(self.sample, rng))
-            start, share = self.curve.start, max(float(steps.survival[-1]), 1e-300)
+            start = self.curve.start
+            share = max(float(steps.survival[-1]), 1e-300)
             curve: Curve = replace(self.curve, probability=share)
             if rng.random() < 0.5:
                 curve = Plateau(start, share, math.inf)

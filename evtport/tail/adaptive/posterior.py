@@ -1,5 +1,16 @@
 """Weighted draws from the posterior, by importance sampling around each component's mode.
 
+The prior is a mixture. Its component c has the weight π_c, and makes the shapes of the pieces
+within the data normal, with mean m_c and covariance L_c L_c'. The shapes are linear in the
+likelihood's parameters θ, so s = L_c⁻¹ (shapes - m_c) is too, and is standard normal. The prior of
+θ₀, the scale at the bottom, is flat in its logarithm. Up to a constant,
+
+    log p(θ, c) = ℓ(θ) - log θ₀ - |s|² / 2 + log π_c - log det L_c.
+
+Each component gets n_c draws θ = mode + t R, from Student vectors t of density q, and a root R of
+the inverse information. A draw's weight is p(θ, c) det R / (n_c q(t)). The shapes beyond the data
+follow from the rest of the Cholesky factor, given s.
+
 The draws come from a fixed lattice, so the result is a function of the data alone.
 """
 
@@ -17,13 +28,17 @@ from evtport.tail.adaptive.likelihood import KNOT_SPACING, HazardLikelihood
 from evtport.tail.adaptive.prior import shape_prior
 
 PIECES_BEYOND = 12
-_BLOCK, _BLOCKS = 32, 64  # draws come in blocks, which the components share out
-_LATTICE_BLOCKS, _STRIDE = 256, 23  # each component starts so many blocks after the one before
+_BLOCK = 32  # draws
+_BLOCKS = 64  # which the components share out
+_LATTICE_BLOCKS = 256
+_STRIDE = 23  # each component starts so many blocks after the one before
 _NEGLIGIBLE = 3e-4  # a component with a smaller share of the evidence gets no draws
-_DEGREES, _WIDENING = 10, 1.1  # of the Student proposal
+_DEGREES = 10  # of freedom, of the Student proposal
+_WIDENING = 1.1  # of that proposal, against the normal approximation
 _CLIPPED = 5  # so many of the largest weights are made equal
 _STEP_SIZES = np.r_[0, 1.4, 0.5 ** np.arange(7)]
-_MOST_STEPS, _SETTLED = 60, 0.03
+_MOST_STEPS = 60
+_SETTLED = 0.03
 
 
 class Draws(NamedTuple):
@@ -39,12 +54,12 @@ class Components:
     """The prior's components, one a row. Under each, `standardised` parameters are N(0, I)."""
 
     likelihood: HazardLikelihood
-    log_weights: Floats
-    whitening: Floats
+    log_weights: Floats  # log π - log det L
+    whitening: Floats  # (components, borders, pieces): s is θ times this, less `offsets`
     offsets: Floats
-    means_beyond: Floats
-    roots_beyond: Floats
-    says: Floats
+    means_beyond: Floats  # (components, 1, pieces beyond)
+    roots_beyond: Floats  # (components, all pieces, pieces beyond)
+    says: Floats  # the factor on the weight, for the estimate
 
     def rows(self, chosen: Integers) -> "Components":
         arrays = (getattr(self, each.name)[chosen] for each in fields(self)[1:])
@@ -54,7 +69,7 @@ class Components:
         return parameters @ self.whitening - self.offsets
 
     def log_density(self, parameters: Floats, end_power: float = 0) -> Floats:
-        """The prior of the scale is flat in its logarithm. `end_power` keeps r at the end off 0."""
+        """log p(θ, c), plus `end_power` times log θ at the top, which keeps a mode off θ = 0."""
         ends = np.log(np.maximum(parameters[..., [0, -1]], 1e-300)) @ [-1, end_power]
         of_shapes = -np.square(self.standardised(parameters)).sum(axis=-1) / 2
         return self.likelihood.log(parameters) + ends + of_shapes + self.log_weights[:, None]
@@ -62,10 +77,12 @@ class Components:
 
 def components(likelihood: HazardLikelihood, threshold_cumhaz: float) -> Components:
     borders = likelihood.border_cumhazards
-    seen, end = borders.size - 1, float(borders[-1])
+    seen = borders.size - 1
+    end = float(borders[-1])
     further = end + KNOT_SPACING * (np.arange(PIECES_BEYOND) + 0.5)
     cumhazards = np.r_[(borders[1:] + borders[:-1]) / 2, further]
-    unseen, events = math.exp(-threshold_cumhaz - end), float(likelihood.events.sum())
+    unseen = math.exp(-threshold_cumhaz - end)
+    events = float(likelihood.events.sum())
     prior = shape_prior(cumhazards, seen - 1, likelihood.body, end, unseen, events)
     roots = np.linalg.cholesky(prior.covariances)
     inverse = np.linalg.inv(roots[:, :seen, :seen]).mT
@@ -95,7 +112,7 @@ def posterior(likelihood: HazardLikelihood, threshold_cumhaz: float) -> Draws:
 
 
 def _find_modes(mixture: Components) -> Modes:
-    """By Fisher scoring, until the components that could still matter have settled."""
+    """Each component's mode by Fisher scoring, until those that could matter have settled."""
     parameters: Floats = np.ones(mixture.whitening.shape[:2])
     for _ in range(_MOST_STEPS):
         step, information = _scoring_step(mixture, parameters)
@@ -126,7 +143,7 @@ def _line_search(mixture: Components, start: Floats, step: Floats) -> tuple[Floa
 
 
 def _allocate_blocks(modes: Modes) -> Floats:
-    """Each component's number of blocks, by Laplace's approximation to its evidence.
+    """Each component's number of blocks, by Laplace's approximation p(mode) det R to its evidence.
 
     The numbers are not whole, so that a block comes in by degrees as the data change.
     """
@@ -137,7 +154,8 @@ def _allocate_blocks(modes: Modes) -> Floats:
 
 def _importance_sample(mixture: Components, modes: Modes, blocks: Floats) -> Draws:
     owner, turn = np.nonzero(np.arange(_BLOCKS) < blocks[:, None])
-    chosen, roots = mixture.rows(owner), modes.roots[owner]
+    chosen = mixture.rows(owner)
+    roots = modes.roots[owner]
     student, log_proposal, normal = _proposal(_STRIDE * owner + turn, modes.parameters.shape[1])
     parameters = modes.parameters[owner, None] + student @ roots
     log_weights = chosen.log_density(parameters) - log_proposal
@@ -148,12 +166,16 @@ def _importance_sample(mixture: Components, modes: Modes, blocks: Floats) -> Dra
     kept = np.isfinite(log_weights)
     heights = parameters[kept] * mixture.likelihood.rough
     for_estimate = log_weights + np.log(chosen.says)[:, None]
-    weights, central = (special.softmax(_clipped(x[kept])) for x in (log_weights, for_estimate))
+    weights = special.softmax(_clipped(log_weights[kept]))
+    central = special.softmax(_clipped(for_estimate[kept]))
     return Draws(weights, central, heights, beyond[kept], normal[..., 0][kept])
 
 
 def _clipped(log_weights: Floats) -> Floats:
-    """A draw that ends right at the largest value can have any weight, and decide alone."""
+    """The log weights, with the largest few lowered to the least of them.
+
+    A draw that ends right at the largest value could otherwise have any weight, and decide alone.
+    """
     rank = min(_CLIPPED, log_weights.size)
     return np.minimum(log_weights, np.partition(log_weights, -rank)[-rank])
 

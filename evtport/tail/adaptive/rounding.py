@@ -13,11 +13,14 @@ from scipy import special
 from evtport._checks import Flags, Floats, Integers
 from evtport.samples.at_risk import RiskTable
 
-_NEAR, _EQUAL = 0.02, 1e-4  # a run's range over the gap to its nearer neighbour
+# A run's range over the gap to its nearer neighbour, below which it nearly ties, or ties.
+_NEAR = 0.02
+_EQUAL = 1e-4
 _SMALL_TIE = 0.01  # of the rank; rounding so few changes the hazard by under 0.01 %
 _GROWTH = 10  # by which a step of rounding can exceed the one before, as at 8, 9, 10, 20
 _MOST_WEIGHT = 50  # in events, of one tie, so that the body does not set the rough γ alone
-_NEXT_STEPS, _FEW_VALUES = [-4.5, -1.5, 1.5, 4.5], 6  # in gaps, on either side of a run
+_NEXT_STEPS = [-4.5, -1.5, 1.5, 4.5]  # in gaps, on either side of a run
+_FEW_VALUES = 6
 _LARGE_TABLE = 10_000
 _ROWS_ABOVE_BOTTOM = 3  # with fewer, the rest is no tie under a few outliers
 
@@ -67,8 +70,17 @@ def unrounded(table: RiskTable, lowest: int, entries: Floats) -> RiskTable:
 
 
 def _spread(table: RiskTable, runs: Runs, entries: Floats) -> RiskTable:
-    ranks, so_far = np.r_[table.at_risk, 0], np.r_[0, table.events.cumsum()]
-    start, stop = ranks[runs.first], ranks[runs.last + 1]
+    """The table with each run's values moved to where a generalised Pareto law expects them.
+
+    A run whose e events come among Y at risk spans the cumulative hazard D = -log(1 - e / (Y + ½)).
+    A value that has passed d of it lies the share (exp(γd) - 1) / (exp(γD) - 1) of the way from the
+    run's lower bound to its upper one. It moves there by the weight `tied`, which is 1 for a large
+    exact tie, and falls to 0 as the run widens or holds fewer events.
+    """
+    ranks = np.r_[table.at_risk, 0]
+    so_far = np.r_[0, table.events.cumsum()]
+    start = ranks[runs.first]
+    stop = ranks[runs.last + 1]
     events = so_far[runs.last + 1] - so_far[runs.first]
     tied = (1 - runs.spread / _NEAR) * (events / start / _SMALL_TIE - 1).clip(0, 1) * (events > 1)
     down, up = _half_widths(runs, table.points[runs.first], tied * (events / 2 - 1).clip(0, 1))
@@ -82,11 +94,8 @@ def _spread(table: RiskTable, runs: Runs, entries: Floats) -> RiskTable:
     rows, run = _members(*(-fine.at_risk).searchsorted([-start, -stop]))
     middles = (fine.at_risk[rows] + np.r_[fine.at_risk, 0][rows + 1]) / 2
     passed = -np.log1p(-dying[run] * (start[run] - middles) / (start - stop)[run])
-    across = (
-        passed
-        * special.exprel(gamma * passed)
-        / np.maximum(lengths * special.exprel(gamma * lengths), 1e-300)[run]
-    )
+    whole_rises = np.maximum(lengths * special.exprel(gamma * lengths), 1e-300)
+    across = passed * special.exprel(gamma * passed) / whole_rises[run]
     np.add.at(fine.points, rows, tied[run] * ((down + up)[run] * across - down[run]))
     return fine._replace(points=np.maximum.accumulate(fine.points))
 
@@ -96,17 +105,23 @@ def _runs(table: RiskTable, most: float) -> Runs:
     skipped = _smooth_rows(table, most)
     points, events, ranks = table.rows(slice(skipped, None))
     gaps = np.r_[np.inf, np.diff(points), np.inf]
-    below, above, is_tie = gaps[:-1], gaps[1:], events > 1
+    below = gaps[:-1]
+    above = gaps[1:]
+    is_tie = events > 1
     # The smaller gap of a run, on whichever side, tells where its other end is.
     firsts = 1 + np.flatnonzero((is_tie | (above < most * below))[1:])
     lasts = np.flatnonzero((is_tie | (below < most * above))[:-1])
     ends = points.searchsorted(points[firsts] + most * below[firsts], side="right") - 1
     starts = points.searchsorted(points[lasts] - most * above[lasts])
-    rises, falls = above[ends] >= below[firsts], below[starts] > above[lasts]
-    first, last = np.r_[firsts[rises], starts[falls]], np.r_[ends[rises], lasts[falls]]
+    rises = above[ends] >= below[firsts]
+    falls = below[starts] > above[lasts]
+    first = np.r_[firsts[rises], starts[falls]]
+    last = np.r_[ends[rises], lasts[falls]]
     left = np.where(last + 1 < ranks.size, ranks.take(last + 1, mode="clip"), 0)
-    below, above = below[first], above[last]
-    first, last = np.where(first > 0, first + skipped, 0), last + skipped
+    below = below[first]
+    above = above[last]
+    first = np.where(first > 0, first + skipped, 0)
+    last = last + skipped
     spread = (table.points[last] - table.points[first]) / np.minimum(below, above)
     is_large = left < (1 - _SMALL_TIE) * table.at_risk[first]
     runs = Runs(first, last, below, above, np.minimum(spread, most))
@@ -133,14 +148,15 @@ def _smooth_rows(table: RiskTable, most: float) -> int:
 
 def _could_be_rounded(runs: Runs, points: Floats) -> Flags:
     """Many different values far from the rest are a population, unless other steps show a grid."""
-    sizes, gaps = runs.last - runs.first + 1, np.minimum(runs.below, runs.above)
+    sizes = runs.last - runs.first + 1
+    gaps = np.minimum(runs.below, runs.above)
     reaches = points[runs.first] + np.multiply.outer(_NEXT_STEPS, gaps)
     has_steps = np.diff(points.searchsorted(reaches), axis=0)[::2].any(axis=0)
     return (sizes <= points.size / 2) & (has_steps | (sizes <= _FEW_VALUES))
 
 
 def _half_widths(runs: Runs, points: Floats, evidence: Floats) -> tuple[Floats, Floats]:
-    """Halfway to each neighbour, as far as the larger ties show steps of that size."""
+    """How far each run reaches down and up: halfway to its neighbours, if ties show such steps."""
     nearer = np.minimum(runs.below, runs.above)
     most = _GROWTH * np.minimum(nearer, (evidence * nearer).max())
     # After 0.9, 1, 2, ..., 9, 10 comes 20: the step grows tenfold every ninth time.
@@ -155,7 +171,8 @@ def _rough_shape(cumhazards: Floats, widths: Floats, lengths: Floats, weights: F
     used = weights * widths > 0
     if not used.any():
         return 0.0
-    weights, heights = (weights * lengths)[used], np.log(widths[used] / lengths[used])
+    weights = (weights * lengths)[used]
+    heights = np.log(widths[used] / lengths[used])
     centred = cumhazards[used] - np.average(cumhazards[used], weights=weights)
     return float((weights * centred) @ heights / (1 + weights @ centred**2))
 
@@ -167,9 +184,11 @@ def _cut_by_rank(table: RiskTable) -> RiskTable:
     cuts = np.unique(np.round((1 + 2 * _SMALL_TIE) ** steps))[::-1]
     places = ranks.size - ranks[::-1].searchsorted(cuts)
     is_inside = ranks[places - 1] != cuts
-    cuts, places = cuts[is_inside], places[is_inside]
+    cuts = cuts[is_inside]
+    places = places[is_inside]
     shares: Floats
-    shares, fine = table.events / -np.diff(ranks, append=0), np.insert(ranks, places, cuts)
+    shares = table.events / -np.diff(ranks, append=0)
+    fine = np.insert(ranks, places, cuts)
     points, shares = (np.insert(each, places, each[places - 1]) for each in (table.points, shares))
     return RiskTable(points, shares * -np.diff(fine, append=0), fine)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from evtport._checks import Floats, Integers
 from evtport._errors import FitError
-from evtport.likelihood.families import REGULAR_ABOVE
+from evtport.likelihood.parameters import REGULAR_ABOVE
 from evtport.samples.top import Top
 from evtport.tail.excesses.gpd import Excesses, GpdParameters
 from evtport.tail.index import estimators
@@ -106,7 +106,8 @@ def moments(top: Top, k: int) -> tuple[GpdParameters, float]:
 def weighted_moments(top: Top, k: int) -> tuple[GpdParameters, float]:
     """Laidi (3.7), with the variance of Hosking and Wallis (1987)."""
     excess = _excesses(top)
-    plain, weighted = excess.mean(), np.mean(excess * top.ranks / (k + 1))
+    plain = excess.mean()
+    weighted = np.mean(excess * top.ranks / (k + 1))
     g = (4 * weighted - plain) / (2 * weighted - plain)
     variance = (1 - g) * (2 - g) ** 2 * (1 - g + 2 * g**2) / ((1 - 2 * g) * (3 - 2 * g))
     found = GpdParameters(g, 2 * plain * weighted / (plain - 2 * weighted))

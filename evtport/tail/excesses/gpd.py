@@ -9,9 +9,10 @@ import numpy as np
 
 from evtport._checks import Flags, Floats, Integers
 from evtport._errors import FitError
-from evtport.likelihood.families import BOUNDARY, GAMMA, GPD, REGULAR_ABOVE
+from evtport.likelihood.families import BOUNDARY, GPD
+from evtport.likelihood.parameters import GAMMA, REGULAR_ABOVE
 from evtport.likelihood.profile import Profile, likelihood_interval
-from evtport.likelihood.quantities import Gamma, Quantile
+from evtport.likelihood.quantities import Coefficient, Quantile
 from evtport.likelihood.search import Maximum, maximise
 from evtport.likelihood.terms import Likelihood
 from evtport.samples.interval import Interval
@@ -34,7 +35,9 @@ class Excesses:
     """Inside, their unit is the largest of them. `z` is a normal cutoff."""
 
     def __init__(self, values: Floats, event: Flags, entry: Floats | None = None) -> None:
-        self.unit, self.event, self.events = float(values.max()), event, np.count_nonzero(event)
+        self.unit = float(values.max())
+        self.event = event
+        self.events = np.count_nonzero(event)
         if values.min() == self.unit:
             raise FitError("the excesses are all equal")
         self.values = values / self.unit
@@ -52,7 +55,8 @@ class Excesses:
             return -math.inf, np.zeros(2), np.zeros((2, 2))
         likelihood = Likelihood(_ANY_GAMMA, self.values, self.event, self.entry)
         at = likelihood(np.array([[0, math.log(scale / self.unit), gamma]]))
-        gradient, height = at.gradient[0, :0:-1], at.height.item()
+        gradient = at.gradient[0, :0:-1]
+        height = at.height.item()
         hessian = at.hessian[0, :0:-1, :0:-1] - np.diag([0, gradient[1]])
         return height - self.events * math.log(self.unit), gradient, hessian
 
@@ -61,7 +65,8 @@ class Excesses:
         """The highest local one with γ > -1."""
         if not self.events:
             raise FitError("no value above the threshold is an event")
-        tolerance, is_large = 5e-12 * self.values.size, self.values.size > _SEVERAL_PEAKS_UP_TO
+        tolerance = 5e-12 * self.values.size
+        is_large = self.values.size > _SEVERAL_PEAKS_UP_TO
         best = is_large and maximise(self.likelihood, self._moment_start(), tolerance).highest()
         if best and best.point[0, GAMMA] > REGULAR_ABOVE:
             return best
@@ -94,10 +99,14 @@ class Excesses:
         return of_scale / determinant, of_gamma / determinant
 
     def gamma_deviance(self, gamma: float) -> float:
-        return self._profile(Gamma()).deviance(np.array([gamma]), np.zeros(1, int)).item()
+        return (
+            self._profile(Coefficient(GAMMA)).deviance(np.array([gamma]), np.zeros(1, int)).item()
+        )
 
     def gamma_interval(self, z: float) -> Interval:
-        low, high = self._profile(Gamma()).interval(z, GPD.lowest_gamma, 50)[:, 0].tolist()
+        low, high = (
+            self._profile(Coefficient(GAMMA)).interval(z, GPD.lowest_gamma, 50)[:, 0].tolist()
+        )
         return Interval(max(low, -1.0), high)
 
     def quantile_interval(self, cumhaz: float, z: float) -> Interval:
@@ -106,7 +115,8 @@ class Excesses:
 
     def endpoint_interval(self, z: float) -> Interval:
         """For the largest possible excess; infinite where γ ≥ 0."""
-        (gamma, scale), peak = self.estimate, self.maximum.height
+        gamma, scale = self.estimate
+        peak = self.maximum.height
 
         def deviance(points: Floats, _: object) -> Floats:
             return 2 * (peak - self._ratio_profile(points)[0])
@@ -118,8 +128,9 @@ class Excesses:
     def contour(self, z: float) -> Iterator[GpdParameters]:
         """Laws around the likelihood region. A quantity's range on them is its profile interval."""
         low, high = np.clip(self.gamma_interval(z), -1, 50)
-        gammas, problems = (low + high + (high - low) * _CONTOUR_PLACES) / 2, np.arange(13)
-        profile = Profile(self.likelihood, self.maximum.rows(0 * problems), Gamma())
+        gammas = (low + high + (high - low) * _CONTOUR_PLACES) / 2
+        problems = np.arange(13)
+        profile = Profile(self.likelihood, self.maximum.rows(0 * problems), Coefficient(GAMMA))
         inside = profile.deviance(gammas, problems) < z * z
         ridge = profile.solutions[problems[inside]]
 
@@ -131,7 +142,7 @@ class Excesses:
         for gamma, scale in zip(np.tile(ridge[:, GAMMA], 2), np.exp(ends).flat, strict=True):
             yield GpdParameters(float(gamma), self.unit * float(scale))
 
-    def _profile(self, quantity: Gamma | Quantile) -> Profile:
+    def _profile(self, quantity: Coefficient | Quantile) -> Profile:
         return Profile(self.likelihood, self.maximum, quantity)
 
     def _ratio_profile(self, points: Floats) -> tuple[Floats, Floats]:
@@ -153,7 +164,8 @@ class Excesses:
     def _moment_start(self) -> Floats:
         """At the γ / scale of the weighted moments, for values that descend."""
         size = self.values.size
-        mean, weighted = self.values.sum() / size, self.values @ np.arange(0.5, size) / size**2
+        mean = self.values.sum() / size
+        weighted = self.values @ np.arange(0.5, size) / size**2
         return self._ratio_profile(np.log1p([max(1 / (2 * weighted) - 2 / mean, -0.99)]))[1]
 
     def _scanned_starts(self) -> tuple[Floats, float]:

@@ -12,7 +12,7 @@ from scipy import special
 
 from evtport._checks import Floats, one_of, probability, real_number, whole_number
 from evtport._errors import FitError, InputError, collected_warnings, warn
-from evtport.likelihood.families import REGULAR_ABOVE
+from evtport.likelihood.parameters import REGULAR_ABOVE
 from evtport.likelihood.variates import to_reduced
 from evtport.samples.sample import Sample, as_complete_sample, check_fittable, descending
 from evtport.samples.survival import as_points
@@ -187,7 +187,8 @@ def _hilbert(order: int) -> Floats:
 def _scoring_step(sample: Sample) -> GpdParameters:
     """(2.8): one Fisher-scoring step from the moment estimates."""
     excess = descending(sample).values
-    start, derivatives = from_moments(excess), Excesses(excess, sample.event).derivatives
+    start = from_moments(excess)
+    derivatives = Excesses(excess, sample.event).derivatives
     height, gradient, _ = derivatives(*start)
     if start.gamma > REGULAR_ABOVE and height > -np.inf:
         step = asymptotic_covariance(start.gamma, 1) @ gradient / sample.n

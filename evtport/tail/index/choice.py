@@ -45,12 +45,15 @@ def k_from_stability(top: Top, method: Method) -> int:
     if not exists.any():
         reason = estimate.failure or "the values it uses are tied or censored"
         raise FitError(f"the {method.label} estimate exists at no k that was tried: {reason}")
-    grid, gamma, error = grid[exists], estimate.gamma[exists], estimate.standard_error[exists]
+    grid = grid[exists]
+    gamma = estimate.gamma[exists]
+    error = estimate.standard_error[exists]
     # A small k can understate its own error, so none may be below what a larger k implies.
     error = np.fmax.accumulate((error * np.sqrt(grid))[::-1])[::-1] / np.sqrt(grid)
     conflicts = np.tril(np.abs(gamma[:, None] - gamma) > _STABILITY_CUTOFF * error).any(axis=1)
     agreeing = slice(np.flatnonzero(~conflicts)[-1] + 1)
-    grid, error = grid[agreeing], error[agreeing]
+    grid = grid[agreeing]
+    error = error[agreeing]
     if lacks_events(top, grid[-1] * method.values_per_k, _STABILITY_SHARE):
         # Under a limit the variance is far from proportional to 1 / k, so go by it instead.
         with np.errstate(invalid="ignore"):
@@ -82,7 +85,8 @@ def k_from_double_bootstrap(top: Top, rng: np.random.Generator) -> int:
         return 2 * int(halves[np.nanargmin(loss)])
 
     larger = int(n**0.955)
-    first, second = best_k(larger), best_k(larger**2 // n)
+    first = best_k(larger)
+    second = best_k(larger**2 // n)
     rho = math.log(first) / (2 * math.log(first / larger))
     growth = min(max(first / second, 1), n / larger)  # the best k grows, but no faster than n
     k = (1 - 2**rho) ** (2 / (1 - 2 * rho)) * first * growth

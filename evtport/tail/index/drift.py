@@ -26,12 +26,14 @@ _FEWEST_EVENTS = 5
 _CUTOFF = 2.0
 # By chance a score can stay just outside the cutoff for nearly all k, so this share of the largest
 # k within a wider cutoff is a floor.
-_WIDE_CUTOFF, _WIDE_SHARE = 3.5, 0.6
+_WIDE_CUTOFF = 3.5
+_WIDE_SHARE = 0.6
 # Shares of the largest k without a drift: for the estimate, and for the corrected estimate.
 _SHARES = (0.3, 0.65)
 # A sample that is Pareto right down to its smallest value can spare more. These are shares of n,
 # which slide as the whole sample's score goes from calm to the wide cutoff.
-_WHOLE_SCORES, _WHOLE_SHARES = (1.5, _WIDE_CUTOFF), ((0.9, 0.25), (0.95, 0.5))
+_WHOLE_SCORES = (1.5, _WIDE_CUTOFF)
+_WHOLE_SHARES = ((0.9, 0.25), (0.95, 0.5))
 _LARGEST_CHANGE = 10  # in log γ; under a limit the far tail can be very many spreads away
 _SELECTION_ALLOWANCE = 1.05  # choosing k on the same data adds to the error
 
@@ -111,7 +113,8 @@ class DriftScan:
         )
         self.limit = int(max(calm, _WIDE_SHARE * tolerable))
         """The largest k at which the score test finds no drift."""
-        largest, shares = self.limit, list(_SHARES)
+        largest = self.limit
+        shares = list(_SHARES)
         if tolerable > 0.9 * values.size:
             whole = abs(self.at(tolerable).score)
             shares = [float(np.interp(whole, _WHOLE_SCORES, ends)) for ends in _WHOLE_SHARES]

@@ -82,7 +82,8 @@ def moment_scale(threshold: Floats, hill: Floats, second: Floats, index: Floats)
 
 def _with_scale(top: Top, k: Integers, index: Floats, variance: Floats) -> Estimate:
     threshold = top.values[..., k]
-    first, second = mean_log_excess(top, k), mean_squared_log_excess(top, k)
+    first = mean_log_excess(top, k)
+    second = mean_squared_log_excess(top, k)
     # The radicand falls to 0 as second / first² nears 3. Before that, take the simpler scale of
     # Einmahl, Fils-Villetard and Guillou (2008).
     scale = np.where(
@@ -165,7 +166,8 @@ def extended_pareto(top: Top, k: Integers) -> Estimate:
     index = mean_log_excess(top, k)
     beta = 1 / index
     logs = np.log(top.values / top.values[..., :1])
-    power, event_power = np.empty_like(index), np.empty_like(index)
+    power = np.empty_like(index)
+    event_power = np.empty_like(index)
     for column, count in enumerate(k.tolist()):
         excess = logs[..., :count] - logs[..., count, None]
         terms = np.exp(-beta[..., column, None] * excess)

@@ -235,7 +235,8 @@ def _roots(logs: Floats) -> Roots:
     def equations(point: Floats) -> list[float]:
         """(5.11) divided by the weight and by β - α, which removes the trivial roots."""
         alpha, beta = unpack(point)
-        weight, decay = _weight(alpha, beta), beta * np.exp((alpha - beta) * logs)
+        weight = _weight(alpha, beta)
+        decay = beta * np.exp((alpha - beta) * logs)
         terms = (decay - alpha) / (weight * alpha + (1 - weight) * decay)
         scale = logs.size * (1 / alpha - 1 / beta)
         return [terms.sum() / scale, float(terms @ logs) / scale + 1]

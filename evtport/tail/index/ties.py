@@ -49,11 +49,14 @@ def spread_ties(top: Top) -> tuple[Floats, NDArray[Any]]:
     ties = find_ties(top.values)
     if not ties.starts.size:
         return top.values, top.event
-    members, level = ties.members, top.values[ties.starts]
+    members = ties.members
+    level = top.values[ties.starts]
     shares = np.add.reduceat(top.event[members], ties.offsets, dtype=np.float64) / ties.sizes
     half_width = _gap_to_nearest(top.values, ties) * (shares > 0) / 2
-    upper, lower = np.log(level + half_width), np.log(level - half_width)
-    values, flags = top.values.copy(), top.event.astype(np.float32)
+    upper = np.log(level + half_width)
+    lower = np.log(level - half_width)
+    values = top.values.copy()
+    flags = top.event.astype(np.float32)
     descent = ties.for_members(upper - lower) * _share_of_log_rank(ties, members)
     values[members] = np.exp(ties.for_members(upper) - descent)
     flags[members] = ties.for_members(shares)
@@ -71,5 +74,6 @@ def _gap_to_nearest(values: Floats, ties: Ties) -> Floats:
 
 def _share_of_log_rank(ties: Ties, members: Integers) -> Floats:
     """How far down its tie each member lies, from 0 to 1, on the scale of log rank."""
-    first, last = np.log(ties.starts + 0.5), np.log(ties.stops + 0.5)
+    first = np.log(ties.starts + 0.5)
+    last = np.log(ties.stops + 0.5)
     return (np.log(members + 1) - ties.for_members(first)) / ties.for_members(last - first)

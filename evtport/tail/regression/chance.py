@@ -31,24 +31,28 @@ def chance_of(exceeds: Flags, columns: Floats, overall: float, log_error: float)
     The intercept makes their mean chance Kaplan-Meier's, which allows for the other rows.
     """
     size = 1 + len(columns)
-    coefficients, covariance = np.zeros(size), np.zeros((size, size))
+    coefficients = np.zeros(size)
+    covariance = np.zeros((size, size))
     if overall == 1:
         return Chance(np.r_[np.inf, coefficients[1:]], covariance)
-    coefficients[0], covariance[0, 0] = special.logit(overall), (log_error / (1 - overall)) ** 2
+    coefficients[0] = special.logit(overall)
+    covariance[0, 0] = (log_error / (1 - overall)) ** 2
     if size == 1 or exceeds.all() or not exceeds.any():
         return Chance(coefficients, covariance)
     whole = np.vstack([np.ones(exceeds.size), columns])
 
     def likelihood(point: Floats, _: Integers) -> Surface:
         logits = point[0] @ whole
-        chances, penalty = special.expit(logits), _RIDGE * point[0] @ point[0] / 2
+        chances = special.expit(logits)
+        penalty = _RIDGE * point[0] @ point[0] / 2
         height = special.log_expit(np.where(exceeds, logits, -logits)).sum() - penalty
         gradient = whole @ (exceeds - chances) - _RIDGE * point[0]
         hessian = -(whole * (chances * (1 - chances))) @ whole.T - _RIDGE * np.eye(size)
         return Surface(point, np.array([height]), gradient[None], hessian[None])
 
     best = maximise(likelihood, coefficients[None], 1e-8)
-    coefficients, logits = best.point[0], best.point[0] @ whole
+    coefficients = best.point[0]
+    logits = best.point[0] @ whole
     coefficients[0] += optimize.brentq(
         lambda x: special.expit(logits + x).mean() - overall, -99, 99
     )

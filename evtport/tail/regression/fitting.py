@@ -7,8 +7,9 @@ import pandas as pd
 
 from evtport._checks import Flags, Floats
 from evtport._errors import FitError, InputError
-from evtport.likelihood.families import GAMMA, GPD, LOG_SCALE, WHOLE_TAIL
+from evtport.likelihood.families import GPD, WHOLE_TAIL
 from evtport.likelihood.optimum import Observations
+from evtport.likelihood.parameters import GAMMA, LOG_SCALE
 from evtport.likelihood.regression import Regression, Specification, check_categories, regress
 from evtport.samples.sample import Sample, unchecked_sample
 from evtport.samples.survival import log_error, product_limit
@@ -26,7 +27,8 @@ def tail_regression(
     covariates: pd.DataFrame,
 ) -> GpdRegression:
     """For Hill's law, the specification has γ in the place of the log scale."""
-    is_above, data = sample.values > threshold, Observations.of(sample)
+    is_above = sample.values > threshold
+    data = Observations.of(sample)
     if np.count_nonzero(is_above & sample.event) < _FEWEST_EXCESSES:
         raise FitError(f"fewer than {_FEWEST_EXCESSES} events exceed {threshold:.10g}; lower it")
     if sample.low is not None:
@@ -35,7 +37,8 @@ def tail_regression(
             regression = _with_chance(sample, threshold, specification, covariates, straddles)
             return GpdRegression(regression, sample, threshold, covariates, None, np.empty((0, 0)))
     check_categories(specification, covariates, is_above & sample.event, "above the threshold")
-    data, rows = data.rows(is_above), covariates if is_above.all() else covariates[is_above]
+    data = data.rows(is_above)
+    rows = covariates if is_above.all() else covariates[is_above]
     if method == "gpd":
         regression = regress(GPD, data, specification, rows, threshold)
     elif threshold > 0:
@@ -60,7 +63,8 @@ def _chance(
     just_above = np.nextafter(threshold, np.inf)
     values = np.where(is_above, np.maximum(sample.values, just_above), sample.values)
     steps = product_limit(unchecked_sample(values, sample.event, 0, sample.entry))
-    overall, is_known = steps.sf(threshold), is_above | sample.event
+    overall = steps.sf(threshold)
+    is_known = is_above | sample.event
     if sample.entry is not None:
         is_known &= sample.entry < threshold
     if not overall:
@@ -82,7 +86,8 @@ def _with_chance(
     assert sample.low is not None
     is_below = sample.values <= threshold
     if (closed := straddles & (sample.low > -np.inf)).any():
-        low, high = sample.low[closed][0], sample.values[closed][0]
+        low = sample.low[closed][0]
+        high = sample.values[closed][0]
         raise InputError(
             f"the threshold, {threshold:.10g}, lies inside the bounds {low:.10g} to {high:.10g}; "
             "put it at one of them"
@@ -97,6 +102,7 @@ def _with_chance(
             f"some values are known just to lie below {sample.values[straddles].max():.10g}. With "
             "formulas, a fixed scale, entries or censoring, the threshold must be at least that"
         )
-    values, low = np.maximum(sample.values, threshold), np.where(is_below, -np.inf, sample.low)
+    values = np.maximum(sample.values, threshold)
+    low = np.where(is_below, -np.inf, sample.low)
     data = Observations(values, sample.event, low=low)
     return regress(WHOLE_TAIL, data, specification, covariates, threshold, low > -np.inf)

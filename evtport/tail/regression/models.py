@@ -14,8 +14,8 @@ from evtport._text import number
 from evtport.inference.covariates.models import PlacedModel, RegressionModel, fingerprint, placed
 from evtport.inference.laws import GeneralisedPareto, Law
 from evtport.inference.model import Fingerprint
-from evtport.likelihood.families import GAMMA, LOG_SCALE
-from evtport.likelihood.optimum import END_VARIATE, Parameters
+from evtport.likelihood.optimum import END_VARIATE
+from evtport.likelihood.parameters import GAMMA, LOG_SCALE, Parameters
 from evtport.likelihood.regression import Regression
 from evtport.likelihood.variates import to_reduced
 from evtport.records.rates import widened
@@ -80,7 +80,8 @@ class GpdRegression(RegressionModel):
         )
 
     def resampled(self, rng: np.random.Generator) -> Self:
-        size, chance = len(self.regression.covariates), self.chance
+        size = len(self.regression.covariates)
+        chance = self.chance
         if chance is not None and chance.covariance.any():
             chance = chance._replace(coefficients=rng.multivariate_normal(*chance))
         regression = self.regression.resampled(rng.integers(size, size=size))
@@ -115,13 +116,15 @@ class PlacedTail(PlacedModel):
         return tuple(reversed(self.source.labels.values()))
 
     def reported(self, point: Floats) -> Parameters:
-        (loc, scale, gamma), threshold = super().reported(point), self.source.threshold
+        loc, scale, gamma = super().reported(point)
+        threshold = self.source.threshold
         if isinstance(self.source, HillRegression):
             return Parameters(threshold, scale * threshold, scale)
         return Parameters(threshold, scale + gamma * (threshold - loc), gamma)
 
     def law_of(self, point: Floats, rng: np.random.Generator | None = None) -> Law:
-        (threshold, scale, gamma), (chance, error) = self.reported(point), self._chance
+        threshold, scale, gamma = self.reported(point)
+        chance, error = self._chance
         if self.source.chance is None:
             loc, whole_scale, _ = super().reported(point)
             chance = math.exp(-to_reduced(np.asarray((threshold - loc) / whole_scale), gamma))
@@ -131,10 +134,12 @@ class PlacedTail(PlacedModel):
 
     def quantile_interval(self, p: float, confidence: float) -> Interval:
         """The error of the chance joins in on a logarithmic scale of the excess."""
-        estimate, z = float(self.law.isf(np.asarray(p))), normal_cutoff(confidence)
+        estimate = float(self.law.isf(np.asarray(p)))
+        z = normal_cutoff(confidence)
         if self.source.chance is None:
             return self.optimum.quantile_interval(-math.log(p), z)
-        (chance, error), (loc, scale, gamma) = self._chance, self.optimum.parameters
+        chance, error = self._chance
+        loc, scale, gamma = self.optimum.parameters
         ends = self.optimum.quantile_interval(max(math.log(chance * LEVEL_SLACK / p), 1e-6), z)
         centre = (self.source.fitted_of(estimate) - loc) / scale
         logs = Interval(*np.log1p((np.array(ends) - loc) / scale))
@@ -142,7 +147,8 @@ class PlacedTail(PlacedModel):
         return Interval(*self.source.value_of(loc + scale * np.expm1(logs)).tolist())
 
     def probability_interval(self, x: float, confidence: float) -> Interval:
-        estimate, z = float(self.law.sf(np.asarray(x))), normal_cutoff(confidence)
+        estimate = float(self.law.sf(np.asarray(x)))
+        z = normal_cutoff(confidence)
         chance, error = self._chance
         variates: Floats = np.zeros(2)
         if x > self.source.threshold or self.source.chance is None:
