@@ -7,11 +7,12 @@ import shlex
 import sys
 from collections.abc import Sequence
 
-from evtport._errors import FitError, InputError, collected_warnings
+from evtport._errors import FitError, InputError, Notice, collected_warnings
 from evtport.cli.parser import build_parser
 
 BAD_INPUT = 2
 INTERRUPTED = 130
+_CAN_SPOIL_A_FIT = ("code", "column", "coverage", "flags", "reading", "repeated_dates", "time")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -22,7 +23,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options.command_line = shlex.join(
         ["evtport", *(sys.argv[1:] if arguments is None else arguments)]
     )
-    notices: list[str] = []
+    notices: list[Notice] = []
     try:
         module, function = options.handler.split(":")
         handler = getattr(importlib.import_module(f"evtport.cli.{module}"), function)
@@ -30,8 +31,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
             output = handler(options)
         output.show(options.json, notices)
     except (InputError, FitError) as error:
-        # A fit can fail because of what a notice pointed out, such as a code.
-        hints = [x for x in notices if "--" in x and isinstance(error, FitError)]
+        hints = []
+        if isinstance(error, FitError):
+            hints = [
+                notice for notice in notices if notice.kind in _CAN_SPOIL_A_FIT and notice.step
+            ]
         print(". Note too: ".join([f"evtport: error: {error}", *hints[:3]]), file=sys.stderr)
         return BAD_INPUT
     except MemoryError:

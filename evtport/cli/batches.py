@@ -5,9 +5,8 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
-from evtport._errors import FitError, InputError, collected_warnings
+from evtport._errors import FitError, InputError, Notice, announce, collected_warnings
 from evtport.cli.fitting import Job
-from evtport.inference.diagnostics import announce
 from evtport.report.subjects import Group
 
 _ROWS_AT_ONCE = 1_000_000
@@ -22,7 +21,7 @@ def jobs_of(
     options: Namespace, groups: dict[str, Group], batching: Batching | None
 ) -> Iterator[tuple[str, Callable[[], Job]]]:
     """Each group's name, with a call that gives its job and repeats what was said in making it."""
-    batch: list[tuple[str, Job | Exception, list[str]]] = []
+    batch: list[tuple[str, Job | Exception, list[Notice]]] = []
     rows = 0
     for place, (name, group) in enumerate(groups.items(), 1):
         with collected_warnings() as notices:
@@ -46,7 +45,7 @@ def _staged(job: Job, batching: Batching | None) -> Job:
     return job
 
 
-def _replayed(job: Job | Exception, notices: list[str]) -> Job:
+def _replayed(job: Job | Exception, notices: list[Notice]) -> Job:
     announce(notices)
     if isinstance(job, Exception):
         raise job

@@ -123,7 +123,11 @@ class Job:
         if values_each is None:
             return 0
         if values_each > _LARGEST_UNASKED_BOOTSTRAP:
-            warn("skipped the bootstrap, which is slow at this size; pass --resamples to run it")
+            warn(
+                "resampling",
+                "skipped the bootstrap, which is slow at this size",
+                "pass --resamples to run it",
+            )
             return 0
         return DEFAULT_RESAMPLES
 
@@ -171,7 +175,7 @@ class Job:
         try:
             result = bootstrap(fit, count, rng=self.options.seed)
         except FitError as error:
-            warn(f"there is no bootstrap: {error}")
+            warn("resampling", f"there is no bootstrap: {error}")
             return None
         names = ("n_resamples", "n_failed", "standard_error", "bias", "mse", "corrected")
         summary = {name: getattr(result, name) for name in (*names, "quantile_rule")}

@@ -10,8 +10,8 @@ from evtport.cli.fitting import Job
 from evtport.cli.output import Output
 from evtport.inference.covariates.fit import CovariateFit, slopes_of
 from evtport.inference.fit import Fit
-from evtport.likelihood.covariates import in_words
-from evtport.likelihood.formulas import Terms
+from evtport.likelihood.covariates.columns import in_words
+from evtport.likelihood.covariates.formulas import Terms
 from evtport.likelihood.parameters import NAMES
 from evtport.likelihood.regression import Setting
 from evtport.records.terms import TIME_TERMS

@@ -23,7 +23,7 @@ from evtport.inference.covariates.models import PlacedModel
 from evtport.inference.fit import Fit, index_of, model_of
 from evtport.inference.groups import fit_each
 from evtport.io.roles.loading import load
-from evtport.likelihood.covariates import in_words
+from evtport.likelihood.covariates.columns import in_words
 from evtport.report.questions import Answer
 from evtport.report.subjects import groups_of
 from evtport.samples.interval import Interval
@@ -113,7 +113,7 @@ def _draw(fits: dict[Any, Any], label: str, options: Namespace) -> None:
     from evtport.plots.tails import group_levels
 
     if len(fits) > _MOST_DRAWN:
-        warn(f"the figure shows the first {_MOST_DRAWN} of the {len(fits):,} groups")
+        warn("figure", f"the figure shows the first {_MOST_DRAWN} of the {len(fits):,} groups")
     figure, ax = single()
     shown = dict(list(fits.items())[:_MOST_DRAWN])
     if isinstance(next(iter(shown.values())), TailFit):

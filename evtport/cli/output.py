@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from evtport._errors import InputError
+from evtport._errors import InputError, Notice
 from evtport._text import aligned
 
 FIGURE_FORMATS = (".png", ".pdf", ".svg")
@@ -32,9 +32,11 @@ class Output:
         self.rows.append((label, text))
         self.fields |= fields
 
-    def show(self, as_json: bool, notices: list[str]) -> None:
+    def show(self, as_json: bool, notices: list[Notice]) -> None:
         if as_json:
-            fields = self.fields if self.golden else self.fields | {"warnings": notices}
+            fields = self.fields
+            if not self.golden:
+                fields = fields | {"warnings": notices, "warning_kinds": [x.kind for x in notices]}
             encoded = _strict(fields, nan="NaN" if self.golden else None)
             print(json.dumps(encoded, indent=None if self.golden else 2, allow_nan=False))
         else:

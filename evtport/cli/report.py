@@ -6,7 +6,7 @@ import math
 import os
 from argparse import Namespace
 
-from evtport._errors import collected_warnings
+from evtport._errors import announce, collected_warnings
 from evtport._text import number
 from evtport.cli.fitting import (
     add_time,
@@ -23,7 +23,6 @@ from evtport.cli.formulas import add_covariates, reading_for, settings_by_place
 from evtport.cli.groups import Fitted, add_table
 from evtport.cli.models import check_is_plain_series
 from evtport.cli.output import Output, check_target
-from evtport.inference.diagnostics import announce
 from evtport.io.formats.unpacking import raw_bytes
 from evtport.io.roles.loading import Loaded, load
 from evtport.report.fits import Choices

@@ -10,14 +10,13 @@ import numpy as np
 
 from evtport import risk as measures
 from evtport._checks import one_of, probability
-from evtport._errors import FitError, InputError, warn
+from evtport._errors import FitError, InputError, announce, warn
 from evtport._text import number
 from evtport.cli.fitting import Job
 from evtport.cli.formulas import at_place, reading_for, settings_from
 from evtport.cli.groups import run
 from evtport.cli.output import Output
 from evtport.inference.covariates.models import PlacedModel
-from evtport.inference.diagnostics import announce
 from evtport.inference.fit import Fit, model_of
 from evtport.io.roles.request import TERM
 from evtport.likelihood.regression import has_formula
@@ -87,7 +86,9 @@ def _with_covariates(job: Job, settings: dict[str, Any]) -> dict[str, Any]:
     if job.questions.rate.years and not options.per_year:
         job.ask(rate=Rate())
         warn(
-            "results are for one value at these covariates; for years, pass --per-year or use peaks"
+            "time",
+            "results are for one value at these covariates",
+            "for years, pass --per-year or use peaks",
         )
     dated = job.data.dated_series()
     columns = {name: job.data.fitted(f"{TERM}{name}") for name in job.data.terms}
@@ -139,7 +140,7 @@ def _gpd(job: Job) -> Output:
     try:
         test = gpd_test(descending(job.sample).values[: fit.k] - fit.threshold, options.order)
     except FitError as error:
-        warn(f"there is no goodness-of-fit test: {error}")
+        warn("no_test", f"there is no goodness-of-fit test: {error}")
     else:
         details = f"statistic {number(test.statistic)}, order {test.order}"
         text = f"p-value {number(test.pvalue)}  ({details})"

@@ -1,11 +1,11 @@
 """Warnings that several kinds of fit raise. Each names one next step."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
-from evtport._errors import warn
+from evtport._errors import Notice, warn
 from evtport.samples.codes import code_warning, code_warnings, is_code_like
 from evtport.samples.interval import Interval
 from evtport.samples.limits import unflagged_pile
@@ -17,78 +17,82 @@ _FEW_EVENTS = 10
 USE_ADAPTIVE = 'use the "adaptive" method'
 
 
-def announce(warnings: Iterable[str]) -> tuple[str, ...]:
-    """Issue the warnings, and return them for the fit to keep."""
-    warnings = tuple(dict.fromkeys(warnings))
-    for warning in warnings:
-        warn(warning)
-    return warnings
-
-
 def noting_open_ends(interval: Interval, quantity: str) -> Interval:
     if math.isinf(interval.low) or math.isinf(interval.high):
         side, other = ("upper", "lower") if math.isinf(interval.high) else ("lower", "upper")
         warn(
-            f"the data give no {side} bound for {quantity}, so its interval is infinite; "
-            f"quote the {other} bound instead of the estimate"
+            "open_interval",
+            f"the data give no {side} bound for {quantity}, so its interval is infinite",
+            f"quote the {other} bound instead of the estimate",
         )
     return interval
 
 
-def value_warnings(top: Top) -> Iterator[str]:
+def value_warnings(top: Top) -> Iterator[Notice]:
     """Of what the values and flags seem to mean, whatever the model."""
     yield from _low_flag_warnings(top)
     if has_plateau(top):
-        yield (
-            f"Kaplan-Meier levels off: the events die out by {top.values[top.event.argmax()]:.6g}, "
-            f"though rows are watched up to {top.values[0]:.6g}. Some may never have the event, so "
-            "quantiles beyond that plateau may be infinite; quote Kaplan-Meier's last probability "
-            "as the share without the event"
+        yield Notice(
+            "plateau",
+            "Kaplan-Meier levels off: the events die out by "
+            f"{top.values[top.event.argmax()]:.6g}, though rows are watched up to "
+            f"{top.values[0]:.6g}. Some may never have the event, so quantiles beyond that "
+            "plateau may be infinite",
+            "quote Kaplan-Meier's last probability as the share without the event",
         )
     yield from code_warnings(top.values) if top.event[0] and is_code_like(top.values[0]) else ()
     if (pile := unflagged_pile(top)) and is_code_like(pile.value) and abs(pile.value) >= 99:
         yield code_warning(pile.value)
     elif pile:
-        yield (
+        yield Notice(
+            "limit",
             f"{pile.size} values equal the maximum, {pile.value:.10g}, so they look capped at a "
-            "limit. Read as exact, they make the tail too light; if they are lower bounds, flag "
-            "them as censored"
+            "limit. Read as exact, they make the tail too light",
+            "if they are lower bounds, flag them as censored",
         )
 
 
-def _low_flag_warnings(top: Top) -> Iterator[str]:
+def _low_flag_warnings(top: Top) -> Iterator[Notice]:
     if not top.event[: len(top) // 3].all() or top.event.all():
         return
     flagged = top.values[~top.event]
     share = np.count_nonzero(top.values <= flagged[0]) / len(top)
     is_lowest = flagged[0] <= top.values[top.event][-1]
     if share**flagged.size < (1e-3 if is_lowest else 1e-6 * (np.unique(flagged).size <= 5)):
-        yield (
-            f"all {flagged.size} flags sit at the smallest values, up to {flagged[0]:.10g}, as at "
-            "a detection limit. That is not censoring on the right, and read as such it makes the "
-            "tail too heavy; leave the flags out with --complete, which is right above that limit"
+        yield Notice(
+            "flags",
+            f"all {flagged.size} flags sit at the smallest values, up to {flagged[0]:.10g}, as "
+            "at a detection limit. That is not censoring on the right, and read as such it "
+            "makes the tail too heavy",
+            "leave the flags out with --complete, which is right above that limit",
         )
 
 
-def data_warnings(top: Top, k: int, remedy: str = USE_ADAPTIVE) -> Iterator[str]:
+def data_warnings(top: Top, k: int, remedy: str = USE_ADAPTIVE) -> Iterator[Notice]:
     """Warnings about the k largest values, whatever the method."""
     yield from value_warnings(top)
     used = top[:k]
     observed = used.values if used.event.all() else used.values[used.event]
     events = observed.size
     if events < k / 2:
-        yield (
-            f"more than half of the tail is censored ({k - events} of the {k} largest values), so "
-            f"the estimate leans on the model, and km and leurgans do not hold; {remedy}"
+        yield Notice(
+            "censoring",
+            f"more than half of the tail is censored ({k - events} of the {k} largest values), "
+            "so the estimate leans on the model, and km and leurgans do not hold",
+            f"{remedy}",
         )
     if events < _FEW_EVENTS:
-        yield (
+        yield Notice(
+            "few_data",
             f"few events above the threshold ({events}), so the estimate and its interval are "
-            f"rough; {remedy}"
+            "rough",
+            f"{remedy}",
         )
     distinct = 1 + int(np.count_nonzero(observed[1:] != observed[:-1]))
     if distinct < events / 3:
-        yield (
+        yield Notice(
+            "ties",
             f"ties dominate the tail (its {events} events take {distinct} distinct values), so "
-            f"the estimate jumps with k; {remedy}"
+            "the estimate jumps with k",
+            f"{remedy}",
         )

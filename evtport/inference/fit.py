@@ -12,8 +12,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, probability, real_number
-from evtport._errors import InputError, collected_warnings
-from evtport.inference.diagnostics import announce, noting_open_ends
+from evtport._errors import InputError, Notice, announce, collected_warnings
+from evtport.inference.diagnostics import noting_open_ends
 from evtport.inference.display import Display, described
 from evtport.inference.model import Model, SampleModel
 from evtport.samples.interval import Interval
@@ -33,12 +33,12 @@ class Fit:
     n : int
         The number of values fitted.
     warnings : tuple of str
-        The warnings that the fit raised.
+        The warnings that the fit raised. Each has a `kind` that code can test, such as "trend".
     """
 
     _model: Model = field(repr=False)
     n: int
-    warnings: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
+    warnings: tuple[Notice, ...] = field(default=(), repr=False, kw_only=True)
 
     def confidence_interval(self, confidence_level: float = 0.95) -> Interval:
         """An interval for the fit's index. Each kind of fit says how it is formed.

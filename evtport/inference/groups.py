@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from evtport._checks import Integers
-from evtport._errors import FitError, InputError, collected_warnings, warn
+from evtport._errors import FitError, InputError, announce, collected_warnings, warn
 
 Part = TypeVar("Part")
 Result = TypeVar("Result")
@@ -40,10 +40,9 @@ def fit_each(
                 results[name] = fit(part)
             except (FitError, InputError) as error:
                 reasons[name] = str(error)
-                warn(f"no fit: {error}")
-        warnings += [f'group "{name}": {notice}' for notice in notices]
+                warn("no_fit", f"no fit: {error}")
+        warnings += [notice.of_group(name) for notice in notices]
     if not results:
         raise FitError(f"no group can be fitted; {warnings[-1]}")
-    for warning in warnings:
-        warn(warning)
+    announce(warnings)
     return results, reasons

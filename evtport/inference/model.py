@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 from scipy import optimize
 
 from evtport._checks import Floats, Integers
-from evtport._errors import FitError, InputError, collected_warnings
+from evtport._errors import FitError, InputError, Notice, collected_warnings
 from evtport.inference.laws import Law
 from evtport.inference.replicates import summarise
 from evtport.inference.resampling import resample, resampler
@@ -105,13 +105,14 @@ class Model(ABC):
     def check_level(self, x: float) -> None:  # noqa: B027
         """Refuse a level for which the model has not seen all that exceeds it."""
 
-    def gap_warnings(self, p: float) -> Iterator[str]:
+    def gap_warnings(self, p: float) -> Iterator[Notice]:
         """Warnings about a result at this exceedance probability, for lying beyond the data."""
         if p * _FAR_BEYOND < self.smallest_p:
-            yield (
-                f"extrapolating far beyond the data: they reach probabilities of about "
-                f"{self.smallest_p:.2g}, and at {p:.2g} the result rests on the model alone; "
-                "quote its interval, not the estimate"
+            yield Notice(
+                "extrapolation",
+                "extrapolating far beyond the data: they reach probabilities of about "
+                f"{self.smallest_p:.2g}, and at {p:.2g} the result rests on the model alone",
+                "quote its interval, not the estimate",
             )
 
     def refitter(self, largest_p: float) -> Callable[[np.random.Generator], Any]:
@@ -259,14 +260,16 @@ class SampleModel(Model):
         draw = resampler(self.sample, self.steps, self.rows_read, largest_p)
         return lambda rng: self.fit_to(draw(rng))
 
-    def gap_warnings(self, p: float) -> Iterator[str]:
+    def gap_warnings(self, p: float) -> Iterator[Notice]:
         floor = self.smallest_p
         top = descending(self.sample)
         if p * _WELL_BEYOND < floor and floor * self.sample.n >= _MANY_UNSEEN and not top.event[0]:
-            yield (
+            yield Notice(
+                "extrapolation",
                 f"the data stop short: Kaplan-Meier ends at {floor:.2g}, because the largest "
-                f"values are censored. They show that what is exceeded with p = {p:.2g} lies above "
-                f"{top.values[0]:.6g}, and leave open how far; report that bound with this result"
+                f"values are censored. They show that what is exceeded with p = {p:.2g} lies "
+                f"above {top.values[0]:.6g}, and leave open how far",
+                "report that bound with this result",
             )
         else:
             yield from super().gap_warnings(p)

@@ -116,8 +116,9 @@ def summarise(estimate: float, replicates: Floats) -> BootstrapResult:
         raise FitError(f"the fit failed on {failed} of {replicates.size} resamples")
     if failed:
         warn(
-            f"the fit failed on {failed} of {replicates.size} resamples; "
-            "the bootstrap describes the others, so read it as too narrow"
+            "resampling",
+            f"the fit failed on {failed} of {replicates.size} resamples",
+            "the bootstrap describes the others, so read it as too narrow",
         )
     with np.errstate(all="ignore"):
         bias = float(kept.mean() - estimate)

@@ -135,6 +135,8 @@ def read_series(
     series = pd.Series(data.series, data.dates.rename("date"), name=data.columns["value"]).dropna()
     if series.index.has_duplicates and (column := data.telling_column()):
         warn(
-            f"dates repeat, and {column} tells their rows apart; fit each on its own, as --by does"
+            "repeated_dates",
+            f"dates repeat, and {column} tells their rows apart",
+            "fit each on its own, as --by does",
         )
     return series.sort_index(kind="stable")

@@ -8,7 +8,7 @@ import numpy as np
 
 from evtport._checks import Flags, Floats, Integers
 from evtport._errors import FitError
-from evtport.likelihood.design import DesignMatrix
+from evtport.likelihood.covariates.design import DesignMatrix
 from evtport.likelihood.families import BOUNDARY, GEV, Family
 from evtport.likelihood.optimum import Observations, Optimum
 from evtport.likelihood.parameters import GAMMA, LOC, LOG_SCALE

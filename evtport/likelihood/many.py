@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from evtport._checks import Flags, Floats, Integers
-from evtport.likelihood.design import DesignMatrix
+from evtport.likelihood.covariates.design import DesignMatrix
 from evtport.likelihood.families import GEV
 from evtport.likelihood.optimum import Observations, Optimum, moved
 from evtport.likelihood.parameters import GAMMA, LOC, LOG_SCALE

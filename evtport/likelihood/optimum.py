@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evtport._checks import Flags, Floats, Integers
-from evtport.likelihood.design import DesignMatrix
+from evtport.likelihood.covariates.design import DesignMatrix
 from evtport.likelihood.families import Family
 from evtport.likelihood.parameters import GAMMA, LOC, LOG_SCALE, REGULAR_ABOVE, Parameters
 from evtport.likelihood.profile import Profile

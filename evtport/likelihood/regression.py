@@ -10,10 +10,10 @@ import pandas as pd
 
 from evtport._checks import Flags, Floats, Integers, real_number
 from evtport._errors import InputError
-from evtport.likelihood.design import Basis, DesignMatrix
+from evtport.likelihood.covariates.design import Basis, DesignMatrix
+from evtport.likelihood.covariates.formulas import Covariates, Terms
 from evtport.likelihood.families import Family
 from evtport.likelihood.fitting import optimum_of, refitted
-from evtport.likelihood.formulas import Covariates, Terms
 from evtport.likelihood.optimum import Observations, Optimum
 from evtport.likelihood.parameters import GAMMA, LOC, LOG_SCALE, NAMES
 

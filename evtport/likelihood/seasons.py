@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from evtport._checks import Flags, Floats
-from evtport.likelihood.design import DesignMatrix
+from evtport.likelihood.covariates.design import DesignMatrix
 from evtport.likelihood.families import POINT_PROCESS
 from evtport.likelihood.parameters import LOC, LOG_SCALE
 from evtport.likelihood.quantities import Constraint

@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evtport._checks import Flags, Floats, Integers
+from evtport.likelihood.covariates.design import DesignMatrix
 from evtport.likelihood.derivatives import (
     HESSIAN_LAYERS,
     LAYERS,
@@ -25,7 +26,6 @@ from evtport.likelihood.derivatives import (
     log_mass,
     log_survival,
 )
-from evtport.likelihood.design import DesignMatrix
 from evtport.likelihood.families import Family
 from evtport.likelihood.parameters import GAMMA, LOC, LOG_SCALE
 from evtport.likelihood.search import Surface, hold

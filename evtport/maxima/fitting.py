@@ -13,11 +13,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, one_of
-from evtport._errors import FitError, InputError
+from evtport._errors import FitError, InputError, Notice, announce
 from evtport.inference.covariates.fit import result_of, spread_warnings
-from evtport.inference.diagnostics import announce
-from evtport.likelihood.covariates import beside, columns_of, complete
-from evtport.likelihood.formulas import Terms
+from evtport.likelihood.covariates.columns import beside, columns_of, complete
+from evtport.likelihood.covariates.formulas import Terms
 from evtport.likelihood.optimum import Observations, Optimum
 from evtport.likelihood.parameters import GAMMA, LOC, LOG_SCALE, REGULAR_ABOVE
 from evtport.likelihood.regression import Setting, Specification, has_formula
@@ -207,13 +206,13 @@ def _fit_dry_years(minima: Sample, zeros: int, method: GevMethod, is_set: bool) 
         notice += "; their likelihood has no maximum, so they are fitted by weighted moments"
     warnings = _warnings(fit, method, Sample(-minima.values[minima.values > 0]), -1, fit.gamma)
     # The other advice is to use the method that has just failed.
-    kept = [x for x in warnings if method == asked or "use maximum likelihood" not in x]
-    return replace(fit, warnings=announce([notice, *kept]))
+    kept = [x for x in warnings if method == asked or x.kind not in ("irregular", "misfit")]
+    return replace(fit, warnings=announce([Notice("zeros", notice), *kept]))
 
 
 def gev_trend_warnings(
     sample: Sample, years: Floats | None, sign: int, remedy: str = "make the year a covariate"
-) -> Iterator[str]:
+) -> Iterator[Notice]:
     if years is None:
         return
     with suppress(FitError, InputError):
@@ -221,16 +220,17 @@ def gev_trend_warnings(
         model = gev_regression(sample, by_year, pd.DataFrame({"year": years}), sign < 0)
         trend = result_of(model, GevTrendFit, plain_names=True)
         if trend.pvalue < CLEAR_TREND:
-            yield (
+            yield Notice(
+                "trend",
                 f"there is a clear trend of {trend.coefficients['year']:.3g} a year (p-value "
-                f"{trend.pvalue:.2g}), so no one law holds for the whole record; {remedy}, "
-                "with --loc year"
+                f"{trend.pvalue:.2g}), so no one law holds for the whole record",
+                f"{remedy}, with --loc year",
             )
 
 
 def _warnings(
     fit: GevFit | GevTrendFit, method: GevMethod, sample: Sample, sign: int, gamma: float
-) -> Iterator[str]:
+) -> Iterator[Notice]:
     """`sample` is negated for minima."""
     if (
         not sample.n_bounded
@@ -238,21 +238,40 @@ def _warnings(
         and not any(code_warnings(sign * sample.values))
     ):
         end, side = ("maximum", "lower") if sign > 0 else ("minimum", "upper")
-        yield (
+        yield Notice(
+            "limit",
             f"{pile.size} values equal the {end}, {sign * pile.value + 0:.10g}, so they look "
-            f"capped at a limit. Read as exact, they make the tail too light; if they are {side} "
-            "bounds, give them as such, with --censored, --low and --high, or a Sample"
+            "capped at a limit. Read as exact, they make the tail too light",
+            f"if they are {side} bounds, give them as such, with --censored, --low and --high, "
+            "or a Sample",
         )
     if fit.n < 20:
-        yield f"few maxima ({fit.n}): the estimates are rough; quote the intervals, or fit peaks"
+        yield Notice(
+            "few_data",
+            f"few maxima ({fit.n}): the estimates are rough",
+            "quote the intervals, or fit peaks",
+        )
     if not sample.n_bounded and np.unique(sample.values).size < min(fit.n / 3, 10):
-        yield "ties dominate the maxima, which no continuous law describes; use unrounded values"
+        yield Notice(
+            "ties",
+            "ties dominate the maxima, which no continuous law describes",
+            "use unrounded values",
+        )
     if method == "ml" and gamma <= REGULAR_ABOVE:
-        yield (
-            "gamma is at most -1/2, where the likelihood gives no standard error; compare with a "
-            "fit by weighted moments (pwm)"
+        yield Notice(
+            "irregular",
+            "gamma is at most -1/2, where the likelihood gives no standard error",
+            "compare with a fit by weighted moments (pwm)",
         )
     if method == "pwm" and gamma >= 1 / 2:
-        yield "gamma is at least 1/2, where weighted moments understate it; use maximum likelihood"
+        yield Notice(
+            "irregular",
+            "gamma is at least 1/2, where weighted moments understate it",
+            "use maximum likelihood",
+        )
     if fit.log_likelihood == -math.inf:
-        yield "some maxima lie outside the range of the fitted law; use maximum likelihood"
+        yield Notice(
+            "misfit",
+            "some maxima lie outside the range of the fitted law",
+            "use maximum likelihood",
+        )

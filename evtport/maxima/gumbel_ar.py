@@ -15,8 +15,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from evtport._checks import Floats, Seed, generator, one_of, probability, real_number, whole_number
-from evtport._errors import FitError, InputError
-from evtport.inference.diagnostics import announce
+from evtport._errors import FitError, InputError, Notice, announce
 from evtport.inference.fit import Fit, model_of
 from evtport.inference.intervals import normal_interval
 from evtport.inference.laws import Law
@@ -306,14 +305,20 @@ def _fit(series: Floats, margin: Margin) -> GumbelArFit:
     )
 
 
-def _warnings(fit: GumbelArFit) -> Iterator[str]:
+def _warnings(fit: GumbelArFit) -> Iterator[Notice]:
     if fit.alpha <= 0:
-        yield (
-            f"alpha comes out as {fit.alpha:.3g}, and the model needs it above 0: "
-            "forecasts treat the values as independent; fit the GEV instead"
+        yield Notice(
+            "irregular",
+            f"alpha comes out as {fit.alpha:.3g}, and the model needs it above 0: forecasts "
+            "treat the values as independent",
+            "fit the GEV instead",
         )
     elif fit.n * (1 - fit.alpha) < 15:
-        yield "the series is short for its dependence, so its errors are rough; use the bootstrap"
+        yield Notice(
+            "few_data",
+            "the series is short for its dependence, so its errors are rough",
+            "use the bootstrap",
+        )
 
 
 def asymptotic_covariance(scale: float, alpha: float) -> Floats:

@@ -92,7 +92,9 @@ def run(
         EQM, kopt = literal.choose_k(resampler, settings.n, settings)
         summary = literal.bootstrap(resampler, path.Z, path.Delta, kopt, settings)
     if summary.icinf is None:
-        warn(f"{_no_lower_position(settings)}, so icinf is empty, as in R; raise R1")
+        warn(
+            "r_behaviour", f"{_no_lower_position(settings)}, so icinf is empty, as in R", "raise R1"
+        )
     _warn_of_non_finite(getattr(summary, name) for name in _SUMMARIES)
     return Run(
         **vars(path),
@@ -160,7 +162,10 @@ def sweep(
     except KeyboardInterrupt:
         if not rows:
             raise
-        warn(f"interrupted: the sizes {sizes[0]} to {sizes[len(rows) - 1]} finished and are kept")
+        warn(
+            "r_behaviour",
+            f"interrupted: the sizes {sizes[0]} to {sizes[len(rows) - 1]} finished and are kept",
+        )
     columns = np.array(rows).T
     _warn_of_non_finite(columns)
     filler = np.arange(1.0, sizes[0])  # what R's preallocation leaves behind
@@ -206,6 +211,7 @@ def _warn_of_non_finite(summaries: Iterable[ArrayLike | None]) -> None:
     ]
     if names:
         warn(
+            "r_behaviour",
             f"NaN or Inf in {', '.join(names)}, as in R. An estimate is not finite when none of "
-            "its k largest values is an event, and Sd needs at least two replicates"
+            "its k largest values is an event, and Sd needs at least two replicates",
         )

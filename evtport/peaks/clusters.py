@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from evtport._checks import Integers
-from evtport._errors import FitError
+from evtport._errors import FitError, Notice
 from evtport.inference.diagnostics import value_warnings
 from evtport.records import clusters
 from evtport.records.record import Record
@@ -38,14 +38,19 @@ def declustered(
     return places[peaks], places[starts], about
 
 
-def peak_warnings(peaks: Sample, about: dict[str, Any], is_steady: bool = True) -> Iterator[str]:
+def peak_warnings(peaks: Sample, about: dict[str, Any], is_steady: bool = True) -> Iterator[Notice]:
     """Seasons and trends lower the extremal index too, so it judges a steady record alone."""
     yield from value_warnings(descending(peaks))
     if peaks.n < _FEW_PEAKS:
-        yield f"few clusters ({peaks.n}), so the estimates are rough; lower the threshold"
+        yield Notice(
+            "few_data",
+            f"few clusters ({peaks.n}), so the estimates are rough",
+            "lower the threshold",
+        )
     if is_steady and peaks.n > 2 * about["extremal_index"] * about["n_exceedances"] + _FEW_PEAKS:
-        yield (
+        yield Notice(
+            "clusters",
             f"the extremal index, {about['extremal_index']:.2f}, implies far fewer clusters than "
-            "this run gives, so the peaks are dependent and the intervals too narrow; leave out "
-            "the run"
+            "this run gives, so the peaks are dependent and the intervals too narrow",
+            "leave out the run",
         )

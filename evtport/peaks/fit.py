@@ -11,10 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, real_number
-from evtport._errors import FitError
+from evtport._errors import FitError, announce
 from evtport._text import number
 from evtport.inference.covariates.fit import CovariateFit
-from evtport.inference.diagnostics import announce
 from evtport.inference.fit import model_of
 from evtport.inference.intervals import log_normal_interval
 from evtport.inference.model import Fingerprint, Model, SampleModel

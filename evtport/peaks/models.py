@@ -16,7 +16,7 @@ from evtport.inference.covariates.models import PlacedModel, RegressionModel, fi
 from evtport.inference.laws import Law
 from evtport.inference.model import Fingerprint, evaluate
 from evtport.inference.replicates import summarise
-from evtport.likelihood.design import DesignMatrix
+from evtport.likelihood.covariates.design import DesignMatrix
 from evtport.likelihood.optimum import END_VARIATE, FARTHEST_END
 from evtport.likelihood.parameters import Parameters
 from evtport.likelihood.regression import Regression

@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 
 from evtport._checks import Floats, real_number
-from evtport._errors import InputError
+from evtport._errors import InputError, announce
 from evtport.inference.covariates.fit import CovariateFit, result_of, spread_warnings
-from evtport.inference.diagnostics import announce
 from evtport.inference.model import Fingerprint
-from evtport.likelihood.covariates import beside, columns_of, complete
+from evtport.likelihood.covariates.columns import beside, columns_of, complete
 from evtport.likelihood.families import POINT_PROCESS
 from evtport.likelihood.optimum import Observations
 from evtport.likelihood.regression import Regression, Setting, Specification, has_formula, regress

@@ -16,7 +16,7 @@ from evtport.inference.covariates.fit import CovariateFit
 from evtport.inference.covariates.models import RegressionModel
 from evtport.inference.covariates.residuals import residuals_of
 from evtport.inference.fit import Fit, model_of
-from evtport.likelihood.covariates import is_category
+from evtport.likelihood.covariates.columns import is_category
 from evtport.likelihood.families import GEV
 from evtport.maxima.gev import GevFit
 from evtport.peaks.result import PeaksFit

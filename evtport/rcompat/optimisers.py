@@ -137,7 +137,11 @@ def optim(
     steps = _scales("ndeps", options.pop("ndeps", np.full(start.size, 1e-3)), start.size)
     settings = Control.of(options)
     if start.size == 1:
-        warn("Nelder-Mead is unreliable in one dimension, as R warns too; use optimize")
+        warn(
+            "r_behaviour",
+            "Nelder-Mead is unreliable in one dimension, as R warns too",
+            "use optimize",
+        )
 
     def scaled(point: Floats) -> float:
         return _number("fn", fn(point * units)) / unit
@@ -230,7 +234,7 @@ def uniroot(
     root, steps, width = bracketed_root(finite, low, high, _tolerance(tol), most)
     _warn_of(replaced)
     if steps is None:
-        warn(f"uniroot did not converge in {most} steps; raise maxiter")
+        warn("r_behaviour", f"uniroot did not converge in {most} steps", "raise maxiter")
     return Uniroot(root, _number("f", f(root)), most if steps is None else steps, width)
 
 
@@ -266,8 +270,9 @@ def _tolerance(tol: float) -> float:
 def _warn_of(replaced: list[float]) -> None:
     if replaced:
         warn(
-            f"f is not finite at {replaced[0]:g}, so the largest double stood in for it, as in R; "
-            "narrow the interval"
+            "r_behaviour",
+            f"f is not finite at {replaced[0]:g}, so the largest double stood in for it, as in R",
+            "narrow the interval",
         )
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, real_number, whole_number
-from evtport._errors import InputError, warn
+from evtport._errors import InputError, announce, warn
 from evtport.records.dates import precision
 from evtport.records.exposure import YEAR
 from evtport.records.rates import Rate
@@ -90,8 +90,7 @@ def block_maxima(
     if months is not None and not isinstance(block, str):
         raise InputError("months need calendar blocks, such as year, and not a number of values")
     record = as_record(series, Timing(months=months), nan_policy)
-    for warning in code_warnings(record.values):
-        warn(warning)
+    announce(code_warnings(record.values))
     blocks = blocks_of(record, block, np.size(series), min_coverage, minima)
     return blocks.each(record.values, "min" if minima else "max")
 
@@ -109,7 +108,10 @@ def blocks_of(
     else:
         length = whole_number("block", block, 1, size)
         if left_over := size % length:
-            warn(f"left out the last {left_over} values, which do not fill a block of {length}")
+            warn(
+                "coverage",
+                f"left out the last {left_over} values, which do not fill a block of {length}",
+            )
         labels = record.steps.astype(np.int64) // length
         every = pd.Index(np.arange(size // length))
         counts = np.bincount(labels, minlength=every.size)[: every.size]
@@ -131,7 +133,7 @@ def _coverage(
         if record.repeats and (
             not is_coarse or counts.max() < 12 or record.timing.telling_column()
         ):
-            warn(record.repeats)
+            announce([record.repeats])
         in_use = np.count_nonzero(counts) if record.timing.months is not None else counts.size
         per_year = in_use / max(np.ptp(borders) / YEAR, 1e-9)
         return np.minimum(counts / np.median(counts[counts > 0]), 1), float(f"{per_year:.3g}")
@@ -150,7 +152,7 @@ def _kept(every: Any, counts: Any, coverage: Floats, least: float | None, minima
     def mention(chosen: Any, problem: str, remedy: str = "") -> None:
         if chosen.any():
             names = ", ".join(map(str, every[chosen][:_MOST_NAMED]))
-            warn(f"{chosen.sum()} of {total} blocks {problem}, such as {names}{remedy}")
+            warn("coverage", f"{chosen.sum()} of {total} blocks {problem}, such as {names}", remedy)
 
     total = np.count_nonzero(~np.isnan(coverage))
     is_filled = counts > 0
@@ -165,7 +167,7 @@ def _kept(every: Any, counts: Any, coverage: Floats, least: float | None, minima
     usual = min(np.nanmedian(coverage[is_filled]), 1)
     chance = 3 * np.sqrt(usual * (1 - usual) / np.median(counts[is_filled]))
     is_thin = is_filled & (coverage < max(0.9 * usual - chance, 0.5 * (usual < 0.5)))
-    remedy = "; leave them out with --min-coverage 0.9"
+    remedy = "leave them out with --min-coverage 0.9"
     mention(is_thin, f"have few values, so the {extreme} may be too {side}", remedy)
     return is_filled
 
@@ -185,8 +187,10 @@ def rate_of_blocks(record: Record, block: int | str | None, blocks: Blocks | Non
         per_year = record.values.size / record.years / length
         if timing.per_year and timing.per_year < length and block is not None:
             warn(
-                f"--per-year counts values, so a block lasts {1 / per_year:.3g} years; if a year "
-                f"has {timing.per_year:g} blocks, pass --per-year {timing.per_year * length:g}"
+                "time",
+                f"--per-year counts values, so a block lasts {1 / per_year:.3g} years",
+                f"if a year has {timing.per_year:g} blocks, pass --per-year "
+                f"{timing.per_year * length:g}",
             )
     return Rate("block", n, per_year and n / per_year, trials=n)
 

@@ -34,7 +34,10 @@ def on_calendar(series: ArrayLike) -> Floats:
     if dates.has_duplicates:
         is_new = ~pd.DataFrame({"date": dates, "value": numbers}).duplicated().to_numpy()
         if dates[is_new].is_unique:
-            warn(f"left out {np.sum(~is_new):,} rows that repeat another's date and value")
+            warn(
+                "repeated_dates",
+                f"left out {np.sum(~is_new):,} rows that repeat another's date and value",
+            )
             dates = dates[is_new]
             numbers = numbers[is_new]
     if dates.has_duplicates:

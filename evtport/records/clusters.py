@@ -11,7 +11,7 @@ import pandas as pd
 from scipy import special
 
 from evtport._checks import Floats, Integers, whole_number
-from evtport._errors import InputError, collected_warnings
+from evtport._errors import InputError, Notice, collected_warnings
 from evtport.records.record import Record, as_record
 
 
@@ -67,14 +67,16 @@ def is_clustered(record: Record, threshold: float) -> bool:
     return bool(is_many and special.bdtrc(pairs - 1, places.size, share) < 1e-3)
 
 
-def cluster_warnings(series: Any, threshold: float, remedy: str) -> Iterator[str]:
+def cluster_warnings(series: Any, threshold: float, remedy: str) -> Iterator[Notice]:
     """Of a dated series that was fitted as if its values were independent."""
     record = None
     with suppress(InputError), collected_warnings():
         record = as_record(series, nan_policy="omit")
     if record is not None and record.kind == "series" and is_clustered(record, threshold):
         index = extremal_index(np.flatnonzero(record.values > threshold))
-        yield (
-            f"the exceedances come in clusters (extremal index {index:.2f}), so they are dependent "
-            f"and the intervals are too narrow; {remedy}"
+        yield Notice(
+            "clusters",
+            f"the exceedances come in clusters (extremal index {index:.2f}), so they are "
+            "dependent and the intervals are too narrow",
+            f"{remedy}",
         )

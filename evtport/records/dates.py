@@ -5,6 +5,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from evtport._checks import Flags, Floats
+from evtport._errors import Notice
 from evtport.records import exposure
 from evtport.records.exposure import DAY, YEAR, Exposure
 
@@ -18,7 +19,7 @@ class Schedule(NamedTuple):
     exposure: Exposure | None = None
     strides: Floats | None = None  # the number of steps from each row to the next
     is_pooled: bool = False  # the dates are those of several series
-    caveat: str = ""  # why the time may not be what the dates suggest
+    caveat: Notice | None = None  # why the time may not be what the dates suggest
 
 
 def local_seconds(dates: Any) -> Floats:
@@ -78,14 +79,15 @@ def schedule_of(times: Floats, values: Floats) -> Schedule:
     row = distinct.searchsorted(times)
     ends = distinct + exposure.spans(distinct, usual)
     skipped = _share_skipped(distinct, ends, usual)
-    caveat = ""
+    caveat = None
     if np.mean(values[known] == 0) < 0.05:  # a list of wet days has no dry ones
         if skipped > 0.4:
             return _events(times, distinct)
         if skipped > 0.08 and _starts_abruptly(values[known]):
-            caveat = (
-                f"{skipped:.0%} of the dates are skipped in short gaps, which count as time lost; "
-                f"if the rows are events, such as wet days, {GIVE_YEARS}"
+            caveat = Notice(
+                "time",
+                f"{skipped:.0%} of the dates are skipped in short gaps, which count as time lost",
+                f"if the rows are events, such as wet days, {GIVE_YEARS}",
             )
     seen = np.unique(row[known]) if known.size > distinct.size else known
     starts = distinct[seen]
@@ -98,15 +100,17 @@ def schedule_of(times: Floats, values: Floats) -> Schedule:
 def _events(times: Floats, distinct: Floats) -> Schedule:
     """Their step is the grid on which they lie, if there is one."""
     waits = np.diff(distinct)
-    caveat = ""
+    caveat = None
     step = waits.min()
     longest = int(waits.argmax())
     is_on_grid = step >= 60 and not (waits % step).any()
     strides = np.maximum(np.diff(times) / step, 1) if is_on_grid else None
     if waits[longest] > max(4 * exposure.longest_usual_wait(distinct), 20 * waits.mean(), 60 * DAY):
-        caveat = (
+        caveat = Notice(
+            "time",
             f"there are no rows from {day_of(distinct[longest])} to {day_of(distinct[longest + 1])}"
-            f", which counts as time observed; if that time was lost, {GIVE_YEARS}"
+            ", which counts as time observed",
+            f"if that time was lost, {GIVE_YEARS}",
         )
     return Schedule("events", exposure.of_events(distinct), strides, caveat=caveat)
 

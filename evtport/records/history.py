@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from evtport._checks import Floats
-from evtport._errors import InputError
+from evtport._errors import InputError, Notice
 from evtport.samples.sample import Sample
 
 _FEWEST_OLD = 3
@@ -14,7 +14,7 @@ _LONGEST_PERIOD = 100_000
 _CHANCE = 1e-3
 
 
-def history_warnings(sample: Sample, years: Floats | None) -> Iterator[str]:
+def history_warnings(sample: Sample, years: Floats | None) -> Iterator[Notice]:
     """Whether the record starts with scattered years that are all large."""
     if years is None or sample.n_bounded or sample.entry is not None:
         return
@@ -31,11 +31,13 @@ def history_warnings(sample: Sample, years: Floats | None) -> Iterator[str]:
         old = counts[chances.argmin()]
         first = int(years[0])
         last = int(years[old]) - 1
-        yield (
+        yield Notice(
+            "historic",
             f"the {old} values from {first} to {last} are scattered and all extreme, like old "
             "floods that were noted for their size. As ordinary years they make every level far "
-            f"too extreme; if the other years stayed short of a mark, pass --historic {first} "
-            f"{last} MARK, or add them with Sample.between"
+            "too extreme",
+            f"if the other years stayed short of a mark, pass --historic {first} {last} MARK, or "
+            "add them with Sample.between",
         )
 
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
+from evtport._errors import Notice
 from evtport._text import number
 from evtport.samples.interval import Interval
 from evtport.samples.sample import Sample
@@ -56,7 +57,7 @@ class Rate(NamedTuple):
         """How often the data themselves exceed x in a year."""
         return np.count_nonzero(sample.values > x) / (self.years or math.nan)
 
-    def count_warnings(self, sample: Sample, x: float, yearly: float) -> Iterator[str]:
+    def count_warnings(self, sample: Sample, x: float, yearly: float) -> Iterator[Notice]:
         """A value that is censored below x may have exceeded it."""
         expected = yearly * (self.years or 0)
         seen = int(np.count_nonzero(sample.values > x))
@@ -64,10 +65,12 @@ class Rate(NamedTuple):
         too_high = expected > 1.1 * most and special.pdtr(most, expected) < _CHANCE
         too_low = seen > 1.1 * expected and special.pdtrc(seen - 1, expected) < _CHANCE
         if self.years and (too_high or too_low):
-            yield (
+            yield Notice(
+                "misfit",
                 f"the fit exceeds {number(x, 10)} {number(yearly, 3)} times a year, but the data "
-                f"do {number(self.counted(sample, x), 3)} times, which is beyond chance; check the "
-                "data for codes and limits, and try a higher threshold or the adaptive fit"
+                f"do {number(self.counted(sample, x), 3)} times, which is beyond chance",
+                "check the data for codes and limits, and try a higher threshold or the "
+                "adaptive fit",
             )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, Integers, real_number, whole_number
-from evtport._errors import InputError, collected_warnings, warn
+from evtport._errors import InputError, Notice, announce, collected_warnings, warn
 from evtport._text import number
 from evtport.records.calendar import dates_of
 from evtport.records.dates import (
@@ -72,7 +72,7 @@ class Record:
     trials: float  # the number of rows, unless that is itself a matter of chance
     exposure: Exposure | None
     timing: Timing
-    repeats: str = ""  # what to say of dates that repeat, where they should not
+    repeats: Notice | None = None  # what to say of dates that repeat, where they should not
 
     def rate(self, count: int, observation: str = "value") -> Rate:
         """Of so many of its rows, which inherit its time."""
@@ -93,7 +93,7 @@ class Record:
         if self.repeats and not self.timing.is_given:
             raise InputError(self.repeats)
         if self.repeats:
-            warn(self.repeats)
+            announce([self.repeats])
         elif math.isnan(self.years):
             raise InputError(f"the series has no dates; {GIVE_RATE}")
         elif self.kind == "events" and not self.timing.is_given:
@@ -114,12 +114,11 @@ def as_record(
     if not is_told:
         complete_rows(nan_policy, series=as_numbers("series", series))
     record, caveats = _read(series, timing)
-    for caveat in caveats:
-        warn(caveat)
+    announce(caveats)
     return record
 
 
-def _read(series: ArrayLike, timing: Timing) -> tuple[Record, list[str]]:
+def _read(series: ArrayLike, timing: Timing) -> tuple[Record, list[Notice]]:
     """The record, and the warnings about its time."""
     values = as_numbers("series", series)
     dates = dates_of(series)
@@ -157,7 +156,7 @@ def _read(series: ArrayLike, timing: Timing) -> tuple[Record, list[str]]:
         trials=int(is_kept.sum()) if is_fixed else math.inf,
         exposure=exposure,
         timing=timing,
-        repeats=_repeats(times, timing) if schedule.is_pooled else "",
+        repeats=_repeats(times, timing) if schedule.is_pooled else None,
     )
     return record, caveats
 
@@ -167,8 +166,9 @@ def _in_time_order(times: Floats, values: Floats) -> tuple[Integers, Floats]:
     is_copy = repeated_rows(times[rows], values[rows])
     if is_copy.any():
         warn(
+            "repeated_dates",
             f"left out {is_copy.sum():,} rows that repeat another's date and value, such as "
-            f"{day_of(times[rows[is_copy.argmax()]])}"
+            f"{day_of(times[rows[is_copy.argmax()]])}",
         )
     return rows[~is_copy], times[rows[~is_copy]]
 
@@ -179,16 +179,18 @@ def _years_by_dates(schedule: Schedule, count: int) -> float:
     return float(count) if schedule.kind == "yearly" else math.nan
 
 
-def _caveats(schedule: Schedule, timing: Timing, by_dates: float, count: int) -> Iterator[str]:
+def _caveats(schedule: Schedule, timing: Timing, by_dates: float, count: int) -> Iterator[Notice]:
     if schedule.caveat and not timing.is_given:
         yield schedule.caveat
     given = timing.years or count / (timing.per_year or math.nan)
     dates_tell = timing.per_year or not (schedule.kind == "events" or schedule.caveat)
     if dates_tell and abs(given / by_dates - 1) > 0.05:
         option = "--years" if timing.years else f"--per-year {timing.per_year:g}"
-        yield (
+        yield Notice(
+            "time",
             f"{option} gives {number(given)} years, but the dates give {number(by_dates)}, with "
-            f"{number(count / by_dates)} values a year; leave the option out to go by the dates"
+            f"{number(count / by_dates)} values a year",
+            "leave the option out to go by the dates",
         )
 
 
@@ -200,12 +202,14 @@ def _in_season(times: Floats | None, months: Integers) -> Any:
     return np.isin(times.astype("M8[s]").astype("M8[M]").astype(np.int64) % 12 + 1, months)
 
 
-def _repeats(times: Any, timing: Timing) -> str:
+def _repeats(times: Any, timing: Timing) -> Notice:
     date = day_of(times[np.diff(times).argmin()])
     said = f"the date {date} comes more than once"
     if column := timing.telling_column():
-        return f"{said}, which {column} tells apart; fit each on its own with --by {column}"
-    return f"{said}; if they are of several stations, fit each on its own, as --by does"
+        step = f"fit each on its own with --by {column}"
+        return Notice("repeated_dates", f"{said}, which {column} tells apart", step)
+    step = "if they are of several stations, fit each on its own, as --by does"
+    return Notice("repeated_dates", said, step)
 
 
 def records_of_groups(
@@ -219,8 +223,7 @@ def records_of_groups(
         return lambda rows: as_record(series.iloc[rows], timing, "omit")
     with collected_warnings():
         whole, caveats = _read(series, timing)
-    for caveat in caveats:
-        warn(caveat)
+    announce(caveats)
 
     def inheriting(rows: Integers) -> Record:
         complete_rows("omit", series=as_numbers("series", series.iloc[rows]))
@@ -259,6 +262,8 @@ def _warn_if_brief(own: Record, whole: Record) -> None:
     share = np.ptp(own.times) / np.ptp(whole.times)
     if share < 0.75 and own.times.size * share ** (own.times.size - 1) < 1e-3:
         warn(
+            "time",
             f"its rows run from {day_of(own.times[0])} to {day_of(own.times[-1])} alone, but its "
-            f"rate is over all {number(whole.years)} years; for its own years, fit it on its own"
+            f"rate is over all {number(whole.years)} years",
+            "for its own years, fit it on its own",
         )

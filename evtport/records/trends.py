@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from evtport._checks import Floats, Integers
+from evtport._errors import Notice
 from evtport.records.record import Record
 
 CLEAR_TREND = 0.01  # a p-value
@@ -15,7 +16,7 @@ _LEAST_COVERAGE = 0.8
 
 def trend_warnings(
     record: Record, threshold: float, counted: Floats | None = None
-) -> Iterator[str]:
+) -> Iterator[Notice]:
     """In the yearly maxima, or the yearly number above the threshold or at the times `counted`."""
     if record.times is None or record.exposure is None:
         return
@@ -35,10 +36,12 @@ def trend_warnings(
     for name, yearly in (("maximum", maxima[full]), (f"number above {threshold:.4g}", counts)):
         slope, pvalue = mann_kendall(years[full], yearly)
         if pvalue < CLEAR_TREND:
-            yield (
+            yield Notice(
+                "trend",
                 f"there is a clear trend in the yearly {name}, of {slope:.3g} a year (p-value "
-                f"{pvalue:.2g}), so these levels hold for no one year; fit the trend with "
-                "--loc year in evtport report or peaks, or fit the latest years alone"
+                f"{pvalue:.2g}), so these levels hold for no one year",
+                "fit the trend with --loc year in evtport report or peaks, or fit the latest "
+                "years alone",
             )
             return
 

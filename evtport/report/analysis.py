@@ -6,11 +6,10 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from evtport._errors import FitError, InputError, collected_warnings, warn
+from evtport._errors import FitError, InputError, Notice, announce, collected_warnings, warn
 from evtport.inference.covariates.comparison import compare_fits
 from evtport.inference.covariates.fit import CovariateFit
 from evtport.inference.covariates.models import RegressionModel
-from evtport.inference.diagnostics import announce
 from evtport.inference.fit import model_of
 from evtport.likelihood.parameters import LOC
 from evtport.maxima.fitting import gev_trend_warnings
@@ -42,7 +41,7 @@ class Analysis:
     blocks: Blocks | None
     questions: Questions
     answers: list[Answer]
-    warnings: list[str]
+    warnings: list[Notice]
 
     @property
     def quantiles(self) -> list[Answer]:
@@ -81,8 +80,9 @@ def examine(name: str, group: Group, questions: Questions, choices: Choices) -> 
         is_silent = isinstance(model, AdaptiveModel) and not (fit.warnings or warnings)
         if is_silent and (count := model.steps.values.size) < _FEW_VALUES:
             warn(
-                f"there are just {count} distinct values, so the answer leans on the fit's prior; "
-                "quote the intervals, not the estimates"
+                "few_data",
+                f"there are just {count} distinct values, so the answer leans on the fit's prior",
+                "quote the intervals, not the estimates",
             )
         announce(_time_warnings(subject, fit))
         if not any(map(is_trend, warnings)):
@@ -94,11 +94,11 @@ def examine(name: str, group: Group, questions: Questions, choices: Choices) -> 
     )
 
 
-def is_trend(warning: str) -> bool:
-    return warning.startswith("there is a clear trend")
+def is_trend(warning: Notice) -> bool:
+    return warning.kind == "trend"
 
 
-def _left_over_trend(subject: Subject, choices: Choices, fit: Any) -> Iterator[str]:
+def _left_over_trend(subject: Subject, choices: Choices, fit: Any) -> Iterator[Notice]:
     """The likelihood ratio test of the year, beside whatever else the parameters follow."""
     record = subject.record
     if isinstance(fit, CovariateFit):
@@ -113,13 +113,15 @@ def _left_over_trend(subject: Subject, choices: Choices, fit: Any) -> Iterator[s
     with suppress(FitError, InputError), collected_warnings():
         pvalue = compare_fits(fit, modelled(subject, with_year).whole).pvalue
     if pvalue < CLEAR_TREND:
-        yield (
+        yield Notice(
+            "trend",
             f"there is a clear trend over the years (p-value {pvalue:.2g}) that the model lacks, "
-            f'so these levels hold for no one year; pass --loc "{with_year.settings[LOC]}"'
+            "so these levels hold for no one year",
+            f'pass --loc "{with_year.settings[LOC]}"',
         )
 
 
-def _time_warnings(subject: Subject, fit: Any) -> Iterator[str]:
+def _time_warnings(subject: Subject, fit: Any) -> Iterator[Notice]:
     record = subject.record
     dated = subject.data.dated_series()
     if not isinstance(fit, TailFit) or dated is None:

@@ -17,7 +17,7 @@ from evtport import plots
 from evtport._errors import FitError, InputError, collected_warnings
 from evtport.inference.covariates.models import RegressionModel
 from evtport.inference.fit import model_of
-from evtport.likelihood.covariates import in_words
+from evtport.likelihood.covariates.columns import in_words
 from evtport.plots.canvas import (
     DATA,
     MODEL,

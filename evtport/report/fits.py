@@ -7,12 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from evtport._errors import FitError, InputError, warn
+from evtport._errors import FitError, InputError, announce, warn
 from evtport.inference.covariates.fit import CovariateFit
 from evtport.inference.covariates.models import RegressionModel
-from evtport.inference.diagnostics import announce
 from evtport.inference.fit import model_of
-from evtport.likelihood.covariates import is_category
+from evtport.likelihood.covariates.columns import is_category
 from evtport.likelihood.parameters import LOC, NAMES
 from evtport.likelihood.regression import Setting, has_formula
 from evtport.maxima.fitting import gev_of
@@ -82,8 +81,10 @@ def modelled(subject: Subject, choices: Choices) -> Modelled:
             if choices.is_set or choices.block is not None:
                 raise
             warn(
-                f"the maxima have no GEV fit ({str(error).split(';')[0]}), so this is the adaptive "
-                "fit; quote its intervals, not the estimates"
+                "no_fit",
+                f"the maxima have no GEV fit ({str(error).split(';')[0]}), so this is the "
+                "adaptive fit",
+                "quote its intervals, not the estimates",
             )
     is_complete = not sample.n_censored and sample.entry is None
     is_series = is_complete and record is not None and record.kind == "series"

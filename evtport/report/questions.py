@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evtport._checks import probability, real_number
-from evtport._errors import InputError
+from evtport._errors import InputError, announce
 from evtport._text import number, rounded, with_ends
-from evtport.inference.diagnostics import announce, noting_open_ends
+from evtport.inference.diagnostics import noting_open_ends
 from evtport.inference.fit import Fit
 from evtport.maxima.minima import GevMinimaFit
 from evtport.records.rates import Rate

@@ -1,6 +1,5 @@
 """What other models answer to the report's leading question."""
 
-import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -48,11 +47,10 @@ def rivals(analysis: Analysis) -> Iterator[Rival]:
         else:
             overlap = interval.low <= ours.interval.high and ours.interval.low <= interval.high
             verdict = "Differs, though the intervals overlap" if overlap else "Disagrees"
-        warning = "".join(
-            f". Its warning: {re.split('[:;,]| [(]', each)[0]}" for each in fit.warnings[:1]
-        )
+        if fit.warnings:
+            verdict += f". Its warning: {fit.warnings[0].problem}"
         used = f"{getattr(fit, 'k', fit.n):,}"
-        yield Rival(label, used, shape, with_ends(value, interval), verdict + warning)
+        yield Rival(label, used, shape, with_ends(value, interval), verdict)
 
 
 def _others(analysis: Analysis) -> Iterator[tuple[str, Callable[[], Any]]]:

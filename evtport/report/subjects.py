@@ -14,8 +14,8 @@ from evtport._errors import InputError, collected_warnings
 from evtport.inference.groups import rows_by_group
 from evtport.io.roles.loading import Loaded
 from evtport.io.roles.request import TERM
-from evtport.likelihood.covariates import beside, columns_of
-from evtport.likelihood.formulas import Terms
+from evtport.likelihood.covariates.columns import beside, columns_of
+from evtport.likelihood.covariates.formulas import Terms
 from evtport.records.calendar import dates_of, years_of
 from evtport.records.rates import Rate
 from evtport.records.record import Record, Timing, as_record, records_of_groups

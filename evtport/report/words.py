@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
+from evtport._errors import Notice
 from evtport._text import number, rounded, with_ends
 from evtport.inference.display import described
 from evtport.inference.fit import model_of
-from evtport.likelihood.covariates import in_words
+from evtport.likelihood.covariates.columns import in_words
 from evtport.likelihood.parameters import GAMMA
 from evtport.maxima.gev import GevFit
 from evtport.peaks.result import PeaksFit
@@ -185,9 +186,9 @@ def basis(analysis: Analysis) -> str:
     )
 
 
-def problem_and_step(warning: str) -> tuple[str, str]:
-    problem, _, step = warning.rpartition("; ")
-    return (_sentence(problem), _sentence(step)) if problem else (_sentence(warning), "")
+def problem_and_step(warning: Notice) -> tuple[str, str]:
+    """The two parts of a warning as sentences. The second can be empty."""
+    return _sentence(warning.problem), _sentence(warning.step) if warning.step else ""
 
 
 def _sentence(text: str) -> str:

@@ -13,7 +13,7 @@ import numpy as np
 
 from evtport import risk
 from evtport._checks import Floats
-from evtport._errors import FitError
+from evtport._errors import FitError, Notice
 from evtport.inference.fit import Fit, model_of
 from evtport.inference.model import SampleModel
 from evtport.maxima.minima import GevMinimaFit
@@ -82,7 +82,7 @@ class Yearly:
         """The data's own yearly rates, where Kaplan-Meier has these values."""
         return survival * (self.rate.per_year or 1)
 
-    def count_warnings(self, x: float, yearly: float) -> Iterator[str]:
+    def count_warnings(self, x: float, yearly: float) -> Iterator[Notice]:
         """Where the data are independent draws from the fitted law."""
         model = model_of(self.fit)
         if isinstance(model, SampleModel):

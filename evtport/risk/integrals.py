@@ -57,8 +57,10 @@ def mean_over_top(law: Law, largest_p: float, order: float, centre: float = 0) -
     tail = law.tail
     if tail is not None and tail.gamma * order >= 1:
         warn(
+            "infinite",
             f"the result is infinite: a moment of order {order:g} needs gamma below "
-            f"{1 / order:.3g}, and gamma is {tail.gamma:.3g}; {_FINITE}"
+            f"{1 / order:.3g}, and gamma is {tail.gamma:.3g}",
+            f"{_FINITE}",
         )
         return math.inf
     values, edges = _steps(law, largest_p)
@@ -137,8 +139,10 @@ def _distorted_tail(
     power = math.log(before / last, 100) if last > 0 else math.inf
     if tail.gamma > 0 and tail.gamma >= power - 1e-5:
         warn(
-            f"the result is infinite: this distortion needs gamma below {power:.3g}, "
-            f"and gamma is {tail.gamma:.3g}; {_FINITE}"
+            "infinite",
+            f"the result is infinite: this distortion needs gamma below {power:.3g}, and gamma "
+            f"is {tail.gamma:.3g}",
+            f"{_FINITE}",
         )
         return math.inf
     shares = np.r_[0, np.geomspace(1e-6, 0.1, 6), np.linspace(0.15, 1, 12)]

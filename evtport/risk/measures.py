@@ -99,8 +99,10 @@ def _tail_mean(law: Law, largest_p: float) -> float:
     printed = mean_over_top(replace(law, tail=expansion), largest_p, 1)
     if abs(printed - mean) > 0.1 * abs(mean):
         warn(
+            "misfit",
             f"(5.16) gives {printed:.4g}, but rests on an expansion that is poor for this fit, "
-            f"whose own tail mean is {mean:.4g}; use tail_moment with order 1"
+            f"whose own tail mean is {mean:.4g}",
+            "use tail_moment with order 1",
         )
     return printed
 

@@ -101,5 +101,7 @@ def complete_rows(nan_policy: NanPolicy, **columns: Floats) -> Flags:
     if not kept.any():
         raise InputError("the sample is empty" + (": every row is missing" if kept.size else ""))
     if not kept.all():
-        warn(f"left out {kept.size - kept.sum()} of {kept.size} rows for a missing value")
+        warn(
+            "missing", f"left out {kept.size - kept.sum()} of {kept.size} rows for a missing value"
+        )
     return kept

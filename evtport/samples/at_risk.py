@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evtport._checks import Floats
+from evtport._errors import Notice
 from evtport.samples.sample import Sample, descending
 
 _FEW_AT_RISK = 20
@@ -71,7 +72,7 @@ def entered(table: RiskTable, entries: Floats, as_points: bool = True) -> RiskTa
     return table._replace(at_risk=np.maximum(table.at_risk - still_to_enter, table.events))
 
 
-def entry_warnings(sample: Sample) -> Iterator[str]:
+def entry_warnings(sample: Sample) -> Iterator[Notice]:
     """With delayed entries, all probabilities can hang on a few rows at the bottom."""
     if sample.entry is None:
         return
@@ -88,8 +89,9 @@ def entry_warnings(sample: Sample) -> Iterator[str]:
             if at_risk[fewest] == events[fewest]
             else "all probabilities are rough"
         )
-        yield (
+        yield Notice(
+            "entries",
             f"the number at risk thins out at the bottom: it is {at_risk[fewest]:.0f} at "
-            f"{points[fewest]:.10g}, so {effect}; condition on a later start, with "
-            f"--start {start:.10g} or sample.above({start:.10g})"
+            f"{points[fewest]:.10g}, so {effect}",
+            f"condition on a later start, with --start {start:.10g} or sample.above({start:.10g})",
         )

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from evtport._checks import Floats, Integers
+from evtport._errors import Notice
 
 _NINES = re.compile(r"9[9.]*9")
 _NEGATIVE = re.compile(r"-(9[9.]*|[1-9]0*|([1-8])\2{2,}|3276[78]|[1-9]e\+\d+)")
@@ -21,14 +22,15 @@ def is_code_like(value: float) -> bool:
     return bool(_NINES.fullmatch(_text(value)) or _NEGATIVE.fullmatch(_text(value)))
 
 
-def code_warning(code: float) -> str:
-    return (
-        f"{_text(code)} looks like a code for a missing value, but is read as a value; if it is "
-        f"one, pass --missing {_text(code)}"
+def code_warning(code: float) -> Notice:
+    return Notice(
+        "code",
+        f"{_text(code)} looks like a code for a missing value, but is read as a value",
+        f"if it is one, pass --missing {_text(code)}",
     )
 
 
-def code_warnings(values: Floats) -> Iterator[str]:
+def code_warnings(values: Floats) -> Iterator[Notice]:
     """Such a number is suspect if it lies far from the rest, or repeats as no neighbour does."""
     if values.size < 8:
         return

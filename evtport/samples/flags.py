@@ -78,19 +78,29 @@ def decode_events(
             raise InputError(f"{name} never holds the event value {event_value!r}; it has {shown}")
         meaning = {code: float(code == code_of(event_value)) for code in found}
         if len(found) > 2:
-            warn(f"{name} holds {shown}; every code but {event_value} is read as censored")
+            warn(
+                "flags",
+                f"{name} holds {shown}",
+                f"every code but {event_value} is read as censored",
+            )
         elif len(found) == 1 and has_blanks:
-            warn(f"{name} holds {event_value} or nothing; an empty cell is read as censored")
+            warn(
+                "flags",
+                f"{name} holds {event_value} or nothing",
+                "an empty cell is read as censored",
+            )
             meaning[""] = 0.0
     elif role == "censored" and has_blanks and len(found) == 1 and _marks_censoring(*found):
-        warn(f"{name} holds one mark or nothing; an empty cell is read as not censored")
+        warn("flags", f"{name} holds one mark or nothing", "an empty cell is read as not censored")
         meaning = {found.pop(): 0.0, "": 1.0}
     elif (answers := yes_and_no(found)) is not None:
         meaning = {code: yes if role == "event" else 1 - yes for code, yes in answers.items()}
     elif found <= _OUTCOMES.keys():
         meaning = _OUTCOMES
     elif found == {"1", "2"} and role == "event" and surv_coding:
-        warn(f"{name} holds 1 and 2, read as in R's Surv: 2 is the event and 1 is censored")
+        warn(
+            "flags", f"{name} holds 1 and 2, read as in R's Surv: 2 is the event and 1 is censored"
+        )
         meaning = _SURV_CODING
     else:
         odd = next(place for place, code in enumerate(codes) if code not in ("", "0", "1"))

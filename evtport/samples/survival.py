@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, probability, real_number
-from evtport._errors import InputError, warn
+from evtport._errors import InputError, announce
 from evtport.samples.at_risk import entry_warnings, risk_table
 from evtport.samples.interval import Interval, normal_cutoff
 from evtport.samples.sample import Sample, UpperPart, as_sample, highest_bound
@@ -188,8 +188,7 @@ def kaplan_meier(sample: Sample | ArrayLike) -> Survival:
     0.375
     """
     sample = as_sample(sample)
-    for warning in entry_warnings(sample):
-        warn(warning)
+    announce(entry_warnings(sample))
     return product_limit(sample)
 
 

@@ -181,7 +181,7 @@ def _report_failures(name: str, results: dict[int, list[Any]]) -> None:
         message = f'the estimator "{name}" failed in every run at n = {n}: {runs[0].cause}'
         if hopeless.keys() == results.keys() and all(run.of_input for run in runs):
             raise InputError(message)
-        warn(message)
+        warn("no_fit", message)
 
 
 def _summary(results: list[Any], truth: float) -> pd.DataFrame:

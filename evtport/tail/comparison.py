@@ -128,7 +128,7 @@ def equal_shapes(fits: Mapping[Hashable, Fit], refit: bool) -> tuple[float, floa
         try:
             tested.append(_evidence(_above_share(sample_of(fit), share) if refit else fit))
         except (FitError, InputError) as error:
-            warn(f'group "{name}" is left out of the test of equal gamma: {error}')
+            warn("no_test", f'group "{name}" is left out of the test of equal gamma: {error}')
     if len(tested) < 2:
         return math.nan, math.nan
     centres = [centre for centre, _ in tested]

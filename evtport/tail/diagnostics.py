@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from evtport._checks import Floats, Integers
-from evtport._errors import FitError, InputError, collected_warnings
+from evtport._errors import FitError, InputError, Notice, collected_warnings
 from evtport.inference.diagnostics import USE_ADAPTIVE, data_warnings
 from evtport.inference.fit import model_of
 from evtport.samples.at_risk import entry_warnings
@@ -34,7 +34,7 @@ _TEST_LEVEL = 0.05
 _OPEN_RATIO = 50  # between the ends of an interval for γ that says next to nothing
 
 
-def fit_warnings(sample: Sample, fit: TailFit, choice: Choice) -> Iterator[str]:
+def fit_warnings(sample: Sample, fit: TailFit, choice: Choice) -> Iterator[Notice]:
     top = descending(sample)
     method = METHODS[fit.method]
     k_was_chosen = choice.is_automatic
@@ -42,14 +42,18 @@ def fit_warnings(sample: Sample, fit: TailFit, choice: Choice) -> Iterator[str]:
     yield from data_warnings(top, fit.k)
     yield from limit_warnings(top[: method.values_per_k * fit.k], method)
     if math.isnan(fit.standard_error):
-        yield (
-            f"there is no standard error, and the estimate is doubtful: this method's theory "
-            f"needs gamma {method.regular_range}; {USE_ADAPTIVE}"
+        yield Notice(
+            "irregular",
+            "there is no standard error, and the estimate is doubtful: this method's theory "
+            f"needs gamma {method.regular_range}",
+            f"{USE_ADAPTIVE}",
         )
     if fit.gamma < 0 and fit.endpoint < top.values[0]:
-        yield (
+        yield Notice(
+            "misfit",
             f"the fitted tail ends at {fit.endpoint:.6g}, below the largest value "
-            f"({top.values[0]:.6g}), so its extreme quantiles are too low; {USE_ADAPTIVE}"
+            f"({top.values[0]:.6g}), so its extreme quantiles are too low",
+            f"{USE_ADAPTIVE}",
         )
     if method.heavy_only:
         with suppress(FitError):  # too few distinct values to judge, of which the above warns
@@ -62,33 +66,39 @@ def fit_warnings(sample: Sample, fit: TailFit, choice: Choice) -> Iterator[str]:
         yield from _goodness_warnings(top[: fit.k], fit.threshold)
 
 
-def limit_warnings(used: Top, method: Method) -> Iterator[str]:
+def limit_warnings(used: Top, method: Method) -> Iterator[Notice]:
     if not method.takes_limits and (pile := flagged_pile(used)):
-        yield (
+        yield Notice(
+            "limit",
             f"{pile.size} values are censored at a limit ({pile.value:.10g}), and the theory of "
-            f"the {method.label} estimator does not hold under one; {USE_ADAPTIVE}"
+            f"the {method.label} estimator does not hold under one",
+            f"{USE_ADAPTIVE}",
         )
 
 
-def _pareto_warnings(fit: TailFit, scan: DriftScan, k_was_chosen: bool) -> Iterator[str]:
+def _pareto_warnings(fit: TailFit, scan: DriftScan, k_was_chosen: bool) -> Iterator[Notice]:
     yield from _heaviness_warnings(scan, fit.n)
     yield from _departure_warnings(scan, scan.corrected.k if k_was_chosen else fit.k)
     if k_was_chosen:
         low, high = model_of(fit).index_interval(0.95)
         if high > _OPEN_RATIO * low:
-            yield (
+            yield Notice(
+                "censoring",
                 "the events span too little of the tail to show how biased the estimate is, so "
-                f"its interval says next to nothing; {USE_ADAPTIVE}"
+                "its interval says next to nothing",
+                f"{USE_ADAPTIVE}",
             )
     elif fit.k > scan.limit and not METHODS[fit.method].bias_reduced:
         yield from _drift_warnings(scan, fit.k)
 
 
-def _drift_warnings(scan: DriftScan, k: int) -> Iterator[str]:
+def _drift_warnings(scan: DriftScan, k: int) -> Iterator[Notice]:
     if abs(scan.at(k).score) > _CLEAR_DRIFT:
-        yield (
-            f"the {k} largest values show a clear trend away from a Pareto tail, so the "
-            "estimate is biased and its interval does not allow for that; let k be chosen"
+        yield Notice(
+            "misfit",
+            f"the {k} largest values show a clear trend away from a Pareto tail, so the estimate "
+            "is biased and its interval does not allow for that",
+            "let k be chosen",
         )
 
 
@@ -101,7 +111,7 @@ def heaviness_score(excess: Floats, event: Floats, entries: Floats = NO_ENTRIES)
     return float((squares - event @ y) / np.sqrt(cubes - squares**2 / events))
 
 
-def _heaviness_warnings(scan: DriftScan, n: int) -> Iterator[str]:
+def _heaviness_warnings(scan: DriftScan, n: int) -> Iterator[Notice]:
     """Hill's estimate is positive for any data, so ask the likelihood."""
     k = int(min(_HEAVINESS_MULTIPLE * scan.limit, scan.grid[-1] / 2))
     every = 1 + k // _LARGEST_CHECK
@@ -120,16 +130,20 @@ def _heaviness_warnings(scan: DriftScan, n: int) -> Iterator[str]:
     if score >= hill * math.sqrt(events) - 2:  # as heavy as Hill's estimate predicts
         return
     if score < cutoff:
-        yield (
-            f"the tail does not look heavy: at k = {k} Hill's estimator gives {hill:.2f}, but the "
-            f"excesses are no heavier than exponential ones (score {score:.1f}). This method "
-            f"assumes gamma > 0 and may overstate the tail; {USE_ADAPTIVE}"
+        yield Notice(
+            "misfit",
+            f"the tail does not look heavy: at k = {k} Hill's estimator gives {hill:.2f}, but "
+            f"the excesses are no heavier than exponential ones (score {score:.1f}). This method "
+            "assumes gamma > 0 and may overstate the tail",
+            f"{USE_ADAPTIVE}",
         )
     elif score < 0 and n <= _SMALL_SAMPLE:
-        yield (
+        yield Notice(
+            "misfit",
             f"this small sample gives no evidence of a heavy tail: its {k} largest values fit an "
-            f"exponential tail (score {score:.1f}). This method assumes gamma > 0, so its interval "
-            f"lies above 0 whatever the data; {USE_ADAPTIVE}"
+            f"exponential tail (score {score:.1f}). This method assumes gamma > 0, so its "
+            "interval lies above 0 whatever the data",
+            f"{USE_ADAPTIVE}",
         )
 
 
@@ -166,17 +180,19 @@ def _nested_tops(flags: Floats) -> tuple[Integers, Integers, Floats]:
     return wanted, ranks, events[ranks - 1]
 
 
-def _departure_warnings(scan: DriftScan, k: int) -> Iterator[str]:
+def _departure_warnings(scan: DriftScan, k: int) -> Iterator[Notice]:
     pvalue, events, ratio = departure(scan, k)
     if pvalue < _FALSE_ALARMS:
-        yield (
+        yield Notice(
+            "misfit",
             f"the top of the data departs from the fit: the {events} largest events have "
             f"{ratio:.2g} times the gamma of the rest, so extreme quantiles are probably too "
-            f"{'low' if ratio > 1 else 'high'}; {USE_ADAPTIVE}"
+            f"{'low' if ratio > 1 else 'high'}",
+            f"{USE_ADAPTIVE}",
         )
 
 
-def _goodness_warnings(used: Top, threshold: float) -> Iterator[str]:
+def _goodness_warnings(used: Top, threshold: float) -> Iterator[Notice]:
     if not used.event.all():
         return
     try:
@@ -185,7 +201,9 @@ def _goodness_warnings(used: Top, threshold: float) -> Iterator[str]:
     except (FitError, InputError):
         return
     if pvalue < _TEST_LEVEL:
-        yield (
-            f"the excesses fail the test of the generalised Pareto law (p-value {pvalue:.2g}), so "
-            f"extreme quantiles and their intervals may be far off; {USE_ADAPTIVE}"
+        yield Notice(
+            "misfit",
+            f"the excesses fail the test of the generalised Pareto law (p-value {pvalue:.2g}), "
+            "so extreme quantiles and their intervals may be far off",
+            f"{USE_ADAPTIVE}",
         )

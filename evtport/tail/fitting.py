@@ -12,12 +12,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from evtport._checks import Integers, Seed, one_of, real_number, whole_number
-from evtport._errors import FitError, InputError
+from evtport._errors import FitError, InputError, Notice, announce
 from evtport.inference.covariates.fit import CovariateFit, result_of
-from evtport.inference.diagnostics import announce, data_warnings, value_warnings
+from evtport.inference.diagnostics import data_warnings, value_warnings
 from evtport.inference.fit import model_of
 from evtport.inference.model import Model
-from evtport.likelihood.covariates import beside, columns_of, complete
+from evtport.likelihood.covariates.columns import beside, columns_of, complete
 from evtport.likelihood.parameters import GAMMA, LOG_SCALE
 from evtport.likelihood.regression import Setting, Specification
 from evtport.records.terms import times_of, with_time_terms
@@ -212,7 +212,11 @@ def _with_settings(
     count = count_above(sample, level)
     warnings = []
     if isinstance(k, int) and k != count:
-        warnings = [f"values tie with the threshold, {level:.10g}, so k is {count} and not {k}"]
+        warnings = [
+            Notice(
+                "ties", f"values tie with the threshold, {level:.10g}, so k is {count} and not {k}"
+            )
+        ]
     if not sample.n_bounded:
         warnings += data_warnings(
             descending(sample), min(count, sample.n - 1), "lower the threshold"

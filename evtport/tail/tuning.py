@@ -93,7 +93,9 @@ def choose(
 def raised_to_entries(sample: Sample, threshold: float) -> float:
     if sample.entry is not None and threshold < sample.entry.min():
         threshold = float(sample.entry.min())
-        warn(f"no row entered below {threshold:.10g}, so the threshold is raised to that")
+        warn(
+            "entries", f"no row entered below {threshold:.10g}, so the threshold is raised to that"
+        )
     return threshold
 
 

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, Integers, probability, whole_number
-from evtport._errors import FitError, InputError
-from evtport.inference.diagnostics import announce, data_warnings
+from evtport._errors import FitError, InputError, Notice, announce
+from evtport.inference.diagnostics import data_warnings
 from evtport.inference.fit import Fit, model_of, with_model
 from evtport.inference.laws import GeneralisedPareto, Law
 from evtport.inference.model import Model
@@ -223,11 +223,12 @@ def _fit(y: Floats, t: Floats, k: int, k_limits: int, alpha: float) -> Truncated
     )
 
 
-def _warnings(fit: TruncatedFit, values: Floats) -> Iterator[str]:
+def _warnings(fit: TruncatedFit, values: Floats) -> Iterator[Notice]:
     yield from data_warnings(_largest(values, values.size), fit.k, "raise k")
     if fit.gamma >= fit.gamma_limits:
-        yield (
+        yield Notice(
+            "irregular",
             f"the tail (gamma {fit.gamma:.2f}) is at least as heavy as that of the limits "
-            f"({fit.gamma_limits:.2f}), which the estimator's theory excludes; quote the "
-            "interval, not the estimate"
+            f"({fit.gamma_limits:.2f}), which the estimator's theory excludes",
+            "quote the interval, not the estimate",
         )

@@ -12,8 +12,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, Integers, one_of, real_number, whole_number
-from evtport._errors import FitError, InputError, collected_warnings
-from evtport.inference.diagnostics import announce, data_warnings
+from evtport._errors import FitError, InputError, Notice, announce, collected_warnings
+from evtport.inference.diagnostics import data_warnings
 from evtport.inference.fit import Fit, model_of, sample_of
 from evtport.inference.intervals import hull, log_normal_interval, normal_interval
 from evtport.inference.laws import Curve, Law
@@ -281,13 +281,19 @@ def _fit(
     )
 
 
-def _warnings(fit: WeibullTailFit, data: WeibullTop) -> Iterator[str]:
+def _warnings(fit: WeibullTailFit, data: WeibullTop) -> Iterator[Notice]:
     yield from data_warnings(descending(sample_of(fit)), fit.k)
     if fit.method == "debiased":
         if fit.theta + fit.bias < 0:
-            yield "the bias term outweighs theta, so quantiles dip past the threshold; change k"
+            yield Notice(
+                "misfit",
+                "the bias term outweighs theta, so quantiles dip past the threshold",
+                "change k",
+            )
     elif not data.tau and abs(fit.bias) > 2.5 * data.regression.bias_error.item():
-        yield (
+        yield Notice(
+            "misfit",
             f"theta drifts with k (bias term {fit.bias:.2f}), so the estimate is biased, or the "
-            "tail is not of Weibull type; compare the debiased method"
+            "tail is not of Weibull type",
+            "compare the debiased method",
         )

@@ -6,7 +6,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from scipy import stats
 
-from evtport.likelihood.design import DesignMatrix
+from evtport.likelihood.covariates.design import DesignMatrix
 from evtport.likelihood.families import GEV, GPD
 from evtport.likelihood.parameters import GAMMA
 from evtport.likelihood.profile import constrained

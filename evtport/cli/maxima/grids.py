@@ -117,9 +117,16 @@ def _extremes(
         thin += thin_here or int(np.count_nonzero(~is_kept & (counts > 0)))
         target[...] = np.where(is_kept, found, np.nan).reshape(target.shape)
     if thin and options.min_coverage:
-        warn(f"left out {thin:,} blocks of cells for a coverage below {options.min_coverage:g}")
+        warn(
+            "coverage",
+            f"left out {thin:,} blocks of cells for a coverage below {options.min_coverage:g}",
+        )
     elif thin:
-        warn(f"{thin:,} blocks of cells have few values; leave them out with --min-coverage 0.9")
+        warn(
+            "coverage",
+            f"{thin:,} blocks of cells have few values",
+            "leave them out with --min-coverage 0.9",
+        )
     coordinates = {name: each.variable.load() for name, each in cell.coords.items()}
     maxima = xr.DataArray(
         cube, coordinates | {time: blocks.labels}, (time, *cell.dims), cell.name, cell.attrs

@@ -84,7 +84,11 @@ def _test(one: Regression, other: Regression) -> tuple[float, float]:
     smaller, larger = sorted((one, other), key=_size)
     freedom = _size(larger) - _size(smaller)
     if not (freedom and _is_special_case(smaller, larger)):
-        warn("neither fit is a special case of the other, so there is no test; go by their AIC")
+        warn(
+            "no_test",
+            "neither fit is a special case of the other, so there is no test",
+            "go by their AIC",
+        )
         return math.nan, math.nan
     ratio = max(2 * (larger.log_likelihood - smaller.log_likelihood), 0.0)
     return ratio, float(special.chdtrc(freedom, ratio))

@@ -14,13 +14,12 @@ import pandas as pd
 from scipy import special
 
 from evtport._checks import Floats
-from evtport._errors import FitError, InputError
+from evtport._errors import FitError, InputError, Notice, announce
 from evtport.inference.covariates.models import RegressionModel
-from evtport.inference.diagnostics import announce
 from evtport.inference.fit import Fit, model_of
 from evtport.inference.intervals import safe_exp
-from evtport.likelihood.covariates import place_in
-from evtport.likelihood.design import DesignMatrix
+from evtport.likelihood.covariates.columns import place_in
+from evtport.likelihood.covariates.design import DesignMatrix
 from evtport.likelihood.parameters import GAMMA, LOC, LOG_SCALE
 from evtport.likelihood.regression import Regression, Specification
 from evtport.records.terms import as_written
@@ -174,7 +173,7 @@ def term_names(specification: Specification, labels: dict[int, str] | None) -> l
     ]
 
 
-def spread_warnings(regression: Regression) -> Iterator[str]:
+def spread_warnings(regression: Regression) -> Iterator[Notice]:
     """Where the location alone moves, whether the scale moves with the same terms."""
     terms, fixed = regression.specification
     design = regression.optimum.design
@@ -183,10 +182,11 @@ def spread_warnings(regression: Regression) -> Iterator[str]:
     slopes = len(design.columns)
     both = DesignMatrix(np.tile(design.columns, (2, 1)), np.repeat([LOC, LOG_SCALE], slopes))
     if (pvalue := special.chdtrc(slopes, _likelihood_ratio(regression, both))) < CLEAR_TREND:
-        yield (
+        yield Notice(
+            "spread",
             f"the spread clearly changes with {as_written(terms[LOC].text)} too (p-value "
-            f"{pvalue:.2g}), which a moving location cannot follow, so the levels are off; give "
-            "the scale the same terms, with --scale or scale="
+            f"{pvalue:.2g}), which a moving location cannot follow, so the levels are off",
+            "give the scale the same terms, with --scale or scale=",
         )
 
 

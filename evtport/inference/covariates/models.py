@@ -19,7 +19,7 @@ from evtport.inference.fit import Fit
 from evtport.inference.intervals import log_normal_interval, normal_interval
 from evtport.inference.laws import Law
 from evtport.inference.model import Fingerprint, GivenLaw, Model
-from evtport.likelihood.covariates import in_words
+from evtport.likelihood.covariates.columns import in_words
 from evtport.likelihood.optimum import Optimum
 from evtport.likelihood.parameters import GAMMA, LOG_SCALE, NAMES, Parameters
 from evtport.likelihood.regression import Regression

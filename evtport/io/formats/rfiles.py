@@ -88,7 +88,7 @@ def _chosen_entry(content: RValue, name: str | int | None) -> RValue:
             f"the file holds {len(tables)} objects with data; pass --sheet with one of {listing}"
         )
     if len(items) > 1:
-        warn(f'read the object "{tables[0][0]}"; the others hold no table of numbers')
+        warn("reading", f'read the object "{tables[0][0]}"', "the others hold no table of numbers")
     return tables[0][1]
 
 

@@ -82,7 +82,11 @@ def uncomputed_columns(archive: zipfile.ZipFile, xml: bytes) -> set[int]:
     if results == {b"0"} and b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml"):
         return {_column_number(letters) for letters, _ in formulas}
     if re.search(rb'<c (?![^>]*t="str")[^>]*><f[^<]*</f>(<v ?/>|<v></v>)?</c>', xml):
-        warn("some formulas have no saved result and are read as empty; save the workbook in Excel")
+        warn(
+            "reading",
+            "some formulas have no saved result and are read as empty",
+            "save the workbook in Excel",
+        )
     return set()
 
 

@@ -22,7 +22,7 @@ def read(content: bytes | bulk.Survey, form: Format) -> Table:
     decimal = form.decimal
     if isinstance(content, bytes):
         data = to_utf8(content)
-    content = bulk.survey(data) or data
+        content = bulk.survey(data) or data
     lines, comments = _lines(content if isinstance(content, bytes) else content.head)
     head = list(itertools.islice((x.strip(" \r") for x in lines if x.strip()), HEAD))
     if not head:
@@ -105,7 +105,9 @@ def _with_row_names(rows: list[Row], layout: Layout, lines: list[str], mark: str
     if is_name and (quoted or counts_rows(labels) or all(map(is_text, labels))):
         return layout._replace(header=["", *layout.header])
     if is_name and mark != "," and all(str(label).isdecimal() for label in labels):
-        warn("the header has one name too few, so the leading column is read as row names")
+        warn(
+            "reading", "the header has one name too few, so the leading column is read as row names"
+        )
         return layout._replace(header=["", *layout.header])
     return layout._replace(width=len(layout.header))
 

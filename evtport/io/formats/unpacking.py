@@ -59,7 +59,7 @@ def table_in(archive: zipfile.ZipFile, name: str | int | None) -> tuple[bytes, b
         )
     chosen = members[choose_part(members, name, "file") if name and is_named else 0]
     if not is_named and sum(not each.endswith("/") for each in archive.namelist()) > 1:
-        warn(f'read "{chosen}"; the other files in the zip are no tables')
+        warn("reading", f'read "{chosen}"', "the other files in the zip are no tables")
     with _damage("zip file"), archive.open(chosen) as file:
         return decompressed(_read_limited(file, _UNPACKED)), is_named
 

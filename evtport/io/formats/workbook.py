@@ -63,7 +63,7 @@ def _chosen_sheet(data: bytes, archive: zipfile.ZipFile | None, name: str | int 
         raise InputError(f"several sheets hold numbers; pass --sheet with one of {listing}")
     chosen = (with_data or sheets)[0]
     if sum(sheet.lines.size > 0 for sheet in sheets) > 1:
-        warn(f'read the sheet "{chosen.title}"; the others hold no table of numbers')
+        warn("reading", f'read the sheet "{chosen.title}"', "the others hold no table of numbers")
     return chosen
 
 

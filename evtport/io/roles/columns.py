@@ -155,22 +155,26 @@ def mention_unused(
             table.key(column), numbers, values, is_measured
         ):
             warn(
-                f"{table.label(column)} looks like a deductible or an entry time, but is not used; "
-                f"pass --entry {name} if rows are in the data because their value exceeds it"
+                "column",
+                f"{table.label(column)} looks like a deductible or an entry time, but is not used",
+                f"pass --entry {name} if rows are in the data because their value exceeds it",
             )
         elif "counts" not in chosen and _looks_like_counts(
             table.key(column), numbers, values, is_measured
         ):
             warn(
-                f"{table.label(column)} looks like a count, but is not used; "
-                f"pass --counts {name} if each row stands for that many values"
+                "column",
+                f"{table.label(column)} looks like a count, but is not used",
+                f"pass --counts {name} if each row stands for that many values",
             )
         elif column in measured:
             rivals.append(column)
     if rivals and not was_named:
         warn(
+            "reading",
             f"read {table.label(chosen['value'])} as the values, and left out "
-            f"{table.listing(rivals)}; pass --value to choose"
+            f"{table.listing(rivals)}",
+            "pass --value to choose",
         )
 
 

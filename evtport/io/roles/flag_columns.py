@@ -79,8 +79,10 @@ def flag_column(table: Table, value: int, taken: Collection[int]) -> tuple[Role,
     others = [c for c in table.free_columns if c != value and table.key(c) in names.TIME]
     if others and table.key(value) not in names.VALUE:
         warn(
+            "flags",
             f"took the flags from {table.label(plain[0])}, which may belong to "
-            f"{table.label(others[0])}; pass --event, --censored or --complete to choose"
+            f"{table.label(others[0])}",
+            "pass --event, --censored or --complete to choose",
         )
     return ("censored" if table.key(plain[0]) in names.CENSORED else "event"), plain[0]
 
@@ -101,9 +103,9 @@ def mention_unused_flags(
         if _has_flag_name(table, column) or (
             could_be and (_is_binary(table, column) or _is_outcome(table, column))
         ):
+            step = "" if has_flags else "pass --event or --censored if it is one"
             warn(
-                f"{table.label(column)} looks like a censoring flag but is not used"
-                + ("" if has_flags else "; pass --event or --censored if it is one")
+                "flags", f"{table.label(column)} looks like a censoring flag but is not used", step
             )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from evtport._checks import Flags, Floats, Integers, real_number
-from evtport._errors import InputError, collected_warnings, warn
+from evtport._errors import InputError, announce, collected_warnings, warn
 from evtport._text import listed
 from evtport.io.formats.source import read_table
 from evtport.io.formats.unpacking import Source
@@ -201,8 +201,7 @@ def _leave_out_rows(
     is_event = parts["event"][~missing] == 1
     if "low" in parts:
         is_event &= parts["low"][~missing] == values
-    for warning in code_warnings(values if is_event.all() else values[is_event]):
-        warn(warning)
+    announce(code_warnings(values if is_event.all() else values[is_event]))
     if request.start is not None:
         _check_start(values, real_number("--start", request.start))
         if "entry" in parts:
@@ -261,9 +260,8 @@ def _pooled(table: Table, request: Request) -> Loaded:
     if not known.any():
         raise InputError("the file has no values")
     if gaps := np.count_nonzero(~known[: np.flatnonzero(known)[-1]]):
-        warn(f"left out {gaps} cells for a missing value")
-    for warning in code_warnings(values[known]):
-        warn(warning)
+        warn("missing", f"left out {gaps} cells for a missing value")
+    announce(code_warnings(values[known]))
     unused = [table.spelling(column) for column in table.free_columns if column not in chosen]
     return Loaded(
         {"value": values, "event": request.complete | ~marked},
@@ -287,7 +285,7 @@ def _at_or_below_entry(table: Table, column: int, rows: Flags) -> Flags:
         cause = f"the value does not exceed {table.label(column)} ({_places(table, rows)})"
         if rows.mean() > _MOST_BELOW_ENTRY:
             raise InputError(f"in {count} {cause}; if the values are net of it, add it to them")
-        warn(f"left out {count}, in which {cause}")
+        warn("missing", f"left out {count}, in which {cause}")
     return rows
 
 
@@ -296,7 +294,7 @@ def _check_start(values: Floats, start: float) -> None:
     if below == values.size:
         raise InputError(f"no value exceeds the start, {start:g}")
     if below:
-        warn(f"left out {below} rows that do not exceed the start, {start:.10g}")
+        warn("missing", f"left out {below} rows that do not exceed the start, {start:.10g}")
 
 
 def _places(table: Table, rows: Flags) -> str:
@@ -338,12 +336,16 @@ def _check_blank_flags(table: Table, column: int, role: Role, events: Floats) ->
     mark = as_text(table.columns[column][int(blank.argmin())])
     warning = f"{table.label(column)} holds {mark} or nothing"
     if not codes[0] or role != "event":
-        warn(f"{warning}, and empty counts as missing; fill it in if it means the opposite")
+        warn(
+            "flags",
+            f"{warning}, and empty counts as missing",
+            "fill it in if it means the opposite",
+        )
         return
     remedy = f"pass --event {table.spelling(column)} --event-value {mark} if empty means censored"
     if blank.sum() > max(1, blank.size / 20):
         raise InputError(f"{warning}; {remedy}, or --complete if no value is")
-    warn(f"{warning}, and empty counts as missing; {remedy}")
+    warn("flags", f"{warning}, and empty counts as missing", f"{remedy}")
 
 
 def _report_missing(table: Table, missing: Flags, as_gaps: bool) -> None:
@@ -351,4 +353,7 @@ def _report_missing(table: Table, missing: Flags, as_gaps: bool) -> None:
         raise InputError("no row of the file has all the values needed")
     if missing.any() and not as_gaps:
         places = _places(table, missing)
-        warn(f"left out {missing.sum()} of {missing.size} rows for a missing value ({places})")
+        warn(
+            "missing",
+            f"left out {missing.sum()} of {missing.size} rows for a missing value ({places})",
+        )

@@ -109,7 +109,11 @@ def choose_columns(table: Table, request: Request) -> dict[str, int]:
     start = columns.start_column(table, chosen["value"])
     if start is not None and request.entry is None and start not in chosen.values():
         own["entry"] = start
-        warn(f"read {table.label(start)} as each row's entry; pass --entry none to ignore it")
+        warn(
+            "column",
+            f"read {table.label(start)} as each row's entry",
+            "pass --entry none to ignore it",
+        )
     chosen |= {
         role: column
         for role, column in own.items()
@@ -146,7 +150,8 @@ def unasked_flags(table: Table, chosen: dict[str, int], request: Request) -> dic
     role, column = found
     if table.key(column) in names.STATUS and request.event_value is None:
         warn(
-            f"{table.label(column)} is read as an event flag; "
-            f"pass --censored {table.spelling(column)} if it is the opposite"
+            "flags",
+            f"{table.label(column)} is read as an event flag",
+            f"pass --censored {table.spelling(column)} if it is the opposite",
         )
     return {role: column}

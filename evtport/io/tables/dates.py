@@ -153,7 +153,10 @@ def _serial(table: Table, column: int, texts: list[str]) -> Any:
         return None
     dates = np.datetime64("1899-12-30", "ms") + (86_400 * days).round().astype("m8[s]")
     first = dates.min().astype("M8[D]")
-    warn(f"read {table.label(column)} as a spreadsheet's serial dates, which start on {first}")
+    warn(
+        "reading",
+        f"read {table.label(column)} as a spreadsheet's serial dates, which start on {first}",
+    )
     return dates
 
 

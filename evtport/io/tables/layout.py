@@ -82,9 +82,11 @@ def locate(rows: Sequence[Row], form: Format, unit: str) -> Layout:
     layout, skipped = _locate([rows[place] for place in kept], form, unit)
     if skipped := [*rows[:start], *skipped]:
         lines = str(skipped[0].line) + (f" to {skipped[-1].line}" if len(skipped) > 1 else "")
-        warn(f'skipped {unit} {lines} as a title: "{skipped[0].text[:60]}"')
+        warn("reading", f'skipped {unit} {lines} as a title: "{skipped[0].text[:60]}"')
     for row in (rows[place] for place in legends[:1]):
-        warn(f'skipped {unit} {row.line}, which gives units or widths: "{row.text[:60]}"')
+        warn(
+            "reading", f'skipped {unit} {row.line}, which gives units or widths: "{row.text[:60]}"'
+        )
     return layout._replace(first=kept[layout.first], preamble=tuple(row.text for row in skipped))
 
 

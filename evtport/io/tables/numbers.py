@@ -154,7 +154,10 @@ def _equal_to(values: Floats, code: str) -> Flags:
 
 def _mention_declared(table: Table, column: int, code: str, codes: Codes) -> None:
     if code not in (*codes.zero, *codes.missing):
-        warn(f"read {code} in {table.label(column)} as a missing value, as the file declares")
+        warn(
+            "missing",
+            f"read {code} in {table.label(column)} as a missing value, as the file declares",
+        )
 
 
 def _read_written(
@@ -229,7 +232,9 @@ def _decimal_mark(table: Table, readings: list[Reading], cite: Any) -> str:
     is_uniform = len(two_ways) == len(known) and not any(each.currency for each in known)
     if all_like_1_point_234 and is_uniform and table.separator != ";":
         warn(
-            f'{citation}, read with a decimal point; if points group thousands, pass --decimal ","'
+            "reading",
+            f"{citation}, read with a decimal point",
+            'if points group thousands, pass --decimal ","',
         )
         return "."
     raise InputError(

@@ -63,7 +63,7 @@ class Table:
         if column in self.faults:
             raise InputError(f"{self.label(column)} {self.faults[column]}")
         if column in self.notes:
-            warn(f"{self.label(column)} {self.notes[column]}")
+            warn("reading", f"{self.label(column)} {self.notes[column]}")
         return self.columns[column]
 
     def key(self, column: int) -> str:

@@ -41,9 +41,8 @@ def without_foot(table: Table) -> Table:
             break
         kept[row] = False
         text = " ".join(map(as_text, filled))[:60]
-        warn(
-            f'left out {table.where(row)} as a {"total" if summary else "note"}: "{text}"; {_KEEP}'
-        )
+        role = "total" if summary else "note"
+        warn("reading", f'left out {table.where(row)} as a {role}: "{text}"', _KEEP)
     return table.keeping(kept)
 
 
@@ -76,9 +75,13 @@ def summary_rows(table: Table, column: int, values: Floats) -> Flags:
         )
     found[_unlabelled(np.where(found, np.nan, values) if found.any() else values)] = True
     for row in np.flatnonzero(found)[:5]:
-        warn(f"left out {table.where(row)} as a total: {values[row]:.10g} sums up others; {_KEEP}")
+        warn(
+            "reading",
+            f"left out {table.where(row)} as a total: {values[row]:.10g} sums up others",
+            f"{_KEEP}",
+        )
     if found.sum() > 5:
-        warn(f"left out {found.sum()} totals in all")
+        warn("reading", f"left out {found.sum()} totals in all")
     return found
 
 

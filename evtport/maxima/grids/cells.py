@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from evtport._checks import Floats, Integers, Progress
-from evtport.likelihood.design import Basis, DesignMatrix
+from evtport.likelihood.covariates.design import Basis, DesignMatrix
 from evtport.likelihood.many import optima_of
 from evtport.likelihood.variates import from_reduced, gumbel_variate
 from evtport.maxima.estimators import from_moments, moment_weights

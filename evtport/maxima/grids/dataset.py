@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from evtport._checks import Floats
+from evtport._errors import Notice
 from evtport.maxima.grids.cells import Status, Task
 
 RESULT = "evtport_result"  # the dimension along a cell's row of numbers
@@ -73,13 +74,18 @@ def _keep_mapping(dataset: xr.Dataset, source: xr.DataArray) -> None:
             variable.encoding["grid_mapping"] = mapping
 
 
-def failure_warnings(status: Any) -> Iterator[str]:
+def failure_warnings(status: Any) -> Iterator[Notice]:
+    """One warning that counts the series without a fit, by their reason."""
     counts = np.bincount(np.ravel(status), minlength=len(Status))
-    if failed := counts[1:].sum():
-        reasons = [f"{counts[x]:,} {x.name.replace('_', ' ')}" for x in Status if x and counts[x]]
-        yield (
-            f"{failed:,} of {counts.sum():,} series have no fit, and are NaN: "
-            f"{', '.join(reasons)}. The variable status tells which"
-            + '; where the likelihood has no maximum, try the method "pwm"'
-            * bool(counts[-1])
-        )
+    failed = counts.sum() - counts[Status.fitted]
+    if not failed:
+        return
+    reasons = [f"{counts[x]:,} {x.name.replace('_', ' ')}" for x in Status if x and counts[x]]
+    problem = (
+        f"{failed:,} of {counts.sum():,} series have no fit, and are NaN: "
+        f"{', '.join(reasons)}. The variable status tells which"
+    )
+    step = ""
+    if counts[Status.no_maximum]:
+        step = 'where the likelihood has no maximum, try the method "pwm"'
+    yield Notice("no_fit", problem, step)

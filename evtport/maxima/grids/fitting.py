@@ -11,11 +11,10 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from evtport._checks import Progress, one_of, probability
-from evtport._errors import InputError
+from evtport._errors import InputError, Notice, announce
 from evtport.inference.covariates.fit import term_names
-from evtport.inference.diagnostics import announce
-from evtport.likelihood.covariates import beside, columns_of, complete, in_words, place_in
-from evtport.likelihood.formulas import Terms
+from evtport.likelihood.covariates.columns import beside, columns_of, complete, in_words, place_in
+from evtport.likelihood.covariates.formulas import Terms
 from evtport.likelihood.parameters import GAMMA, LOC, LOG_SCALE
 from evtport.likelihood.parameters import NAMES as LABELS
 from evtport.likelihood.regression import Setting, Specification, designed, has_formula
@@ -200,11 +199,11 @@ def _specification(
     return specification, complete(beside(blocks, columns, specification.variables))
 
 
-def _code_warnings(series: Any) -> list[str]:
+def _code_warnings(series: Any) -> list[Notice]:
     """A code for missing values is an extreme, so look at the series that hold the extremes."""
     if not series.size:
         return []
-    found: list[str] = []
+    found: list[Notice] = []
     for extreme, pick in ((np.fmin, np.nanargmin), (np.fmax, np.nanargmax)):
         each = extreme.reduce(series, axis=-1)
         if np.isfinite(each).any():

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from evtport._checks import Floats
-from evtport.likelihood.design import DesignMatrix
+from evtport.likelihood.covariates.design import DesignMatrix
 from evtport.likelihood.many import optima_of
 from evtport.likelihood.optimum import END_VARIATE, FARTHEST_END
 from evtport.likelihood.parameters import GAMMA, LOC

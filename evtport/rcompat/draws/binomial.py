@@ -20,8 +20,9 @@ def binomials(stream: Stream, sizes: Floats, probabilities: Floats) -> Floats:
     rarer = np.minimum(probabilities, 1 - probabilities)
     if (sizes * rarer * (1 - rarer) > _SOUND_VARIANCE).any():
         warn(
-            "these are R's counts, which spread too widely once the variance passes 1e8; "
-            "for a true binomial law, add counts of smaller sizes"
+            "r_behaviour",
+            "these are R's counts, which spread too widely once the variance passes 1e8",
+            "for a true binomial law, add counts of smaller sizes",
         )
     counts = np.zeros(sizes.size)
     is_random = sizes * rarer > 0

@@ -105,7 +105,11 @@ def _weird(
     count: int,
 ) -> Boot:
     if table.shape[1] > 2:
-        warn("as in R, the weird bootstrap hands on the times and flags alone; drop other columns")
+        warn(
+            "r_behaviour",
+            "as in R, the weird bootstrap hands on the times and flags alone",
+            "drop other columns",
+        )
     table = table.iloc[:, columns] if isinstance(table, pd.DataFrame) else table[:, columns]
     given = [] if strata is None else [np.array(strata)]
     labels = [pd.Categorical(strata).remove_unused_categories().codes + 1 for _ in given]

@@ -44,7 +44,10 @@ def boot_ci(
     if t.size < 2 or t.min() == t.max():
         raise FitError("the finite replicates are all equal, so there is no interval")
     if not finite.all():
-        warn(f"left out {finite.size - t.size} replicates that are not finite, as R does")
+        warn(
+            "resampling",
+            f"left out {finite.size - t.size} replicates that are not finite, as R does",
+        )
     if type == "norm":
         ends = 2 * estimate - mean(t) + sd(t) * special.ndtri(levels)
     elif type == "basic":
@@ -74,7 +77,7 @@ def _interpolated(replicates: Floats, levels: Floats) -> Floats:
     """(5.8): between order statistics, on the scale of normal quantiles."""
     count = replicates.size
     if ((count + 1) * np.minimum(levels, 1 - levels) <= 1).any():
-        warn("an end of the interval is the most extreme replicate; raise R")
+        warn("resampling", "an end of the interval is the most extreme replicate", "raise R")
     knots = special.ndtri(np.arange(1, count + 1) / (count + 1))
     return np.interp(special.ndtri(levels), knots, np.sort(replicates))
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from evtport._errors import FitError
-from evtport.inference.diagnostics import announce, value_warnings
+from evtport._errors import FitError, Notice, announce
+from evtport.inference.diagnostics import value_warnings
 from evtport.inference.fit import model_of
 from evtport.samples.at_risk import entry_warnings
 from evtport.samples.plateau import has_plateau
@@ -94,23 +94,26 @@ def _beyond_a_plateau(sample: Sample, gamma: float, scale: float) -> BrokenParet
     )
 
 
-def _warnings(model: AdaptiveModel) -> Iterator[str]:
+def _warnings(model: AdaptiveModel) -> Iterator[Notice]:
     events = round(model.data.table.events.sum())
     distinct = model.data.distinct
     yield from entry_warnings(model.sample)
     yield from value_warnings(descending(model.sample))
     if events < _FEW_EVENTS:
-        yield (
-            f"few events in the tail ({events}), so the result is mostly the prior's; "
-            "quote its intervals, not the estimates"
+        yield Notice(
+            "few_data",
+            f"few events in the tail ({events}), so the result is mostly the prior's",
+            "quote its intervals, not the estimates",
         )
     elif distinct < _FEW_DISTINCT:
-        yield (
-            f"the tail takes just {distinct} distinct values, which the fit reads as rounded; "
-            "use unrounded values if you have them"
+        yield Notice(
+            "ties",
+            f"the tail takes just {distinct} distinct values, which the fit reads as rounded",
+            "use unrounded values if you have them",
         )
     if model.weights @ model.weights > 1 / _FEW_DRAWS:
-        yield (
-            "the tail is so irregular that the fit's intervals are unreliable; "
-            "look at the fitted tail's plot before using them"
+        yield Notice(
+            "misfit",
+            "the tail is so irregular that the fit's intervals are unreliable",
+            "look at the fitted tail's plot before using them",
         )

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from evtport._checks import Floats, one_of, probability, real_number, whole_number
-from evtport._errors import FitError, InputError, collected_warnings, warn
+from evtport._errors import FitError, InputError, announce, collected_warnings, warn
 from evtport.likelihood.parameters import REGULAR_ABOVE
 from evtport.likelihood.variates import to_reduced
 from evtport.samples.sample import Sample, as_complete_sample, check_fittable, descending
@@ -83,8 +83,9 @@ def gpd_test(excesses: Sample | ArrayLike, order: int = 2, *, start: Start = "ml
     found = Excesses(excess, sample.event).estimate if start == "ml" else _scoring_step(sample)
     if found.gamma <= REGULAR_ABOVE:
         warn(
-            f"the test's theory needs gamma above -1/2, and the estimate is {found.gamma:.3g}; "
-            "judge the fit by its quantile plot instead"
+            "no_test",
+            f"the test's theory needs gamma above -1/2, and the estimate is {found.gamma:.3g}",
+            "judge the fit by its quantile plot instead",
         )
     cumhaz = to_reduced(excess / found.scale, found.gamma)
     scores = np.empty(order)
@@ -165,8 +166,7 @@ def gpd_threshold(
         except FitError:
             continue
         if test.pvalue > significance:
-            for warning in warnings:
-                warn(warning)
+            announce(warnings)
             return replace(test, threshold=threshold)
     raise FitError(
         f"no threshold with at least {_FEWEST_EXCESSES} excesses passes the test: "
@@ -194,7 +194,11 @@ def _scoring_step(sample: Sample) -> GpdParameters:
         step = asymptotic_covariance(start.gamma, 1) @ gradient / sample.n
         end = GpdParameters(float(start.gamma + step[0]), float(start.scale * (1 + step[1])))
         if max(start.gamma, end.gamma) >= 1 / 4:
-            warn('the moment start needs gamma below 1/4, or it rejects too often; use start="ml"')
+            warn(
+                "no_test",
+                "the moment start needs gamma below 1/4, or it rejects too often",
+                'use start="ml"',
+            )
         if end.gamma > -1 and derivatives(*end)[0] > -np.inf:
             return end
     raise FitError('the scoring step from the moments leaves the valid range; use start="ml"')

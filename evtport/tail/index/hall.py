@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 from scipy import optimize
 
 from evtport._checks import Floats, whole_number
-from evtport._errors import FitError, warn
-from evtport.inference.diagnostics import announce, data_warnings
+from evtport._errors import FitError, announce, warn
+from evtport.inference.diagnostics import data_warnings
 from evtport.inference.fit import Fit
 from evtport.inference.intervals import safe_exp
 from evtport.inference.laws import Curve, Law, invert_increasing
@@ -151,8 +151,9 @@ class HallFit(Fit):
         factor = safe_exp(power * math.log(self.threshold))
         if not 0 < factor < math.inf:
             warn(
-                f"{name} is beyond the range of a double in this unit, though the fit is sound; "
-                f"divide the values by {self.threshold:.3g} to see it"
+                "infinite",
+                f"{name} is beyond the range of a double in this unit, though the fit is sound",
+                f"divide the values by {self.threshold:.3g} to see it",
             )
         return weight * self._curve.probability * factor
 

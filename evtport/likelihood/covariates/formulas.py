@@ -14,7 +14,7 @@ import pandas as pd
 
 from evtport._checks import Floats
 from evtport._errors import InputError
-from evtport.likelihood.covariates import is_category
+from evtport.likelihood.covariates.columns import is_category
 
 Covariates: TypeAlias = pd.DataFrame | dict[str, pd.Series]  # the latter is quicker to look into
 _FUNCTIONS = {"cos": np.cos, "sin": np.sin, "sqrt": np.sqrt, "pi": np.pi}  # beside formulaic's

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from evtport._checks import real_number
-from evtport._errors import InputError
+from evtport._errors import InputError, Notice
+from evtport._text import listed
 from evtport.samples.arrays import as_numbers, as_vector, check_aligned
 from evtport.samples.sample import Sample, source_rows
 
@@ -82,7 +83,7 @@ def in_words(place: Mapping[Any, Any]) -> str:
     )
 
 
-def place_in(frame: pd.DataFrame, given: Mapping[str, Any]) -> tuple[pd.DataFrame, list[str]]:
+def place_in(frame: pd.DataFrame, given: Mapping[str, Any]) -> tuple[pd.DataFrame, list[Notice]]:
     """One row with these values of the covariates, and warnings about those far from the data."""
     place = {}
     warnings = []
@@ -91,16 +92,18 @@ def place_in(frame: pd.DataFrame, given: Mapping[str, Any]) -> tuple[pd.DataFram
         if is_category(column):
             levels = column.cat.categories
             if not (np.isscalar(value) and value in levels):
-                listed = ", ".join(map(str, levels[:12])) + ", ..." * (len(levels) > 12)
-                raise InputError(f'"{name}" has no category {value!r}; it has {listed}')
+                known = listed([str(level) for level in levels[:13]], 12)
+                raise InputError(f'"{name}" has no category {value!r}; it has {known}')
             place[name] = pd.Categorical([value], dtype=column.dtype)
             continue
-        place[name] = [number := real_number(name, value)]
+        number = real_number(name, value)
+        place[name] = [number]
         lowest = column.min()
         highest = column.max()
         if max(lowest - number, number - highest) > _FAR * (highest - lowest):
-            warnings.append(
+            problem = (
                 f"{name} = {number:.10g} lies far outside the data, {lowest:.10g} to "
-                f"{highest:.10g}, so the result rests on the formula alone; stay nearer to them"
+                f"{highest:.10g}, so the result rests on the formula alone"
             )
+            warnings.append(Notice("extrapolation", problem, "stay nearer to them"))
     return pd.DataFrame(place, index=[0]), warnings

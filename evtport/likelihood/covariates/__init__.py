@@ -1,0 +1,1 @@
+"""From a user's formulas and columns to the design of a regression."""
