@@ -8,6 +8,8 @@ from . import testing as testing
 from ._errors import EvtportWarning as EvtportWarning
 from ._errors import FitError as FitError
 from ._errors import InputError as InputError
+from .answers.yearly import Yearly as Yearly
+from .answers.yearly import yearly as yearly
 from .inference.bootstrap import bootstrap as bootstrap
 from .inference.covariates.comparison import FitComparison as FitComparison
 from .inference.covariates.comparison import compare_fits as compare_fits
@@ -17,9 +19,9 @@ from .inference.replicates import BootstrapResult as BootstrapResult
 from .io.reading import read_sample as read_sample
 from .io.reading import read_series as read_series
 from .io.writing import write_csv as write_csv
-from .maxima.covariates import GevTrendFit as GevTrendFit
 from .maxima.fitting import fit_gev as fit_gev
 from .maxima.gev import GevFit as GevFit
+from .maxima.gev import GevTrendFit as GevTrendFit
 from .maxima.grids.fitting import fit_gev_each as fit_gev_each
 from .maxima.gumbel_ar import GumbelArFit as GumbelArFit
 from .maxima.gumbel_ar import fit_gumbel_ar as fit_gumbel_ar
@@ -39,7 +41,7 @@ from .tail.excesses.neyman import gpd_test as gpd_test
 from .tail.excesses.neyman import gpd_test_power as gpd_test_power
 from .tail.excesses.neyman import gpd_threshold as gpd_threshold
 from .tail.fitting import fit_tail as fit_tail
-from .tail.fitting import tail_path as tail_path
+from .tail.path import tail_path as tail_path
 from .tail.result import TailFit as TailFit
 from .truncation.fit import TruncatedFit as TruncatedFit
 from .truncation.fit import fit_truncated as fit_truncated

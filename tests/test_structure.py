@@ -35,10 +35,11 @@ BELOW = {
     "testing": {"io", "rcompat"},
     "plots": MODELS | SHARED | {"memoire"},
     "studies": MODELS | SHARED | {"memoire"},
-    "report": MODELS | SHARED | {"io", "plots"},
-    "cli": MODELS | SHARED | {"report", "datasets", "io", "plots", "studies", "memoire"},
+    "answers": MODELS | SHARED,
+    "report": MODELS | SHARED | {"answers", "io", "plots"},
+    "cli": MODELS | SHARED | {"answers", "report", "datasets", "io", "plots", "studies", "memoire"},
 }
-NUMERICAL = sorted(MODELS | SHARED | {"rcompat", "memoire"})
+NUMERICAL = sorted(MODELS | SHARED | {"answers", "rcompat", "memoire"})
 # Of named tuples, and of SciPy's CensoredData.
 OTHERS_PRIVATE = {"_asdict", "_replace", "_fields", "_left", "_right", "_interval", "_uncensored"}
 OTHERS_PRIVATE |= {"_exit"}  # of os

@@ -5,6 +5,7 @@ import sysconfig
 import time
 from argparse import Namespace
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain
 from typing import Any
 
@@ -87,11 +88,12 @@ def _as_r_prints(value: float | None) -> str:
 
 
 def _read_data(options: Namespace, settings: dict[str, Any]) -> list[tuple[str, str]]:
-    from evtport.cli.fitting import describe, request_from
+    from evtport.cli.calls import request_from
+    from evtport.cli.rows import describe
     from evtport.io.roles.loading import load
 
     # The programs would take a delta of 2 at face value, so no reading of it gives R's numbers.
-    data = load(options.data, request_from(options, surv_coding=False, entry="none"))
+    data = load(options.data, replace(request_from(options), surv_coding=False, entry="none"))
     if options.n not in (None, data.sample.n):
         raise InputError(
             f"--n is {options.n}, but the data have {data.sample.n} rows; leave --n out"

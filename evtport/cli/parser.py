@@ -1,7 +1,7 @@
 """The commands and their options. The library checks the values, so that each rule stands once."""
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NoReturn
 
@@ -27,6 +27,16 @@ _EXAMPLE_LINES = {
 }
 _REPEATED: dict[str, Any] = {"action": "append", "default": []}
 _MANY: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
+
+# What a command that reads a file takes for each shared option that it lacks.
+_WITHOUT_ITS_FLAG: dict[str, Any] = {
+    **dict.fromkeys(["by", "years", "months", "resamples", "interval", "plot", "path"]),
+    **dict.fromkeys(["method", "k", "threshold", "run", "block", "min_coverage"]),
+    **dict.fromkeys(["loc", "scale", "gamma"]),
+    **dict.fromkeys(["historic", "covariate", "at", "retention", "layer_limit"], ()),
+    "minima": False,
+    "seed": 0,
+}
 
 
 class _OneLineErrors(Parser):
@@ -134,15 +144,23 @@ def _add_formulas(add: Add, *names: str) -> None:
     add("--high COL", "column of upper bounds; equal bounds are an exact value")
 
 
-def _file_command(commands: Any, name: str, handler: str, purpose: str) -> tuple[Add, Add]:
-    """Returns the functions that add its options for the model and for the results."""
+def _file_command(
+    commands: Any, name: str, handler: str, purpose: str, periods: Sequence[float] = ()
+) -> tuple[Add, Add]:
+    """Add a command, and return the functions that add its options for the model and the results.
+
+    `periods` are the return periods that it gives unasked.
+    """
     command = _command(commands, name, handler, purpose)
+    command.set_defaults(**_WITHOUT_ITS_FLAG)
     formats = "text, a workbook, an R file and more; - is standard input"
     command.add_argument("file", nargs="?", metavar="FILE", help=formats)
     command.add_argument("--example", metavar="NAME", help=f"instead of FILE: {_EXAMPLES}")
     own = _group(command, "the model")
     results = _group(command, "results")
     results("--exceedance P", "the value exceeded with chance P, such as 1/200", _fraction, **_MANY)
+    shown = " ".join(map(str, periods)) or "none"
+    results("--period T", f"return periods ({shown})", float, nargs="+", default=periods)
     results("--above X", "the probability and return period of exceeding X", float, **_MANY)
     results("--per-year N", "values in a year; results are then yearly", float)
     results("--confidence LEVEL", "of the intervals (0.95)", float, default=0.95)
@@ -150,7 +168,6 @@ def _file_command(commands: Any, name: str, handler: str, purpose: str) -> tuple
     add("--entry COL", "column of deductibles or entry times; or none")
     add("--counts COL", "column that says how many values each row stands for")
     add("--start X", "keep the values above X, and condition on that", float)
-    command.set_defaults(by=None)
     if name not in ("ar", "truncated"):
         add = _group(command, "time")
         add("--date COL", "column of dates, or several as in YEAR,MONTH,DAY")
@@ -159,9 +176,13 @@ def _file_command(commands: Any, name: str, handler: str, purpose: str) -> tuple
     return own, results
 
 
-def _fit_command(commands: Any, name: str, handler: str, purpose: str) -> Add:
-    """A command that fits a file. Returns the function that adds its own options."""
-    own, add = _file_command(commands, name, handler, purpose)
+def _fit_command(
+    commands: Any, name: str, handler: str, purpose: str, periods: Sequence[float] = ()
+) -> Add:
+    """Add a command that fits a file, and return the function that adds its own options."""
+    own, add = _file_command(commands, name, handler, purpose, periods)
+    methods = "profile or normal, for a fit by likelihood (what suits each result)"
+    add("--interval METHOD", methods, choices=["profile", "normal"])
     add("--resamples B", "bootstrap resamples (1000); 0 for none", int)
     add("--seed SEED", "for the bootstrap (0)", int, default=0)
     add("--plot FILE", "draw the diagnostic sheet: .png, .pdf or .svg")
@@ -172,11 +193,6 @@ def _add_layer_options(add: Add) -> None:
     add("--retention R", "price the layer above R; may be repeated", float, **_REPEATED)
     widths = "the width of all layers, or of each in turn (unlimited)"
     add("--limit L", widths, float, dest="layer_limit", **_REPEATED)
-
-
-def _add_periods(add: Add, default: list[float]) -> None:
-    shown = " ".join(map(str, default)) or "none"
-    add("--period T", f"return periods ({shown})", float, nargs="+", default=default)
 
 
 def _add_series_options(add: Add) -> None:
@@ -190,7 +206,6 @@ def _add_report_command(commands: Any) -> None:
     purpose = "write one page with the answer, its evidence and its warnings"
     own, add = _file_command(commands, "report", "report:report", purpose)
     add("--output FILE", "the page to write (report.html)", default="report.html")
-    _add_periods(add, [])
     _add_layer_options(add)
     _add_series_options(own)
     own("--block BLOCK", "fit the maxima of each year, or Y-SEP, ...", _whole_or_text)
@@ -233,16 +248,15 @@ def _add_tail_commands(commands: Any) -> None:
 
 def _add_model_commands(commands: Any) -> None:
     command = partial(_fit_command, commands)
-    add = command("peaks", "peaks:peaks", "decluster a series, and give return levels in years")
+    purpose = "decluster a series, and give return levels in years"
+    add = command("peaks", "peaks:peaks", purpose, periods=[10, 100])
     add("--threshold U", "fit the generalised Pareto law above it (the adaptive fit)", float)
     _add_formulas(add, "loc", "scale", "gamma")
     _add_series_options(add)
-    _add_periods(add, [10, 100])
     _add_layer_options(add)
 
-    add = command(
-        "gev", "maxima.gev:gev", "fit the extreme-value law to block maxima, or to a grid"
-    )
+    purpose = "fit the extreme-value law to block maxima, or to a grid"
+    add = command("gev", "maxima.gev:gev", purpose, periods=[10, 100])
     add("--method METHOD", "ml or pwm (ml)", default="ml")
     add(
         "--block BLOCK",
@@ -257,7 +271,6 @@ def _add_model_commands(commands: Any) -> None:
     _add_formulas(add, "loc", "scale", "gamma")
     old = "years of this period that have no row stayed below the mark"
     add("--historic YEARS", old, float, nargs=3, metavar=("FIRST", "LAST", "MARK"), **_REPEATED)
-    _add_periods(add, [10, 100])
 
     add = command("ar", "models:ar", "fit the autoregressive model to a series of maxima")
     add("--margin MARGIN", "gumbel or gev (gumbel)", default="gumbel")

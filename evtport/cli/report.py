@@ -8,99 +8,92 @@ from argparse import Namespace
 
 from evtport._errors import announce, collected_warnings
 from evtport._text import number
-from evtport.cli.fitting import (
-    add_time,
-    answer_fields,
-    answer_row,
-    index_fields,
-    opened_input,
-    output_about,
-    questions_from,
-    request_from,
-    timing_from,
-)
-from evtport.cli.formulas import add_covariates, reading_for, settings_by_place
-from evtport.cli.groups import Fitted, add_table
-from evtport.cli.models import check_is_plain_series
+from evtport.answers.subjects import Group, dated_if_yearly, groups_of
+from evtport.cli import rows
+from evtport.cli.calls import Call, call_from
+from evtport.cli.groups import GroupRow, add_table
 from evtport.cli.output import Output, check_target
 from evtport.io.formats.unpacking import raw_bytes
-from evtport.io.roles.loading import Loaded, load
-from evtport.report.fits import Choices
-from evtport.report.page import Origin, write_page
-from evtport.report.subjects import groups_of, is_yearly
+from evtport.io.roles.loading import load
+from evtport.report.analysis import Analysis
+from evtport.report.page import Origin, Page, write_page
+from evtport.samples.loaded import Loaded
 
 
 def report(options: Namespace) -> Output:
     check_target(options.output, options.file, (".html", ".htm"))
-    questions = questions_from(options)
-    timing = timing_from(options)
-    settings = settings_by_place(options)
-    choices = Choices(options.run, options.block, options.min_coverage, settings, options.at)
-    if options.block is not None:
-        check_is_plain_series(options)
-    with opened_input(options) as source, collected_warnings() as notices:
-        if not (isinstance(source, str) and os.path.isfile(source)):  # it can be read just once
-            source = io.BytesIO(raw_bytes(source))
-        data = _load(source, options, choices)
-        groups = groups_of(data, timing, choices.is_of_series)
-        with source if isinstance(source, io.BytesIO) else open(source, "rb") as file:
-            file.seek(0)
-            checksum = hashlib.file_digest(file, "sha256").hexdigest()
+    return _report(call_from(options), options.output, options.command_line)
+
+
+def _report(call: Call, target: str, command_line: str) -> Output:
+    if call.choices.block is not None:
+        call.check_is_plain_series()
+    with collected_warnings() as notices:
+        data, checksum = _load(call)
+        groups = groups_of(data, call.timing, call.choices.is_of_series)
     announce(notices)
-    output = output_about(data, options, is_whole=bool(options.by))
-    name = options.example or (
-        "standard input" if options.file == "-" else os.path.basename(options.file)
-    )
-    facts = [(label, text) for label, text in output.rows]
+    output = rows.output_about(data, call, is_whole=call.is_grouped)
     origin = Origin(
-        name, data.columns["value"], facts, notices, options.command_line, ("file", checksum)
+        name=os.path.basename(call.source_name),
+        label=data.columns["value"],
+        facts=[(label, text) for label, text in output.rows],
+        notices=notices,
+        command=command_line,
+        checksum=("file", checksum),
     )
-    page = write_page(options.output, groups, questions, choices, origin)
-    results = {
-        name: {"n": group.size, "reason": page.failures.get(name)} for name, group in groups.items()
-    }
-    for analysis in page.analyses:
-        own = output_about(analysis.subject.data, options) if options.by else output
-        own.fields |= answer_fields(analysis.answers)
-        add_time(own, analysis.subject, analysis.questions.rate)
-        if analysis.regression is not None:
-            add_covariates(own, analysis.regression, options)
-        own.lead += [answer_row(answer, options.confidence) for answer in analysis.answers]
-        results[analysis.name] |= own.fields
-    if options.by:
-        output.fields["groups"] = [{"group": name} | each for name, each in results.items()]
-        fitted = {
-            x.name: Fitted(
-                results[x.name] | index_fields(x.fit, options.confidence), x.fit, x.answers
-            )
-            for x in page.analyses
-        }
-        add_table(output, data.columns["by"], fitted, options.confidence)
-        if not math.isnan(page.pvalue):
-            output.add("equal gamma", f"p-value {number(page.pvalue, 2)}")
-        output.fields["test"] = {"statistic": page.statistic, "pvalue": page.pvalue}
-    output.add("report", options.output, report=options.output)
+    page = write_page(target, groups, call.questions, call.choices, origin)
+    if call.is_grouped:
+        _add_groups(output, data.columns["by"], groups, page, call)
+    else:
+        _add_analysis(output, page.analyses[0])
+    output.add("report", target, report=target)
     return output
 
 
-def _load(source: str | io.BytesIO, options: Namespace, choices: Choices) -> Loaded:
-    """Unnamed dates are used if an option needs them, or if they make each row a year."""
+def _load(call: Call) -> tuple[Loaded, str]:
+    """The rows, and the file's checksum.
 
-    def read(date: str | None) -> Loaded:
-        if isinstance(source, io.BytesIO):
-            source.seek(0)
-        reading = reading_for(options) | {"keep_gaps": options.block is not None}
-        return load(source, request_from(options, date=date, **reading))
+    Unnamed dates are used if an option needs them, or if they make each row a year.
+    """
+    choices = call.choices
+    date = call.request.date or None
+    needs_dates = call.timing.months is not None or isinstance(choices.block, str)
+    if date is None and (needs_dates or choices.settings.is_set):
+        date = ""  # find their column
+    request = call.with_formulas().reading(date=date, keep_gaps=choices.block is not None).request
+    with call.opened() as source:
+        if not (isinstance(source, str) and os.path.isfile(source)):  # it can be read just once
+            source = io.BytesIO(raw_bytes(source))
+        data = load(source, request)
+        with source if isinstance(source, io.BytesIO) else open(source, "rb") as file:
+            file.seek(0)
+            checksum = hashlib.file_digest(file, "sha256").hexdigest()
+    return data if choices.is_of_series else dated_if_yearly(data, call.timing), checksum
 
-    if options.date or options.months or choices.is_set or isinstance(options.block, str):
-        return read(options.date or "")
-    with collected_warnings() as notices:
-        data = read(None)
-    if (
-        options.per_year in (None, 1)
-        and not (options.years or choices.is_of_series)
-        and is_yearly(data)
-    ):
-        return read("")
-    announce(notices)
-    return data
+
+def _add_analysis(output: Output, analysis: Analysis) -> None:
+    rows.add_time(output, analysis)
+    slopes = rows.add_covariates(output, analysis, analysis.questions)
+    rows.add_answers(output, analysis.answers, analysis.questions.confidence_level)
+    rows.add_methods(output, [*slopes, *analysis.answers])
+
+
+def _add_groups(
+    output: Output, column: str, groups: dict[str, Group], page: Page, call: Call
+) -> None:
+    fields = {
+        name: {"group": name, "n": group.size, "reason": page.failures.get(name)}
+        for name, group in groups.items()
+    }
+    table = {}
+    for analysis in page.analyses:
+        own = rows.output_about(analysis.subject.data, call)
+        _add_analysis(own, analysis)
+        fields[analysis.name] |= own.fields
+        index = rows.index_answer(analysis.fit, call.questions)
+        table[analysis.name] = GroupRow(own.fields, index, analysis.answers)
+    output.fields["groups"] = list(fields.values())
+    add_table(output, column, table, call.questions.confidence_level)
+    if not math.isnan(page.pvalue):
+        output.add("equal gamma", f"p-value {number(page.pvalue, 2)}")
+    output.fields["test"] = {"statistic": page.statistic, "pvalue": page.pvalue}

@@ -2,203 +2,184 @@
 
 import math
 from argparse import Namespace
-from dataclasses import asdict
+from dataclasses import replace
 from functools import partial
-from typing import Any
-
-import numpy as np
 
 from evtport import risk as measures
 from evtport._checks import one_of, probability
-from evtport._errors import FitError, InputError, announce, warn
+from evtport._errors import FitError, InputError, warn
 from evtport._text import number
-from evtport.cli.fitting import Job
-from evtport.cli.formulas import at_place, reading_for, settings_from
+from evtport.answers.choices import Choices, Modelled
+from evtport.answers.counting import NO_INTERVAL
+from evtport.answers.subjects import Subject
+from evtport.answers.values import model_values
+from evtport.cli.calls import Call, call_from
 from evtport.cli.groups import run
 from evtport.cli.output import Output
-from evtport.inference.covariates.models import PlacedModel
-from evtport.inference.fit import Fit, model_of
-from evtport.io.roles.request import TERM
-from evtport.likelihood.regression import has_formula
-from evtport.records.clusters import cluster_warnings
-from evtport.records.rates import Rate
-from evtport.records.terms import time_columns, times_of
-from evtport.records.trends import trend_warnings
+from evtport.cli.results import Results
+from evtport.inference.covariates.models import is_placed
 from evtport.risk.intervals import Measure, intervals
-from evtport.samples.interval import Interval
 from evtport.samples.sample import descending
 from evtport.tail.excesses.neyman import gpd_test, gpd_threshold
-from evtport.tail.fitting import fit_tail, tail_path
-from evtport.tail.index.hall import HallFit, fit_hall
+from evtport.tail.index.hall import fit_hall
 from evtport.tail.methods import ADAPTIVE, METHODS, NAMES
-from evtport.tail.result import TailFit
+from evtport.tail.path import tail_path
+
+_FEWEST_TESTED = 5  # excesses
 
 
-def _add_tail_fit(job: Job, given: float | None = None) -> TailFit:
-    options = job.options
-    given = options.threshold if given is None else given
-    settings = _with_covariates(job, settings_from(options))
-    tuning = {"k": options.k, "threshold": given, "rng": options.seed}
-    job.drawn = fit_tail(job.sample, options.method, **tuning, **settings)
-    fit = at_place(job, job.drawn)
+def _call_from(options: Namespace) -> Call:
+    call = call_from(options).with_formulas()
+    if call.path is not None and call.choices.method == ADAPTIVE:
+        raise InputError("the adaptive fit has no k, and so no path; leave out --path")
+    if call.path is not None and call.choices.settings.is_set:
+        raise InputError("a fit with formulas or fixed parameters has no path; leave --path out")
+    return call
+
+
+def _add_tail_fit(results: Results, is_threshold_tested: bool = False) -> None:
+    fit = results.fit
+    output = results.output
+    choices = results.call.choices
+    results.add_covariates()
     threshold = number(fit.threshold, 10)
     events = f"{fit.event_share:.0%} events"
     if fit.method == ADAPTIVE:
-        job.output.add("method", "adaptive; gamma is the shape at the top of the data")
-        job.output.add("values used", f"{fit.k:,} above {threshold}, {events}")
+        output.add("method", "adaptive; gamma is the shape at the top of the data")
+        output.add("values used", f"{fit.k:,} above {threshold}, {events}")
     else:
-        is_chosen = given is None and not isinstance(options.k, int)
-        chosen = " (chosen from the data)" * is_chosen
-        job.output.add("method", METHODS[fit.method].label)
-        job.output.add("k", f"{fit.k:,}{chosen}, threshold {threshold}, {events}")
-    job.add_fields(fit, "method", "k", "threshold", "event_share", "scale")
-    job.add_index(fit)
+        k = f"{fit.k:,}"
+        if choices.threshold is None and not (is_threshold_tested or isinstance(choices.k, int)):
+            k += " (chosen from the data)"
+        output.add("method", METHODS[fit.method].label)
+        output.add("k", f"{k}, threshold {threshold}, {events}")
+    results.add_fields("method", "k", "threshold", "event_share", "scale")
+    results.add_index()
     if fit.method != ADAPTIVE and not METHODS[fit.method].heavy_only:
-        job.add_numbers(fit, "scale")
-    job.add_endpoint(fit)
-    if "covariates" in settings:
-        return fit
-    if (series := job.data.dated_series()) is not None:
-        announce(cluster_warnings(series, fit.threshold, "use evtport peaks"))
-    if (record := job.subject.record) is not None:
-        announce([record.repeats] if record.repeats else trend_warnings(record, fit.threshold))
-    return fit
+        results.add_with_error("scale")
+        results.add_log_likelihood()
+    results.add_endpoint()
 
 
-def _with_covariates(job: Job, settings: dict[str, Any]) -> dict[str, Any]:
-    """The file's dates count all rows, and not those at one place; so they give no rate here."""
-    options = job.options
-    entry = job.sample.entry
-    if settings and getattr(options, "path", None):
-        raise InputError("a fit with formulas or fixed parameters has no path; leave --path out")
-    if not has_formula(settings):
-        if settings and job.questions.rate.years and entry is not None and np.ptp(entry):
-            raise InputError(
-                "with --scale or --gamma, entries that differ give no yearly results; "
-                "free the parameter, or leave out the dates and --years"
-            )
-        return settings
-    if options.years or (options.per_year and entry is not None and np.ptp(entry)):
-        raise InputError(
-            "with formulas, yearly results need --per-year, the number of values at these "
-            "covariates that exceed the smallest entry; --years and entries that differ will not do"
-        )
-    if job.questions.rate.years and not options.per_year:
-        job.ask(rate=Rate())
-        warn(
-            "time",
-            "results are for one value at these covariates",
-            "for years, pass --per-year or use peaks",
-        )
-    dated = job.data.dated_series()
-    columns = {name: job.data.fitted(f"{TERM}{name}") for name in job.data.terms}
-    of_time = time_columns(None if dated is None else times_of(dated.dropna()), ())
-    return settings | {"covariates": of_time | columns or None}
-
-
-def _values_each(fit: Fit, resampled: int) -> int | None:
+def _values_each(results: Results) -> int | None:
     """A fit whose intervals need no bootstrap gets one on request alone."""
-    is_placed = isinstance(model_of(fit), PlacedModel)
-    return None if is_placed or getattr(fit, "method", "") == ADAPTIVE else resampled
+    if is_placed(results.fit) or results.call.choices.method == ADAPTIVE:
+        return None
+    return int(results.fit.k)
 
 
-def _finish(job: Job, fit: TailFit) -> Output:
-    return job.finish(fit, _values_each(fit, fit.k), lambda: tail_path(job.sample, fit.method))
+def _finish(results: Results) -> None:
+    path = partial(tail_path, results.modelled.subject.sample, results.fit.method)
+    results.finish(_values_each(results), path=path)
 
 
 def estimate(options: Namespace) -> Output:
-    if options.method == ADAPTIVE and options.path is not None:
-        raise InputError("the adaptive fit has no k, and so no path; leave out --path")
     one_of("method", options.method, NAMES)
-    return run(options, lambda job: _finish(job, _add_tail_fit(job)), **reading_for(options))
+    return run(_call_from(options), model_values, _show_estimate)
+
+
+def _show_estimate(results: Results) -> None:
+    _add_tail_fit(results)
+    _finish(results)
 
 
 def gpd(options: Namespace) -> Output:
     one_of("method", options.method, [name for name, each in METHODS.items() if each.on_excesses])
-    if options.threshold_by_test and (options.k is not None or options.threshold is not None):
+    by_test = options.threshold_by_test
+    if by_test and (options.k is not None or options.threshold is not None):
         raise InputError("give just one of --k, --threshold and --threshold-by-test")
-    return run(options, _gpd, **reading_for(options))
+    model = partial(_model_by_test, order=options.order) if by_test else model_values
+    return run(_call_from(options), model, partial(_show_gpd, order=options.order, by_test=by_test))
 
 
-def _gpd(job: Job) -> Output:
-    options = job.options
-    by_test = gpd_threshold(job.sample, options.order) if options.threshold_by_test else None
-    fit = _add_tail_fit(job, by_test.threshold if by_test else None)
-    job.output.fields["test"] = None
-    if isinstance(model_of(fit), PlacedModel):
-        job.output.add("goodness of fit", "not tested: see the residuals, with --plot")
-        return _finish(job, fit)
-    if (
-        fit.event_share < 1
-        or fit.k < 5
-        or descending(job.sample).delayed_entries(min(fit.k, fit.n - 1)).size
-    ):
-        job.output.add(
-            "goodness of fit", "not tested: it needs 5 or more excesses, with no censoring or entry"
-        )
-        return _finish(job, fit)
+def _model_by_test(subject: Subject, choices: Choices, *, order: int) -> Modelled:
+    threshold = gpd_threshold(subject.sample, order).threshold
+    return model_values(subject, replace(choices, threshold=threshold))
+
+
+def _show_gpd(results: Results, *, order: int, by_test: bool) -> None:
+    _add_tail_fit(results, by_test)
+    _add_goodness_of_fit(results, order)
+    _finish(results)
+
+
+def _add_goodness_of_fit(results: Results, order: int) -> None:
+    fit = results.fit
+    output = results.output
+    output.fields["test"] = None
+    if is_placed(fit):
+        output.add("goodness of fit", "not tested: see the residuals, with --plot")
+        return
+    top = descending(results.modelled.subject.sample)
+    is_short = fit.k < _FEWEST_TESTED
+    if is_short or fit.event_share < 1 or top.delayed_entries(min(fit.k, fit.n - 1)).size:
+        need = f"it needs {_FEWEST_TESTED} or more excesses, with no censoring or entry"
+        output.add("goodness of fit", f"not tested: {need}")
+        return
     try:
-        test = gpd_test(descending(job.sample).values[: fit.k] - fit.threshold, options.order)
+        test = gpd_test(top.values[: fit.k] - fit.threshold, order)
     except FitError as error:
         warn("no_test", f"there is no goodness-of-fit test: {error}")
-    else:
-        details = f"statistic {number(test.statistic)}, order {test.order}"
-        text = f"p-value {number(test.pvalue)}  ({details})"
-        summary = {key: asdict(test)[key] for key in ("statistic", "pvalue", "order")}
-        job.output.add("goodness of fit", text, test=summary)
-    return _finish(job, fit)
+        return
+    details = f"statistic {number(test.statistic)}, order {test.order}"
+    summary = {"statistic": test.statistic, "pvalue": test.pvalue, "order": test.order}
+    output.add("goodness of fit", f"p-value {number(test.pvalue)}  ({details})", test=summary)
 
 
 def risk(options: Namespace) -> Output:
     one_of("method", options.method, [*NAMES, "hall"])
-    level = {"level": probability("--level", options.risk_level)}
-    wanted: dict[str, tuple[str, Measure]] = {
-        "value_at_risk": ("value at risk", Measure(measures.value_at_risk, level)),
-        "cte": ("CTE (TVaR)", Measure(measures.cte, level)),
-        "stop_loss": ("stop-loss premium", Measure(measures.stop_loss, level)),
-        "tail_variance": ("tail variance", Measure(measures.tail_variance, level)),
-        "tail_skewness": ("tail skewness", Measure(measures.tail_skewness, level)),
+    level = probability("--level", options.risk_level)
+    wanted = {
+        "value_at_risk": ("value at risk", Measure(measures.value_at_risk, {"level": level})),
+        "cte": ("CTE (TVaR)", Measure(measures.cte, {"level": level})),
+        "stop_loss": ("stop-loss premium", Measure(measures.stop_loss, {"level": level})),
+        "tail_variance": ("tail variance", Measure(measures.tail_variance, {"level": level})),
+        "tail_skewness": ("tail skewness", Measure(measures.tail_skewness, {"level": level})),
     }
     if options.distortion:
-        name, constant = options.distortion
-        try:
-            settings = {"function": name, "alpha": float(constant)}
-        except ValueError:
-            raise InputError(
-                f"--distortion needs a number after its name, not {constant!r}"
-            ) from None
-        wanted["distortion"] = (f"{name} distortion", Measure(measures.distortion, settings))
-    return run(options, partial(_risk, wanted), **reading_for(options))
+        wanted["distortion"] = _distortion(*options.distortion)
+    model = _model_hall if options.method == "hall" else model_values
+    return run(_call_from(options), model, partial(_show_risk, wanted=wanted, level=level))
 
 
-def _risk(wanted: dict[str, tuple[str, Measure]], job: Job) -> Output:
-    options = job.options
-    fit: HallFit | TailFit = _add_hall_fit(job) if options.method == "hall" else _add_tail_fit(job)
-    job.output.add("level", f"{options.risk_level:g}, for one value", level=options.risk_level)
-    values = {key: request(fit) for key, (_, request) in wanted.items()}
-    finite = {key: request for key, (_, request) in wanted.items() if math.isfinite(values[key])}
-    found = dict.fromkeys(wanted, Interval(math.nan, math.nan))
-    # A distortion reads the whole law; the other measures read its top.
-    resampled = (
-        job.sample.n if options.distortion else round(job.sample.n * (1 - options.risk_level))
-    )
-    if (count := job.resamples(resampled)) and finite:
-        ends = intervals(list(finite.values()), fit, job.level, count, options.seed)
-        found |= zip(finite, ends, strict=True)
-    job.output.fields["measures"] = {
-        key: job.entry(label, values[key], found[key]) for key, (label, _) in wanted.items()
-    }
-    return job.finish(fit, _values_each(fit, fit.k))
+def _distortion(name: str, constant: str) -> tuple[str, Measure]:
+    try:
+        alpha = float(constant)
+    except ValueError:
+        raise InputError(f"--distortion needs a number after its name, not {constant!r}") from None
+    return f"{name} distortion", Measure(measures.distortion, {"function": name, "alpha": alpha})
 
 
-def _add_hall_fit(job: Job) -> HallFit:
-    if settings_from(job.options):
+def _model_hall(subject: Subject, choices: Choices) -> Modelled:
+    if choices.settings.is_set:
         raise InputError("formulas and fixed parameters need the gpd or hill method, not hall")
-    if not isinstance(job.options.k, int) or job.options.threshold is not None:
+    if not isinstance(choices.k, int) or choices.threshold is not None:
         raise InputError("--method hall needs a number for --k, and no --threshold")
-    fit = fit_hall(job.sample, job.options.k)
-    job.output.add("method", "Hall's model, by censored likelihood", method="hall")
-    job.add_threshold(fit)
-    job.add_index(fit)
-    job.add_numbers(fit, "alpha", "beta")
-    return fit
+    return Modelled(subject=subject, fit=fit_hall(subject.sample, choices.k), rate=subject.rate)
+
+
+def _show_risk(results: Results, *, wanted: dict[str, tuple[str, Measure]], level: float) -> None:
+    fit = results.fit
+    if results.call.choices.method == "hall":
+        results.output.add("method", "Hall's model, by censored likelihood", method="hall")
+        results.add_threshold()
+        results.add_index()
+        results.add_numbers("alpha", "beta")
+    else:
+        _add_tail_fit(results)
+    results.output.add("level", f"{level:g}, for one value", level=level)
+    values = {key: measure(fit) for key, (_, measure) in wanted.items()}
+    finite = {key: measure for key, (_, measure) in wanted.items() if math.isfinite(values[key])}
+    found = dict.fromkeys(wanted, NO_INTERVAL)
+    options = results.call.questions.interval_options
+    if options.method is None:
+        # A distortion reads the whole law; the other measures read its top.
+        share = 1 if "distortion" in wanted else 1 - level
+        options = options._replace(n_resamples=results.resamples(round(fit.n * share)))
+    if finite and (options.method or options.n_resamples):
+        found |= zip(finite, intervals(list(finite.values()), fit, options), strict=True)
+    results.output.fields["measures"] = {
+        key: results.add_leading(label, values[key], found[key])
+        for key, (label, _) in wanted.items()
+    }
+    results.finish(_values_each(results), risk_level=level)

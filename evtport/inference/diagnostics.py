@@ -18,6 +18,7 @@ USE_ADAPTIVE = 'use the "adaptive" method'
 
 
 def noting_open_ends(interval: Interval, quantity: str) -> Interval:
+    """The interval of one quantity, after a warning if either end is infinite."""
     if math.isinf(interval.low) or math.isinf(interval.high):
         side, other = ("upper", "lower") if math.isinf(interval.high) else ("lower", "upper")
         warn(
@@ -29,7 +30,7 @@ def noting_open_ends(interval: Interval, quantity: str) -> Interval:
 
 
 def value_warnings(top: Top) -> Iterator[Notice]:
-    """Of what the values and flags seem to mean, whatever the model."""
+    """Warnings of what the values and flags seem to mean, whatever the model."""
     yield from _low_flag_warnings(top)
     if has_plateau(top):
         yield Notice(
@@ -40,8 +41,10 @@ def value_warnings(top: Top) -> Iterator[Notice]:
             "plateau may be infinite",
             "quote Kaplan-Meier's last probability as the share without the event",
         )
-    yield from code_warnings(top.values) if top.event[0] and is_code_like(top.values[0]) else ()
-    if (pile := unflagged_pile(top)) and is_code_like(pile.value) and abs(pile.value) >= 99:
+    if top.event[0] and is_code_like(top.values[0]):
+        yield from code_warnings(top.values)
+    pile = unflagged_pile(top)
+    if pile and is_code_like(pile.value) and abs(pile.value) >= 99:
         yield code_warning(pile.value)
     elif pile:
         yield Notice(
@@ -58,7 +61,8 @@ def _low_flag_warnings(top: Top) -> Iterator[Notice]:
     flagged = top.values[~top.event]
     share = np.count_nonzero(top.values <= flagged[0]) / len(top)
     is_lowest = flagged[0] <= top.values[top.event][-1]
-    if share**flagged.size < (1e-3 if is_lowest else 1e-6 * (np.unique(flagged).size <= 5)):
+    chance = share**flagged.size  # that flags at random would all lie so low
+    if (is_lowest and chance < 1e-3) or (chance < 1e-6 and np.unique(flagged).size <= 5):
         yield Notice(
             "flags",
             f"all {flagged.size} flags sit at the smallest values, up to {flagged[0]:.10g}, as "

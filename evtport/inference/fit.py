@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar, overload
 
@@ -11,14 +10,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from evtport._checks import Floats, probability, real_number
+from evtport._checks import Floats
 from evtport._errors import InputError, Notice, announce, collected_warnings
+from evtport._text import number
 from evtport.inference.diagnostics import noting_open_ends
-from evtport.inference.display import Display, described
-from evtport.inference.model import Model, SampleModel
-from evtport.samples.interval import Interval
+from evtport.inference.display import Display, ParameterRow, described, table_of
+from evtport.inference.intervals import reciprocal
+from evtport.inference.methods import Intervals, LikelihoodMethod
+from evtport.inference.model import Model
+from evtport.samples.interval import Interval, for_each
 from evtport.samples.sample import Sample
-from evtport.samples.survival import as_points, as_probabilities, plain
+from evtport.samples.survival import as_finite_points, as_points, as_probabilities, plain
 
 AnyFit = TypeVar("AnyFit", bound="Fit")
 Kind = TypeVar("Kind", bound=Model)
@@ -40,19 +42,25 @@ class Fit:
     n: int
     warnings: tuple[Notice, ...] = field(default=(), repr=False, kw_only=True)
 
-    def confidence_interval(self, confidence_level: float = 0.95) -> Interval:
-        """An interval for the fit's index. Each kind of fit says how it is formed.
+    def confidence_interval(
+        self, confidence_level: float = 0.95, *, method: LikelihoodMethod | None = None
+    ) -> Interval:
+        """An interval for the fit's index. Its `method` says how it was formed.
 
         Parameters
         ----------
         confidence_level : float
+        method : {"profile", "normal"}, optional
+            For a fit by likelihood: the profile likelihood, or the delta method as Coles (2001) and
+            R's extRemes print it. By default each kind of fit takes the interval that suits it.
 
         Returns
         -------
         Interval
         """
-        level = probability("confidence_level", confidence_level)
-        return noting_open_ends(self._model.index_interval(level), self._model.index_name)
+        name = self._model.index_name
+        interval = Intervals(self._model, confidence_level, method).parameter(name, index_of(self))
+        return noting_open_ends(interval, name)
 
     def isf(self, p: ArrayLike) -> Any:
         """The value that is exceeded with probability `p`.
@@ -99,55 +107,86 @@ class Fit:
         """
         return plain(_reciprocal(self.sf(x)))
 
-    def isf_interval(self, p: float, confidence_level: float = 0.95) -> Interval:
+    def isf_interval(
+        self,
+        p: ArrayLike,
+        confidence_level: float = 0.95,
+        *,
+        method: LikelihoodMethod | None = None,
+    ) -> Interval:
         """An interval for ``isf(p)``.
 
         Parameters
         ----------
-        p : float
+        p : float or array_like
         confidence_level : float
+        method : {"profile", "normal"}, optional
+            As in `Fit.confidence_interval`.
 
         Returns
         -------
         Interval
         """
-        p = probability("p", p)
-        probability("confidence_level", confidence_level)
-        self._warn_if_far(np.asarray(p))
-        interval = self._model.quantile_interval(p, confidence_level)
-        return noting_open_ends(interval, f"the value exceeded with p = {p:g}")
+        levels = as_probabilities(p)
+        intervals = Intervals(self._model, confidence_level, method)
+        self._warn_if_far(levels)
 
-    def sf_interval(self, x: float, confidence_level: float = 0.95) -> Interval:
+        def interval_at(p: float) -> Interval:
+            return noting_open_ends(intervals.quantile(p), f"the value exceeded with p = {p:g}")
+
+        return for_each(levels, interval_at)
+
+    def sf_interval(
+        self,
+        x: ArrayLike,
+        confidence_level: float = 0.95,
+        *,
+        method: LikelihoodMethod | None = None,
+    ) -> Interval:
         """An interval for ``sf(x)``.
 
         Parameters
         ----------
-        x : float
+        x : float or array_like
         confidence_level : float
+        method : {"profile", "normal"}, optional
+            As in `Fit.confidence_interval`.
 
         Returns
         -------
         Interval
         """
-        x = real_number("x", x)
-        probability("confidence_level", confidence_level)
-        self.sf(x)  # for its warning
-        return self._model.probability_interval(x, confidence_level)
+        points = as_finite_points(x)
+        intervals = Intervals(self._model, confidence_level, method)
+        self.sf(points)  # for its warning
+        return for_each(points, intervals.probability)
 
-    def return_period_interval(self, x: float, confidence_level: float = 0.95) -> Interval:
-        """An interval for ``return_period(x)``.
+    def return_period_interval(
+        self,
+        x: ArrayLike,
+        confidence_level: float = 0.95,
+        *,
+        method: LikelihoodMethod | None = None,
+    ) -> Interval:
+        """An interval for ``return_period(x)``, from the ends of `sf_interval`.
 
         Parameters
         ----------
-        x : float
+        x : float or array_like
         confidence_level : float
+        method : {"profile", "normal"}, optional
+            As in `Fit.confidence_interval`.
 
         Returns
         -------
         Interval
         """
-        interval = Interval(*_reciprocal(self.sf_interval(x, confidence_level)[::-1]).tolist())
-        return noting_open_ends(interval, f"the return period of {x:g}")
+
+        def interval_at(x: float) -> Interval:
+            periods = reciprocal(self.sf_interval(x, confidence_level, method=method))
+            return noting_open_ends(periods, f"the return period of {x:g}")
+
+        return for_each(as_finite_points(x), interval_at)
 
     @property
     def endpoint(self) -> float:
@@ -155,37 +194,40 @@ class Fit:
         tail = self._model.law.tail
         return math.inf if tail is None else tail.endpoint
 
-    def endpoint_interval(self, confidence_level: float = 0.95) -> Interval:
+    def endpoint_interval(
+        self, confidence_level: float = 0.95, *, method: LikelihoodMethod | None = None
+    ) -> Interval:
         """An interval for `endpoint`. It ends at infinity if the data allow an unbounded tail.
 
         Parameters
         ----------
         confidence_level : float
+        method : {"profile", "normal"}, optional
+            As in `Fit.confidence_interval`.
 
         Returns
         -------
         Interval
         """
-        return self._model.endpoint_interval(probability("confidence_level", confidence_level))
+        return Intervals(self._model, confidence_level, method).endpoint(self.endpoint)
 
-    def summary(self, confidence_level: float = 0.95) -> pd.DataFrame:
+    def summary(
+        self, confidence_level: float = 0.95, *, method: LikelihoodMethod | None = None
+    ) -> pd.DataFrame:
         """The parameters with their intervals. ``print(fit)`` rounds them and adds the warnings.
 
         Parameters
         ----------
         confidence_level : float
+        method : {"profile", "normal"}, optional
+            As in `Fit.confidence_interval`.
 
         Returns
         -------
         pandas.DataFrame
-            A row for each parameter, with its `estimate`, `low` and `high`.
+            A row for each parameter, with its `estimate`, `low`, `high` and `standard_error`.
         """
-        level = probability("confidence_level", confidence_level)
-        names = self._model.parameters
-        rows = [
-            (getattr(self, name), *self._model.parameter_interval(name, level)) for name in names
-        ]
-        return pd.DataFrame(rows, pd.Index(names, name="parameter"), ["estimate", "low", "high"])
+        return table_of(self._rows(Intervals(self._model, confidence_level, method)))
 
     def to_scipy(self) -> Any:
         """The fitted law, with SciPy's ``cdf``, ``sf``, ``ppf``, ``isf`` and ``rvs``.
@@ -209,12 +251,24 @@ class Fit:
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         printer.text(str(self))
 
+    def _rows(self, intervals: Intervals) -> dict[str, ParameterRow]:
+        rows = {}
+        for name in self._model.parameters:
+            estimate = getattr(self, name)
+            error = self._model.standard_error(name)
+            interval = intervals.parameter(name, estimate)
+            rows[name] = ParameterRow(estimate, interval, math.nan if error is None else error)
+        return rows
+
     def _display(self) -> Display:
-        heading = [f"{self._model.title[0].upper()}{self._model.title[1:]}", f"{self.n:,} values"]
-        with suppress(NotImplementedError):
-            heading[1] = described(self._model.observed)
+        title = self._model.title
+        data = described(self._model.observed)
+        log_likelihood = self._model.log_likelihood
+        if not math.isnan(log_likelihood):
+            data += f"; log-likelihood {number(log_likelihood, 6)}"
         with collected_warnings() as warnings:
-            return Display(heading, self.summary(), [*self.warnings, *warnings])
+            rows = self._rows(Intervals(self._model, 0.95))
+        return Display([title[0].upper() + title[1:], data], rows, [*self.warnings, *warnings])
 
     def _warn_if_far(self, p: Floats) -> None:
         if p.size:
@@ -237,7 +291,10 @@ def with_model(fit: AnyFit, model: Model) -> AnyFit:
 
 
 def sample_of(fit: Fit) -> Sample:
-    return model_of(fit, SampleModel).sample
+    sample = fit._model.independent_sample
+    if sample is None:
+        raise InputError(f"this does not apply to a {type(fit).__name__}")
+    return sample
 
 
 def index_of(fit: Fit) -> float:

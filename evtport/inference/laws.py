@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -129,3 +130,12 @@ class Law:
     def _steps(self) -> Survival:
         assert self.body is not None
         return self.body()
+
+
+def tail_alone(curve: Curve) -> Law:
+    """A law that has whatever probability the curve leaves at the curve's own start."""
+    return Law(partial(_all_at, curve.start), curve)
+
+
+def _all_at(value: float) -> Survival:
+    return Survival(np.array([value]), np.zeros(1), np.zeros(1))

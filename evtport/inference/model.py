@@ -19,17 +19,18 @@ from scipy import optimize
 from evtport._checks import Floats, Integers
 from evtport._errors import FitError, InputError, Notice, collected_warnings
 from evtport.inference.laws import Law
-from evtport.inference.replicates import summarise
+from evtport.inference.likelihoods import FittedLikelihood
+from evtport.inference.replicates import BOOTSTRAP, summarise
 from evtport.inference.resampling import resample, resampler
 from evtport.likelihood.regression import Regression
 from evtport.samples.at_risk import entry_warnings
-from evtport.samples.interval import Interval
+from evtport.samples.interval import Interval, mapped
 from evtport.samples.sample import Sample, descending, rows_of
 from evtport.samples.survival import Survival, product_limit
 
 Fingerprint = list[Any]
 Statistic = Callable[[Any], ArrayLike]
-"""Of a fit."""
+"""A function of a fit."""
 
 _INTERVAL_RESAMPLES = 1000
 _PLOT_RESAMPLES = 200
@@ -43,7 +44,6 @@ class Model(ABC):
     """Intervals are bootstrap percentile ones, unless a subclass has a formula."""
 
     index_name: ClassVar[str] = "gamma"
-    allows_for_bias: ClassVar[bool] = False  # though it has no corrected estimate to show
     has_quantile_formula: ClassVar[bool] = False
     failed_replicate: ClassVar[float] = math.nan  # what a failed refit stands for in an interval
 
@@ -62,9 +62,39 @@ class Model(ABC):
         """The smallest exceedance probability that the data show directly."""
 
     @property
+    @abstractmethod
     def observed(self) -> Sample:
         """The values as they were given."""
-        raise NotImplementedError
+
+    @property
+    def independent_sample(self) -> Sample | None:
+        """The data, if they are independent draws from `law` itself."""
+        return None
+
+    @property
+    def likelihood(self) -> FittedLikelihood | None:
+        """The likelihood whose maximum the fit is, if it is one."""
+        return None
+
+    @property
+    def given_number(self) -> "Model":
+        """The same model without the error of how many observations came, if it holds that."""
+        return self
+
+    @property
+    def log_likelihood(self) -> float:
+        return math.nan if self.likelihood is None else self.likelihood.log_likelihood
+
+    def covariance_of(self, names: Sequence[str]) -> Floats:
+        """The covariance of these parameters, from the likelihood; NaN without one."""
+        if self.likelihood is None:
+            return np.full((len(names), len(names)), np.nan)
+        return self.likelihood.covariance(names)
+
+    @property
+    def allows_for_bias(self) -> bool:
+        """Whether the intervals do so, though there is no corrected estimate to show."""
+        return False
 
     @abstractmethod
     def refit(self, rng: np.random.Generator) -> Any:
@@ -89,6 +119,12 @@ class Model(ABC):
     def parameters(self) -> tuple[str, ...]:
         """The fit's attributes that a summary shows."""
         return (self.index_name,)
+
+    def standard_error(self, name: str) -> float | None:
+        """A parameter's standard error: NaN where theory fails, and None where there is none."""
+        if self.likelihood is None:
+            return None
+        return math.sqrt(self.likelihood.covariance([name]).item())
 
     def parameter_interval(self, name: str, confidence: float) -> Interval:
         if name == self.index_name:
@@ -123,6 +159,11 @@ class Model(ABC):
         """Draws fits whose spread, up to the probability `largest_p`, is this fit's error."""
         return self.refitter(largest_p)
 
+    @property
+    def draws_name(self) -> str:
+        """The method of an interval from `plausible_fits`."""
+        return BOOTSTRAP
+
     def replicates(
         self, statistic: Statistic, count: int, rng: np.random.Generator, largest_p: float = 1
     ) -> Floats:
@@ -149,8 +190,12 @@ class Model(ABC):
 
     def probability_interval(self, x: float, confidence: float) -> Interval:
         largest_p = float(self.law.sf(np.asarray(x)))
-        low, high = self.percentile_interval(lambda fit: fit.sf(x), confidence, largest_p)
-        return Interval(low, min(high, 1.0))
+        interval = self.percentile_interval(lambda fit: fit.sf(x), confidence, largest_p)
+        return mapped(interval, lambda end: min(end, 1.0))
+
+    def rate_interval(self, x: float, confidence: float) -> Interval:
+        """For the rate above x over that of all observations, which can exceed 1 for clusters."""
+        return self.probability_interval(x, confidence)
 
     def endpoint_interval(self, confidence: float) -> Interval:
         return self.percentile_interval(attrgetter("endpoint"), confidence, largest_p=0)
@@ -167,7 +212,7 @@ class Model(ABC):
     def percentile_intervals(
         self, statistics: Sequence[Statistic], confidence: float, largest_p: float, count: int
     ) -> list[Interval]:
-        """A fixed seed makes them repeatable."""
+        """Bootstrap intervals of several statistics, on a fixed seed that makes them repeatable."""
         table = evaluate(statistics, self.refitter(largest_p), [np.random.default_rng(0)] * count)
         table[np.isnan(table)] = self.failed_replicate
         return [summarise(math.nan, row).confidence_interval(confidence) for row in table]
@@ -176,11 +221,15 @@ class Model(ABC):
         """The probabilities whose quantile interval holds `x`."""
 
         estimate = float(self.law.sf(np.asarray(x)))
+        method = ""
 
         def crossing(side: int) -> float:
             def lead(log_p: float) -> float:
-                edge = self.quantile_interval(math.exp(log_p), confidence)[side]
-                return math.atan((edge - x) / (abs(x) or 1))
+                nonlocal method
+                interval = self.quantile_interval(math.exp(log_p), confidence)
+                if side == 0:  # the lower end lies in the tail, whose method names the interval
+                    method = interval.method
+                return math.atan((interval[side] - x) / (abs(x) or 1))
 
             largest = -1e-9
             smallest = -60.0
@@ -193,7 +242,8 @@ class Model(ABC):
                 return 0.0 if side == 0 else math.exp(smallest)
             return math.exp(optimize.brentq(lead, smallest, largest, xtol=1e-6))
 
-        return Interval(crossing(0), crossing(1))
+        low = crossing(0)
+        return Interval(low, crossing(1), method)
 
 
 def evaluate(
@@ -225,6 +275,10 @@ class SampleModel(Model):
     def observed(self) -> Sample:
         return self.sample
 
+    @property
+    def independent_sample(self) -> Sample:
+        return self.sample
+
     @cached_property
     def steps(self) -> Survival:
         return product_limit(self.sample)
@@ -244,7 +298,8 @@ class SampleModel(Model):
         return np.lexsort((self.sample.event, -self.sample.values))
 
     def probability_above(self, threshold: float) -> float:
-        if not (largest_p := self.steps.sf(threshold)) and self.sample.entry is not None:
+        largest_p = self.steps.sf(threshold)
+        if not largest_p and self.sample.entry is not None:
             raise FitError(" ".join(entry_warnings(self.sample)))
         return largest_p
 
@@ -287,6 +342,10 @@ class GivenLaw(Model):
 
     @property
     def steps(self) -> Survival:
+        raise InputError("a law has no data")
+
+    @property
+    def observed(self) -> Sample:
         raise InputError("a law has no data")
 
     @property

@@ -18,6 +18,7 @@ from evtport.rcompat.resampling.intervals import bca_levels
 from evtport.samples.interval import Interval, normal_cutoff
 
 IntervalMethod = Literal["percentile", "basic", "normal", "bca"]
+BOOTSTRAP = "bootstrap"
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,11 +77,12 @@ class BootstrapResult:
         if method == "bca":
             levels = (1 + np.array([-1, 1]) * confidence_level) / 2
             levels = bca_levels(self.distribution, self.estimate, self._skew, levels)
-            return _between(self.distribution, levels)
+            low, high = _between(self.distribution, levels)
+            return Interval(low, high, "BCa bootstrap")
         low, high = percentile_interval(self.distribution, confidence_level)
         if method == "basic":
-            return Interval(2 * self.estimate - high, 2 * self.estimate - low)
-        return Interval(low, high)
+            return Interval(2 * self.estimate - high, 2 * self.estimate - low, "basic bootstrap")
+        return Interval(low, high, BOOTSTRAP)
 
     @cached_property
     def _skew(self) -> float:
@@ -97,15 +99,20 @@ class BootstrapResult:
         return vars(self)
 
 
-def percentile_interval(replicates: Floats, confidence_level: float) -> Interval:
-    return _between(replicates, [(1 - confidence_level) / 2, (1 + confidence_level) / 2])
+def percentile_interval(
+    replicates: Floats, confidence_level: float, method: str = BOOTSTRAP
+) -> Interval:
+    """The central part of the replicates. `method` says where they came from."""
+    levels = [(1 - confidence_level) / 2, (1 + confidence_level) / 2]
+    low, high = _between(replicates, levels)
+    return Interval(low, high, method)
 
 
-def _between(replicates: Floats, levels: Floats | list[float]) -> Interval:
+def _between(replicates: Floats, levels: Floats | list[float]) -> list[float]:
     above = np.quantile(replicates, levels, method="higher")
     # Interpolation makes NaN of an infinite neighbour, even one of no weight.
     between = np.quantile(np.minimum(replicates, np.finfo(float).max / 4), levels)
-    return Interval(*np.where(np.isinf(above), above, between).tolist())
+    return np.where(np.isinf(above), above, between).tolist()
 
 
 def summarise(estimate: float, replicates: Floats) -> BootstrapResult:

@@ -1,4 +1,4 @@
-"""Families of laws. Each has a location, a scale and γ, and is a law of the reduced variate."""
+"""Families of laws. Each has a location, a scale and γ, and is a law of the reduced variate u."""
 
 import math
 from collections.abc import Callable
@@ -7,49 +7,86 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from evtport._checks import Floats
-
-BOUNDARY = (
-    "the likelihood is largest on the boundary gamma = -1, and unbounded beyond it: "
-    "the values end too abruptly for a maximum-likelihood fit"
-)
+from evtport.likelihood.parameters import LOWEST_GAMMA
+from evtport.likelihood.problem import Problem
+from evtport.likelihood.starts import excesses, maxima
+from evtport.likelihood.starts.ladder import Rung, usual_failure
 
 Formula = Callable[[Floats], tuple[Floats, Any, Any]]
-"""Of the reduced variate: a logarithm, and its first two derivatives."""
+"""Takes u. Gives a logarithm, and its first two derivatives in u."""
 
 
 class Family(NamedTuple):
+    """All that the driver needs to know of a law. `starts` and `boundary` get standardised rows."""
+
     log_density: Formula
     log_survival: Formula
-    highest_gamma: float
-    log_cdf: Formula | None = None  # for bounds, where the survival would lose their digits
-    lowest_gamma: float = -1 + 1e-9  # below -1 the likelihood is unbounded
-    of_excesses: bool = False  # the values are at least 0, and the location is fixed there
+    log_cdf: Formula | None  # for bounds, where the survival would lose their digits
+    standardisation: Callable[[Problem], tuple[Floats, Floats]]  # each series' centre and unit
+    starts: Callable[[Problem, Rung], Floats]
+    boundary: Callable[[Problem], Floats | float]  # the height at γ = -1; -inf if it is unknown
+    failure: Callable[[Problem, bool], str]  # why there is no maximum, on the boundary or not
+    highest_gamma: float = math.inf
+    lowest_gamma: float = LOWEST_GAMMA
+    of_maxima: bool = False  # it is the law of a block's maximum, and has no threshold
+    of_excesses: bool = False  # it starts at the threshold, where the location is fixed
 
 
 def _log_exponential(u: Floats) -> tuple[Floats, float, float]:
+    """-u, which is the log density and the log survival alike."""
     return -u, -1.0, 0.0
 
 
 def _log_gumbel_density(u: Floats) -> tuple[Floats, Floats, Floats]:
+    """-u - λ, where λ = exp(-u) is the rate at which u is exceeded."""
     minus_rate = -np.exp(-u)
     return minus_rate - u, -1 - minus_rate, minus_rate
 
 
 def _log_gumbel_survival(u: Floats) -> tuple[Floats, Floats, Floats]:
+    """log(1 - exp(-λ)), whose slope is minus the hazard λ / (exp(λ) - 1)."""
     rate = np.exp(-np.maximum(u, -6.5))
     hazard = rate / np.expm1(rate)
     return np.log(-np.expm1(-rate)), -hazard, hazard * (1 - rate - hazard)
 
 
 def _log_gumbel_cdf(u: Floats) -> tuple[Floats, Floats, Floats]:
+    """-λ."""
     rate = np.exp(-np.maximum(u, -200))
     return -rate, rate, -rate
 
 
-GPD = Family(_log_exponential, _log_exponential, math.inf, of_excesses=True)
-# The likelihood of any maxima grows without bound as γ does, so the search has a ceiling.
-GEV = Family(_log_gumbel_density, _log_gumbel_survival, 5.0, _log_gumbel_cdf)
+GEV = Family(
+    log_density=_log_gumbel_density,
+    log_survival=_log_gumbel_survival,
+    log_cdf=_log_gumbel_cdf,
+    standardisation=maxima.standardisation,
+    starts=maxima.starts,
+    boundary=maxima.boundary,
+    failure=maxima.failure,
+    highest_gamma=maxima.HIGHEST_GAMMA,
+    of_maxima=True,
+)
+# Coles (2001), (3.15): each value adds its log intensity, and each block the chance of no other
+# value above its last.
+LARGEST = GEV._replace(log_density=_log_exponential, boundary=maxima.boundary_of_largest)
+GPD = Family(
+    log_density=_log_exponential,
+    log_survival=_log_exponential,
+    log_cdf=None,
+    standardisation=excesses.largest_excess,
+    starts=excesses.gpd_starts,
+    boundary=excesses.gpd_boundary,
+    failure=excesses.gpd_failure,
+    of_excesses=True,
+)
 # A GPD that starts below the threshold, so that it gives the chance of exceeding that too.
-WHOLE_TAIL = GPD._replace(of_excesses=False)
+WHOLE_TAIL = GPD._replace(
+    standardisation=excesses.median_excess,
+    starts=excesses.starts_with_rate,
+    boundary=excesses.no_boundary,
+    failure=usual_failure,
+    of_excesses=False,
+)
 # Smith (1989): peaks add their log intensity, and each year the chance of no other above a level.
-POINT_PROCESS = WHOLE_TAIL._replace(log_cdf=_log_gumbel_cdf)
+POINT_PROCESS = WHOLE_TAIL._replace(log_cdf=_log_gumbel_cdf, boundary=excesses.process_boundary)

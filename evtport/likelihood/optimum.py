@@ -1,192 +1,147 @@
-"""A likelihood at its maximum: the estimates, their covariance, and profile intervals."""
+"""A likelihood at its maximum: the estimates, their covariance, and profile intervals.
+
+`z` is a normal cutoff throughout. A *variate* is a reduced variate.
+"""
 
 import math
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Self
 
 import numpy as np
 
 from evtport._checks import Flags, Floats, Integers
-from evtport.likelihood.covariates.design import DesignMatrix
+from evtport._errors import FitError
 from evtport.likelihood.families import Family
-from evtport.likelihood.parameters import GAMMA, LOC, LOG_SCALE, REGULAR_ABOVE, Parameters
+from evtport.likelihood.parameters import (
+    GAMMA,
+    LOC,
+    LOG_SCALE,
+    REGULAR_ABOVE,
+    SEVERAL_PEAKS_UP_TO,
+    Parameters,
+)
+from evtport.likelihood.problem import Problem, stacked
 from evtport.likelihood.profile import Profile
-from evtport.likelihood.quantities import Coefficient, Quantile, Quantity, Variate
+from evtport.likelihood.quantities import Coefficient, Combination, Quantile, Quantity, Variate
 from evtport.likelihood.search import Maximum
 from evtport.likelihood.seasons import SeasonalLevel, SeasonalVariate, Seasons
-from evtport.likelihood.terms import Likelihood
-from evtport.samples.interval import Interval
-from evtport.samples.sample import Sample
+from evtport.likelihood.terms import Likelihood, likelihood_of
+from evtport.samples.interval import PROFILE, Interval
 
 END_VARIATE = -math.log(1e-250)  # of a quantile so extreme that it is any end point
 FARTHEST_END = math.asinh(100)  # of scales; beyond it γ is 0 to two digits
+_FARTHEST = 100.0  # of any quantity, on the scale of its profile
 _LOWEST_VARIATE = -math.log(-math.log(1e-9))
 _HIGHEST_VARIATE = 60
 
 
-class Observations(NamedTuple):
-    """Rows as `Likelihood` takes them."""
-
-    values: Floats
-    event: Flags | None = None
-    entry: Floats | None = None
-    low: Floats | None = None
-    counts: Floats | None = None
-
-    @staticmethod
-    def of(sample: Sample) -> "Observations":
-        return Observations(sample.values, sample.event, sample.entry, sample.low)
-
-    @property
-    def is_exact(self) -> Flags:
-        is_event = np.ones(self.values.size, dtype=bool) if self.event is None else self.event
-        return is_event if self.low is None else is_event & (self.low == self.values)
-
-    def rows(self, rows: Integers | Flags) -> "Observations":
-        parts: list[Any] = [None if part is None else part[rows] for part in self]
-        return Observations(*parts)
-
-    def mapped(self, function: Any) -> "Observations":
-        """Through a rising function."""
-        parts = {name: getattr(self, name) for name in ("values", "entry", "low")}
-        return self._replace(**{name: function(x) for name, x in parts.items() if x is not None})
-
-    def likelihood(
-        self, family: Family, design: DesignMatrix | None, fixed: tuple[int, ...]
-    ) -> Likelihood:
-        return Likelihood(
-            family,
-            self.values,
-            self.event,
-            self.entry,
-            self.counts,
-            design,
-            low=self.low,
-            fixed=fixed,
-        )
-
-
-def moved(best: Maximum, design: DesignMatrix, offsets: Floats) -> tuple[Maximum, DesignMatrix]:
-    """With the design's columns counted from `offsets`. No problem's digits depend on another's."""
-    matrix = design.moved_to(offsets)
-    inverse = design.moved_to(-offsets)
-    point = (best.point[:, None] * matrix).sum(axis=2)
-    hessian = inverse.T @ best.hessian @ inverse
-    columns = design.columns - offsets[:, None]
-    return best._replace(point=point, hessian=hessian), design._replace(columns=columns)
-
-
 @dataclass(frozen=True, eq=False)
-class Optimum:
-    """`best` is for the data less `centre`, over `unit`. `z` is a normal cutoff throughout."""
+class Optima:
+    """The maxima of a batch of series. `best` is for each series less `centre`, over `unit`."""
 
     family: Family
-    data: Observations
-    centre: float
-    unit: float
+    problem: Problem
+    centre: Floats
+    unit: Floats
     best: Maximum
-    design: DesignMatrix | None = None
-    fixed: tuple[int, ...] = ()
-    # Intervals that were found along with other series, by the arguments of `quantile_interval`.
-    solved: Mapping[tuple[float, float, float], Interval] = field(default_factory=dict)
+    is_on_boundary: Flags  # among the series without a maximum
+
+    @cached_property
+    def points(self) -> Floats:
+        """Each series' coefficients in the data's own unit; NaN where it has no maximum."""
+        points = self._in_users_unit(self.best.point, self.centre, self.unit)
+        points[~self.best.converged] = np.nan
+        return points
 
     @property
-    def point(self) -> Floats:
-        """The location, the log scale, γ and the slopes, in the data's own unit."""
-        return self.in_users_unit(self.best.point[0])
-
-    def in_users_unit(self, point: Floats) -> Floats:
-        point = point * self._units
-        point[..., :2] += self.centre, math.log(self.unit)
-        return point
-
-    @property
-    def parameters(self) -> Parameters:
-        loc, log_scale, gamma = self.best.point[0, :3].tolist()
-        return Parameters(self.centre + self.unit * loc, self.unit * math.exp(log_scale), gamma)
-
-    @property
-    def log_likelihood(self) -> float:
-        return self.best.height.item() - np.count_nonzero(self.data.is_exact) * math.log(self.unit)
+    def log_likelihoods(self) -> Floats:
+        heights = self.best.height - self.problem.n_exact * np.log(self.unit)
+        return np.where(self.best.converged, heights, np.nan)
 
     @cached_property
     def is_free(self) -> Flags:
-        is_free = np.ones(self.best.point.size, dtype=bool)
-        is_free[[LOC] * self.family.of_excesses + list(self.fixed)] = False
+        """Which coefficients were estimated."""
+        is_free = np.ones(self.best.point.shape[1], dtype=bool)
+        is_free[list(self.problem.fixed)] = False
+        is_free[LOC] &= not self.family.of_excesses
         return is_free
 
-    @cached_property
-    def inverse_information(self) -> Floats:
-        """Of `point`. It is a covariance where the likelihood is regular."""
-        units = self._units * self.is_free
-        return np.linalg.inv(-self.best.hessian[0]) * units * units[:, None]
+    def around(self, offsets: Floats) -> Self:
+        """The same maxima, with the parameters where the design's columns have these values.
 
-    @property
-    def is_regular(self) -> bool:
-        return self.best.point[0, GAMMA] > REGULAR_ABOVE
-
-    @property
-    def covariance(self) -> Floats:
-        """Of the location, the scale itself and γ; NaN where the information gives none."""
-        units = np.array([1, self.parameters.scale, 1]) * (1 if self.is_regular else np.nan)
-        return self.inverse_information[:3, :3] * units * units[:, None]
-
-    def around(self, offsets: Floats) -> "Optimum":
-        """The same maximum, with the parameters where the design's columns have these values."""
-        if self.design is None:
+        The coefficients β become Mβ, and the Hessian H becomes M'⁻¹ H M⁻¹.
+        """
+        design = self.problem.design
+        if design is None:
             return self
-        best, design = moved(self.best, self.design, offsets)
-        return replace(self, best=best, design=design)
+        inverse = design.moved_to(-offsets)
+        # A sum, unlike a matrix product, gives a series the same digits in any batch.
+        point = (self.best.point[:, None] * design.moved_to(offsets)).sum(axis=2)
+        best = self.best._replace(point=point, hessian=inverse.T @ self.best.hessian @ inverse)
+        design = design._replace(columns=design.columns - offsets[:, None])
+        return replace(self, best=best, problem=replace(self.problem, design=design))
 
-    def quantile_interval(
-        self, variate: float, z: float, highest: float = 100, seasons: Seasons | None = None
-    ) -> Interval:
-        """`highest` limits the search, as the inverse sinh of a standardised value."""
-        if (variate, z, highest) in self.solved:
-            return self.solved[variate, z, highest]
-        loc, scale, _ = self.parameters
-        of_excesses = self.family.of_excesses
-        quantity: Quantity = Quantile(variate, of_excesses, self._by_scale)
-        if seasons is not None:
-            quantity = SeasonalLevel(seasons, variate, self._by_scale)
-        ends = self._interval(quantity, z, -100, highest)
-        return Interval(*(loc + scale * (np.exp if of_excesses else np.sinh)(ends)).tolist())
+    def quantile_intervals(self, variate: float, z: float, highest: float = _FARTHEST) -> Floats:
+        """The lower ends, then the upper ones. `highest` limits the search, on its own scale."""
+        quantity = Quantile(variate, self.family.of_excesses, self._by_scale)
+        return self._as_levels(self._intervals(quantity, z, -_FARTHEST, highest))
 
-    def variate_interval(
-        self, x: float, z: float, lowest: float = _LOWEST_VARIATE, seasons: Seasons | None = None
-    ) -> Floats:
-        """For the reduced variate of x."""
-        level = (x - self.parameters.loc) / self.parameters.scale
-        quantity: Quantity = Variate(level, self._by_scale)
-        if seasons is not None:
-            quantity = SeasonalVariate(seasons, level, self._by_scale)
-        return np.sinh(self._interval(quantity, z, *np.arcsinh([lowest, _HIGHEST_VARIATE])))
+    def _as_levels(self, ends: Floats) -> Floats:
+        """From the scale on which `Quantile` measures a standardised level."""
+        standard = np.exp(ends) if self.family.of_excesses else np.sinh(ends)
+        return self.points[:, LOC] + np.exp(self.points[:, LOG_SCALE]) * standard
 
-    def edges(self, z: float) -> list[Floats]:
-        """Like `point`: the laws at the ends of the profile intervals of γ and of far levels."""
-        of_excesses = self.family.of_excesses
-        loc, scale, _ = self.parameters
-        quantities: list[Quantity] = [Coefficient(GAMMA)] if self.is_free[GAMMA] else []
-        if self.is_free[:2].any():
-            quantities += [Quantile(x, of_excesses, self._by_scale) for x in (2, 5)]
-        points = []
-        for quantity in quantities:
-            profile = Profile(*self._standardised, quantity)
-            limits = self._gamma_limits if quantity == Coefficient(GAMMA) else (-100, 100)
-            profile.interval(z, *limits)
-            points += list(profile.solutions)
-        return [replace(self, centre=loc, unit=scale).in_users_unit(each) for each in points]
+    def _intervals(self, quantity: Quantity, z: float, lowest: float, highest: float) -> Floats:
+        """An array (2, series), with NaN for a series without a maximum."""
+        ends = np.full((2, self.centre.size), np.nan)
+        sizes = self.problem.n_exact if self.problem.is_stack else [self.problem.data.values.size]
+        is_small = np.less_equal(sizes, SEVERAL_PEAKS_UP_TO)
+        for chosen in (is_small, ~is_small):
+            series = np.flatnonzero(chosen & self.best.converged)
+            if not series.size:
+                continue
+            size = int(sizes[series[0]])
+            if self.is_free[:GAMMA].any() or quantity == Coefficient(GAMMA):
+                profile = Profile(*self._standardised(series), quantity)
+                ends[:, series] = profile.interval(z, lowest, highest, size)
+                continue
+            # With γ alone free, any quantity moves one way with it.
+            profile = Profile(*self._standardised(series), Coefficient(GAMMA))
+            profile.interval(z, *self._gamma_limits, size)
+            with np.errstate(all="ignore"):
+                ends[:, series] = np.sort(quantity.of(profile.solutions).reshape(2, -1), axis=0)
+        return ends
 
-    def _interval(self, quantity: Quantity, z: float, lowest: float, highest: float) -> Floats:
-        if self.is_free[:2].any():
-            return Profile(*self._standardised, quantity).interval(z, lowest, highest)[:, 0]
-        # With γ alone free, any quantity moves one way with it.
-        profile = Profile(*self._standardised, Coefficient(GAMMA))
-        profile.interval(z, *self._gamma_limits)
-        with np.errstate(all="ignore"):
-            return np.sort(quantity.of(profile.solutions))
+    def _standardised(self, series: Integers) -> tuple[Likelihood, Maximum]:
+        """For these series, in the unit in which the fitted location is 0 and the scale is 1."""
+        point, height, hessian, converged = self.best.rows(series)
+        problem = self.problem.series(series)
+        units = self._units(np.exp(point[:, LOG_SCALE]))
+        height = height + problem.n_exact * point[:, LOG_SCALE]
+        hessian = hessian * units[:, None] * units[..., None]
+        point = point / units
+        point[:, :GAMMA] = 0
+        loc, log_scale = self.points[series, :GAMMA].T
+        data = problem.standardised(loc, np.exp(log_scale))
+        likelihood = likelihood_of(self.family, data, problem.design, problem.fixed)
+        return likelihood, Maximum(point, height, hessian, converged)
+
+    def _units(self, unit: Floats) -> Floats:
+        """Each coefficient's unit in each series. Those of the location have the data's."""
+        units = np.ones((unit.size, self.best.point.shape[1]))
+        units[:, LOC] = unit
+        if self.problem.design is not None:
+            units[:, 3:] = np.where(self.problem.slopes == LOC, unit[:, None], 1)
+        return units
+
+    def _in_users_unit(self, points: Floats, centre: Floats, unit: Floats) -> Floats:
+        points = points * self._units(unit)
+        points[:, LOC] += centre
+        points[:, LOG_SCALE] += np.log(unit)
+        return points
 
     @property
     def _gamma_limits(self) -> tuple[float, float]:
@@ -194,26 +149,173 @@ class Optimum:
 
     @property
     def _by_scale(self) -> bool | None:
-        return None if self.is_free[:2].all() else bool(self.is_free[LOG_SCALE])
+        """Whether a level is solved for the scale; None if the location is free too."""
+        return None if self.is_free[:GAMMA].all() else bool(self.is_free[LOG_SCALE])
 
-    @cached_property
-    def _is_in_unit(self) -> Flags:
-        slopes = () if self.design is None else self.design.parameters
-        return np.array([LOC, LOG_SCALE, GAMMA, *slopes]) == LOC
+
+@dataclass(frozen=True, eq=False)
+class Optimum(Optima):
+    """The maximum of one series."""
+
+    # Intervals of levels that were found along with other series.
+    _known: dict[tuple[float, ...], Interval] = field(default_factory=dict, init=False)
 
     @property
-    def _units(self) -> Floats:
-        return np.where(self._is_in_unit, self.unit, 1.0)
+    def point(self) -> Floats:
+        """The location, the log scale, γ and the slopes, in the data's own unit."""
+        return self.points[0]
+
+    @property
+    def parameters(self) -> Parameters:
+        loc, log_scale, gamma = self.best.point[0, :3].tolist()
+        unit = self.unit.item()
+        return Parameters(self.centre.item() + unit * loc, unit * math.exp(log_scale), gamma)
+
+    @property
+    def log_likelihood(self) -> float:
+        return self.log_likelihoods.item()
+
+    @property
+    def is_regular(self) -> bool:
+        """Whether the information gives a covariance.
+
+        Censored excesses are seen through a law whose shape is γ times their share of events.
+        """
+        gamma = self.best.point[0, GAMMA]
+        event = self.problem.data.event
+        if self.family.of_excesses and event is not None:
+            gamma *= event.mean()
+        return bool(gamma > REGULAR_ABOVE)
 
     @cached_property
-    def _standardised(self) -> tuple[Likelihood, Maximum]:
-        """In the unit and from the origin at which the fitted loc is 0 and the scale is 1."""
-        point, height, hessian, converged = self.best
+    def inverse_information(self) -> Floats:
+        """The inverse of minus the Hessian at `point`, with zeros for what is fixed."""
+        units = self._units(self.unit) * self.is_free
+        return np.linalg.inv(-self.best.hessian[0]) * units * units.T
+
+    @property
+    def covariance(self) -> Floats:
+        """The covariance of the location, the scale itself and γ; NaN unless it is regular."""
+        units = np.array([1, self.parameters.scale, 1])
+        if not self.is_regular:
+            units[:] = np.nan
+        return self.inverse_information[:3, :3] * units * units[:, None]
+
+    @cached_property
+    def standardised(self) -> tuple[Likelihood, Maximum]:
+        """The likelihood and its maximum, where the fitted location is 0 and the scale is 1."""
+        return super()._standardised(np.zeros(1, np.intp))
+
+    def _standardised(self, series: Integers) -> tuple[Likelihood, Maximum]:
+        return self.standardised
+
+    def from_standardised(self, points: Floats) -> Floats:
+        """Points of `standardised`, in the data's own unit."""
         loc, scale, _ = self.parameters
-        log_scale = point[0, LOG_SCALE]
-        units = np.where(self._is_in_unit, scale / self.unit, 1)
-        point = point / units * (np.arange(point.size) >= GAMMA)
-        height = height + np.count_nonzero(self.data.is_exact) * log_scale
-        data = self.data.mapped(lambda x: (x - loc) / scale)
-        best = Maximum(point, height, hessian * units * units[:, None], converged)
-        return data.likelihood(self.family, self.design, self.fixed), best
+        return self._in_users_unit(points, np.array([loc]), np.array([scale]))
+
+    def gamma_interval(self, z: float) -> Interval:
+        low, high = self._intervals(Coefficient(GAMMA), z, *self._gamma_limits)[:, 0].tolist()
+        return Interval(max(low, -1.0), high, PROFILE)
+
+    def combination_interval(self, weights: Floats, z: float) -> Interval:
+        """The profile interval of the sum of `point` times these weights."""
+        estimate = float(weights @ self.point)
+        weights = weights * self.is_free
+        if not weights.any():
+            return Interval(estimate, estimate, PROFILE)
+        if np.flatnonzero(weights).tolist() == [GAMMA] and weights[GAMMA] == 1:
+            return self.gamma_interval(z)
+        error = math.sqrt(weights @ self.inverse_information @ weights)
+        units = self._units(np.array([self.parameters.scale]))[0]
+        profile = Profile(*self.standardised, Combination(weights * units / error))
+        centre = profile.estimate.item()
+        ends = profile.interval(z, centre - _FARTHEST, centre + _FARTHEST)[:, 0]
+        low, high = (estimate + error * (ends - centre)).tolist()
+        return Interval(low, high, PROFILE)
+
+    def quantile_interval(
+        self, variate: float, z: float, highest: float = _FARTHEST, seasons: Seasons | None = None
+    ) -> Interval:
+        """The profile interval of the level at this variate, or of a year of `seasons`."""
+        if seasons is not None:
+            quantity = SeasonalLevel(seasons, variate, self._by_scale)
+            ends = self._as_levels(self._intervals(quantity, z, -_FARTHEST, highest))
+        elif known := self._known.get(_key(variate, z, highest)):
+            return known
+        else:
+            ends = self.quantile_intervals(variate, z, highest)
+        low, high = ends[:, 0].tolist()
+        return Interval(low, high, PROFILE)
+
+    def variate_interval(
+        self, x: float, z: float, lowest: float = _LOWEST_VARIATE, seasons: Seasons | None = None
+    ) -> Floats:
+        """The two ends of the profile interval for the variate of the level x."""
+        level = (x - self.parameters.loc) / self.parameters.scale
+        quantity: Quantity = Variate(level, self._by_scale)
+        if seasons is not None:
+            quantity = SeasonalVariate(seasons, level, self._by_scale)
+        limits = np.arcsinh([lowest, _HIGHEST_VARIATE])
+        return np.sinh(self._intervals(quantity, z, *limits)[:, 0])
+
+    def edges(self, z: float) -> Floats:
+        """The points at the ends of the profile intervals of γ and of two far levels."""
+        searches: list[tuple[Quantity, tuple[float, float]]] = []
+        if self.is_free[GAMMA]:
+            searches.append((Coefficient(GAMMA), self._gamma_limits))
+        if self.is_free[:GAMMA].any():
+            for variate in (2, 5):
+                quantile = Quantile(variate, self.family.of_excesses, self._by_scale)
+                searches.append((quantile, (-_FARTHEST, _FARTHEST)))
+        points = []
+        for quantity, limits in searches:
+            profile = Profile(*self.standardised, quantity)
+            profile.interval(z, *limits)
+            points.append(profile.solutions)
+        return self.from_standardised(np.vstack(points))
+
+
+def single(optima: Optima, row: int, problem: Problem) -> Optimum:
+    """The maximum of the batch's series `row`, whose own `problem` this is; or a `FitError`."""
+    if not optima.best.converged[row]:
+        raise FitError(optima.family.failure(problem, bool(optima.is_on_boundary[row])))
+    rows = slice(row, row + 1)
+    return Optimum(
+        optima.family,
+        problem,
+        optima.centre[rows],
+        optima.unit[rows],
+        optima.best.rows(rows),
+        optima.is_on_boundary[rows],
+    )
+
+
+def profile_together(
+    optima: Sequence[Optimum], variate: float, z: float, highest: float = _FARTHEST
+) -> None:
+    """Find at once what each maximum's `quantile_interval` will be asked for."""
+    stacks: dict[Any, list[Optimum]] = defaultdict(list)
+    for each in optima:
+        if each.problem.stacking_key is not None:
+            stacks[each.family, each.problem.stacking_key].append(each)
+    for (family, _), members in stacks.items():
+        if len(members) == 1:
+            continue
+        parts: Any = zip(*(each.best for each in members), strict=True)
+        batch = Optima(
+            family,
+            stacked([each.problem for each in members]),
+            np.concatenate([each.centre for each in members]),
+            np.concatenate([each.unit for each in members]),
+            Maximum(*map(np.concatenate, parts)),
+            np.zeros(len(members), dtype=bool),
+        )
+        ends = batch.quantile_intervals(variate, z, highest)
+        for each, (low, high) in zip(members, ends.T.tolist(), strict=True):
+            each._known[_key(variate, z, highest)] = Interval(low, high, PROFILE)
+
+
+def _key(variate: float, z: float, highest: float) -> tuple[float, ...]:
+    """A period that went through a probability and back must still be found."""
+    return round(variate, 11), z, highest

@@ -13,6 +13,7 @@ NAMES = {LOC: "loc", LOG_SCALE: "scale", GAMMA: "gamma"}
 
 LOWEST_GAMMA = -1 + 1e-9  # below -1 the likelihood is unbounded
 REGULAR_ABOVE = -0.5  # at or below this γ the likelihood gives no standard error (Smith, 1985)
+SEVERAL_PEAKS_UP_TO = 30  # rows, whose likelihood can have more than one peak or ridge
 
 
 class Parameters(NamedTuple):

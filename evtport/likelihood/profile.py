@@ -11,12 +11,11 @@ from functools import partial
 import numpy as np
 
 from evtport._checks import Floats, Integers
-from evtport.likelihood.parameters import GAMMA, LOG_SCALE
+from evtport.likelihood.parameters import GAMMA, LOG_SCALE, SEVERAL_PEAKS_UP_TO
 from evtport.likelihood.quantities import Coefficient, Quantity
 from evtport.likelihood.search import Maximum, Surface, hold, maximise
 from evtport.likelihood.terms import Likelihood
 
-SEVERAL_PEAKS_UP_TO = 30  # rows
 _TOLERANCE = 1e-6  # of a constrained maximum
 _CLOSE = 5e-5  # of the root of the deviance to z
 _MOST_TRIALS = 80
@@ -208,10 +207,3 @@ def likelihood_interval(
         if not sides.size:
             break
     return (centre + sign * trial).reshape(2, -1)
-
-
-def maximise_from_profile(
-    likelihood: Likelihood, starts: Floats, tolerance: float, many: bool = False
-) -> Maximum:
-    held = with_gamma_held(likelihood, starts, np.arange(len(starts)))
-    return maximise(likelihood, held, tolerance, many)

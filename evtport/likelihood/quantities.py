@@ -1,4 +1,4 @@
-"""What can be profiled: γ, a quantile, and the reduced variate of a value.
+"""What can be profiled: coefficients, a quantile, and the reduced variate of a value.
 
 Each is measured on a scale on which its profile is nearly quadratic. Holding it at a value is a
 constraint C(μ, η, γ) = 0, which is met by solving for one of the three parameters.
@@ -50,6 +50,23 @@ class Coefficient:
         gradient = np.zeros_like(point)
         gradient[:, self.position] = 1
         return Constraint(moved, np.full(len(point), self.position), gradient, np.zeros(1))
+
+
+@dataclass(frozen=True, eq=False)
+class Combination:
+    """A weighted sum of the coefficients, such as the slope of a term as the user gave it."""
+
+    weights: Floats
+
+    def of(self, point: Floats) -> Floats:
+        return point @ self.weights
+
+    def held(self, point: Floats, value: Floats) -> Constraint:
+        solved = int(abs(self.weights).argmax())
+        moved = point.copy()
+        moved[:, solved] += (value - self.of(point)) / self.weights[solved]
+        gradient = np.tile(self.weights, (len(point), 1))
+        return Constraint(moved, np.full(len(point), solved), gradient, np.zeros(1))
 
 
 @dataclass(frozen=True)

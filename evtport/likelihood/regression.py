@@ -1,69 +1,44 @@
-"""Parameters that are fixed, free, or given by formulas; and their fit to rows with covariates."""
+"""A family fitted to rows with covariates. A plain fit is a regression with no terms."""
 
-import math
-from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from evtport._checks import Flags, Floats, Integers, real_number
+from evtport._checks import Flags, Floats, Integers
 from evtport._errors import InputError
 from evtport.likelihood.covariates.design import Basis, DesignMatrix
-from evtport.likelihood.covariates.formulas import Covariates, Terms
+from evtport.likelihood.covariates.specification import Specification, designed, no_covariates
+from evtport.likelihood.driver import Maximisation, optimum_of
 from evtport.likelihood.families import Family
-from evtport.likelihood.fitting import optimum_of, refitted
-from evtport.likelihood.optimum import Observations, Optimum
-from evtport.likelihood.parameters import GAMMA, LOC, LOG_SCALE, NAMES
-
-Setting = str | float | None
-_MOST_SLOPES = 200
-
-
-def has_formula(settings: Mapping[Any, Setting]) -> bool:
-    return any(isinstance(setting, str) for setting in settings.values())
-
-
-class Specification(NamedTuple):
-    """By the place of each parameter. A fixed scale is kept as its logarithm."""
-
-    terms: dict[int, Terms]
-    fixed: dict[int, float]
-
-    @staticmethod
-    def of(settings: Mapping[int, Setting], columns: Collection[str]) -> "Specification":
-        terms = {}
-        fixed = {}
-        for place, setting in settings.items():
-            if isinstance(setting, str):
-                if (parsed := Terms.of(setting, columns)).variables:
-                    terms[place] = parsed
-            elif setting is not None:
-                lowest = {LOC: -math.inf, LOG_SCALE: 0, GAMMA: -1}[place]
-                value = real_number(NAMES[place], setting, lowest)
-                fixed[place] = math.log(value) if place == LOG_SCALE else value
-        return Specification(terms, fixed)
-
-    @property
-    def variables(self) -> list[str]:
-        return list(dict.fromkeys(x for terms in self.terms.values() for x in terms.variables))
-
-    def design_at(self, basis: Basis, places: pd.DataFrame) -> DesignMatrix:
-        blocks = [terms.columns(places) for terms in self.terms.values()]
-        return basis.design(np.vstack([np.empty((0, len(places))), *blocks]))
+from evtport.likelihood.optimum import Optimum
+from evtport.likelihood.parameters import LOC, LOG_SCALE
+from evtport.likelihood.problem import Observations, Problem
 
 
 @dataclass(frozen=True, eq=False)
 class Regression:
-    """`covariates` has a row for each of the optimum's."""
+    """`covariates` has a row for each of the problem's. The maximum is found when it is needed."""
 
     specification: Specification
     covariates: pd.DataFrame
     basis: Basis
-    optimum: Optimum
-    threshold: float = 0
+    maximisation: Maximisation
     log_jacobian: float = field(default=0, kw_only=True)  # where the values were transformed
+    rows_shown: int | None = field(default=None, kw_only=True)  # in plots, if not all of them
+
+    @property
+    def family(self) -> Family:
+        return self.maximisation.family
+
+    @property
+    def problem(self) -> Problem:
+        return self.maximisation.problem
+
+    @property
+    def optimum(self) -> Optimum:
+        return self.maximisation.optimum
 
     @property
     def log_likelihood(self) -> float:
@@ -74,95 +49,69 @@ class Regression:
 
     @property
     def row_parameters(self) -> Floats:
-        """The location, the log scale and γ of each row."""
-        design = self.optimum.design or self.design_at(self.covariates)
+        """The location, the log scale and γ of each row, as an array (3, rows)."""
+        design = self.problem.design or self.design_at(self.covariates)
         return design.linear_predictors(self.optimum.point)
 
-    def as_given(self) -> tuple[Floats, Floats]:
-        """The intercepts and the slopes of the terms' own columns; and their covariance."""
-        zero = self.basis.design(np.zeros((self.basis.origin.size, 1)))
-        matrix = zero.moved_to(zero.columns[:, 0])
+    @cached_property
+    def to_given(self) -> Floats:
+        """The matrix that takes a point to the intercepts and slopes of the terms' own columns."""
+        origin = self.basis.design(np.zeros((self.basis.origin.size, 1)))
+        matrix = origin.moved_to(origin.columns[:, 0])
         matrix[3:, 3:] = self.basis.matrix.T
-        regular = 1 if self.optimum.is_regular else np.nan
-        covariance = matrix @ self.optimum.inverse_information @ matrix.T * regular
-        return matrix @ self.optimum.point, covariance
+        return matrix
 
     def resampled(self, rows: Integers) -> "Regression":
-        return replace(
-            self, covariates=self.covariates.iloc[rows], optimum=refitted(self.optimum, rows)
-        )
+        """The fit to some rows. With terms, it starts where the whole data have their maximum."""
+        design = self.problem.design
+        problem = replace(self.problem, data=self.problem.data.rows(rows))
+        if design is None:
+            optimum = optimum_of(self.family, problem)
+            covariates = no_covariates(rows.size)
+        else:
+            problem = replace(problem, design=design.rows(rows))
+            optimum = optimum_of(self.family, problem, start=self.optimum.point)
+            covariates = self.covariates.iloc[rows]
+        found = Maximisation(self.family, problem, optimum)
+        return replace(self, covariates=covariates, maximisation=found)
 
-    def with_design(self, design: DesignMatrix | None) -> Optimum:
+    def with_design(self, design: DesignMatrix | None) -> Maximisation:
         """The same rows and fixed parameters, under other covariates."""
-        family = self.optimum.family
-        data = self.optimum.data
-        fixed = self.specification.fixed
-        return optimum_of(family, data, design, fixed, self.threshold)
+        return Maximisation(self.family, replace(self.problem, design=design))
+
+    @cached_property
+    def without_terms(self) -> Maximisation:
+        return self.maximisation if self.problem.design is None else self.with_design(None)
+
+    @cached_property
+    def with_moving_scale(self) -> Maximisation | None:
+        """Where the location alone has terms, the model in which the scale has the same ones."""
+        design = self.problem.design
+        terms, fixed = self.specification
+        if design is None or terms.keys() != {LOC} or LOG_SCALE in fixed:
+            return None
+        parameters = np.repeat([LOC, LOG_SCALE], len(design.columns))
+        return self.with_design(DesignMatrix(np.tile(design.columns, (2, 1)), parameters))
 
 
-def regress(
+def regression_of(
     family: Family,
     data: Observations,
-    specification: Specification,
-    covariates: pd.DataFrame,
+    specification: Specification | None = None,
+    covariates: pd.DataFrame | None = None,
+    *,
     threshold: float = 0,
     is_observed: Flags | None = None,
 ) -> Regression:
-    """`is_observed` marks the rows that place a value, if others just bound one."""
-    if len(specification.fixed) + family.of_excesses == 3:
+    """Check the terms and build their design. `is_observed` marks the rows that place a value."""
+    specification = specification or Specification({}, {})
+    if len(specification.fixed) == (2 if family.of_excesses else 3):
         raise InputError("every parameter is fixed, so there is nothing to fit")
+    if covariates is None:
+        covariates = no_covariates(data.values.size)
     if is_observed is None:
-        is_observed = np.ones(data.values.size, bool) if data.event is None else data.event
-    among = "among the values" if family.highest_gamma < math.inf else "above the threshold"
+        is_observed = data.is_event
+    among = "among the values" if family.of_maxima else "above the threshold"
     specification, basis, design = designed(specification, covariates, is_observed, among)
-    optimum = optimum_of(family, data, design, specification.fixed, threshold)
-    return Regression(specification, covariates, basis, optimum, threshold)
-
-
-def designed(
-    specification: Specification, covariates: pd.DataFrame, is_observed: Flags, among: str
-) -> tuple[Specification, Basis, DesignMatrix | None]:
-    """With its terms built. `among` says which rows are observed, for the messages."""
-    given = dict(covariates.items())
-    check_categories(specification, given, is_observed, among)
-    built = {place: each.built(given) for place, each in specification.terms.items()}
-    specification = specification._replace(terms={place: x[0] for place, x in built.items()})
-    _check_count(sum(len(terms.names) for terms, _ in built.values()), is_observed, specification)
-    rows: Any = slice(None) if is_observed.all() else is_observed
-    blocks = {place: (list(x.names), columns[:, rows]) for place, (x, columns) in built.items()}
-    basis = Basis.of(blocks, among)
-    design = basis.design(np.vstack([x for _, x in built.values()])) if built else None
-    return specification, basis, design
-
-
-def plain_regression(family: Family, data: Observations) -> Regression:
-    no_covariates = pd.DataFrame(index=pd.RangeIndex(data.values.size))
-    return regress(family, data, Specification({}, {}), no_covariates)
-
-
-def check_categories(
-    specification: Specification, covariates: Covariates, is_observed: Flags, among: str
-) -> None:
-    """Also that the terms are not too many, before their columns are built."""
-    every = specification.terms.values()
-    _check_count(sum(terms.most_columns(covariates) for terms in every), is_observed, specification)
-    for name in {name: None for terms in every for name in terms.categorical(covariates)}:
-        column = covariates[name]
-        if (absent := column[~column.isin(column[is_observed].unique())]).size:
-            raise InputError(
-                f'the category {absent.tolist()[0]!r} of "{name}" has no events {among}; '
-                "merge it with another, or leave its rows out"
-            )
-
-
-def _check_count(slopes: int, is_observed: Flags, specification: Specification) -> None:
-    events = int(np.count_nonzero(is_observed))
-    most = min((events - 6) // 2, _MOST_SLOPES)
-    if slopes > max(most, 0):
-        formulas = " and ".join(f'"{terms.text}"' for terms in specification.terms.values())
-        needed = f"at least {6 + 2 * slopes} values, and there are {events}"
-        raise InputError(
-            f"{formulas} would take {slopes:,} coefficients, "
-            + (f"and the limit is {most}" if most == _MOST_SLOPES else f"which need {needed}")
-            + "; use fewer terms or categories"
-        )
+    problem = Problem(data, design, specification.fixed, threshold)
+    return Regression(specification, covariates, basis, Maximisation(family, problem))

@@ -38,12 +38,6 @@ class Maximum(NamedTuple):
             self.point[chosen], self.height[chosen], self.hessian[chosen], self.converged[chosen]
         )
 
-    def highest(self, above: float = -np.inf) -> "Maximum | None":
-        """Of several starts for one problem."""
-        heights = np.where(self.converged, self.height, -np.inf)
-        row = int(heights.argmax())
-        return self.rows(slice(row, row + 1)) if heights[row] > above else None
-
 
 def hold(coefficient: Any, problems: Any, gradient: Floats, hessian: Floats) -> None:
     """Change the derivatives so that Newton's step leaves this coefficient alone."""

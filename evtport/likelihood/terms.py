@@ -11,7 +11,7 @@ Each parameter θ is linear in its covariates: θ = Σ β_j v_j, where v_0 = 1. 
 the parameter a, and β_k of b, have ∂ℓ/∂β_j = Σ c T_a v_j and ∂²ℓ/∂β_j∂β_k = Σ c T_ab v_j v_k.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -28,6 +28,7 @@ from evtport.likelihood.derivatives import (
 )
 from evtport.likelihood.families import Family
 from evtport.likelihood.parameters import GAMMA, LOC, LOG_SCALE
+from evtport.likelihood.problem import Observations
 from evtport.likelihood.search import Surface, hold
 
 _BLOCK = 4096  # rows, whose arrays stay in the processor's cache
@@ -168,6 +169,25 @@ class Likelihood:
         layers *= weights.mT
         design = _with_ones(columns)
         return np.stack([(layers[:, x, None] * design) @ design.mT for x in range(LAYERS)], axis=1)
+
+
+def likelihood_of(
+    family: Family, data: Observations, design: DesignMatrix | None, fixed: Iterable[int]
+) -> Likelihood:
+    """The likelihood of one series, or of a stack, whose gaps count for nothing."""
+    counts = data.counts
+    if data.values.ndim == 2 and np.isnan(data.values).any():
+        counts = 1.0 * ~np.isnan(data.values)
+    return Likelihood(
+        family,
+        data.values,
+        data.event,
+        data.entry,
+        counts,
+        design,
+        low=data.low,
+        fixed=tuple(fixed),
+    )
 
 
 def _with_ones(columns: Floats) -> Floats:

@@ -1,29 +1,22 @@
-"""The generalised extreme-value law of block maxima."""
+"""The generalised extreme-value law of block maxima, and the results of fitting it."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evtport._checks import Floats, real_number
+from evtport._checks import Floats
 from evtport._errors import InputError
-from evtport.inference.covariates.models import fingerprint
+from evtport.inference.covariates.fit import CovariateFit
 from evtport.inference.fit import Fit
-from evtport.inference.intervals import log_normal_interval, normal_interval
 from evtport.inference.laws import Curve, Law
-from evtport.inference.model import Fingerprint, Model, SampleModel
-from evtport.likelihood.families import GEV
-from evtport.likelihood.optimum import END_VARIATE, FARTHEST_END, Observations, Optimum
-from evtport.likelihood.parameters import Parameters
-from evtport.likelihood.regression import Regression, plain_regression
+from evtport.inference.methods import LikelihoodMethod
 from evtport.likelihood.variates import from_reduced, gumbel_variate, to_reduced
-from evtport.maxima.estimators import log_likelihood, maximum_likelihood, weighted_moments
-from evtport.samples.interval import Interval, normal_cutoff
-from evtport.samples.sample import Sample, check_fittable, descending
+from evtport.samples.interval import Interval
 from evtport.samples.survival import as_points
 
 GevMethod = Literal["ml", "pwm"]
@@ -51,74 +44,6 @@ class ExtremeValueCurve(Curve):
 
 def extreme_value_law(loc: float, scale: float, gamma: float) -> Law:
     return Law(None, ExtremeValueCurve(-math.inf, 1.0, gamma, loc, scale))
-
-
-@dataclass(frozen=True, eq=False)
-class GevModel(SampleModel):
-    found: Parameters
-
-    @property
-    def law(self) -> Law:
-        return extreme_value_law(*self.found)
-
-    @property
-    def title(self) -> str:
-        return "extreme-value law"
-
-    @property
-    def parameters(self) -> tuple[str, ...]:
-        return ("gamma", "loc", "scale")
-
-    def fit_to(self, sample: Sample) -> GevFit:
-        return fit_plain(sample, "pwm")
-
-
-class GevProfiles(Model):
-    """The profile intervals of a GEV fit by likelihood."""
-
-    optimum: Optimum
-
-    has_quantile_formula: ClassVar[bool] = True
-
-    @property
-    def parameters(self) -> tuple[str, ...]:
-        return ("gamma", "loc", "scale")
-
-    def quantile_interval(self, p: float, confidence: float) -> Interval:
-        return self.optimum.quantile_interval(float(gumbel_variate(p)), normal_cutoff(confidence))
-
-    def probability_interval(self, x: float, confidence: float) -> Interval:
-        variates = self.optimum.variate_interval(x, normal_cutoff(confidence))
-        return Interval(*(-np.expm1(-np.exp(-variates[::-1]))).tolist())
-
-    def endpoint_interval(self, confidence: float) -> Interval:
-        """The profile interval of a quantile so extreme that it is any end point."""
-        if self.optimum.parameters.gamma >= 0:
-            return super().endpoint_interval(confidence)
-        return self.optimum.quantile_interval(END_VARIATE, normal_cutoff(confidence), FARTHEST_END)
-
-
-@dataclass(frozen=True, eq=False)
-class LikelihoodModel(GevProfiles, GevModel):
-    optimum: Optimum
-
-    def fit_to(self, sample: Sample) -> GevFit:
-        return fit_plain(sample, "ml")
-
-    def as_regression(self) -> tuple[Fingerprint, Regression]:
-        regression = plain_regression(GEV, Observations.of(self.sample))
-        return fingerprint("maxima", self.sample), regression
-
-    def index_interval(self, confidence: float) -> Interval:
-        return self.parameter_interval("gamma", confidence)
-
-    def parameter_interval(self, name: str, confidence: float) -> Interval:
-        place = Parameters._fields.index(name)
-        error = math.sqrt(self.optimum.covariance[place, place])
-        z = normal_cutoff(confidence)
-        return (log_normal_interval if name == "scale" else normal_interval)(
-            self.found[place], error, z
-        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,19 +99,35 @@ class GevFit(Fit):
         """
         return self.isf(1 / checked_periods(period))
 
-    def return_level_interval(self, period: float, confidence_level: float = 0.95) -> Interval:
-        """An interval for `return_level`: by profile likelihood for "ml", by bootstrap for "pwm".
+    def return_level_interval(
+        self,
+        period: ArrayLike,
+        confidence_level: float = 0.95,
+        *,
+        method: LikelihoodMethod | None = None,
+    ) -> Interval:
+        """An interval for `return_level`. By default the profile, or the bootstrap's for "pwm".
 
         Parameters
         ----------
-        period : float
+        period : float or array_like
         confidence_level : float
+        method : {"profile", "normal"}, optional
+            As in `Fit.confidence_interval`.
 
         Returns
         -------
         Interval
         """
-        return self.isf_interval(1 / real_number("period", period, 1), confidence_level)
+        return self.isf_interval(1 / checked_periods(period), confidence_level, method=method)
+
+
+@dataclass(frozen=True, eq=False)
+class GevTrendFit(CovariateFit):
+    """The `CovariateFit` of `fit_gev`.
+
+    Without formulas, its `coefficients` have the names of the columns, and act on the location.
+    """
 
 
 def checked_periods(period: ArrayLike) -> Floats:
@@ -194,29 +135,3 @@ def checked_periods(period: ArrayLike) -> Floats:
     if not (np.isfinite(periods) & (periods > 1)).all():
         raise InputError(f"period must be a finite number above 1, not {period!r}")
     return periods
-
-
-def fit_plain(sample: Sample, method: GevMethod, found_already: Optimum | None = None) -> GevFit:
-    check_fittable(sample, 5)
-    x = descending(sample).values[::-1]
-    if method == "ml":
-        maximum = found_already or maximum_likelihood(x)
-        return fit_of(LikelihoodModel(sample, maximum.parameters, maximum), sample.n)
-    found = weighted_moments(x)
-    return GevFit(
-        GevModel(sample, found),
-        sample.n,
-        "pwm",
-        **found._asdict(),
-        standard_error=math.nan,
-        log_likelihood=log_likelihood(found, x),
-        covariance=np.full((3, 3), np.nan),
-    )
-
-
-def fit_of(model: GevProfiles, n: int) -> GevFit:
-    loc, scale, gamma = model.optimum.parameters
-    covariance = model.optimum.covariance
-    error = math.sqrt(covariance[2, 2])
-    height = model.optimum.log_likelihood
-    return GevFit(model, n, "ml", gamma, loc, scale, error, height, covariance)

@@ -20,20 +20,23 @@ from evtport.inference.fit import Fit, model_of
 from evtport.inference.intervals import normal_interval
 from evtport.inference.laws import Law
 from evtport.inference.model import Model
+from evtport.likelihood.driver import optimum_of
+from evtport.likelihood.families import GEV
 from evtport.likelihood.parameters import Parameters
+from evtport.likelihood.problem import Observations, Problem
 from evtport.likelihood.variates import from_reduced, to_reduced
 from evtport.maxima import stable
-from evtport.maxima.estimators import maximum_likelihood
 from evtport.maxima.gev import extreme_value_law
 from evtport.records.calendar import on_calendar
 from evtport.samples.arrays import NanPolicy, complete_rows
-from evtport.samples.interval import Interval, normal_cutoff
+from evtport.samples.interval import Interval, mapped, normal_cutoff
 from evtport.samples.sample import Sample, as_complete_sample, check_fittable
 from evtport.samples.survival import Survival, as_points, kaplan_meier, plain
 
 Margin = Literal["gumbel", "gev"]
 
 _COVARIANCE_SIMULATIONS = 500
+_COVERED = ("loc", "scale", "alpha")  # the parameters of the covariance
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +45,7 @@ class Autoregression(Model):
     margin: Margin
     found: Parameters
     alpha: float
+    given: Sample | None = None  # the user's own values, under their dates
     index_name: ClassVar[str] = "alpha"
 
     @property
@@ -50,7 +54,7 @@ class Autoregression(Model):
 
     @property
     def observed(self) -> Sample:
-        return Sample(self.series[~np.isnan(self.series)])
+        return Sample(self.series[~np.isnan(self.series)]) if self.given is None else self.given
 
     @property
     def steps(self) -> Survival:
@@ -82,11 +86,15 @@ class Autoregression(Model):
             return ("alpha", "loc", "scale", "gamma")
         return ("alpha", "loc", "scale")
 
+    def standard_error(self, name: str) -> float | None:
+        if name not in _COVERED:
+            return None
+        return math.sqrt(self.covariance.diagonal()[_COVERED.index(name)])
+
     def index_interval(self, confidence: float) -> Interval:
         error = math.sqrt(self.covariance[2, 2])
-        z = normal_cutoff(confidence)
-        low, high = normal_interval(self.alpha, error, z)
-        return Interval(low, min(high, 1.0))
+        interval = normal_interval(self.alpha, error, normal_cutoff(confidence))
+        return mapped(interval, lambda end: min(end, 1.0))
 
     def parameter_interval(self, name: str, confidence: float) -> Interval:
         if name not in ("loc", "scale"):
@@ -271,14 +279,17 @@ def fit_gumbel_ar(
         series = as_complete_sample(series, "the autoregressive model").values
     values = on_calendar(series)
     check_fittable(Sample(values[complete_rows(nan_policy, series=values)]), 5)
-    fit = _fit(values, margin)
+    given = None
+    if isinstance(series, pd.Series) and not series.index.has_duplicates:
+        given = Sample(series.dropna())
+    fit = _fit(values, margin, given)
     return replace(fit, warnings=announce(_warnings(fit)))
 
 
-def _fit(series: Floats, margin: Margin) -> GumbelArFit:
+def _fit(series: Floats, margin: Margin, given: Sample | None = None) -> GumbelArFit:
     observed = series[~np.isnan(series)]
     if margin == "gev":
-        loc, scale, gamma = maximum_likelihood(np.sort(observed)).parameters
+        loc, scale, gamma = optimum_of(GEV, Problem(Observations(observed))).parameters
     else:
         scale = math.sqrt(6) * float(observed.std()) / math.pi
         gamma = 0.0
@@ -292,7 +303,7 @@ def _fit(series: Floats, margin: Margin) -> GumbelArFit:
     if alpha >= 1:
         raise FitError(f"alpha comes out as {alpha:.3g}, so the series does not look stationary")
     gaps = series.size - observed.size
-    model = Autoregression(series, margin, Parameters(loc, scale, gamma), alpha)
+    model = Autoregression(series, margin, Parameters(loc, scale, gamma), alpha, given)
     return GumbelArFit(
         model,
         n=observed.size,

@@ -7,15 +7,18 @@ from typing import Any, ClassVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evtport._checks import Floats, Integers, real_number
+from evtport._checks import Floats, Integers
+from evtport._errors import InputError
 from evtport.inference.fit import Fit, model_of
 from evtport.inference.laws import Curve, Law
+from evtport.inference.likelihoods import FittedLikelihood
+from evtport.inference.methods import LikelihoodMethod
 from evtport.inference.model import Fingerprint, Model
 from evtport.likelihood.regression import Regression
 from evtport.likelihood.variates import from_reduced, to_reduced
 from evtport.maxima.gev import ExtremeValueCurve, GevFit
-from evtport.samples.interval import Interval
-from evtport.samples.sample import Sample
+from evtport.samples.interval import Interval, flipped
+from evtport.samples.sample import Sample, with_labels_of
 from evtport.samples.survival import Survival, as_points, product_limit
 
 
@@ -43,17 +46,35 @@ class _MirroredCurve(Curve):
         return self.original
 
 
+def _mirrored_law(law: Law) -> Law:
+    assert isinstance(law.tail, ExtremeValueCurve)
+    return Law(None, _MirroredCurve(-math.inf, 1.0, 0.0, law.tail))
+
+
 @dataclass(frozen=True, eq=False)
 class MirroredModel(Model):
+    """The law of minima, from the fit of their negatives."""
+
     negated: GevFit
 
     has_quantile_formula: ClassVar[bool] = True
 
     @property
     def law(self) -> Law:
-        original = self._inner.law.tail
-        assert isinstance(original, ExtremeValueCurve)
-        return Law(None, _MirroredCurve(-math.inf, 1.0, 0.0, original))
+        return _mirrored_law(self._inner.law)
+
+    @property
+    def likelihood(self) -> FittedLikelihood | None:
+        likelihood = self._inner.likelihood
+        return likelihood and likelihood.of_negatives(_mirrored_law)
+
+    def standard_error(self, name: str) -> float | None:
+        return self._inner.standard_error(name)
+
+    @property
+    def observed(self) -> Sample:
+        """The values with their own sign again, under their own labels."""
+        return negated(self._inner.observed)
 
     @property
     def steps(self) -> Survival:
@@ -93,16 +114,16 @@ class MirroredModel(Model):
 
     def parameter_interval(self, name: str, confidence: float) -> Interval:
         interval = self._inner.parameter_interval(name, confidence)
-        return _flipped(interval) if name == "loc" else interval
+        return flipped(interval) if name == "loc" else interval
 
     def quantile_interval(self, p: float, confidence: float) -> Interval:
-        return _flipped(self._inner.quantile_interval(1 - p, confidence))
+        return flipped(self._inner.quantile_interval(1 - p, confidence))
 
     def probability_interval(self, x: float, confidence: float) -> Interval:
-        return _flipped(self._inner.probability_interval(-x, confidence), 1)
+        return flipped(self._inner.probability_interval(-x, confidence), 1)
 
     def endpoint_interval(self, confidence: float) -> Interval:
-        return _flipped(self._inner.endpoint_interval(confidence))
+        return flipped(self._inner.endpoint_interval(confidence))
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,25 +139,50 @@ class GevMinimaFit(GevFit):
     def return_level(self, period: ArrayLike) -> Any:
         return -self._negated.return_level(period)
 
-    def return_level_interval(self, period: float, confidence_level: float = 0.95) -> Interval:
-        return _flipped(self._negated.return_level_interval(period, confidence_level))
+    def return_level_interval(
+        self,
+        period: ArrayLike,
+        confidence_level: float = 0.95,
+        *,
+        method: LikelihoodMethod | None = None,
+    ) -> Interval:
+        return flipped(self._negated.return_level_interval(period, confidence_level, method=method))
 
     def return_period(self, x: ArrayLike) -> Any:
         return self._negated.return_period(-as_points(x))
 
-    def return_period_interval(self, x: float, confidence_level: float = 0.95) -> Interval:
-        return self._negated.return_period_interval(-real_number("x", x), confidence_level)
+    def return_period_interval(
+        self,
+        x: ArrayLike,
+        confidence_level: float = 0.95,
+        *,
+        method: LikelihoodMethod | None = None,
+    ) -> Interval:
+        return self._negated.return_period_interval(-as_points(x), confidence_level, method=method)
+
+    def endpoint_interval(
+        self, confidence_level: float = 0.95, *, method: LikelihoodMethod | None = None
+    ) -> Interval:
+        return flipped(self._negated.endpoint_interval(confidence_level, method=method))
 
     def to_scipy(self) -> Any:
         return Fit.to_scipy(self)
 
 
+def negated(sample: Sample) -> Sample:
+    """Minus each value. A lower bound becomes an upper one, and the other way round."""
+    if sample.entry is not None:
+        raise InputError("minima cannot take entry points, which would hide the lowest of them")
+    if not (sample.n_censored or sample.n_bounded):
+        return with_labels_of(Sample(-sample.values), sample)
+    low = sample.values if sample.low is None else sample.low
+    high = np.where(sample.event, sample.values, np.inf)
+    return with_labels_of(Sample.between(-high, -low), sample)
+
+
 def mirrored(negated: GevFit) -> GevMinimaFit:
+    """The fit of minima, from that of their negatives."""
     numbers = {each.name: getattr(negated, each.name) for each in fields(GevFit)[1:]}
     signs = np.array([-1, 1, 1])
     numbers |= {"loc": -negated.loc, "covariance": negated.covariance * np.outer(signs, signs)}
     return GevMinimaFit(MirroredModel(negated), **numbers, _negated=negated)
-
-
-def _flipped(interval: Interval, total: float = 0) -> Interval:
-    return Interval(total - interval.high, total - interval.low)

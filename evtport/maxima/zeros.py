@@ -1,24 +1,28 @@
 """Minima that pile up at 0, as low flows do in dry years."""
 
+import math
 from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evtport._checks import Floats, real_number
+from evtport._checks import Floats
 from evtport.inference.fit import Fit, model_of
+from evtport.inference.intervals import reciprocal
 from evtport.inference.laws import Curve, Law
+from evtport.inference.methods import LikelihoodMethod
 from evtport.inference.model import SampleModel
-from evtport.maxima.gev import GevMethod, checked_periods, fit_plain
+from evtport.maxima.gev import GevMethod, checked_periods
 from evtport.maxima.minima import GevMinimaFit, mirrored
-from evtport.samples.interval import Interval
+from evtport.maxima.models import fit_plain
+from evtport.samples.interval import Interval, flipped, for_each
 from evtport.samples.sample import Sample
-from evtport.samples.survival import Survival, as_points, plain
+from evtport.samples.survival import Survival, as_finite_points, as_points, plain
 
 
 def pile_at_zero(minima: Floats) -> int:
-    """The zeros, if no value is lower and they are more than rounding explains."""
+    """The number of zeros, if no value is lower and they are more than rounding explains."""
     distinct, counts = np.unique(minima, return_counts=True)
     return int(counts[0]) if distinct[0] == 0 and distinct.size > 1 and counts[0] > counts[1] else 0
 
@@ -67,6 +71,16 @@ class ZeroInflatedModel(SampleModel):
     def fit_to(self, sample: Sample) -> "ZeroInflatedFit":
         return fit_with_zeros(sample, self.positive.method)
 
+    @property
+    def log_likelihood(self) -> float:
+        return model_of(self.positive).log_likelihood
+
+    def standard_error(self, name: str) -> float | None:
+        if name == "probability_of_zero":
+            share = self.positive.n / self.sample.n
+            return math.sqrt(share * (1 - share) / self.sample.n)
+        return model_of(self.positive).standard_error(name)
+
     def index_interval(self, confidence: float) -> Interval:
         return model_of(self.positive).index_interval(confidence)
 
@@ -76,7 +90,7 @@ class ZeroInflatedModel(SampleModel):
         return model_of(self.positive).parameter_interval(name, confidence)
 
     def endpoint_interval(self, confidence: float) -> Interval:
-        return Interval(0.0, 0.0)
+        return Interval(0.0, 0.0, "exact")
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,16 +106,35 @@ class ZeroInflatedFit(GevMinimaFit):
     def return_level(self, period: ArrayLike) -> Any:
         return plain(model_of(self).law.isf(1 - 1 / checked_periods(period)))
 
-    def return_level_interval(self, period: float, confidence_level: float = 0.95) -> Interval:
-        return Fit.isf_interval(self, 1 - 1 / real_number("period", period, 1), confidence_level)
+    def return_level_interval(
+        self,
+        period: ArrayLike,
+        confidence_level: float = 0.95,
+        *,
+        method: LikelihoodMethod | None = None,
+    ) -> Interval:
+        return self.isf_interval(1 - 1 / checked_periods(period), confidence_level, method=method)
 
     def return_period(self, x: ArrayLike) -> Any:
         with np.errstate(divide="ignore"):
             return plain(1 / (1 - model_of(self).law.sf(as_points(x))))
 
-    def return_period_interval(self, x: float, confidence_level: float = 0.95) -> Interval:
-        with np.errstate(divide="ignore"):
-            return Interval(*(1 / (1 - np.array(self.sf_interval(x, confidence_level)))).tolist())
+    def return_period_interval(
+        self,
+        x: ArrayLike,
+        confidence_level: float = 0.95,
+        *,
+        method: LikelihoodMethod | None = None,
+    ) -> Interval:
+        def interval_at(x: float) -> Interval:
+            return reciprocal(flipped(self.sf_interval(x, confidence_level, method=method), 1))
+
+        return for_each(as_finite_points(x), interval_at)
+
+    def endpoint_interval(
+        self, confidence_level: float = 0.95, *, method: LikelihoodMethod | None = None
+    ) -> Interval:
+        return Fit.endpoint_interval(self, confidence_level, method=method)
 
 
 def fit_with_zeros(minima: Sample, method: GevMethod) -> ZeroInflatedFit:

@@ -14,7 +14,7 @@ from evtport import rcompat as r
 from evtport._checks import Floats
 from evtport._errors import FitError
 from evtport.memoire.results import Bootstrap, Path
-from evtport.memoire.settings import Logarithm, Settings
+from evtport.memoire.settings import Logarithm, RunSettings
 
 Advance = Callable[[int], None]
 """Told how many values were just resampled."""
@@ -97,7 +97,7 @@ def search_range(n: int) -> tuple[int, int]:
     return a, b
 
 
-def choose_k(resampler: Resampler, n: int, settings: Settings) -> tuple[Floats, int]:
+def choose_k(resampler: Resampler, n: int, settings: RunSettings) -> tuple[Floats, int]:
     """Section 3.5.2: fresh resamples for every k, compared with the true index."""
     R, gamma1 = settings.R, settings.gamma1
     a, b = search_range(n)
@@ -115,7 +115,7 @@ def choose_k(resampler: Resampler, n: int, settings: Settings) -> tuple[Floats, 
 
 
 def bootstrap(
-    resampler: Resampler, Z: Floats, Delta: Floats, kopt: int, settings: Settings
+    resampler: Resampler, Z: Floats, Delta: Floats, kopt: int, settings: RunSettings
 ) -> Bootstrap:
     """Section 3.5.3: replicates at kopt and their summaries."""
     R1, alpha = settings.R1, settings.alpha
@@ -138,7 +138,7 @@ def ICbootquantile(alpha: float, R1: int, f: Floats) -> tuple[float | None, floa
 
 
 def sweep_step(
-    rng: r.RRandom, n: int, settings: Settings, engine: type[Resampler], advance: Advance
+    rng: r.RRandom, n: int, settings: RunSettings, engine: type[Resampler], advance: Advance
 ) -> Bootstrap:
     """Section 3.5.4, for one n. This program takes `log` throughout."""
     z, delta = initial_sample(rng, n, settings.gamma1, settings.gamma2)

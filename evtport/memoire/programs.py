@@ -13,7 +13,7 @@ from evtport._errors import InputError, warn
 from evtport.memoire import literal
 from evtport.memoire.fast import FastResampler
 from evtport.memoire.results import Run, Sweep
-from evtport.memoire.settings import SMALLEST_N, Log, Settings, checked_data, checked_settings
+from evtport.memoire.settings import SMALLEST_N, Log, RunSettings, checked_data, checked_settings
 from evtport.rcompat.random import RRandom, SampleKind
 
 Engine = Literal["fast", "literal"]
@@ -184,7 +184,7 @@ def values_resampled(sizes: Iterable[int], R: int, R1: int) -> int:
 
 
 def _tracker(
-    sizes: Iterable[int], settings: Settings, progress: Progress | None
+    sizes: Iterable[int], settings: RunSettings, progress: Progress | None
 ) -> literal.Advance:
     total = values_resampled(sizes, settings.R, settings.R1)
     done = 0
@@ -198,7 +198,7 @@ def _tracker(
     return advance
 
 
-def _no_lower_position(settings: Settings) -> str:
+def _no_lower_position(settings: RunSettings) -> str:
     position = settings.R1 * settings.alpha / 2
     return f"the lower bound's position R1 * alpha / 2 = {position:g} is below 1"
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from evtport._checks import Floats
-from evtport.memoire.settings import Settings
+from evtport.memoire.settings import RunSettings
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +70,7 @@ class Run(Bootstrap, Path):
     EQM: Floats = field(repr=False)
     kopt: int
     next_runif: float = field(repr=False)
-    settings: Settings = field(repr=False)
+    settings: RunSettings = field(repr=False)
 
     @property
     def corrected(self) -> float:
@@ -105,4 +105,4 @@ class Sweep:
     n_first: int
     n_last: int
     next_runif: float | None = field(repr=False)
-    settings: Settings = field(repr=False)
+    settings: RunSettings = field(repr=False)

@@ -19,7 +19,7 @@ LARGEST_N = 1_000_000
 
 
 @dataclass(frozen=True)
-class Settings:
+class RunSettings:
     """The listing's inputs. For a sweep, `n` is the last size."""
 
     n: int
@@ -38,9 +38,9 @@ class Settings:
 
 def checked_settings(
     n: int, gamma1: float, gamma2: float, R: int, R1: int, alpha: float, log: Log
-) -> Settings:
+) -> RunSettings:
     one_of("log", log, get_args(Log))
-    return Settings(
+    return RunSettings(
         n=whole_number("n", n, SMALLEST_N, LARGEST_N),
         gamma1=real_number("gamma1", gamma1, 0),
         gamma2=real_number("gamma2", gamma2, 0),

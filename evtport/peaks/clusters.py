@@ -1,12 +1,12 @@
 """The peaks of a record's clusters, and what to say of them."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from evtport._checks import Integers
-from evtport._errors import FitError, Notice
+from evtport._errors import FitError, InputError, Notice
 from evtport.inference.diagnostics import value_warnings
 from evtport.records import clusters
 from evtport.records.record import Record
@@ -16,29 +16,42 @@ _FEWEST_PEAKS = 8
 _FEW_PEAKS = 20
 
 
-def declustered(
-    record: Record, level: float, run: Any
-) -> tuple[Integers, Integers, dict[str, Any]]:
-    """The row of each cluster's peak, that of its start, and the numbers for a `PeaksFit`."""
+class Clusters(NamedTuple):
+    """The numbers of a `PeaksFit` that come from the record, and that resampling leaves alone."""
+
+    threshold: float
+    run: Any
+    n_exceedances: int
+    years: float
+    extremal_index: float
+
+    def check_level(self, x: float) -> None:
+        if x < self.threshold:
+            raise InputError(
+                f"the fit knows no peaks below its threshold, {self.threshold:g}, so it "
+                f"cannot answer for {x:g}; fit the peaks above a lower threshold"
+            )
+
+
+def declustered(record: Record, level: float, run: Any) -> tuple[Integers, Integers, Clusters]:
+    """The row of each cluster's peak, the row of its start, and what is known of them all."""
     record.check_is_series()
-    places = np.flatnonzero(record.values > level)
-    # In a list of events, the dates in between were observed too.
-    positions = record.steps[places].astype(np.intp) if record.kind == "events" else places
-    run = clusters.implied_run(positions) if run is None else run
-    starts = clusters.cluster_starts(record, places, run)[: places.size]
+    rows = np.flatnonzero(record.values > level)
+    steps = clusters.steps_of(record, rows)
+    run = clusters.implied_run(steps) if run is None else run
+    starts = clusters.cluster_starts(record, rows, run)[: rows.size]
     if starts.size < _FEWEST_PEAKS:
         raise FitError(
             f"{starts.size} clusters exceed {level:g}, and the fit needs {_FEWEST_PEAKS}; "
             "lower the threshold or shorten the run"
         )
-    cluster = starts.searchsorted(np.arange(places.size), side="right")
-    peaks = np.lexsort((-record.values[places], cluster))[starts]
-    about = {"threshold": level, "run": run, "n_exceedances": places.size}
-    about |= {"years": float(record.years), "extremal_index": clusters.extremal_index(positions)}
-    return places[peaks], places[starts], about
+    cluster = starts.searchsorted(np.arange(rows.size), side="right")
+    peaks = np.lexsort((-record.values[rows], cluster))[starts]
+    found = Clusters(level, run, rows.size, float(record.years), clusters.extremal_index(steps))
+    return rows[peaks], rows[starts], found
 
 
-def peak_warnings(peaks: Sample, about: dict[str, Any], is_steady: bool = True) -> Iterator[Notice]:
+def peak_warnings(peaks: Sample, found: Clusters, is_steady: bool = True) -> Iterator[Notice]:
     """Seasons and trends lower the extremal index too, so it judges a steady record alone."""
     yield from value_warnings(descending(peaks))
     if peaks.n < _FEW_PEAKS:
@@ -47,10 +60,10 @@ def peak_warnings(peaks: Sample, about: dict[str, Any], is_steady: bool = True) 
             f"few clusters ({peaks.n}), so the estimates are rough",
             "lower the threshold",
         )
-    if is_steady and peaks.n > 2 * about["extremal_index"] * about["n_exceedances"] + _FEW_PEAKS:
+    if is_steady and peaks.n > 2 * found.extremal_index * found.n_exceedances + _FEW_PEAKS:
         yield Notice(
             "clusters",
-            f"the extremal index, {about['extremal_index']:.2f}, implies far fewer clusters than "
+            f"the extremal index, {found.extremal_index:.2f}, implies far fewer clusters than "
             "this run gives, so the peaks are dependent and the intervals too narrow",
             "leave out the run",
         )

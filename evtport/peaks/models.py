@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import attrgetter
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -13,34 +13,38 @@ from evtport._checks import Floats
 from evtport._errors import InputError
 from evtport._text import number
 from evtport.inference.covariates.models import PlacedModel, RegressionModel, fingerprint, placed
-from evtport.inference.laws import Law
+from evtport.inference.laws import Law, tail_alone
+from evtport.inference.likelihoods import SHAPE, Coefficients
 from evtport.inference.model import Fingerprint, evaluate
-from evtport.inference.replicates import summarise
+from evtport.inference.replicates import percentile_interval, summarise
 from evtport.likelihood.covariates.design import DesignMatrix
 from evtport.likelihood.optimum import END_VARIATE, FARTHEST_END
-from evtport.likelihood.parameters import Parameters
+from evtport.likelihood.parameters import GAMMA, Parameters
 from evtport.likelihood.regression import Regression
 from evtport.likelihood.seasons import Seasons
-from evtport.peaks.result import POINT_PROCESS, ClusterModel, PeaksFit
+from evtport.peaks.clusters import Clusters
+from evtport.peaks.result import POINT_PROCESS, PeaksFit
 from evtport.peaks.seasons import peak_law
-from evtport.samples.interval import Interval, normal_cutoff
-from evtport.samples.survival import Survival
+from evtport.samples.interval import PROFILE, Interval, mapped, normal_cutoff
+from evtport.samples.sample import Sample, rows_of
 
 
 @dataclass(frozen=True, eq=False)
 class PointProcess(RegressionModel):
     """The peaks are its first rows. `year` has the seasonal covariates of each of `lengths`."""
 
-    about: dict[str, Any]
+    clusters: Clusters
     year: pd.DataFrame
     lengths: Floats
     latest: pd.DataFrame
 
-    name: ClassVar[str] = "point process"
+    @property
+    def name(self) -> str:
+        return "point process"
 
     @property
     def title(self) -> str:
-        above = f"{number(self.about['years'], 3)} years above {number(self.about['threshold'], 6)}"
+        above = f"{number(self.clusters.years, 3)} years above {number(self.clusters.threshold, 6)}"
         return f"{super().title}; peaks of {above}"
 
     @property
@@ -49,7 +53,8 @@ class PointProcess(RegressionModel):
 
     @property
     def covariates(self) -> pd.DataFrame:
-        return self.regression.covariates[self.needed + ["month"] * ("month" in self.year)]
+        names = [*self.needed, "month"] if "month" in self.year else self.needed
+        return self.regression.covariates[names]
 
     @property
     def last_row(self) -> pd.DataFrame:
@@ -67,44 +72,52 @@ class PointProcess(RegressionModel):
         middle = np.average(design.columns, axis=1, weights=lengths)
         seasons = design._replace(columns=design.columns - middle[:, None])
         model = PlacedProcess(self, place, placed(self.regression, middle), seasons, lengths)
-        _, scale, gamma = model.reported(model.optimum.point)
-        error = model.standard_error("gamma")
-        n = self.sample.n
+        _, scale, gamma = model.parameters_at(model.optimum.point)
         return PeaksFit(
             model,
-            n,
-            POINT_PROCESS,
-            gamma,
-            error,
-            scale,
-            **self.about,
-            n_clusters=n,
+            n=self.sample.n,
+            method=POINT_PROCESS,
+            gamma=gamma,
+            standard_error=model.standard_error("gamma"),
+            scale=scale,
+            **self.clusters._asdict(),
+            n_clusters=self.sample.n,
             rate=model.rate,
         )
 
     def resampled(self, rng: np.random.Generator) -> Self:
-        """A Poisson number of the peaks, in the same time."""
+        """The fit to a Poisson number of the peaks, in the same time."""
         n = self.sample.n
         size = len(self.regression.covariates)
-        rows = np.r_[rng.integers(n, size=rng.poisson(n)), n:size]
-        return replace(self, regression=self.regression.resampled(rows))
+        peaks = rng.integers(n, size=rng.poisson(n))
+        rows = np.r_[peaks, n:size]
+        return replace(
+            self, regression=self.regression.resampled(rows), sample=rows_of(self.sample, peaks)
+        )
 
     def as_regression(self) -> tuple[Fingerprint, Regression]:
-        kind = f"peaks above {self.about['threshold']} in {self.about['years']} years"
-        return fingerprint(kind, self.sample), self.regression
+        return process_fingerprint(self.sample, self.clusters), self.regression
+
+
+def process_fingerprint(peaks: Sample, clusters: Clusters) -> Fingerprint:
+    return fingerprint(f"peaks above {clusters.threshold} in {clusters.years} years", peaks)
 
 
 @dataclass(frozen=True, eq=False)
-class PlacedProcess(ClusterModel, PlacedModel):
+class PlacedProcess(PlacedModel):
     """A probability is a yearly rate over the fitted `rate`, so its error is in every interval."""
 
     source: PointProcess
     seasons: DesignMatrix
     lengths: Floats
 
+    def check_level(self, x: float) -> None:
+        self.source.clusters.check_level(x)
+
     @property
-    def about(self) -> dict[str, Any]:  # type: ignore[override]
-        return self.source.about
+    def coefficients(self) -> Coefficients:
+        """Where γ goes round the year, the fit reports that of the heaviest season."""
+        return {} if self.seasons.columns[self.seasons.parameters == GAMMA].any() else SHAPE
 
     @property
     def parameters(self) -> tuple[str, ...]:
@@ -114,29 +127,26 @@ class PlacedProcess(ClusterModel, PlacedModel):
     def rate(self) -> float:
         return self._peak_law(self.optimum.point, None)[1]
 
-    def reported(self, point: Floats) -> Parameters:
+    def parameters_at(self, point: Floats) -> Parameters:
         curve, _, scale = self._peak_law(point, None)
         return Parameters(curve.start, scale, curve.gamma)
 
-    def law_of(self, point: Floats, rng: np.random.Generator | None = None) -> Law:
-        return Law(self._at_threshold, self._peak_law(point, self.rate)[0])
-
-    def _at_threshold(self) -> Survival:
-        """Where a drawn law with a lower rate has the rest of its probability."""
-        return Survival(np.array([self.about["threshold"]]), np.zeros(1), np.zeros(1))
+    def law_at(self, point: Floats, error: float = 0) -> Law:
+        return tail_alone(self._peak_law(point, self.rate)[0])
 
     def quantile_interval(self, p: float, confidence: float) -> Interval:
         variate = -math.log(p * self.rate)
         z = normal_cutoff(confidence)
-        return self.optimum.quantile_interval(variate + self._log_length, z, 100, self._year)
+        return self.optimum.quantile_interval(variate + self._log_length, z, seasons=self._year)
 
     def rate_interval(self, x: float, confidence: float) -> Interval:
         self.check_level(x)
         variates = self.optimum.variate_interval(x, normal_cutoff(confidence), -25, self._year)
-        return Interval(*(np.exp(self._log_length - variates[::-1]) / self.rate).tolist())
+        high, low = (np.exp(self._log_length - variates) / self.rate).tolist()
+        return Interval(low, high, PROFILE)
 
     def probability_interval(self, x: float, confidence: float) -> Interval:
-        return Interval(*np.minimum(self.rate_interval(x, confidence), 1).tolist())
+        return mapped(self.rate_interval(x, confidence), lambda end: min(end, 1.0))
 
     def endpoint_interval(self, confidence: float) -> Interval:
         if self._year is not None or self.optimum.parameters.gamma >= 0:
@@ -146,15 +156,17 @@ class PlacedProcess(ClusterModel, PlacedModel):
     def _drawn_endpoints(self, confidence: float) -> Interval:
         draws = [np.random.default_rng(0)] * 1000
         ends = evaluate([attrgetter("endpoint")], self.plausible_fits(0), draws)[0]
-        return summarise(math.nan, ends).confidence_interval(confidence)
+        return percentile_interval(
+            summarise(math.nan, ends).distribution, confidence, self.draws_name
+        )
 
     def _peak_law(self, point: Floats, unit: float | None) -> tuple[Any, float, float]:
         parameters = self.seasons.linear_predictors(point)
-        return peak_law(self.about["threshold"], parameters, self.lengths, unit)
+        return peak_law(self.source.clusters.threshold, parameters, self.lengths, unit)
 
     @property
     def _log_length(self) -> float:
-        """Of the part of the year that counts."""
+        """The logarithm of the part of the year that counts, by which its rates are lower."""
         return math.log(self.lengths.sum())
 
     @cached_property

@@ -7,19 +7,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtport._checks import Floats, real_number
-from evtport._errors import InputError, announce
-from evtport.inference.covariates.fit import CovariateFit, result_of, spread_warnings
+from evtport._checks import Floats
+from evtport._errors import FitError, InputError, announce
+from evtport.inference.covariates.fit import CovariateFit, result_of
+from evtport.inference.covariates.setup import specified
+from evtport.inference.covariates.trends import spread_warnings, year_test
 from evtport.inference.model import Fingerprint
-from evtport.likelihood.covariates.columns import beside, columns_of, complete
+from evtport.likelihood.covariates.columns import aligned_columns, checked_frame, columns_of
+from evtport.likelihood.covariates.specification import Settings, Specification, no_covariates
 from evtport.likelihood.families import POINT_PROCESS
-from evtport.likelihood.optimum import Observations
-from evtport.likelihood.regression import Regression, Setting, Specification, has_formula, regress
-from evtport.peaks.clusters import declustered, peak_warnings
-from evtport.peaks.models import PointProcess
+from evtport.likelihood.problem import Observations
+from evtport.likelihood.regression import Regression, regression_of
+from evtport.peaks.clusters import Clusters, declustered, peak_warnings
+from evtport.peaks.models import PointProcess, process_fingerprint
 from evtport.peaks.result import PeaksFit
 from evtport.records import terms
-from evtport.records.record import Record
+from evtport.records.clusters import is_clustered
+from evtport.records.record import GIVE_RATE, Record
 from evtport.records.trends import trend_warnings
 from evtport.samples.sample import Sample
 
@@ -32,55 +36,78 @@ def fit_process(
     record: Record,
     threshold: float | None,
     run: Any,
-    settings: dict[int, Setting],
+    settings: Settings,
+    *,
     covariates: Any,
     series: Any,
-    lowest: float | None = None,
+    lowest: float | None,
 ) -> PeaksFit | CovariateFit:
     """`covariates` stand beside `series`, of which the record was made."""
-    if covariates is not None and not has_formula(settings):
-        raise InputError('covariates need a formula, such as loc="year"')
     level = _usual_threshold(record, lowest) if threshold is None else threshold
-    places, _, about = declustered(record, real_number("threshold", level), run)
-    own = columns_of(covariates)
+    record, run = _as_events(record, level, run)
+    peak_rows, _, clusters = declustered(record, level, run)
+    peaks = Sample(record.values[peak_rows])
     dates = None if record.times is None else terms.as_dates(record.times)
-    settings, columns = terms.with_time_terms(settings, own, dates)
-    specification = Specification.of(settings, columns)
+    specification, columns = specified(settings, covariates, dates)
+    own = columns_of(covariates)
     given = [x for x in specification.variables if x in own or x not in columns]
     of_time = [x for x in specification.variables if x not in given]
-    seasonal = list(filter(terms.is_seasonal, of_time))
-    of_time += ["month"] * (bool(seasonal) and "month" not in (*of_time, *given))
-    rows = complete(beside(series, own, given).iloc[record.rows].reset_index(drop=True))
+    seasonal = [x for x in of_time if terms.is_seasonal(x)]
+    if seasonal and "month" not in specification.variables:
+        seasonal.append("month")  # so that a place can name one
+        of_time.append("month")
+    # The user's own covariates may explain a trend, which the likelihood alone can tell.
+    has_year = "year" in specification.variables
+    tests_year = bool(given) and dates is not None and not has_year
+    if tests_year:
+        of_time.append("year")
+    rows = checked_frame(
+        aligned_columns(series, own, given).iloc[record.rows].reset_index(drop=True)
+    )
     if given and record.kind == "events":
         raise InputError(
             f'a list of events lacks "{given[0]}" for the times in between, which the rate needs; '
             "use the terms year, month and cycle, or give the whole series"
         )
     times, lengths = terms.observed_times(record)
-    observed = rows if given else pd.DataFrame(index=pd.RangeIndex(lengths.size))
+    observed = rows if given else no_covariates(lengths.size)
     observed, lengths = _merged(_with_time(observed, times, of_time), lengths)
     rows = _with_time(rows, record.times, of_time)
-    peaks = Sample(record.values[places])
-    frame = pd.concat([rows.iloc[places], observed], ignore_index=True)
-    year = _year(record, [x for x in of_time if terms.is_seasonal(x)])
-    model = PointProcess(
-        _regression(peaks, level, lengths, specification, frame), peaks, about, *year, rows[-1:]
-    )
+    frame = pd.concat([rows.iloc[peak_rows], observed], ignore_index=True)
+    regression = _regression(peaks, level, lengths, specification, frame)
+    model = PointProcess(regression, peaks, clusters, *_year(record, seasonal), latest=rows[-1:])
+    fit = result_of(model, CovariateFit) if specification.terms else model.fit_at(no_covariates(1))
     warnings = [
-        *peak_warnings(peaks, about, not specification.terms),
-        *spread_warnings(model.regression),
+        *peak_warnings(peaks, clusters, is_steady=not specification.terms),
+        *spread_warnings(regression),
     ]
-    if "year" not in specification.variables and not given:
+    trend = year_test(regression, frame["year"].to_numpy()) if tests_year else None
+    if trend is not None:
+        warnings += trend.warnings()
+    elif not (has_year or given):
         warnings += trend_warnings(record, level)
-    fit = result_of(model, CovariateFit) if specification.terms else model.fit_at(frame[:1])
     return replace(fit, warnings=announce(warnings))
 
 
-def plain_process(peaks: Sample, about: dict[str, Any]) -> tuple[Fingerprint, Regression]:
-    frame = pd.DataFrame(index=pd.RangeIndex(peaks.n + 1))
-    years = np.array([about["years"]])
-    regression = _regression(peaks, about["threshold"], years, Specification({}, {}), frame)
-    return PointProcess(regression, peaks, about, frame[:1], np.ones(1), frame[:1]).as_regression()
+def _as_events(record: Record, level: float, run: Any) -> tuple[Record, Any]:
+    """A list of events was observed over its dates' span, unless the user says otherwise.
+
+    Each event is a peak of its own, unless there is a run or the events clearly come in clusters.
+    """
+    if record.times is not None and math.isnan(record.years):
+        raise FitError(f"the dates are too few to show the time observed; {GIVE_RATE}")
+    if record.kind != "events" or record.repeats or run is not None:
+        return record, run
+    timed = record.over_its_span()
+    return timed, None if is_clustered(record, level) else 0
+
+
+def plain_process(peaks: Sample, clusters: Clusters) -> tuple[Fingerprint, Regression]:
+    """The process without terms, which is the generalised Pareto law with a Poisson number."""
+    years = np.array([clusters.years])
+    frame = no_covariates(peaks.n + 1)
+    regression = _regression(peaks, clusters.threshold, years, Specification({}, {}), frame)
+    return process_fingerprint(peaks, clusters), regression
 
 
 def _usual_threshold(record: Record, lowest: float | None) -> float:
@@ -97,7 +124,7 @@ def _with_time(frame: pd.DataFrame, times: Floats | None, names: list[str]) -> p
 
 
 def _merged(frame: pd.DataFrame, lengths: Floats) -> tuple[pd.DataFrame, Floats]:
-    """Rows with the same covariates become one."""
+    """One row for all that have the same covariates, with the sum of their lengths."""
     frame = frame[lengths > 0]
     lengths = lengths[lengths > 0]
     if frame.columns.empty:
@@ -108,6 +135,7 @@ def _merged(frame: pd.DataFrame, lengths: Floats) -> tuple[pd.DataFrame, Floats]
 
 
 def _year(record: Record, seasonal: list[str]) -> tuple[pd.DataFrame, Floats]:
+    """The parts of one year that differ in these terms, and the share of each."""
     if not seasonal:
         return pd.DataFrame(index=[0]), np.ones(1)
     days, shares = terms.days_of_a_year(record)
@@ -123,4 +151,6 @@ def _regression(
     low = np.where(is_peak, values, -np.inf)
     counts = np.r_[np.ones(peaks.n), lengths]
     data = Observations(values, low=low, counts=counts)
-    return regress(POINT_PROCESS, data, specification, frame, level, is_peak)
+    return regression_of(
+        POINT_PROCESS, data, specification, frame, threshold=level, is_observed=is_peak
+    )

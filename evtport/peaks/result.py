@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-from abc import abstractmethod
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
@@ -11,33 +9,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evtport._checks import Floats, probability, real_number
+from evtport._checks import Floats
 from evtport._errors import InputError
 from evtport.inference.diagnostics import noting_open_ends
 from evtport.inference.fit import Fit, model_of
-from evtport.inference.model import Model
+from evtport.inference.intervals import reciprocal
+from evtport.inference.methods import Intervals, LikelihoodMethod
 from evtport.records.rates import Rate
-from evtport.samples.interval import Interval
-from evtport.samples.survival import as_points
+from evtport.samples.interval import Interval, for_each, mapped
+from evtport.samples.survival import as_finite_points, as_points
 
 POINT_PROCESS = "point_process"
-
-
-class ClusterModel(Model):
-    """A model of the peaks, whose intervals have the error of their number too."""
-
-    about: dict[str, Any]  # the numbers that resampling leaves alone
-
-    @abstractmethod
-    def rate_interval(self, x: float, confidence: float) -> Interval:
-        """For the rate above x over that of all clusters. Unlike a probability it can exceed 1."""
-
-    def check_level(self, x: float) -> None:
-        if x < self.about["threshold"]:
-            raise InputError(
-                f"the fit knows no peaks below its threshold, {self.about['threshold']:g}, so it "
-                f"cannot answer for {x:g}; fit the peaks above a lower threshold"
-            )
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,20 +74,27 @@ class PeaksFit(Fit):
         """
         return self.isf(self._probability(period))
 
-    def return_level_interval(self, period: float, confidence_level: float = 0.95) -> Interval:
+    def return_level_interval(
+        self,
+        period: ArrayLike,
+        confidence_level: float = 0.95,
+        *,
+        method: LikelihoodMethod | None = None,
+    ) -> Interval:
         """An interval for `return_level`, which allows for the error in `rate` too.
 
         Parameters
         ----------
-        period, confidence_level : float
+        period : float or array_like
+        confidence_level : float
+        method : {"profile", "normal"}, optional
+            As in `Fit.confidence_interval`.
 
         Returns
         -------
         Interval
-            By profile likelihood for "gpd".
         """
-        p = float(self._probability(real_number("period", period)))
-        return self.isf_interval(p, confidence_level)
+        return self.isf_interval(self._probability(period), confidence_level, method=method)
 
     def return_period(self, x: ArrayLike) -> Any:
         """The mean number of years between two clusters that exceed `x`.
@@ -122,23 +111,45 @@ class PeaksFit(Fit):
         model_of(self).check_level(float(as_points(x).min(initial=np.inf)))
         return super().return_period(x) * rate_of(self).period(1)
 
-    def return_period_interval(self, x: float, confidence_level: float = 0.95) -> Interval:
+    def return_period_interval(
+        self,
+        x: ArrayLike,
+        confidence_level: float = 0.95,
+        *,
+        method: LikelihoodMethod | None = None,
+    ) -> Interval:
         """An interval for `return_period`.
 
         Parameters
         ----------
-        x, confidence_level : float
+        x : float or array_like
+        confidence_level : float
+        method : {"profile", "normal"}, optional
+            As in `Fit.confidence_interval`.
 
         Returns
         -------
         Interval
         """
-        self.return_period(real_number("x", x))  # for its check and its warning
-        ends = model_of(self, ClusterModel).rate_interval(
-            x, probability("confidence_level", confidence_level)
-        )
-        periods = (rate_of(self).period(end) if end else math.inf for end in reversed(ends))
-        return noting_open_ends(Interval(*periods), f"the return period of {x:g}")
+        points = as_finite_points(x)
+        intervals = Intervals(model_of(self), confidence_level, method)
+        self.return_period(points)  # for its check and its warning
+
+        def interval_at(x: float) -> Interval:
+            periods = reciprocal(mapped(intervals.rate(x), rate_of(self).yearly))
+            return noting_open_ends(periods, f"the return period of {x:g}")
+
+        return for_each(points, interval_at)
+
+    @property
+    def log_likelihood(self) -> float:
+        """That of the peaks' excesses for "gpd", or of the point process; NaN for "adaptive"."""
+        return model_of(self).log_likelihood
+
+    @property
+    def covariance(self) -> Floats:
+        """The covariance of `scale` and `gamma`, in that order; NaN without a likelihood."""
+        return model_of(self).covariance_of(["scale", "gamma"])
 
     def _probability(self, period: ArrayLike) -> Floats:
         periods = as_points(period, "period")

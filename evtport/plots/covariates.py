@@ -17,7 +17,6 @@ from evtport.inference.covariates.models import RegressionModel
 from evtport.inference.covariates.residuals import residuals_of
 from evtport.inference.fit import Fit, model_of
 from evtport.likelihood.covariates.columns import is_category
-from evtport.likelihood.families import GEV
 from evtport.maxima.gev import GevFit
 from evtport.peaks.result import PeaksFit
 from evtport.plots.canvas import (
@@ -59,7 +58,7 @@ def residuals(fit: Fit, ax: Axes | None = None, *, confidence_level: float = 0.9
     level = probability("confidence_level", confidence_level)
     regression = model_of(fit).as_regression()[1]
     found = residuals_of(regression)
-    is_gumbel = regression.optimum.family is GEV
+    is_gumbel = regression.family.of_maxima
     order = np.lexsort((~found.event, found.values))
     events = order[found.event[order]]
     steps = 1 / np.arange(order.size, 0, -1)[found.event[order]]

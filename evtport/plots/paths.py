@@ -26,8 +26,8 @@ from evtport.samples.interval import normal_cutoff
 from evtport.samples.sample import Sample, as_sample, descending
 from evtport.samples.top import geometric_grid
 from evtport.tail.adaptive.model import AdaptiveModel, weighted_quantiles
-from evtport.tail.fitting import tail_path
 from evtport.tail.methods import ADAPTIVE, METHODS
+from evtport.tail.path import tail_path
 from evtport.tail.result import TailFit
 from evtport.weibull.fit import WeibullModel, WeibullTailFit
 

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from evtport._checks import probability
 from evtport._errors import FitError, InputError
 from evtport.inference.covariates.fit import CovariateFit
-from evtport.inference.covariates.models import PlacedModel, RegressionModel
+from evtport.inference.covariates.models import RegressionModel, is_placed
 from evtport.inference.fit import Fit, model_of, sample_of
 from evtport.inference.replicates import BootstrapResult
 from evtport.maxima.gev import GevFit
@@ -108,7 +108,7 @@ def _drawings(
         names = list(model_of(fit, RegressionModel).covariates)[:5]
         along = partial(covariate, fit, label=label, confidence_level=confidence)
         return [*(partial(along, name) for name in names), check]
-    if isinstance(model_of(fit), PlacedModel):
+    if is_placed(fit):
         return [*labelled(fitted_tail if isinstance(fit, TailFit) else return_levels), check]
     if isinstance(fit, TailFit) and fit.method == ADAPTIVE:
         return [partial(path, fit), *labelled(fitted_tail, checks.quantiles)]

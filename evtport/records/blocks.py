@@ -192,7 +192,14 @@ def rate_of_blocks(record: Record, block: int | str | None, blocks: Blocks | Non
                 f"if a year has {timing.per_year:g} blocks, pass --per-year "
                 f"{timing.per_year * length:g}",
             )
+    elif block is None and record.kind == "yearly":
+        per_year = 1
     return Rate("block", n, per_year and n / per_year, trials=n)
+
+
+def yearly_blocks(n: int) -> Rate:
+    """The rate of n blocks that each last a year."""
+    return Rate("block", n, n, trials=n)
 
 
 def _calendar_blocks_in_a_year(record: Record, blocks: float) -> float:

@@ -64,3 +64,8 @@ def years_of(series: Any) -> Floats | None:
         return None
     years = series.index.to_numpy(np.float64)
     return years if years.size and 1500 < years.min() <= years.max() < 2500 else None
+
+
+def as_new_years(years: Floats) -> pd.DatetimeIndex:
+    """The day on which each of these years starts."""
+    return pd.DatetimeIndex((years.astype(np.int64) - 1970).astype("M8[Y]").astype("M8[s]"))

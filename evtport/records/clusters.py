@@ -58,13 +58,19 @@ def _span_in_seconds(run: Any) -> float:
     return float(seconds)
 
 
+def steps_of(record: Record, rows: Integers) -> Integers:
+    """Where these rows stand in time. In a list of events, the dates in between count too."""
+    return record.steps[rows].astype(np.intp) if record.kind == "events" else rows
+
+
 def is_clustered(record: Record, threshold: float) -> bool:
     """Whether far more exceedances follow one another than independence would give."""
-    places = np.flatnonzero(record.values > threshold)
-    pairs = np.count_nonzero(np.diff(places) == 1)
-    share = places.size / record.values.size
-    is_many = pairs > (share + 0.15 * (1 - share)) * places.size
-    return bool(is_many and special.bdtrc(pairs - 1, places.size, share) < 1e-3)
+    steps = steps_of(record, np.flatnonzero(record.values > threshold))
+    span = 1 + np.ptp(steps_of(record, np.array([0, record.values.size - 1])))
+    pairs = np.count_nonzero(np.diff(steps) == 1)
+    share = steps.size / span
+    is_many = pairs > (share + 0.15 * (1 - share)) * steps.size
+    return bool(is_many and special.bdtrc(pairs - 1, steps.size, share) < 1e-3)
 
 
 def cluster_warnings(series: Any, threshold: float, remedy: str) -> Iterator[Notice]:

@@ -9,7 +9,7 @@ from scipy import special
 
 from evtport._errors import Notice
 from evtport._text import number
-from evtport.samples.interval import Interval
+from evtport.samples.interval import NORMAL, Interval, mapped
 from evtport.samples.sample import Sample
 
 _CHANCE = 5e-4  # on each side, of a count so far from the fit's
@@ -44,14 +44,24 @@ class Rate(NamedTuple):
         variance = 1 / (effective_count or self.n) - 1 / self.trials
         return math.sqrt(max(variance, 0)) if self.years else 0.0
 
-    def yearly(self, value: float, interval: Interval, noise: float = 0) -> tuple[float, Interval]:
-        """One observation's probability or price, by the year. `noise` is z times `log_error`."""
-        count = self.per_year or 1
+    def yearly(self, value: Any) -> Any:
+        """One observation's probability or price, by the year."""
+        return (self.per_year or 1) * value
+
+    def yearly_interval(self, value: float, interval: Interval, noise: float) -> Interval:
+        """The interval of `yearly`, with the rate's relative error: `noise` is z times `log_error`.
+
+        That error joins in on the log scale, except in a normal interval, which stays symmetric.
+        """
         if noise and 0 < value < math.inf:
-            with np.errstate(divide="ignore"):
-                logs = np.log(np.maximum(interval, 0))
-            interval = Interval(*np.exp(widened(Interval(*logs), math.log(value), noise)).tolist())
-        return count * value, Interval(count * interval.low, count * interval.high)
+            if interval.method == NORMAL:
+                interval = widened(interval, value, value * noise)
+            else:
+                with np.errstate(divide="ignore", over="ignore"):
+                    logs = mapped(interval, lambda end: np.log(np.maximum(end, 0)))
+                    logs = widened(logs, math.log(value), noise)
+                    interval = mapped(logs, lambda end: float(np.exp(end)))
+        return mapped(interval, self.yearly)
 
     def counted(self, sample: Sample, x: float) -> float:
         """How often the data themselves exceed x in a year."""
@@ -80,4 +90,4 @@ def widened(interval: Interval, centre: float, noise: float) -> Interval:
         math.hypot(end - centre, noise) - abs(end - centre) if math.isfinite(end) else 0
         for end in interval
     )
-    return Interval(interval.low - low, interval.high + high)
+    return Interval(interval.low - low, interval.high + high, interval.method)

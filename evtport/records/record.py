@@ -6,12 +6,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, Integers, real_number, whole_number
 from evtport._errors import InputError, Notice, announce, collected_warnings, warn
 from evtport._text import number
-from evtport.records.calendar import dates_of
+from evtport.records.calendar import as_new_years, dates_of, years_of
 from evtport.records.dates import (
     GIVE_YEARS,
     Kind,
@@ -25,6 +26,7 @@ from evtport.records.dates import (
 from evtport.records.exposure import DAY, YEAR, Exposure
 from evtport.records.rates import Rate
 from evtport.samples.arrays import NanPolicy, as_numbers, complete_rows
+from evtport.samples.sample import Sample, dated_values
 
 GIVE_RATE = f"{GIVE_YEARS}, or the number of values in a year, with --per-year or per_year="
 GIVE_DATES = "give the year, month and day, as in --date YEAR,MONTH,DAY"
@@ -79,6 +81,12 @@ class Record:
         years = None if math.isnan(self.years) else self.years
         return Rate(observation, count, years, self.trials)
 
+    def over_its_span(self) -> "Record":
+        """A list of events, taken to have been observed from its first date to its last."""
+        if self.timing.is_given:
+            return self
+        return replace(self, timing=replace(self.timing, years=self.years))
+
     def gaps(self) -> Floats:
         """The start and end of each stretch of time that was lost. Events tell of none."""
         if self.kind == "series" and self.exposure is not None:
@@ -116,6 +124,31 @@ def as_record(
     record, caveats = _read(series, timing)
     announce(caveats)
     return record
+
+
+def rate_of_sample(sample: Sample, timing: Timing, is_of_blocks: bool) -> Rate:
+    """The rate of values that have been fitted, by what the user says or else by their labels."""
+    series = dated_values(sample)
+    if series is None:
+        series = pd.Series(sample.values)
+    years = years_of(series) if dates_of(series) is None else None
+    # Numbers that do not repeat may be those of rows, unless they label blocks or are named.
+    is_named = "year" in str(series.index.name).casefold()
+    if years is not None and (is_of_blocks or is_named or series.index.has_duplicates):
+        series = series.set_axis(as_new_years(years))
+    with collected_warnings():
+        record, caveats = _read(series, timing)
+    if record.values.size < sample.n:
+        raise InputError(
+            f"{sample.n - record.values.size:,} of the fitted values repeat another's date and "
+            "value; drop those rows and fit again, or fit the values without their dates"
+        )
+    announce(caveats)
+    if record.repeats:
+        announce([record.repeats])
+    if is_of_blocks:
+        return record.rate(sample.n, "block")._replace(trials=sample.n)
+    return record.rate(sample.n)
 
 
 def _read(series: ArrayLike, timing: Timing) -> tuple[Record, list[Notice]]:

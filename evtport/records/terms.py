@@ -1,7 +1,7 @@
 """The terms that dates bring to a formula: `year`, `month` and the yearly `cycle`."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -42,10 +42,10 @@ def time_columns(times: Any, names: Collection[str]) -> dict[str, Floats]:
 
 
 def with_time_terms(
-    settings: Mapping[int, Any], columns: Mapping[str, Any], times: Any
-) -> tuple[dict[int, Any], dict[str, Any]]:
+    settings: Sequence[Any], columns: Mapping[str, Any], times: Any
+) -> tuple[list[Any], dict[str, Any]]:
     """The formulas with cycles and months spelt out, and their columns. The user's own ones win."""
-    spelt = dict(settings)
+    spelt = list(settings)
     names = []
 
     def harmonics(match: re.Match[str]) -> str:
@@ -55,10 +55,10 @@ def with_time_terms(
         names.extend(waves)
         return f"({' + '.join(waves)})"
 
-    for place, text in settings.items():
+    for parameter, text in enumerate(settings):
         if isinstance(text, str) and text not in columns and isinstance(times, pd.DatetimeIndex):
             text = text if "cycle" in columns else _CYCLE.sub(harmonics, text)
-            spelt[place] = text if "month" in columns else _with_month_as_category(text)
+            spelt[parameter] = text if "month" in columns else _with_month_as_category(text)
     return spelt, time_columns(times, names) | dict(columns)
 
 

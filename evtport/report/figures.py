@@ -5,7 +5,6 @@ import io
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -15,6 +14,7 @@ from matplotlib.axes import Axes
 
 from evtport import plots
 from evtport._errors import FitError, InputError, collected_warnings
+from evtport.answers.counting import counting_of
 from evtport.inference.covariates.models import RegressionModel
 from evtport.inference.fit import model_of
 from evtport.likelihood.covariates.columns import in_words
@@ -36,6 +36,7 @@ from evtport.plots.records import over_time
 from evtport.plots.tails import draw_levels
 from evtport.report import words
 from evtport.report.analysis import Analysis
+from evtport.risk.intervals import IntervalOptions
 from evtport.samples.at_risk import risk_table
 from evtport.samples.sample import Sample
 from evtport.tail.result import TailFit
@@ -75,7 +76,7 @@ def picture(
 
 
 def main_picture(analysis: Analysis, label: str, size: tuple[float, float]) -> Picture:
-    if not analysis.questions.rate.years:
+    if not analysis.rate.years:
         return _tail_picture(analysis, label, size)
     caption = "The level that is exceeded once in so many years. Diamonds mark the answers."
     if analysis.place:
@@ -86,8 +87,9 @@ def main_picture(analysis: Analysis, label: str, size: tuple[float, float]) -> P
 def _return_levels(analysis: Analysis, label: str, ax: Axes) -> None:
     """As in the answers, the band has the error of the rate."""
     fit = analysis.fit
-    rate = analysis.questions.rate
-    yearly = replace(analysis.questions, n_resamples=0).yearly(fit)
+    rate = analysis.rate
+    confidence = analysis.questions.confidence_level
+    counting = counting_of(fit, rate, IntervalOptions(confidence, n_resamples=0))
     marks = analysis.quantiles
     shortest = min(max(1.1 * rate.period(tail_probability(fit)), 0.1), *(x.period for x in marks))
     longest = max(1.3 * analysis.farthest.period, 2.5 * (rate.years or 0), 10 * shortest)
@@ -96,15 +98,14 @@ def _return_levels(analysis: Analysis, label: str, ax: Axes) -> None:
     found = np.full((_KNOTS, 3), np.nan)
     for row, period in enumerate(periods):
         with suppress(FitError, InputError), collected_warnings():
-            value, interval, _ = yearly.level(rate.probability(period))
-            found[row] = value, *interval
+            found[row] = counting.return_level(period), *counting.return_level_interval(period)
     values, survival = data_points(fit)
-    seen = 1 / yearly.in_data(survival)
+    seen = 1 / counting.in_data(survival)
     curve, low, high = found.T
     data = (seen[seen >= shortest], values[seen >= shortest])
     pen = Pen.next_on(ax, "fit")
     axes(ax, "Return levels", "return period (years)", label)
-    draw_levels(ax, pen, (periods, curve), (periods, low, high), data, yearly.confidence)
+    draw_levels(ax, pen, (periods, curve), (periods, low, high), data, confidence)
     bottom = np.nanmin(np.r_[curve, data[1]])
     top = np.nanmax(np.r_[curve, data[1]])
     if is_wide(bottom, top) and top < np.inf:  # a heavy tail would flatten the data
@@ -183,7 +184,7 @@ def overview(analyses: Sequence[Analysis], label: str) -> Picture:
 def _tail_picture(analysis: Analysis, label: str, size: tuple[float, float] = SMALL) -> Picture:
     marks = [x.exceedance for x in analysis.quantiles if x.exceedance and x.exceedance < 1]
     caption = (
-        f"The probability that one {analysis.questions.rate.observation} exceeds each level. "
+        f"The probability that one {analysis.rate.observation} exceeds each level. "
         "Diamonds mark the quantiles above."
     )
     return picture(
@@ -207,7 +208,7 @@ def evidence_pictures(analysis: Analysis, label: str) -> Iterator[Picture]:
         caption = "Each value's place in its own fitted law. A good fit stays mostly in the band."
         yield picture(partial(plots.residuals, fit, confidence_level=confidence), caption)
     else:
-        if analysis.questions.rate.years:
+        if analysis.rate.years:
             yield _tail_picture(analysis, label)
         caption = "The shape along the tail. A level part is one generalised Pareto law."
         yield picture(partial(shape_along_tail, analysis.adaptive, confidence=confidence), caption)

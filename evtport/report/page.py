@@ -8,16 +8,16 @@ from typing import Any, NamedTuple
 
 from evtport import __version__
 from evtport._text import number, rounded, with_ends
+from evtport.answers.choices import Choices
+from evtport.answers.questions import Questions
+from evtport.answers.subjects import Group
 from evtport.inference.covariates.fit import slopes_of
 from evtport.inference.groups import fit_each
 from evtport.io.writing import whole_file
 from evtport.plots.canvas import percent
 from evtport.report import figures, words
 from evtport.report.analysis import Analysis, examine, is_trend
-from evtport.report.fits import Choices
-from evtport.report.questions import Questions
 from evtport.report.rivals import rivals
-from evtport.report.subjects import Group
 from evtport.tail.comparison import equal_shapes
 
 _MOST_IN_FULL = 6  # groups that get all their figures
@@ -117,7 +117,7 @@ def _of_groups(analyses: list[Analysis], label: str) -> dict[str, Any]:
 
 def _summary(analysis: Analysis) -> dict[str, Any]:
     fit = analysis.fit
-    years = analysis.questions.rate.years
+    years = analysis.rate.years
     warnings = {
         key: [words.problem_and_step(x) for x in analysis.warnings if is_trend(x) == wanted]
         for key, wanted in (("trends", True), ("warnings", False))
@@ -138,19 +138,19 @@ def _section(analysis: Analysis, label: str, size: tuple[float, float]) -> dict[
     slopes = []
     fit = analysis.regression
     if fit is not None:
-        table = slopes_of(fit, analysis.questions.confidence_level)
-        slopes = [(name, *rounded(x, (low, high))) for name, x, low, high in table.itertuples()]
+        rows = slopes_of(fit, analysis.questions.confidence_level)
+        slopes = [(name, *rounded(row.estimate, row.interval)) for name, row in rows.items()]
     return _summary(analysis) | {
         "farthest": analysis.farthest,
         "headline": words.headline(analysis),
         "time": words.time_observed(analysis),
-        "unused_dates": not analysis.questions.rate.years
+        "unused_dates": not analysis.rate.years
         and analysis.subject.data.unasked_dates() is not None,
         "test": words.covariate_test(analysis),
         "slopes": slopes,
         "range": words.range_of_the_data(analysis),
         "kind": words.kind_of_tail(analysis),
-        "basis": words.basis(analysis),
+        "basis": f"{words.basis(analysis)} {words.interval_methods(analysis)}",
         "rivals": list(rivals(analysis)),
         "main": figures.main_picture(analysis, label, size),
         "over_time": list(figures.time_pictures(analysis, label)),

@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 
 from evtport._errors import FitError, InputError, collected_warnings
 from evtport._text import with_ends
+from evtport.answers.automatic import suitable_model
+from evtport.likelihood.covariates.specification import Settings
 from evtport.maxima.fitting import fit_gev
 from evtport.peaks.result import PeaksFit, rate_of
 from evtport.report.analysis import Analysis
-from evtport.report.fits import Choices, modelled
 from evtport.samples.sample import descending
 from evtport.tail.fitting import fit_tail
 from evtport.tail.methods import ADAPTIVE, METHODS
@@ -64,10 +65,10 @@ def _others(analysis: Analysis) -> Iterator[tuple[str, Callable[[], Any]]]:
                 threshold = descending(sample).values[_LARGEST_SEARCH // 4] if is_large else None
                 yield METHODS[method].label, partial(fit_tail, sample, method, threshold=threshold)
     elif analysis.regression is not None:
-        yield "without covariates", lambda: modelled(subject, choices.without_formulas()).whole
-    elif choices.is_set:
-        free = replace(choices, settings=Choices().settings)
-        yield "with no parameter fixed", lambda: modelled(subject, free).whole
+        yield "without covariates", lambda: suitable_model(subject, choices.without_formulas()).fit
+    elif choices.settings.is_set:
+        free = replace(choices, settings=Settings())
+        yield "with no parameter fixed", lambda: suitable_model(subject, free).fit
     else:
         if not (sample.n_censored or sample.n_bounded):
             yield "GEV by weighted moments", partial(fit_gev, sample, "pwm")

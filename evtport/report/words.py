@@ -6,24 +6,23 @@ import numpy as np
 
 from evtport._errors import Notice
 from evtport._text import number, rounded, with_ends
+from evtport.answers.questions import Answer, by_method, in_a_line
 from evtport.inference.display import described
 from evtport.inference.fit import model_of
 from evtport.likelihood.covariates.columns import in_words
-from evtport.likelihood.parameters import GAMMA
 from evtport.maxima.gev import GevFit
 from evtport.peaks.result import PeaksFit
 from evtport.records.dates import day_of, precision
+from evtport.records.rates import Rate
 from evtport.report.analysis import Analysis
-from evtport.report.questions import Answer, Questions
 from evtport.samples.sample import descending
 from evtport.samples.survival import LEVEL_SLACK
 
 
 def headline(analysis: Analysis) -> str:
     answer = analysis.farthest
-    questions = analysis.questions
     value, ends = rounded(answer.value, answer.interval)
-    rarity = _rarity(questions.rate.probability(answer.period), questions, 4)
+    rarity = _rarity(analysis.rate.probability(answer.period), analysis.rate, 4)
     level = f"{where(analysis)}, the level" if analysis.place else "The level"
     text = f"{level} that is exceeded {rarity} is about {value}."
     if ends:
@@ -44,7 +43,7 @@ def where(analysis: Analysis) -> str:
 
 
 def time_observed(analysis: Analysis) -> str:
-    rate = analysis.questions.rate
+    rate = analysis.rate
     record = analysis.subject.record
     if not rate.years or record is None:
         return ""
@@ -68,7 +67,7 @@ def time_observed(analysis: Analysis) -> str:
 
 def count_of(analysis: Analysis, answer: Answer) -> str:
     """How often the data passed the level of a yearly answer."""
-    years = analysis.questions.rate.years
+    years = analysis.rate.years
     if not years or not ("count" in answer.about or (answer.exceedance and not analysis.place)):
         return ""
     count = answer.about.get("count", np.count_nonzero(analysis.observed.values > answer.value))
@@ -93,21 +92,21 @@ def covariate_test(analysis: Analysis) -> str:
     )
 
 
-def _rarity(p: float, questions: Questions, digits: int) -> str:
-    if questions.rate.per_year is None:
-        return f"by 1 {questions.rate.observation} in {number(1 / p, digits)}"
-    return f"once in {number(questions.rate.period(p), digits)} years"
+def _rarity(p: float, rate: Rate, digits: int) -> str:
+    if rate.per_year is None:
+        return f"by 1 {rate.observation} in {number(1 / p, digits)}"
+    return f"once in {number(rate.period(p), digits)} years"
 
 
 def range_of_the_data(analysis: Analysis) -> str:
     sample = analysis.observed
-    questions = analysis.questions
+    rate = analysis.rate
     top = descending(sample)
     smallest_p = model_of(analysis.fit).smallest_p
-    is_entered = sample.entry is not None and questions.rate.years
+    is_entered = sample.entry is not None and rate.years
     if not analysis.adaptive:
-        smallest_p = questions.rate.probability(questions.rate.years)
-    rarity = _rarity(1 / sample.n if is_entered and top.event[0] else smallest_p, questions, 2)
+        smallest_p = rate.probability(rate.years)
+    rarity = _rarity(1 / sample.n if is_entered and top.event[0] else smallest_p, rate, 2)
     if is_entered and not top.event[0]:
         rarity = f"by 1 value in {number(1 / smallest_p, 2)}"
     largest = f"The largest value is {number(top.values[0], 6)}"
@@ -132,7 +131,7 @@ def kind_of_tail(analysis: Analysis) -> str:
     fit = analysis.fit
     level = analysis.questions.confidence_level
     low, high = interval = fit.confidence_interval(level)
-    if isinstance(analysis.choices.settings[GAMMA], int | float):
+    if isinstance(analysis.choices.settings.gamma, int | float):
         return f"Its shape γ is fixed at {fit.gamma:g}, and the intervals take that for certain."
     top = " at the top of the data" if analysis.adaptive else ""
     shape = f"Its shape γ{top} is {with_ends(fit.gamma, interval)}."
@@ -184,6 +183,13 @@ def basis(analysis: Analysis) -> str:
         f"{number(fit.threshold, 6)}, and takes the values to be independent and from one "
         "law."
     )
+
+
+def interval_methods(analysis: Analysis) -> str:
+    methods = by_method(analysis.answers)
+    if not methods:
+        return ""
+    return f"The answers' intervals are of this kind: {in_a_line(methods)}."
 
 
 def problem_and_step(warning: Notice) -> tuple[str, str]:

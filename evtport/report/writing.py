@@ -10,14 +10,13 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from evtport._errors import InputError
+from evtport.answers.choices import Choices
+from evtport.answers.questions import Questions
+from evtport.answers.subjects import groups_of, loaded_from, with_terms
 from evtport.inference.display import described
-from evtport.likelihood.parameters import NAMES
-from evtport.likelihood.regression import Setting, has_formula
+from evtport.likelihood.covariates.specification import Setting, Settings
 from evtport.records.record import Timing
-from evtport.report.fits import Choices
 from evtport.report.page import Origin, write_page
-from evtport.report.questions import Questions
-from evtport.report.subjects import groups_of, loaded_from, with_terms
 from evtport.samples.sample import Sample, as_sample
 from evtport.samples.survival import as_points
 
@@ -103,12 +102,14 @@ def write_report(
         "years": years,
         "months": (timing.months is not None and timing.months.tolist()) or None,
     }
-    settings = dict(zip(NAMES, (loc, scale, gamma), strict=True))
+    settings = Settings(loc, scale, gamma)
     options |= {"run": run, "block": block, "min_coverage": min_coverage}
-    options |= {NAMES[place]: setting for place, setting in settings.items()}
+    options |= settings._asdict()
     options |= {"at": at, "confidence_level": confidence_level, "label": label}
-    choices = Choices(run, block, min_coverage, settings, at or ())
-    if covariates is not None and (len(parts) > 1 or not has_formula(choices.settings)):
+    choices = Choices(
+        run=run, block=block, min_coverage=min_coverage, settings=settings, at=at or ()
+    )
+    if covariates is not None and (len(parts) > 1 or not settings.formulas):
         raise InputError('covariates need one sample, and a formula such as loc="soi"')
     given = "".join(
         f", {name}={value!r}" for name, value in options.items() if value not in (None, [])
@@ -122,7 +123,7 @@ def write_report(
     )
     data = loaded_from(parts, is_grouped=len(parts) > 1)
     if covariates is not None:
-        data = with_terms(data, next(iter(parts.values())), covariates, choices.settings.values())
+        data = with_terms(data, next(iter(parts.values())), covariates, settings)
     groups = groups_of(data, timing, is_series=choices.is_of_series)
     in_order = {str(name): groups[str(name)] for name in parts} if len(parts) > 1 else groups
     write_page(path, in_order, questions, choices, origin)

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-from evtport._checks import MAX_RESAMPLES, Seed, generator, probability, whole_number
+from evtport._checks import MAX_RESAMPLES, Seed, generator, whole_number
 from evtport._errors import collected_warnings
 from evtport.inference.diagnostics import noting_open_ends
 from evtport.inference.fit import Fit, model_of
-from evtport.inference.intervals import hull
+from evtport.inference.laws import Law
+from evtport.inference.methods import Intervals, LikelihoodMethod
 from evtport.inference.model import GivenLaw, evaluate
 from evtport.inference.replicates import summarise
 from evtport.risk import measures
@@ -47,6 +48,15 @@ class Measure:
         return fit.sf(self.options["retention"]) if level is None else 1 - level
 
 
+class IntervalOptions(NamedTuple):
+    """How intervals are formed. The last two serve where one needs draws."""
+
+    confidence: float = 0.95
+    method: LikelihoodMethod | None = None
+    n_resamples: int = 1000
+    rng: Seed = 0
+
+
 def interval(
     measure: Callable[..., float],
     source: Source,
@@ -54,6 +64,7 @@ def interval(
     confidence_level: float = 0.95,
     n_resamples: int = 1000,
     rng: Seed = 0,
+    method: LikelihoodMethod | None = None,
     **options: Any,
 ) -> Interval:
     """An interval for any of these measures.
@@ -71,6 +82,9 @@ def interval(
     confidence_level : float
     n_resamples : int
     rng : int or numpy.random.Generator
+    method : {"profile", "normal"}, optional
+        For a fit by likelihood, and a measure that lies above its threshold: the profile likelihood
+        or the delta method instead. These draw nothing.
     **options
         For the measure, such as ``level=0.99``.
 
@@ -80,26 +94,41 @@ def interval(
         Its upper end is infinite if the data allow a tail for which the measure does not exist.
     """
     request = Measure(measure, options)
-    return intervals([request], as_fit(source), confidence_level, n_resamples, rng)[0]
+    options_used = IntervalOptions(confidence_level, method, n_resamples, rng)
+    return intervals([request], as_fit(source), options_used)[0]
 
 
-def intervals(
-    requests: Sequence[Measure], fit: Fit, confidence_level: float, n_resamples: int, rng: Seed
-) -> list[Interval]:
-    """For several measures, from one pass over the resamples."""
-    level = probability("confidence_level", confidence_level)
+def intervals(requests: Sequence[Measure], fit: Fit, options: IntervalOptions) -> list[Interval]:
+    """The intervals of several measures, each with a warning if it is open."""
+    by_method = Intervals(model_of(fit).given_number, options.confidence, options.method)
+    if options.method is None:
+        found = _from_draws(requests, fit, options)
+    else:
+        found = [_from_likelihood(request, fit, by_method) for request in requests]
+    names = [getattr(request.measure, "__name__", "the measure") for request in requests]
+    return list(map(noting_open_ends, found, names))
+
+
+def _from_likelihood(request: Measure, fit: Fit, by_method: Intervals) -> Interval:
+    def of_law(law: Law) -> float:
+        return request(Fit(GivenLaw(law), fit.n))
+
+    request(fit)  # for its checks and warnings
+    return by_method.derived(of_law, request.largest_p(fit))
+
+
+def _from_draws(requests: Sequence[Measure], fit: Fit, options: IntervalOptions) -> list[Interval]:
+    """One pass over the plausible fits serves all measures."""
     model = model_of(fit)
-    count = whole_number("n_resamples", n_resamples, 2, MAX_RESAMPLES)
+    count = whole_number("n_resamples", options.n_resamples, 2, MAX_RESAMPLES)
     estimates = [request(fit) for request in requests]
     draw = model.plausible_fits(max(request.largest_p(fit) for request in requests))
-    table = evaluate(requests, draw, [generator(rng)] * count)
-    edges = [Fit(GivenLaw(law), fit.n) for law in model.bounding_laws(level)]
-    intervals = []
+    table = evaluate(requests, draw, [generator(options.rng)] * count)
+    edges = [Fit(GivenLaw(law), fit.n) for law in model.bounding_laws(options.confidence)]
+    found = []
     for request, estimate, replicates in zip(requests, estimates, table, strict=True):
-        interval = summarise(estimate, replicates).confidence_interval(level)
+        low, high = summarise(estimate, replicates).confidence_interval(options.confidence)
         with collected_warnings():
-            interval = hull(interval, *(Interval(value, value) for value in map(request, edges)))
-        intervals.append(
-            noting_open_ends(interval, getattr(request.measure, "__name__", "the measure"))
-        )
-    return intervals
+            at_edges = [request(edge) for edge in edges]
+        found.append(Interval(min([low, *at_edges]), max([high, *at_edges]), model.draws_name))
+    return found

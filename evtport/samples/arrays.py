@@ -13,6 +13,17 @@ _MOST_COUNTED = 200_000_000
 NanPolicy = Literal["raise", "omit"]
 
 
+class MissingValues(InputError):
+    """A caller without the argument `nan_policy` gives the `problem` a remedy of its own."""
+
+    @property
+    def problem(self) -> str:
+        return self.args[0]
+
+    def __str__(self) -> str:
+        return f'{self.problem}; pass nan_policy="omit" to go on without them'
+
+
 def as_vector(name: str, column: Any) -> NDArray[Any]:
     if isinstance(column, np.ma.MaskedArray):
         column = np.array(column.tolist(), dtype=object)  # None where masked
@@ -93,9 +104,8 @@ def complete_rows(nan_policy: NanPolicy, **columns: Floats) -> Flags:
     missing = {name: np.isnan(column) for name, column in columns.items()}
     for name, rows in missing.items():
         if nan_policy == "raise" and rows.any():
-            raise InputError(
-                f"{name} has {rows.sum()} missing (NaN), starting at position {rows.argmax()}; "
-                'pass nan_policy="omit" to go on without them'
+            raise MissingValues(
+                f"{name} has {rows.sum()} missing (NaN), starting at position {rows.argmax()}"
             )
     kept = ~np.logical_or.reduce(list(missing.values()))
     if not kept.any():

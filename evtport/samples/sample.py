@@ -7,11 +7,13 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from evtport._checks import Flags, Floats, Integers, real_number
 from evtport._errors import InputError
 from evtport.samples.arrays import (
+    MissingValues,
     NanPolicy,
     as_numbers,
     as_vector,
@@ -104,6 +106,9 @@ class Sample:
         if entry is not None:
             _check_entries(columns["values"], columns["entry"], nan_policy)
         kept = complete_rows(nan_policy, **columns)
+        if isinstance(values, pd.Series) and counts is None:
+            given = columns["values"] if kept.all() else np.where(kept, columns["values"], np.nan)
+            vars(self)["_labelled"] = given, values.index
         repeats: Any = kept
         if not kept.all():
             columns = {name: column[kept] for name, column in columns.items()}
@@ -305,6 +310,12 @@ def rows_of(sample: Sample, rows: Integers) -> Sample:
     return unchecked_sample(sample.values[rows], sample.event[rows], 0, entry)
 
 
+def rows_with_bounds(sample: Sample, rows: Integers) -> Sample:
+    """As `rows_of`, for a fit that reads the lower bounds too."""
+    part = rows_of(sample, rows)
+    return part if sample.low is None else with_lower_bounds(part, sample.low[rows])
+
+
 def sorted_sample(top: Top) -> Sample:
     """From values that are in order already."""
     sample = unchecked_sample(top.values, top.event, 0, top.entry)
@@ -349,10 +360,33 @@ def _unpack_censored_data(data: Any) -> tuple[Floats, Flags]:
 
 
 def as_sample(data: Sample | ArrayLike) -> Sample:
-    return data if isinstance(data, Sample) else Sample(data)
+    """For a function that takes no `nan_policy`, and so cannot advise one."""
+    if isinstance(data, Sample):
+        return data
+    try:
+        return Sample(data)
+    except MissingValues as error:
+        raise InputError(f"{error.problem}; leave those rows out first") from None
 
 
-def as_complete_sample(data: Sample | ArrayLike, purpose: str, of_tail: bool = False) -> Sample:
+def dated_values(sample: Sample) -> pd.Series[float] | None:
+    """The values under the index that they came with, and NaN in the rows that were omitted."""
+    labelled = vars(sample).get("_labelled")
+    return None if labelled is None else pd.Series(*labelled)
+
+
+def with_labels_of(sample: Sample, original: Sample) -> Sample:
+    """Hand the index of `original` on to a new sample of the same rows."""
+    vars(sample)["_labelled"] = vars(original).get("_labelled")
+    return sample
+
+
+def as_complete_sample(
+    data: Sample | ArrayLike,
+    purpose: str,
+    of_tail: bool = False,
+    instead: str = "a tail fit by the adaptive, hill or gpd method",
+) -> Sample:
     """A method `of_tail` takes bounds, and checks them against its threshold."""
     sample = as_sample(data)
     if sample.n_bounded and not of_tail:
@@ -360,9 +394,7 @@ def as_complete_sample(data: Sample | ArrayLike, purpose: str, of_tail: bool = F
             f"{purpose} needs exact values, and {sample.n_bounded} are known by bounds alone"
         )
     if sample.entry is not None:
-        raise InputError(
-            f"{purpose} cannot take entry points; use the adaptive, hill or gpd method"
-        )
+        raise InputError(f"{purpose} cannot take entry points; use {instead}")
     if sample.n_censored:
         raise InputError(
             f"{purpose} needs complete data, and {sample.n_censored} values are censored"

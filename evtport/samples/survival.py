@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evtport._checks import Floats, probability, real_number
+from evtport._checks import Floats
 from evtport._errors import InputError, announce
 from evtport.samples.at_risk import entry_warnings, risk_table
 from evtport.samples.interval import Interval, normal_cutoff
@@ -35,6 +35,13 @@ def as_points(x: ArrayLike, name: str = "x") -> Floats:
         raise InputError(f"{name} must be a number or an array of numbers, not {x!r}") from None
     if np.isnan(points).any():
         raise InputError(f"{name} must not be NaN")
+    return points
+
+
+def as_finite_points(x: ArrayLike, name: str = "x") -> Floats:
+    points = as_points(x, name)
+    if np.isinf(points).any():
+        raise InputError(f"{name} must be a finite number, not {x!r}")
     return points
 
 
@@ -88,12 +95,12 @@ class Survival:
         """
         return plain(self._first_at_most(self.survival, as_probabilities(p), beyond=np.nan))
 
-    def sf_interval(self, x: float, confidence_level: float = 0.95) -> Interval:
+    def sf_interval(self, x: ArrayLike, confidence_level: float = 0.95) -> Interval:
         """Greenwood's interval for ``sf(x)``, on the log(-log) scale.
 
         Parameters
         ----------
-        x : float
+        x : float or array_like
         confidence_level : float
 
         Returns
@@ -101,30 +108,30 @@ class Survival:
         Interval
             NaN where the estimate is 0 or 1, at which Greenwood's variance says nothing.
         """
-        point = np.asarray(real_number("x", x))
-        bounds = self._bounds(confidence_level)
-        return Interval(*(float(self._step(edge, point, before=np.nan)) for edge in bounds))
+        points = as_finite_points(x)
+        low, high = (
+            self._step(edge, points, before=np.nan) for edge in self._bounds(confidence_level)
+        )
+        return Interval(plain(low), plain(high), "Kaplan-Meier")
 
-    def isf_interval(self, p: float, confidence_level: float = 0.95) -> Interval:
+    def isf_interval(self, p: ArrayLike, confidence_level: float = 0.95) -> Interval:
         """The interval for ``isf(p)`` that inverts `sf_interval`.
 
         Parameters
         ----------
-        p : float
+        p : float or array_like
         confidence_level : float
 
         Returns
         -------
         Interval
         """
-        level = np.asarray(probability("p", p))
+        level = as_probabilities(p)
         lower, upper = self._bounds(confidence_level)
         lower = np.where(np.isnan(lower), self.survival, lower)
-        ends = (
-            self._first_at_most(np.minimum.accumulate(lower), level, beyond=self.values[-1]),
-            self._first_at_most(np.fmin.accumulate(np.fmin(upper, 1)), level, beyond=np.inf),
-        )
-        return Interval(*map(float, ends))
+        low = self._first_at_most(np.minimum.accumulate(lower), level, beyond=self.values[-1])
+        high = self._first_at_most(np.fmin.accumulate(np.fmin(upper, 1)), level, beyond=np.inf)
+        return Interval(plain(low), plain(high), "Kaplan-Meier")
 
     def _bounds(self, confidence_level: float) -> tuple[Floats, Floats]:
         z = normal_cutoff(confidence_level)

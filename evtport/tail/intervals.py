@@ -20,13 +20,15 @@ from evtport.inference.intervals import (
 from evtport.inference.laws import Curve, GeneralisedPareto
 from evtport.inference.replicates import percentile_interval
 from evtport.likelihood.variates import from_reduced
-from evtport.samples.interval import Interval
+from evtport.samples.interval import Interval, mapped
 from evtport.samples.top import Top
 from evtport.tail.excesses.gpd import Excesses
 from evtport.tail.index.drift import Drift, DriftEdge
 from evtport.tail.methods import Method
 
 _EVIDENT_BIAS = 1.5  # standard errors between an estimate and its corrected value
+_CORRECTED = "bias-corrected"
+_SIMULATED = "simulation"
 _CUMHAZ_CHECKED = np.array([1, 2, 4, 8, 1e3])
 _SIMULATIONS = 600
 _LARGEST_SIMULATED_K = 400
@@ -85,7 +87,7 @@ class ParetoIntervals(TailIntervals):
         return 2 * events * (ratio - 1 - math.log(ratio))
 
     def scale(self, z: float) -> Interval:
-        return Interval(*(self.tail.threshold * end for end in self.index(z)))
+        return mapped(self.index(z), lambda end: self.tail.threshold * end)
 
     def quantile(self, curve: Curve, cumhaz: float, cumhaz_error: float, z: float) -> Interval:
         with np.errstate(over="ignore"):
@@ -93,15 +95,16 @@ class ParetoIntervals(TailIntervals):
         return _around(centre, self.tail.gamma, self.tail.standard_error, cumhaz, cumhaz_error, z)
 
     def endpoint(self, z: float) -> Interval:
-        return Interval(math.inf, math.inf)
+        return Interval(math.inf, math.inf, "exact")
 
 
 def _around(
     log_quantile: float, gamma: float, error: float, cumhaz: float, cumhaz_error: float, z: float
 ) -> Interval:
-    ends = log_normal_interval(gamma, error, z)
-    interval = Interval(*(log_quantile + cumhaz * (end - gamma) for end in ends))
-    return Interval(*map(safe_exp, with_noise(interval, log_quantile, z * gamma * cumhaz_error)))
+    """A quantile's interval from that of γ, widened for the error of the threshold's chance."""
+    of_gamma = log_normal_interval(gamma, error, z)
+    logs = mapped(of_gamma, lambda end: log_quantile + cumhaz * (end - gamma))
+    return mapped(with_noise(logs, log_quantile, z * gamma * cumhaz_error), safe_exp)
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,16 +118,14 @@ class DriftIntervals(ParetoIntervals):
 
     def index(self, z: float) -> Interval:
         interval = self._corrected(z)
-        return (
-            interval
-            if self._serves(interval, self.tail.gamma)
-            else hull(interval, super().index(z))
-        )
+        if self._serves(interval, self.tail.gamma):
+            return interval
+        return hull(interval, super().index(z))
 
     def quantile(self, curve: Curve, cumhaz: float, cumhaz_error: float, z: float) -> Interval:
         gamma, error = map(float, self.drift.mean_index(self.tail.k, cumhaz))
         centre = math.log(self.tail.threshold) + cumhaz * gamma
-        interval = _around(centre, gamma, error, cumhaz, cumhaz_error, z)
+        interval = Interval(*_around(centre, gamma, error, cumhaz, cumhaz_error, z), _CORRECTED)
         with np.errstate(over="ignore"):
             if self._serves(interval, float(curve.value_at(np.asarray(cumhaz)))):
                 return interval
@@ -143,7 +144,7 @@ class DriftIntervals(ParetoIntervals):
 
     def _corrected(self, z: float) -> Interval:
         gamma, error = map(float, self.drift.index_at(0))
-        return log_normal_interval(gamma, error, z)
+        return Interval(*log_normal_interval(gamma, error, z), _CORRECTED)
 
     def _serves(self, interval: Interval, estimate: float) -> bool:
         gamma, error = self.drift.mean_index(self.tail.k, _CUMHAZ_CHECKED)
@@ -177,15 +178,15 @@ class ProfileIntervals(TailIntervals):
         # The error in the threshold's probability joins in on a logarithmic scale of the excess.
         centre = float(from_reduced(cumhaz, tail.gamma))
         if math.isinf(centre):
-            return Interval(*(tail.threshold + end for end in excess))
-        interval = Interval(*(math.log1p(end / tail.scale) for end in excess))
+            return mapped(excess, lambda end: tail.threshold + end)
+        interval = mapped(excess, lambda end: math.log1p(end / tail.scale))
         noise = z * cumhaz_error * (1 + tail.gamma * centre) / (1 + centre)
         ends = with_noise(interval, math.log1p(centre), noise)
-        return Interval(*(tail.threshold + tail.scale * (safe_exp(end) - 1) for end in ends))
+        return mapped(ends, lambda end: tail.threshold + tail.scale * (safe_exp(end) - 1))
 
     def endpoint(self, z: float) -> Interval:
         excess = self.excesses.endpoint_interval(z)
-        return Interval(*(self.tail.threshold + end for end in excess))
+        return mapped(excess, lambda end: self.tail.threshold + end)
 
 
 class SimulatedIntervals(TailIntervals):
@@ -230,11 +231,11 @@ class SimulatedIntervals(TailIntervals):
             return self._central(scale / np.abs(np.minimum(gamma, 0)), z)
 
     def scale(self, z: float) -> Interval:
-        return percentile_interval(self._draws[1], float(special.erf(z / math.sqrt(2))))
+        return percentile_interval(self._draws[1], float(special.erf(z / math.sqrt(2))), _SIMULATED)
 
     def _central(self, excesses: Floats, z: float) -> Interval:
         level = float(special.erf(z / math.sqrt(2)))
-        return percentile_interval(self.tail.threshold + excesses, level)
+        return percentile_interval(self.tail.threshold + excesses, level, _SIMULATED)
 
 
 def intervals_of(tail: Tail, method: Method, drift: Drift | None) -> TailIntervals:
@@ -242,4 +243,6 @@ def intervals_of(tail: Tail, method: Method, drift: Drift | None) -> TailInterva
         return DriftIntervals(tail, method, drift)
     if method.heavy_only:
         return ParetoIntervals(tail, method)
-    return (ProfileIntervals if method.by_likelihood else SimulatedIntervals)(tail, method)
+    if method.by_likelihood:
+        return ProfileIntervals(tail, method)
+    return SimulatedIntervals(tail, method)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from evtport.inference.fit import Fit
+from evtport._checks import Floats
+from evtport.inference.fit import Fit, model_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,3 +42,16 @@ class TailFit(Fit):
     event_share: float
     n_censored: int
     gamma_corrected: float | None = None
+
+    @property
+    def log_likelihood(self) -> float:
+        """That of the values above the threshold for "gpd" and "hill"; NaN for other methods."""
+        return model_of(self).log_likelihood
+
+    @property
+    def covariance(self) -> Floats:
+        """The covariance of `scale` and `gamma`, in that order, from the observed information.
+
+        It is NaN where `log_likelihood` or `standard_error` is.
+        """
+        return model_of(self).covariance_of(["scale", "gamma"])

@@ -8,15 +8,16 @@ from functools import cached_property, partial
 from typing import ClassVar
 
 import numpy as np
-import pandas as pd
 
 from evtport._checks import Floats
 from evtport._errors import FitError, InputError
 from evtport._text import number
 from evtport.inference.intervals import hull
 from evtport.inference.laws import Curve, ExtendedPareto, GeneralisedPareto, Law
+from evtport.inference.likelihoods import FittedLikelihood
 from evtport.inference.model import Fingerprint, Model, SampleModel
-from evtport.likelihood.regression import Regression, Specification
+from evtport.likelihood.covariates.specification import Specification, no_covariates
+from evtport.likelihood.regression import Regression
 from evtport.likelihood.variates import from_reduced
 from evtport.samples.interval import Interval, normal_cutoff
 from evtport.samples.sample import Sample
@@ -24,7 +25,8 @@ from evtport.samples.survival import LEVEL_SLACK, log_error
 from evtport.samples.top import Top
 from evtport.tail.index.drift import Drift
 from evtport.tail.index.estimators import Estimate
-from evtport.tail.intervals import Tail, TailIntervals, intervals_of
+from evtport.tail.intervals import ProfileIntervals, Tail, TailIntervals, intervals_of
+from evtport.tail.likelihoods import gpd_likelihood, hill_likelihood
 from evtport.tail.methods import METHODS, Method
 from evtport.tail.regression.fitting import tail_regression
 from evtport.tail.result import TailFit
@@ -40,6 +42,7 @@ class ThresholdModel(SampleModel):
     curve_of: Callable[[float], Curve]  # from the probability of exceeding the threshold
     intervals: TailIntervals
     tuning: Tuning
+    check: Model | None = None  # the fit at a much smaller k, whose intervals these span too
 
     has_quantile_formula: ClassVar[bool] = True
 
@@ -50,6 +53,27 @@ class ThresholdModel(SampleModel):
     @property
     def law(self) -> Law:
         return Law(lambda: self.steps, self.curve)
+
+    @property
+    def allows_for_bias(self) -> bool:
+        return self.check is not None
+
+    @cached_property
+    def likelihood(self) -> FittedLikelihood | None:
+        return self.likelihood_given(log_error(self.steps, self.tail.threshold))
+
+    def likelihood_given(self, chance_error: float) -> FittedLikelihood | None:
+        """With this standard error of the logarithm of the threshold's probability."""
+        chance = float(self.steps.sf(self.tail.threshold))
+        if isinstance(self.intervals, ProfileIntervals):
+            optimum = self.intervals.excesses.optimum
+            return gpd_likelihood(optimum, self.tail.threshold, chance, chance_error)
+        if self.method == "hill":
+            return hill_likelihood(self.tail, chance, chance_error)
+        return None
+
+    def standard_error(self, name: str) -> float | None:
+        return self.tail.standard_error if name == "gamma" else super().standard_error(name)
 
     @property
     def rows_read(self) -> int:
@@ -70,13 +94,19 @@ class ThresholdModel(SampleModel):
     def as_regression(self) -> tuple[Fingerprint, Regression]:
         if self.method not in ("gpd", "hill"):
             return super().as_regression()
-        no_covariates = pd.DataFrame(index=pd.RangeIndex(self.sample.n))
         return tail_regression(
-            self.sample, self.method, self.tail.threshold, Specification({}, {}), no_covariates
+            self.sample,
+            self.method,
+            self.tail.threshold,
+            Specification({}, {}),
+            no_covariates(self.sample.n),
         ).as_regression()
 
     def index_interval(self, confidence: float) -> Interval:
-        return self.intervals.index(normal_cutoff(confidence))
+        interval = self.intervals.index(normal_cutoff(confidence))
+        if self.check is None:
+            return interval
+        return hull(interval, self.check.index_interval(confidence))
 
     def parameter_interval(self, name: str, confidence: float) -> Interval:
         if name == "scale":
@@ -85,6 +115,13 @@ class ThresholdModel(SampleModel):
         return super().parameter_interval(name, confidence)
 
     def quantile_interval(self, p: float, confidence: float) -> Interval:
+        interval = self._own_quantile_interval(p, confidence)
+        higher = None if self.check is None else self.check.law.tail
+        if self.check is None or higher is None or p > higher.probability:
+            return interval
+        return hull(interval, self.check.quantile_interval(p, confidence))
+
+    def _own_quantile_interval(self, p: float, confidence: float) -> Interval:
         if p > self.curve.probability * LEVEL_SLACK:
             return self.steps.isf_interval(p, confidence)
         cumhaz = max(math.log(self.curve.probability / p), 1e-6)
@@ -102,9 +139,12 @@ class ThresholdModel(SampleModel):
 
     def endpoint_interval(self, confidence: float) -> Interval:
         try:
-            return self.intervals.endpoint(normal_cutoff(confidence))
+            interval = self.intervals.endpoint(normal_cutoff(confidence))
         except FitError:
-            return super().endpoint_interval(confidence)
+            interval = super().endpoint_interval(confidence)
+        if self.check is None:
+            return interval
+        return hull(interval, self.check.endpoint_interval(confidence))
 
     def bounding_laws(self, confidence: float) -> list[Law]:
         edges = self.intervals.edges(self.curve, normal_cutoff(confidence))
@@ -117,16 +157,15 @@ class ThresholdModel(SampleModel):
             replicates[numbers] = method.estimate(block, np.array([k])).gamma[:, 0]
         return replicates
 
-
-class CompleteRankModel(ThresholdModel):
-    """A generalised Pareto tail at a fixed k of complete data, resampled from its top alone."""
-
     def quantile_replicates(self, p: float, count: int, rng: np.random.Generator) -> Floats:
+        """A generalised Pareto tail at a fixed k of complete data needs just a resample's top."""
         method = METHODS[self.method]
         n = self.sample.n
         rank = int(p * n * LEVEL_SLACK)
         k = np.array([self.tail.k])
-        if rank >= method.values_read(self.tail.k):
+        is_complete = not self.sample.n_censored and self.sample.entry is None
+        is_by_rank = is_complete and isinstance(self.tuning, FixedK) and not method.bias_reduced
+        if not is_by_rank or self.check is not None or rank >= method.values_read(self.tail.k):
             return super().quantile_replicates(p, count, rng)
 
         def quantiles(block: Top) -> Floats:
@@ -139,29 +178,6 @@ class CompleteRankModel(ThresholdModel):
 
         blocks = self.tuning.resampled(self.sample, method, count, rng)
         return np.concatenate([quantiles(block) for _, _, block in blocks])
-
-
-@dataclass(frozen=True, eq=False)
-class CheckedModel(ThresholdModel):
-    """Its intervals span those of the same estimator at a much smaller k, where bias is less."""
-
-    check: Model
-    allows_for_bias: ClassVar[bool] = True
-
-    def index_interval(self, confidence: float) -> Interval:
-        return hull(super().index_interval(confidence), self.check.index_interval(confidence))
-
-    def quantile_interval(self, p: float, confidence: float) -> Interval:
-        interval = super().quantile_interval(p, confidence)
-        higher = self.check.law.tail
-        assert higher is not None
-        if p > higher.probability:
-            return interval
-        return hull(interval, self.check.quantile_interval(p, confidence))
-
-    def endpoint_interval(self, confidence: float) -> Interval:
-        own = super().endpoint_interval(confidence)
-        return hull(own, self.check.endpoint_interval(confidence))
 
 
 def fit_at(
@@ -189,18 +205,15 @@ def fit_at(
         scale=scale,
         event_share=share,
     )
-    kind: Callable[..., Model] = ThresholdModel
     curve_of: Callable[[float], Curve]
     if estimate.kappa is not None and estimate.beta is not None:
         second_order = {"kappa": estimate.kappa.item(), "beta": estimate.beta.item()}
         curve_of = partial(ExtendedPareto, u, gamma=gamma, **second_order)
     else:
         curve_of = partial(GeneralisedPareto, u, gamma=gamma, scale=scale)
-        if isinstance(tuning, FixedK) and not sample.n_censored and sample.entry is None:
-            kind = CompleteRankModel
-    kind = kind if check is None else partial(CheckedModel, check=check)
+    intervals = intervals_of(tail, method, drift)
     return TailFit(
-        kind(sample, name, tail, curve_of, intervals_of(tail, method, drift), tuning),
+        ThresholdModel(sample, name, tail, curve_of, intervals, tuning, check=check),
         n=sample.n,
         method=name,
         gamma=gamma,

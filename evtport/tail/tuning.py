@@ -1,15 +1,17 @@
 """What stays fixed when a tail is taken from a sample and its resamples: k, or the threshold."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal, NamedTuple, get_args
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from evtport._checks import Integers, Seed, generator, one_of, real_number, whole_number
 from evtport._errors import InputError, warn
 from evtport.inference.resampling import resampled_exceedances, resampled_tops, with_threshold
-from evtport.samples.sample import Sample, count_above, descending
+from evtport.samples.sample import Sample, as_sample, check_fittable, count_above, descending
 from evtport.samples.top import Top
 from evtport.tail.index import choice
 from evtport.tail.index.drift import DriftScan
@@ -113,3 +115,31 @@ def _by_rule(top: Top, method: Method, rule: Rule, rng: Seed) -> Choice:
     else:
         k = choice.k_from_drift(top, scan.corrected if method.bias_reduced else scan.plain)
     return Choice(FixedK(max(k, method.smallest_k)), True, scan)
+
+
+def given_threshold(sample: Sample, k: int | Rule | None, threshold: float | None) -> float:
+    """The threshold that the user has set, itself or by k; infinite if it is to be chosen."""
+    if threshold is not None:
+        if k is not None:
+            raise InputError("give k or threshold, not both")
+        return real_number("threshold", threshold)
+    if k is None or isinstance(k, str):
+        return math.inf
+    return float(descending(sample).values[whole_number("k", k, 1, sample.n - 1)])
+
+
+def fittable(data: Sample | ArrayLike, method: Method) -> Sample:
+    """The data as a sample, unless this method can fit it at no k."""
+    sample = as_sample(data)
+    if sample.entry is not None and not method.takes_entry:
+        raise InputError(
+            f"the {method.label} estimator cannot take entry points; "
+            "use the adaptive, hill or gpd method"
+        )
+    check_fittable(sample, method.values_read(method.smallest_k))
+    if method.takes_logs and np.count_nonzero(sample.values > 0) < 2:
+        raise InputError(
+            f"the {method.label} estimator takes logarithms, so it needs a positive threshold, "
+            "and fewer than two values are positive; use the adaptive method"
+        )
+    return sample

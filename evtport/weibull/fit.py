@@ -54,7 +54,8 @@ class WeibullModel(SampleModel):
     method: str
     data: WeibullTop
     curve: WeibullCurve
-    standard_error: float
+    theta_error: float
+    spans_debiased: bool = False  # for a k chosen from the data, whose intervals allow for bias
     index_name: ClassVar[str] = "theta"
 
     @property
@@ -73,34 +74,35 @@ class WeibullModel(SampleModel):
         top = descending(sample)[: len(self.data.top)]
         return _fit(sample, self.method, replace(self.data, top=top, n=sample.n))
 
+    def standard_error(self, name: str) -> float:
+        return self.theta_error
+
     def index_interval(self, confidence: float) -> Interval:
+        z = normal_cutoff(confidence)
         form = normal_interval if self.method == "debiased" else log_normal_interval
-        return form(self.curve.theta, self.standard_error, normal_cutoff(confidence))
-
-    def path(self) -> pd.DataFrame:
-        tau = self.data.tau if self.method == "tau" else None
-        return weibull_tail_path(self.sample, self.method, tau=tau, weights=self.data.weights)
-
-
-class BiasAwareModel(WeibullModel):
-    """For a k chosen from the data. Its intervals reach as far as the debiased estimator's."""
-
-    def index_interval(self, confidence: float) -> Interval:
+        own = form(self.curve.theta, self.theta_error, z)
+        if not self.spans_debiased:
+            return own
         theta, error = (each.item() for each in debiased(_cautious_top(self.sample)))
-        interval = normal_interval(theta, error, normal_cutoff(confidence))
+        interval = normal_interval(theta, error, z)
         if not interval.low < self.curve.theta < interval.high:
-            interval = hull(interval, super().index_interval(confidence))
-        return Interval(max(interval.low, 0.0), interval.high)
+            interval = hull(interval, own)
+        return Interval(max(interval.low, 0.0), interval.high, "bias-corrected")
 
     def percentile_intervals(
         self, statistics: Sequence[Statistic], confidence: float, largest_p: float, count: int
     ) -> list[Interval]:
         request = statistics, confidence, largest_p, count
         intervals = super().percentile_intervals(*request)
-        with suppress(FitError), collected_warnings():  # the debiased θ may not be positive
-            corrected = model_of(_fit(self.sample, "debiased", _cautious_top(self.sample)))
-            return list(map(hull, intervals, corrected.percentile_intervals(*request)))
+        if self.spans_debiased:
+            with suppress(FitError), collected_warnings():  # the debiased θ may not be positive
+                corrected = model_of(_fit(self.sample, "debiased", _cautious_top(self.sample)))
+                return list(map(hull, intervals, corrected.percentile_intervals(*request)))
         return intervals
+
+    def path(self) -> pd.DataFrame:
+        tau = self.data.tau if self.method == "tau" else None
+        return weibull_tail_path(self.sample, self.method, tau=tau, weights=self.data.weights)
 
 
 @dataclass(frozen=True, eq=False)
@@ -173,7 +175,7 @@ def fit_weibull_tail(
     """
     sample, tau = _checked(values, method, tau, weights)
     positive = count_above(sample, max(highest_bound(sample), 0))
-    kind = BiasAwareModel if k is None and not tau else WeibullModel
+    spans_debiased = k is None and not tau
     if k is None:
         cap = max(sample.n // 2, _SMALLEST_K) if k_max is None else k_max
         k = _amse_k(sample, min(whole_number("k_max", cap, _SMALLEST_K), positive - 1))
@@ -182,8 +184,8 @@ def fit_weibull_tail(
     k = whole_number("k", k, _SMALLEST_K, sample.n - 1)
     check_bounds_below(sample, descending(sample).values[k], "a Weibull tail fit", k + 1)
     data = WeibullTop(descending(sample)[: k + 1], sample.n, np.array([k]), tau, weights)
-    fit = _fit(sample, method, data, kind)
-    if kind is BiasAwareModel:
+    fit = _fit(sample, method, data, spans_debiased)
+    if spans_debiased:
         fit = replace(fit, theta_corrected=debiased(_cautious_top(sample)).theta.item())
     return replace(fit, warnings=announce(_warnings(fit, data)))
 
@@ -251,7 +253,7 @@ def _amse_k(sample: Sample, largest: int) -> int:
 
 
 def _fit(
-    sample: Sample, method: str, data: WeibullTop, kind: type[WeibullModel] = WeibullModel
+    sample: Sample, method: str, data: WeibullTop, spans_debiased: bool = False
 ) -> WeibullTailFit:
     k = int(data.k[0])
     if data.top.values[k] <= 0:
@@ -268,7 +270,7 @@ def _fit(
     gamma = theta if data.tau == 1 else 0
     correction = bias if method == "debiased" else 0
     curve = WeibullCurve(threshold, k / sample.n, gamma, theta, data.tau, correction)
-    model = kind(sample, method, data, curve, error)
+    model = WeibullModel(sample, method, data, curve, error, spans_debiased)
     return WeibullTailFit(
         model,
         n=sample.n,

@@ -158,7 +158,7 @@ def test_groups_get_a_row_each_and_one_figure(run):
             "must exceed that of one value",
         ),
         ("estimate --example venice --by year --path a.csv", "one sample"),
-        ("gev --example venice --at year=3", "--covariate"),
+        ("gev --example venice --at year=3", "needs a formula"),
         ("gev --example venice --covariate year --at day=3", "NAME=NUMBER"),
         ("peaks --example rain", "--per-year"),
         ("estimate --example secura", "ReIns"),

@@ -176,7 +176,8 @@ def test_the_exponential_tail_has_its_closed_form():
     excesses = D.maximum[D.maximum > 60] - 60
     assert (fit.gamma, fit.scale) == (0, pytest.approx(excesses.mean()))
     factor = np.exp(1.959964 / np.sqrt(excesses.size))
-    assert_allclose(fit.summary().loc["scale"], excesses.mean() * factor ** np.r_[0, -1, 1], 1e-5)
+    expected = excesses.mean() * np.r_[factor ** np.r_[0, -1, 1], excesses.size**-0.5]
+    assert_allclose(fit.summary().loc["scale"], expected, 1e-5)
     low, high = evt.fit_tail(D.maximum, "gpd", threshold=60, scale=10).isf_interval(1e-3)
     assert 60 < low < high < np.inf
 

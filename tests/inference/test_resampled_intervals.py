@@ -38,7 +38,7 @@ def percentiles(statistic, values=BOUNDED):
     [
         (lambda fit: fit.sf_interval(11, 0.8), lambda fit: fit.sf(11)),
         (lambda fit: fit.endpoint_interval(0.8), lambda fit: fit.endpoint),
-        (lambda fit: fit.summary(0.8).loc["scale"][1:], lambda fit: fit.scale),
+        (lambda fit: fit.summary(0.8).loc["scale", ["low", "high"]], lambda fit: fit.scale),
         (
             lambda fit: model_of(fit).quantile_intervals([0.5, 0.01], 0.8)[1],
             lambda fit: fit.isf(0.01),

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from evtport._errors import InputError, collected_warnings
-from evtport.cli.fitting import request_from
+from evtport.cli.calls import request_from
 from evtport.cli.parser import build_parser
 from evtport.io.roles.loading import load
 from tests.reference import DATA

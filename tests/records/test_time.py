@@ -115,10 +115,11 @@ def test_coverage_leaves_out_thin_blocks_and_no_season():
 def test_the_error_of_a_rate_is_poisson_or_binomial():
     assert Rate("claim", 400, 10).log_error() == close(0.05)
     assert Rate("day", 400, 10, trials=1600).log_error() == close(np.sqrt(400 * 0.75) / 400)
-    value, ends = Rate("claim", 400, 10).yearly(
-        0.1, Interval(0.1 / np.e**0.3, 0.1 * np.e**0.3), 0.4
-    )
-    assert [value, *ends] == close([4, 4 / np.e**0.5, 4 * np.e**0.5])
+    rate = Rate("claim", 400, 10)
+    assert rate.yearly(0.1) == close(4)
+    ends = rate.yearly_interval(0.1, Interval(0.1 / np.e**0.3, 0.1 * np.e**0.3), 0.4)
+    assert list(ends) == close([4 / np.e**0.5, 4 * np.e**0.5])
+    assert list(rate.yearly_interval(0.1, Interval(0.07, 0.13, "normal"), 0.4)) == close([2, 6])
 
 
 @pytest.mark.parametrize("seen", [60, 68, 69, 100, 135, 136])

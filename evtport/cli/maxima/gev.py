@@ -1,62 +1,91 @@
 """The command for block maxima and minima."""
 
-import math
 from argparse import Namespace
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from evtport._errors import InputError
-from evtport._text import number
-from evtport.cli.batches import Batching
-from evtport.cli.fitting import Job
-from evtport.cli.formulas import at_place, reading_for, settings_by_place, settings_from
-from evtport.cli.groups import run
-from evtport.cli.maxima.extremes import YEAR, solve, stage
-from evtport.cli.models import check_is_plain_series
+from evtport.answers.maxima import YEAR, model_maxima
+from evtport.answers.subjects import dated_if_yearly, groups_of
+from evtport.cli.calls import Call, call_from
+from evtport.cli.groups import loaded, shown
 from evtport.cli.output import Output, check_target
+from evtport.cli.results import Results
 from evtport.io.netcdf import is_netcdf
 from evtport.io.writing import write_csv
-from evtport.likelihood.regression import has_formula
-from evtport.maxima.fitting import gev_of
 from evtport.maxima.zeros import ZeroInflatedFit
 
 
 def gev(options: Namespace) -> Output:
-    by_calendar = isinstance(options.block, str)
-    if isinstance(options.block, int) and (options.date is not None or options.months):
-        raise InputError("--block takes a number of rows, or with --date a period such as year")
-    if options.start is not None:
-        raise InputError(
-            "the GEV is a law of all maxima, and cannot be conditioned; leave --start out"
-        )
-    if options.block is not None:
-        check_is_plain_series(options)
-    elif options.min_coverage is not None:
-        raise InputError("--min-coverage leaves out thin blocks, and so needs --block")
-    if options.covariate and has_formula(settings_from(options)):
-        raise InputError("--covariate is short for --loc; put its columns in that formula")
-    if options.historic and (options.block is not None or options.per_year or options.years):
-        raise InputError(
-            "--historic takes one value a year; leave out --block and the time options"
-        )
-    if options.minima and options.above:
-        raise InputError("--above does not apply to --minima; use --period")
-    if is_netcdf(options.file):
+    call = replace(call_from(options), is_conditional=False)  # the GEV is a law of all maxima
+    _check(call)
+    if is_netcdf(call.file):
         from evtport.cli.maxima.grids import gev_of_grid  # xarray is slow to load
 
-        return gev_of_grid(options)
-    check_target(options.output, options.file, (".csv",))
-    date = options.date or ("" if by_calendar or options.months or options.historic else None)
-    columns = [name for name in options.covariate if date is None or name != YEAR]
-    reading = {"keep_gaps": options.block is not None, "covariate": columns, "date": date}
-    is_plain = options.method == "ml" and not (options.covariate or settings_from(options))
-    batching = Batching(stage, solve) if is_plain else None
-    output = run(options, _gev, True, batching, **reading, **reading_for(options))
+        return gev_of_grid(call, options.output)
+    check_target(options.output, call.file, (".csv",))
+    output = _gev_of_table(call)
     if options.output is not None:
         write_csv(_table(output.fields, output.fields["columns"].get("by")), options.output)
     return output
+
+
+def _check(call: Call) -> None:
+    choices = call.choices
+    if isinstance(choices.block, int) and (call.request.date is not None or _has_months(call)):
+        raise InputError("--block takes a number of rows, or with --date a period such as year")
+    if call.request.start is not None:
+        raise InputError(
+            "the GEV is a law of all maxima, and cannot be conditioned; leave --start out"
+        )
+    if choices.block is not None:
+        call.check_is_plain_series()
+    if choices.historic and (choices.block is not None or call.timing.is_given):
+        raise InputError(
+            "--historic takes one value a year; leave out --block and the time options"
+        )
+    if choices.minima and call.questions.above:
+        raise InputError("--above does not apply to --minima; use --period")
+
+
+def _has_months(call: Call) -> bool:
+    return call.timing.months is not None
+
+
+def _gev_of_table(call: Call) -> Output:
+    choices = call.choices
+    date = call.request.date or None
+    if date is None and (isinstance(choices.block, str) or _has_months(call) or choices.historic):
+        date = ""  # find their column
+    columns = [name for name in choices.covariate if date is None or name != YEAR]
+    reading = call.reading(keep_gaps=choices.block is not None, covariate=columns, date=date)
+    data = loaded(reading.with_formulas())
+    if choices.block is None:
+        data = dated_if_yearly(data, call.timing)
+    groups = groups_of(data, call.timing, is_series=True)
+    return shown(call, data, groups, model_maxima(groups, choices, call.questions), _show)
+
+
+def _show(results: Results) -> None:
+    fit = results.fit
+    output = results.output
+    minima = results.call.choices.minima
+    if count := results.modelled.n_historic:
+        text = f"{count:,} years without a value stayed {'above' if minima else 'below'} their mark"
+        output.add("historic", text, n_historic=count)
+    about = f"GEV by {fit.method}, on {fit.n:,} {'minima' if minima else 'maxima'}"
+    output.add("method", about, method=fit.method, n_maxima=fit.n, minima=minima)
+    results.add_covariates()
+    results.add_index()
+    results.add_with_error("loc")
+    results.add_with_error("scale")
+    results.add_log_likelihood()
+    if isinstance(fit, ZeroInflatedFit):
+        results.add_numbers("probability_of_zero")
+    results.add_endpoint()
+    results.finish(10 * fit.n)
 
 
 def _table(fields: dict[str, Any], by: str | None) -> pd.DataFrame:
@@ -74,34 +103,3 @@ def _table(fields: dict[str, Any], by: str | None) -> pd.DataFrame:
         reasons = [group["reason"] for group in fields["groups"]]
         table.insert(table.shape[1], "reason", reasons, allow_duplicates=True)
     return table
-
-
-def _gev(job: Job) -> Output:
-    if job.staged is None:
-        stage(job)
-    options = job.options
-    values, covariates, solved = vars(job.staged).values()
-    settings = settings_by_place(options)
-    fit: Any = gev_of(values, options.method, covariates or None, options.minima, settings, solved)
-    kind = "minima" if options.minima else "maxima"
-    method = getattr(fit, "method", "ml")
-    about = f"GEV by {method}, on {fit.n:,} {kind}"
-    job.output.add("method", about, method=method, n_maxima=fit.n, minima=options.minima)
-    law = at_place(job, fit)
-    job.add_index(law)
-    for name, error in zip(("loc", "scale"), np.sqrt(law.covariance.diagonal()), strict=False):
-        _add_with_error(job, name, getattr(law, name), error)
-        job.output.fields |= {name: getattr(law, name), f"{name}_standard_error": error}
-    if law is fit:
-        job.add_numbers(fit, "log_likelihood")
-    if isinstance(fit, ZeroInflatedFit):
-        job.add_numbers(fit, "probability_of_zero")
-    job.add_endpoint(law)
-    job.drawn = fit
-    return job.finish(law, 10 * fit.n)
-
-
-def _add_with_error(job: Job, label: str, value: float, error: float) -> None:
-    job.output.add(
-        label, number(value) + ("" if math.isnan(error) else f"  (standard error {number(error)})")
-    )

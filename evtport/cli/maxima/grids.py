@@ -1,7 +1,7 @@
 """`evtport gev` on a NetCDF file: from its time steps to a level for each cell."""
 
-from argparse import Namespace
-from dataclasses import fields
+from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +11,7 @@ import xarray as xr
 from evtport._checks import Progress
 from evtport._errors import FitError, InputError, collected_warnings, warn
 from evtport._text import number
-from evtport.cli.fitting import check_options, timing_from
-from evtport.cli.formulas import settings_by_place
+from evtport.cli.calls import Call
 from evtport.cli.output import Output, check_target, save_figure
 from evtport.cli.progress import progress_bar
 from evtport.io import netcdf
@@ -23,37 +22,38 @@ from evtport.maxima.grids.dataset import failure_warnings
 from evtport.maxima.grids.fitting import levels_of
 from evtport.records.axes import AxisBlocks, blocks_of_axis
 
-_OF_ONE_SERIES = ("example", "exceedance", "above", "resamples", "historic")
 _FOR_GRIDS = ("value", "date", "missing")  # among the options that read a table
 
 
-def gev_of_grid(options: Namespace) -> Output:
-    _check(options)
-    with netcdf.opened_variable(options.file, options.value, options.date) as (variable, time):
-        if options.plot and sum(size > 1 for x, size in variable.sizes.items() if x != time) > 2:
+def gev_of_grid(call: Call, target: str | None) -> Output:
+    """`target` is the file for the levels, if any."""
+    _check(call, target)
+    choices = call.choices
+    periods = np.array(call.questions.period, dtype=np.float64)
+    names: Any = (call.file, call.request.value, call.request.date)
+    with netcdf.opened_variable(*names) as (variable, time):
+        if call.plot and sum(size > 1 for x, size in variable.sizes.items() if x != time) > 2:
             raise InputError("a map has two dimensions at most; leave --plot out, or select first")
         axis = variable[time].values
         blocks = blocks_of_axis(
-            axis, options.block, timing_from(options), options.min_coverage, options.minima
+            axis, choices.block, call.timing, choices.min_coverage, choices.minima
         )
-        periods = np.array(options.period, dtype=np.float64)
-        asked = (
-            1 / blocks.rate.probability(periods),
-            options.confidence,
-            options.method,
-            options.minima,
+        fit = partial(
+            levels_of,
+            dim=time,
+            period=1 / blocks.rate.probability(periods),
+            confidence=call.questions.confidence_level,
+            method=choices.method,
+            minima=choices.minima,
+            settings=choices.settings,
+            at=_place(choices.at),
         )
-        settings = settings_by_place(options)
-
-        def fit(cube: xr.DataArray, progress: Progress | None = None) -> xr.Dataset:
-            return levels_of(cube, time, *asked, None, settings, _place(options.at), progress)
-
         with collected_warnings():  # refuse a wrong option before the long reading
             fit(xr.DataArray(np.zeros(len(blocks.labels)), {time: blocks.labels}, [time]))
         with progress_bar("reading") as progress:
-            cube = _extremes(variable, time, blocks, options, progress)
+            cube = _extremes(variable, time, blocks, call, progress)
     with progress_bar("fitting") as progress:
-        levels = fit(cube, progress)
+        levels = fit(cube, progress=progress)
     if not (levels.status == Status.fitted).any():
         raise FitError(next(failure_warnings(levels.status)))
     unit = {
@@ -61,29 +61,39 @@ def gev_of_grid(options: Namespace) -> Output:
         "units": "year" if blocks.rate.years else "1",
     }
     levels.coords["period"] = ("period", periods, unit)
-    if options.plot:
+    if call.plot:
         from evtport.plots import maps
 
-        save_figure(maps(levels), options.plot)
-    if options.output and Path(options.output).suffix.lower() == ".nc":
-        netcdf.write_netcdf(levels, options.output)
-    elif options.output:
-        write_csv(levels.drop_dims("term", errors="ignore").to_dataframe(), options.output)
-    return _summary(levels, variable, blocks, options)
+        save_figure(maps(levels), call.plot)
+    if target and Path(target).suffix.lower() == ".nc":
+        netcdf.write_netcdf(levels, target)
+    elif target:
+        write_csv(levels.drop_dims("term", errors="ignore").to_dataframe(), target)
+    output = _summary(levels, variable, blocks, call)
+    output.add("levels", target or "not saved; pass --output levels.nc", output=target)
+    return output
 
 
-def _check(options: Namespace) -> None:
-    of_tables = [each.name for each in fields(Request) if each.name not in _FOR_GRIDS]
-    for name in (*_OF_ONE_SERIES, *of_tables):
-        if getattr(options, name, None) not in (None, False, []):
-            raise InputError(
-                f"--{name.replace('_', '-')} does not apply to a NetCDF file; leave it out"
-            )
-    check_options(options)
-    check_target(options.output, options.file, (".nc", ".csv"))
+def _check(call: Call, target: str | None) -> None:
+    of_one_series = {
+        "exceedance": call.questions.exceedance,
+        "above": call.questions.above,
+        "interval": call.questions.method,
+        "resamples": call.resamples,
+        "historic": call.choices.historic,
+    }
+    default = Request()
+    given = [name for name, value in of_one_series.items() if value]
+    for name, value in vars(call.request).items():
+        if name not in _FOR_GRIDS and value not in ([], getattr(default, name)):
+            given.append(name)
+    if given:
+        flag = given[0].replace("_", "-")
+        raise InputError(f"--{flag} does not apply to a NetCDF file; leave it out")
+    check_target(target, call.file, (".nc", ".csv"))
 
 
-def _place(settings: list[str]) -> dict[str, float]:
+def _place(settings: Iterable[str]) -> dict[str, float]:
     try:
         return {text.rpartition("=")[0]: float(text.rpartition("=")[2]) for text in settings}
     except ValueError:
@@ -91,14 +101,15 @@ def _place(settings: list[str]) -> dict[str, float]:
 
 
 def _extremes(
-    variable: Any, time: str, blocks: AxisBlocks, options: Namespace, progress: Progress
+    variable: Any, time: str, blocks: AxisBlocks, call: Call, progress: Progress
 ) -> xr.DataArray:
+    min_coverage = call.choices.min_coverage
     try:
-        missing = [float(code) for code in options.missing]
+        missing = [float(code) for code in call.request.missing]
     except ValueError:
         raise InputError("in a NetCDF file, --missing takes a number") from None
     cell = variable.isel({time: 0}, drop=True)
-    extreme = np.fmin if options.minima else np.fmax
+    extreme = np.fmin if call.choices.minima else np.fmax
     kind = np.result_type(variable.dtype, np.float32)
     count = len(blocks.labels)
     cube = np.empty((count, *cell.shape), kind)
@@ -113,13 +124,13 @@ def _extremes(
                 found[block] = extreme(found[block], extreme.reduce(values[steps]))
                 counts[block] += np.count_nonzero(~np.isnan(values[steps]), axis=0)
             progress((done := done + values.size) / variable.size)
-        is_kept, thin_here = blocks.kept(counts, options.min_coverage)
+        is_kept, thin_here = blocks.kept(counts, min_coverage)
         thin += thin_here or int(np.count_nonzero(~is_kept & (counts > 0)))
         target[...] = np.where(is_kept, found, np.nan).reshape(target.shape)
-    if thin and options.min_coverage:
+    if thin and min_coverage:
         warn(
             "coverage",
-            f"left out {thin:,} blocks of cells for a coverage below {options.min_coverage:g}",
+            f"left out {thin:,} blocks of cells for a coverage below {min_coverage:g}",
         )
     elif thin:
         warn(
@@ -135,18 +146,20 @@ def _extremes(
     return maxima
 
 
-def _summary(levels: xr.Dataset, variable: Any, blocks: AxisBlocks, options: Namespace) -> Output:
+def _summary(levels: xr.Dataset, variable: Any, blocks: AxisBlocks, call: Call) -> Output:
+    method = call.choices.method
+    minima = call.choices.minima
     output = Output()
     count = len(blocks.labels)
     output.fields = {
-        "confidence_level": options.confidence,
-        "minima": options.minima,
+        "confidence_level": call.questions.confidence_level,
+        "minima": minima,
         "return_levels": [],
     }
-    for period in options.period:
+    for period in call.questions.period:
         ends = np.nanquantile(levels.return_level.sel(period=period), [0, 0.5, 1]).tolist()
         lowest, median, highest = map(number, ends)
-        label = f"{period:,g}-{blocks.rate.unit} " + ("low" if options.minima else "level")
+        label = f"{period:,g}-{blocks.rate.unit} " + ("low" if minima else "level")
         output.lead.append(
             (label, f"{lowest} to {highest} over the cells, with a median of {median}")
         )
@@ -157,17 +170,12 @@ def _summary(levels: xr.Dataset, variable: Any, blocks: AxisBlocks, options: Nam
     sizes = " by ".join(f"{size:,} {dim}" for dim, size in variable.sizes.items())
     output.add(
         "data",
-        f"{options.file}: {variable.name}, {sizes}",
+        f"{call.file}: {variable.name}, {sizes}",
         value=variable.name,
         sizes=dict(variable.sizes),
     )
-    about = (
-        f"GEV by {options.method}, on up to {count:,} {'minima' if options.minima else 'maxima'}"
-    )
-    output.add("method", about, method=options.method, n_maxima=count, years=blocks.rate.years)
+    about = f"GEV by {method}, on up to {count:,} {'minima' if minima else 'maxima'}"
+    output.add("method", about, method=method, n_maxima=count, years=blocks.rate.years)
     statuses = {each.name: int((levels.status == each).sum()) for each in Status}
     output.add("cells", f"{statuses['fitted']:,} of {levels.status.size:,} fitted", status=statuses)
-    output.add(
-        "levels", options.output or "not saved; pass --output levels.nc", output=options.output
-    )
     return output

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from evtport._errors import InputError, warn
+from evtport.inference.covariates.trends import chi_squared
 from evtport.inference.fit import Fit, model_of
-from evtport.likelihood.optimum import Optimum
+from evtport.likelihood.problem import Problem
 from evtport.likelihood.regression import Regression
 
 
@@ -65,7 +65,7 @@ def compare_fits(*fits: Fit) -> FitComparison:
     if not all(len(x) == len(data[0]) and all(map(np.array_equal, x, data[0])) for x in data):
         raise InputError(
             "the fits are of different values, thresholds or kinds of extreme, so their "
-            "likelihoods cannot be compared; fit each to the same rows"
+            "likelihoods cannot be compared; fit each to the same rows, and peaks with the same run"
         )
     tests = [(math.nan, math.nan), *(_test(*pair) for pair in pairwise(regressions))]
     table = pd.DataFrame({"model": [model.title for model in models]})
@@ -90,8 +90,7 @@ def _test(one: Regression, other: Regression) -> tuple[float, float]:
             "go by their AIC",
         )
         return math.nan, math.nan
-    ratio = max(2 * (larger.log_likelihood - smaller.log_likelihood), 0.0)
-    return ratio, float(special.chdtrc(freedom, ratio))
+    return chi_squared(larger.log_likelihood - smaller.log_likelihood, freedom)
 
 
 def _is_special_case(smaller: Regression, larger: Regression) -> bool:
@@ -99,21 +98,20 @@ def _is_special_case(smaller: Regression, larger: Regression) -> bool:
         return False
     if bool(smaller.log_jacobian) != bool(larger.log_jacobian):  # Hill's law is one of the GPD's
         return bool(smaller.log_jacobian) and not smaller.specification.terms
-    return all(_spans(larger.optimum, smaller.optimum, x) for x in smaller.specification.terms)
+    return all(_spans(larger.problem, smaller.problem, x) for x in smaller.specification.terms)
 
 
-def _is_placed(optimum: Optimum) -> Any:
-    """The rows of a point process's time observed differ from one design to another."""
-    return slice(None) if optimum.data.counts is None else optimum.data.is_exact
+def _value_rows(problem: Problem) -> Any:
+    """The rows with values. Those of a point process's time observed differ between designs."""
+    return slice(None) if problem.data.counts is None else problem.data.is_exact
 
 
-def _spans(larger: Optimum, smaller: Optimum, place: int) -> bool:
+def _spans(larger: Problem, smaller: Problem, parameter: int) -> bool:
+    """Whether this parameter's terms in the smaller model follow from those in the larger."""
     if larger.design is None or smaller.design is None:
         return False
-    wanted, given = (
-        design.columns[design.parameters == place].T[_is_placed(optimum)]
-        for optimum, design in ((smaller, smaller.design), (larger, larger.design))
-    )
+    wanted = smaller.design.columns[smaller.slopes == parameter].T[_value_rows(smaller)]
+    given = larger.design.columns[larger.slopes == parameter].T[_value_rows(larger)]
     if len(wanted) != len(given):
         return False
     given = np.c_[np.ones(len(given)), given]

@@ -3,28 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from evtport._checks import Floats
-from evtport._errors import FitError, InputError, Notice, announce
+from evtport._errors import InputError, announce
 from evtport.inference.covariates.models import RegressionModel
+from evtport.inference.covariates.trends import RatioTest, ratio_test
+from evtport.inference.display import ParameterRow
 from evtport.inference.fit import Fit, model_of
-from evtport.inference.intervals import safe_exp
+from evtport.inference.intervals import normal_interval, safe_exp
+from evtport.inference.methods import Intervals, LikelihoodMethod
 from evtport.likelihood.covariates.columns import place_in
-from evtport.likelihood.covariates.design import DesignMatrix
-from evtport.likelihood.parameters import GAMMA, LOC, LOG_SCALE
-from evtport.likelihood.regression import Regression, Specification
-from evtport.records.terms import as_written
-from evtport.records.trends import CLEAR_TREND
-from evtport.samples.interval import Interval, normal_cutoff
+from evtport.likelihood.covariates.specification import Specification
+from evtport.likelihood.parameters import GAMMA, LOC, LOG_SCALE, Parameters
+from evtport.samples.interval import NORMAL, PROFILE, Interval, normal_cutoff
 
 Result = TypeVar("Result", bound="CovariateFit")
 
@@ -60,15 +57,20 @@ class CovariateFit(Fit):
     covariance: Floats = field(repr=False)
     log_likelihood: float
 
-    @cached_property
+    @property
     def likelihood_ratio(self) -> float:
-        """Against the same fit without covariates. NaN if there is none."""
-        return max(-_likelihood_ratio(model_of(self, RegressionModel).regression, None), 0.0)
+        """The test statistic against the fit without covariates; NaN if that has no maximum."""
+        return self._test.likelihood_ratio
 
     @property
     def pvalue(self) -> float:
-        """Of `likelihood_ratio`, which tests the covariates together."""
-        return float(special.chdtrc(self.coefficients.size, self.likelihood_ratio))
+        """The p-value of `likelihood_ratio`, which tests the covariates together."""
+        return self._test.pvalue
+
+    @cached_property
+    def _test(self) -> RatioTest:
+        regression = model_of(self, RegressionModel).regression
+        return ratio_test(regression.without_terms, regression.maximisation)
 
     def at(self, /, **covariates: Any) -> Any:
         """The law at given values of the covariates. Its intervals allow for every coefficient.
@@ -90,71 +92,98 @@ class CovariateFit(Fit):
         place, warnings = place_in(model.covariates, covariates)
         return replace(model.fit_at(place), warnings=self.warnings + announce(warnings))
 
-    def confidence_interval(self, confidence_level: float = 0.95) -> Interval:
-        """A normal interval for `gamma`, or for its logarithm in Hill's model.
+    def confidence_interval(
+        self, confidence_level: float = 0.95, *, method: LikelihoodMethod | None = None
+    ) -> Interval:
+        """An interval for `gamma`. By default it is normal, for the logarithm in Hill's model.
 
         Parameters
         ----------
         confidence_level : float
+        method : {"profile", "normal"}, optional
+            As in `Fit.confidence_interval`.
 
         Returns
         -------
         Interval
         """
-        table = self.summary(confidence_level)
-        if "gamma" in table.index:
-            return Interval(*table.iloc[0, 1:].tolist())
-        return Interval(*map(safe_exp, table.iloc[0, 1:]))
-
-    def summary(self, confidence_level: float = 0.95) -> pd.DataFrame:
-        """The parameters where all terms are 0, and each coefficient, with normal intervals.
-
-        Parameters
-        ----------
-        confidence_level : float
-
-        Returns
-        -------
-        pandas.DataFrame
-        """
         model = model_of(self, RegressionModel)
-        z = normal_cutoff(confidence_level)
-        estimates, covariance = _as_shown(model)
-        reach = z * np.sqrt(covariance.diagonal())
-        table = np.c_[estimates, estimates - reach, estimates + reach]
-        labels = _labels(model)
-        if not labels[LOG_SCALE].startswith("log"):
-            table[LOG_SCALE] = np.exp(table[LOG_SCALE])
-        rows = [place for place in (GAMMA, LOC, LOG_SCALE) if place in labels]
-        names = pd.Index([*map(labels.get, rows), *self.coefficients.index], name="parameter")
-        return pd.DataFrame(
-            table[[*rows, *range(3, len(table))]], names, ["estimate", "low", "high"]
-        )
+        intervals = Intervals(model, confidence_level, method)
+        if GAMMA in model.labels:
+            return self._row(GAMMA, intervals).interval
+        return self._row(LOG_SCALE, intervals, exponentiate=True).interval
+
+    def _rows(self, intervals: Intervals) -> dict[str, ParameterRow]:
+        """The parameters where all terms are 0, and then each slope."""
+        model = model_of(self, RegressionModel)
+        rows = {}
+        for parameter in (GAMMA, LOC, LOG_SCALE):
+            if parameter not in model.labels:
+                continue
+            name = model.labels[parameter]
+            if parameter == LOG_SCALE and parameter in model.regression.specification.terms:
+                rows[f"log {name}"] = self._row(parameter, intervals)
+            else:
+                rows[name] = self._row(parameter, intervals, exponentiate=parameter == LOG_SCALE)
+        return rows | slopes_of(self, intervals.confidence, intervals.method)
+
+    def _row(self, position: int, intervals: Intervals, exponentiate: bool = False) -> ParameterRow:
+        """One coefficient as the user gave its term, or its exponential."""
+        model = model_of(self, RegressionModel)
+        optimum = model.regression.optimum
+        weights = model.to_given[position]
+        z = normal_cutoff(intervals.confidence)
+        estimate = float(weights @ optimum.point)
+        error = math.nan
+        if optimum.is_regular:
+            error = math.sqrt(weights @ optimum.inverse_information @ weights)
+        interval = normal_interval(estimate, error, z)
+        if intervals.method == PROFILE:
+            interval = optimum.combination_interval(weights, z)
+        if not exponentiate:
+            return ParameterRow(estimate, interval, error)
+        estimate = safe_exp(estimate)
+        error *= estimate
+        if intervals.method == NORMAL:
+            return ParameterRow(estimate, normal_interval(estimate, error, z), error)
+        low, high = map(safe_exp, interval)
+        return ParameterRow(estimate, Interval(low, high, intervals.method or "log-normal"), error)
 
 
-def slopes_of(fit: CovariateFit, confidence: float) -> pd.DataFrame:
-    """The rows of `summary` that are coefficients."""
-    return fit.summary(confidence).iloc[-len(fit.coefficients) :]
+def slopes_of(
+    fit: CovariateFit, confidence: float, method: LikelihoodMethod | None = None
+) -> dict[str, ParameterRow]:
+    """The rows of `summary` that are the terms' slopes."""
+    intervals = Intervals(model_of(fit), confidence, method)
+    names = fit.coefficients.index
+    return {name: fit._row(position, intervals) for position, name in enumerate(names, 3)}
 
 
 def result_of(model: RegressionModel, kind: type[Result], plain_names: bool = False) -> Result:
+    """The user's record of a regression. With `plain_names`, slopes go by their columns' names."""
     regression = model.regression
-    names = term_names(regression.specification, None if plain_names else model.labels)
-    estimates, covariance = _as_shown(model)
+    optimum = regression.optimum
+    estimates = model.to_given @ optimum.point
     estimates[LOG_SCALE] = safe_exp(estimates[LOG_SCALE])
     with np.errstate(all="ignore"):
-        covariance[LOG_SCALE] *= estimates[LOG_SCALE]
-        covariance[:, LOG_SCALE] *= estimates[LOG_SCALE]
-    places = {label: place for place, label in model.labels.items()}
-    order = [places.get(name, -1) for name in ("loc", "scale", "gamma")]
+        jacobian = model.to_given.copy()
+        jacobian[LOG_SCALE] *= estimates[LOG_SCALE]
+        covariance = jacobian @ optimum.inverse_information @ jacobian.T
+    if not optimum.is_regular:
+        covariance[:] = np.nan
+    # The record has loc, scale and gamma, whichever of them the model has, and wherever.
+    positions = {label: parameter for parameter, label in model.labels.items()}
+    order = [positions.get(name, -1) for name in Parameters._fields]
     order += range(3, estimates.size)
-    loc, scale, gamma, *slopes = np.r_[estimates, np.nan][order].tolist()
-    covariance = np.pad(covariance, (0, 1), constant_values=np.nan)[np.ix_(order, order)]
-    index = pd.Index(names)
+    is_absent = np.less(order, 0)
+    estimates = np.where(is_absent, np.nan, estimates[order])
+    covariance = np.where(is_absent | is_absent[:, None], np.nan, covariance[order][:, order])
+    loc, scale, gamma = estimates[:3].tolist()
+    index = pd.Index(term_names(regression.specification, None if plain_names else model.labels))
     return kind(
         replace(model, as_fit=partial(result_of, kind=kind, plain_names=plain_names)),
         n=model.sample.n,
-        coefficients=pd.Series(np.array(slopes), index),
+        coefficients=pd.Series(estimates[3:], index),
         coefficient_errors=pd.Series(np.sqrt(covariance.diagonal()[3:]), index),
         loc=loc,
         scale=scale,
@@ -166,44 +195,11 @@ def result_of(model: RegressionModel, kind: type[Result], plain_names: bool = Fa
 
 
 def term_names(specification: Specification, labels: dict[int, str] | None) -> list[str]:
-    return [
-        f"{'log ' * (place == LOG_SCALE)}{labels[place]}: {name}" if labels else name
-        for place, terms in specification.terms.items()
-        for name in terms.names
-    ]
-
-
-def spread_warnings(regression: Regression) -> Iterator[Notice]:
-    """Where the location alone moves, whether the scale moves with the same terms."""
-    terms, fixed = regression.specification
-    design = regression.optimum.design
-    if design is None or terms.keys() != {LOC} or LOG_SCALE in fixed:
-        return
-    slopes = len(design.columns)
-    both = DesignMatrix(np.tile(design.columns, (2, 1)), np.repeat([LOC, LOG_SCALE], slopes))
-    if (pvalue := special.chdtrc(slopes, _likelihood_ratio(regression, both))) < CLEAR_TREND:
-        yield Notice(
-            "spread",
-            f"the spread clearly changes with {as_written(terms[LOC].text)} too (p-value "
-            f"{pvalue:.2g}), which a moving location cannot follow, so the levels are off",
-            "give the scale the same terms, with --scale or scale=",
-        )
-
-
-def _likelihood_ratio(regression: Regression, design: DesignMatrix | None) -> float:
-    """Of another design over this one, or NaN if that has no fit."""
-    with suppress(FitError):
-        other = regression.with_design(design)
-        return 2 * (other.log_likelihood - regression.optimum.log_likelihood)
-    return math.nan
-
-
-def _labels(model: RegressionModel) -> dict[int, str]:
-    is_log = LOG_SCALE in model.regression.specification.terms
-    return model.labels | {LOG_SCALE: "log " * is_log + model.labels[LOG_SCALE]}
-
-
-def _as_shown(model: RegressionModel) -> tuple[Floats, Floats]:
-    estimates, covariance = model.regression.as_given()
-    signs = np.array(model.signs)[[LOC, LOG_SCALE, GAMMA, *model.regression.basis.parameters]]
-    return estimates * signs, covariance * signs * signs[:, None]
+    """The name of each slope, such as "log scale: year"; without `labels`, just "year"."""
+    names = []
+    for parameter, terms in specification.terms.items():
+        prefix = f"{labels[parameter]}: " if labels else ""
+        if labels and parameter == LOG_SCALE:
+            prefix = f"log {prefix}"
+        names += [prefix + name for name in terms.names]
+    return names

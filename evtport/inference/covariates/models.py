@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, ClassVar, NoReturn, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
@@ -15,13 +15,14 @@ from evtport._checks import Floats
 from evtport._errors import FitError, InputError
 from evtport._text import number
 from evtport.inference.covariates.residuals import residuals_of
-from evtport.inference.fit import Fit
+from evtport.inference.fit import Fit, model_of
 from evtport.inference.intervals import log_normal_interval, normal_interval
 from evtport.inference.laws import Law
+from evtport.inference.likelihoods import Coefficients, FittedLikelihood
 from evtport.inference.model import Fingerprint, GivenLaw, Model
 from evtport.likelihood.covariates.columns import in_words
 from evtport.likelihood.optimum import Optimum
-from evtport.likelihood.parameters import GAMMA, LOG_SCALE, NAMES, Parameters
+from evtport.likelihood.parameters import GAMMA, LOC, LOG_SCALE, NAMES, Parameters
 from evtport.likelihood.regression import Regression
 from evtport.records.terms import as_written
 from evtport.samples.interval import Interval, normal_cutoff
@@ -31,15 +32,21 @@ from evtport.samples.survival import Survival, product_limit
 
 @dataclass(frozen=True, eq=False)
 class RegressionModel(Model):
-    """It has no one law. `sample` has the values as they were given."""
+    """A model whose law changes with its covariates, so that it answers just at a place."""
 
     regression: Regression
-    sample: Sample
+    sample: Sample  # the values that were fitted
+    sign: int = field(default=1, kw_only=True)  # -1 where those are the user's, negated
     as_fit: Any = field(default=None, kw_only=True)  # makes the user's result of such a model
 
-    name: ClassVar[str]
-    labels: ClassVar[dict[int, str]] = NAMES  # of the parameters, by their place
-    signs: ClassVar[tuple[int, int, int]] = (1, 1, 1)
+    @property
+    @abstractmethod
+    def name(self) -> str: ...
+
+    @property
+    def labels(self) -> dict[int, str]:
+        """The name under which the fit reports each of the family's parameters."""
+        return NAMES
 
     @abstractmethod
     def fit_at(self, place: pd.DataFrame) -> Any:
@@ -55,8 +62,8 @@ class RegressionModel(Model):
 
     @property
     def covariates(self) -> pd.DataFrame:
-        """Those that a place may name."""
-        return self.regression.covariates
+        """The covariates that a place may name."""
+        return self.regression.covariates[: self.regression.rows_shown]
 
     @property
     def last_row(self) -> pd.DataFrame:
@@ -64,47 +71,75 @@ class RegressionModel(Model):
 
     @property
     def points(self) -> tuple[pd.DataFrame, Floats]:
-        """For a plot: the covariates and values of the rows that were fitted."""
-        data = self.regression.optimum.data
-        rows = (data.values if data.low is None else data.low) > -np.inf
-        return self.regression.covariates[rows], self.signs[0] * data.values[rows]
+        """The covariates and values of the rows that a plot shows."""
+        data = self.regression.problem.data
+        rows = np.flatnonzero((data.values if data.low is None else data.low) > -np.inf)
+        rows = rows[: self.regression.rows_shown]
+        return self.regression.covariates.iloc[rows], self.sign * data.values[rows]
+
+    @cached_property
+    def n_points(self) -> int:
+        data = self.regression.problem.data
+        count = data.values.size if data.low is None else np.count_nonzero(data.low > -np.inf)
+        return self.regression.rows_shown or int(count)
+
+    @cached_property
+    def to_given(self) -> Floats:
+        """The matrix that takes a point to the coefficients as the user gave their terms."""
+        of_loc = np.r_[LOC, LOG_SCALE, GAMMA, self.regression.problem.slopes] == LOC
+        return np.where(of_loc, self.sign, 1)[:, None] * self.regression.to_given
 
     @property
     def observed(self) -> Sample:
         return self.sample
 
     @property
-    def law(self) -> NoReturn:
+    def log_likelihood(self) -> float:
+        return self.regression.log_likelihood
+
+    def lacks_a_place(self) -> InputError:
+        """The error for any question that needs one law."""
         example = ", ".join(f"{name}=..." for name in self.needed)
-        raise InputError(f"this law changes with its covariates; choose them with .at({example})")
+        return InputError(f"this law changes with its covariates; choose them with .at({example})")
+
+    @property
+    def law(self) -> Law:
+        raise self.lacks_a_place()
+
+    @property
+    def likelihood(self) -> FittedLikelihood:
+        raise self.lacks_a_place()
 
     @property
     def steps(self) -> Survival:
-        return self.law
+        raise self.lacks_a_place()
 
     @property
     def smallest_p(self) -> float:
         return 1 / self.sample.n
 
     def quantile_interval(self, p: float, confidence: float) -> Interval:
-        return self.law
+        raise self.lacks_a_place()
 
     def endpoint_interval(self, confidence: float) -> Interval:
-        return self.law
+        raise self.lacks_a_place()
 
     def refit(self, rng: np.random.Generator) -> Any:
         return self.as_fit(self.resampled(rng))
 
     @property
     def title(self) -> str:
+        """The model's name, with its formulas and fixed parameters."""
         terms, fixed = self.regression.specification
-        parts = [
-            f"{self.labels[place]} by {as_written(each.text)}" for place, each in terms.items()
-        ]
-        for place in fixed.keys() & self.labels.keys():
-            value = math.exp(fixed[place]) if place == LOG_SCALE else fixed[place]
-            parts.append(f"{self.labels[place]} fixed at {number(self.signs[place] * value + 0)}")
-        return self.name + f", with {' and '.join(parts)}" * bool(parts)
+        parts = [f"{self.labels[x]} by {as_written(each.text)}" for x, each in terms.items()]
+        for parameter in fixed.keys() & self.labels.keys():
+            value = fixed[parameter]
+            if parameter == LOG_SCALE:
+                value = math.exp(value)
+            elif parameter == LOC:
+                value = self.sign * value + 0
+            parts.append(f"{self.labels[parameter]} fixed at {number(value)}")
+        return f"{self.name}, with {' and '.join(parts)}" if parts else self.name
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,16 +153,31 @@ class PlacedModel(Model):
     has_quantile_formula: ClassVar[bool] = True
 
     @abstractmethod
-    def law_of(self, point: Floats, rng: np.random.Generator | None = None) -> Law:
-        """Under these coefficients; with `rng`, any other error is drawn too."""
+    def law_at(self, point: Floats, error: float = 0) -> Law:
+        """The law under these coefficients, and this standard normal error of anything else."""
 
-    def reported(self, point: Floats) -> Parameters:
-        """The parameters as the fit shows them."""
-        return Parameters(float(point[0]), math.exp(point[LOG_SCALE]), float(point[GAMMA]))
+    @property
+    @abstractmethod
+    def coefficients(self) -> Coefficients: ...
+
+    def parameters_at(self, point: Floats) -> Parameters:
+        """The parameters as the fit reports them."""
+        return Parameters(float(point[LOC]), math.exp(point[LOG_SCALE]), float(point[GAMMA]))
+
+    def drawn_law(self, point: Floats, rng: np.random.Generator) -> Law:
+        """The law under these coefficients, with any other error drawn too."""
+        return self.law_at(point)
+
+    @cached_property
+    def likelihood(self) -> FittedLikelihood:
+        log_jacobian = self.source.regression.log_jacobian
+        return FittedLikelihood(
+            self.optimum, self.law_at, self.parameters_at, self.coefficients, log_jacobian
+        )
 
     @cached_property
     def law(self) -> Law:
-        return self.law_of(self.optimum.point)
+        return self.law_at(self.optimum.point)
 
     @property
     def observed(self) -> Sample:
@@ -136,27 +186,28 @@ class PlacedModel(Model):
     @cached_property
     def sample(self) -> Sample:
         """The values as they would be at this place."""
+        if self.independent_sample is not None:
+            return self.independent_sample
         residuals, event, _ = residuals_of(self.source.regression)
-        tail = self.law.tail
-        assert tail is not None
-        return unchecked_sample(tail.value_at(residuals), event)
+        assert self.law.tail is not None
+        return unchecked_sample(self.law.tail.value_at(residuals), event)
 
     @cached_property
     def steps(self) -> Survival:
         steps = product_limit(self.sample)
-        tail = self.law.tail
-        assert tail is not None
-        return replace(steps, survival=steps.survival * tail.probability)
+        assert self.law.tail is not None
+        return replace(steps, survival=steps.survival * self.law.tail.probability)
 
     @property
     def smallest_p(self) -> float:
         assert self.law.tail is not None
-        return self.law.tail.probability / self.source.points[1].size
+        return self.law.tail.probability / self.source.n_points
 
     @property
     def title(self) -> str:
-        where = in_words(self.place.iloc[0])
-        return self.source.title + f", at {where}" * bool(where)
+        if self.place.columns.empty:
+            return self.source.title
+        return f"{self.source.title}, at {in_words(self.place.iloc[0])}"
 
     def refit(self, rng: np.random.Generator) -> Any:
         return self.source.resampled(rng).fit_at(self.place)
@@ -165,31 +216,29 @@ class PlacedModel(Model):
         return self.source.as_regression()
 
     def standard_error(self, name: str) -> float:
-        """By the delta method, for a parameter that is no coefficient itself."""
-        point = self.optimum.point
-        errors = self._errors * 1e-5
-        slopes = [
-            getattr(self.reported(point + step), name) - getattr(self.reported(point - step), name)
-            for step in errors.T
-        ]
-        return math.hypot(*slopes) / 2e-5 if self.optimum.is_regular else math.nan
+        return math.sqrt(self.likelihood.covariance([name]).item())
 
     def index_interval(self, confidence: float) -> Interval:
         return self.parameter_interval("gamma", confidence)
 
     def parameter_interval(self, name: str, confidence: float) -> Interval:
-        estimate = getattr(self.reported(self.optimum.point), name)
-        is_positive = name in ("scale", self.source.labels[LOG_SCALE])
-        return (log_normal_interval if is_positive else normal_interval)(
-            estimate, self.standard_error(name), normal_cutoff(confidence)
-        )
+        estimate = getattr(self.parameters_at(self.optimum.point), name)
+        error = self.standard_error(name)
+        if name in ("scale", self.source.labels[LOG_SCALE]):
+            return log_normal_interval(estimate, error, normal_cutoff(confidence))
+        return normal_interval(estimate, error, normal_cutoff(confidence))
+
+    @property
+    def draws_name(self) -> str:
+        return "normal draws"
 
     def plausible_fits(self, largest_p: float) -> Callable[[np.random.Generator], Any]:
         """From the normal law of the coefficients; `bounding_laws` adds the likelihood's skew."""
+        errors = self.likelihood.errors
 
         def draw(rng: np.random.Generator) -> Fit:
-            point = self.optimum.point + self._errors @ rng.standard_normal(self._errors.shape[1])
-            return Fit(GivenLaw(self.law_of(point, rng)), self.source.sample.n)
+            point = self.optimum.point + errors @ rng.standard_normal(errors.shape[1])
+            return Fit(GivenLaw(self.drawn_law(point, rng)), self.source.sample.n)
 
         return draw
 
@@ -197,26 +246,26 @@ class PlacedModel(Model):
         laws = []
         for point in self.optimum.edges(normal_cutoff(confidence)):
             with suppress(FitError):
-                laws.append(self.law_of(point))
+                laws.append(self.law_at(point))
         return laws
 
-    @cached_property
-    def _errors(self) -> Floats:
-        """A column for each independent error of the coefficients."""
-        free = np.flatnonzero(self.optimum.is_free)
-        errors = np.zeros((self.optimum.is_free.size, free.size))
-        errors[free] = np.linalg.cholesky(self.optimum.inverse_information[np.ix_(free, free)])
-        return errors
+
+def is_placed(fit: Fit) -> bool:
+    """Whether the fit's data show its law just through their residuals."""
+    model = model_of(fit)
+    return isinstance(model, PlacedModel) and model.independent_sample is None
 
 
 def placed(regression: Regression, place: pd.DataFrame | Floats) -> Optimum:
-    """At a row of covariates, or at these values of the design's columns."""
-    if isinstance(place, pd.DataFrame):
-        place = regression.design_at(place).columns[:, 0]
-    optimum = regression.optimum.around(place)
-    gamma = optimum.best.point[0, GAMMA]
-    family = optimum.family
-    if not (family.lowest_gamma < gamma < family.highest_gamma and abs(optimum.point[1]) < 700):
+    """The maximum with its parameters at a row of covariates, or of the design's columns."""
+    optimum = regression.optimum
+    if regression.problem.design is not None:
+        if isinstance(place, pd.DataFrame):
+            place = regression.design_at(place).columns[:, 0]
+        optimum = optimum.around(place)
+    _, log_scale, gamma = optimum.point[:3].tolist()
+    family = regression.family
+    if not (family.lowest_gamma < gamma < family.highest_gamma and abs(log_scale) < 700):
         raise InputError(
             "at these covariates the formulas give no usable law; stay nearer the data"
         )
@@ -224,9 +273,8 @@ def placed(regression: Regression, place: pd.DataFrame | Floats) -> Optimum:
 
 
 def fingerprint(kind: Any, sample: Sample, rows: Any = slice(None)) -> Fingerprint:
-    """The order of the rows changes no likelihood."""
-    parts = [
-        x[rows] for x in (sample.entry, sample.low, sample.event, sample.values) if x is not None
-    ]
+    """What tells these rows from other data. Their order changes no likelihood, so it is lost."""
+    columns = (sample.entry, sample.low, sample.event, sample.values)
+    parts = [column[rows] for column in columns if column is not None]
     order = np.lexsort(parts)
     return [str(kind), *(part[order] for part in parts)]

@@ -1,90 +1,31 @@
 """From a file to its rows: the one reader behind `read_sample`, `read_series` and the commands."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial
+from dataclasses import replace
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from evtport._checks import Flags, Floats, Integers, real_number
+from evtport._checks import Flags, Floats, real_number
 from evtport._errors import InputError, announce, collected_warnings, warn
 from evtport._text import listed
 from evtport.io.formats.source import read_table
 from evtport.io.formats.unpacking import Source
 from evtport.io.roles import columns, flag_columns
 from evtport.io.roles.bounds import read_values
-from evtport.io.roles.request import TERM, Request, choose_columns, means_all, unasked_flags
+from evtport.io.roles.request import Request, choose_columns, means_all, unasked_flags
 from evtport.io.tables import dates, names, totals
 from evtport.io.tables.numbers import is_missing, is_number, read_column
 from evtport.io.tables.table import HEAD, Table, as_text
 from evtport.samples.arrays import checked_counts
 from evtport.samples.codes import code_warnings
 from evtport.samples.flags import Role, decode_events
-from evtport.samples.sample import Sample, unchecked_sample, with_lower_bounds
+from evtport.samples.loaded import TERM, Loaded
 
 _MOST_BELOW_ENTRY = 0.05
-
-
-@dataclass(frozen=True, eq=False)
-class Loaded:
-    """Every row of a file, by role. The value is NaN in a row that is left out."""
-
-    parts: dict[str, Any]
-    columns: dict[str, str]
-    unused: list[str]
-    n_dropped: int
-    start: float | None = None
-    dates: Any = None
-    unasked_dates: Callable[[], Any] = lambda: None  # the file's own, if they can be read
-    telling_column: Callable[[], str | None] = lambda: None  # it tells rows of one date apart
-    is_told: bool = False  # whether the reader gave notice of the missing values
-
-    @property
-    def series(self) -> Floats:
-        """With the values up to `start` too, since they were observed."""
-        return self.parts["value"]
-
-    @cached_property
-    def sample(self) -> Sample:
-        if not (values := self.fitted("value")).size:
-            where = "" if self.start is None else " above the start"
-            raise InputError(f"no row has a value{where}")
-        entry = self.fitted("entry")
-        entry = None if entry is None or entry.max() == -np.inf else entry
-        sample = unchecked_sample(values, self.fitted("event") == 1, self.n_dropped, entry)
-        if (low := self.fitted("low")) is None:
-            return sample
-        return with_lower_bounds(sample, low, self.start)
-
-    @property
-    def terms(self) -> dict[str, Any]:
-        """The columns that formulas name, in every row."""
-        return {x.removeprefix(TERM): part for x, part in self.parts.items() if x.startswith(TERM)}
-
-    def fitted(self, role: str) -> Any:
-        """This column in the rows of `sample`."""
-        part = self.parts.get(role)
-        return part if part is None or self._is_fitted.all() else part[self._is_fitted]
-
-    def rows(self, rows: Integers) -> "Loaded":
-        def unasked_dates() -> Any:
-            return None if (dates := self.unasked_dates()) is None else dates[rows]
-
-        parts = {role: part[rows] for role, part in self.parts.items()}
-        dates = None if self.dates is None else self.dates[rows]
-        return replace(self, parts=parts, dates=dates, unasked_dates=unasked_dates)
-
-    def dated_series(self) -> pd.Series | None:
-        """The rows of `sample`, by the dates asked for or else by the file's own."""
-        index = self.unasked_dates() if self.dates is None else self.dates
-        return None if index is None else pd.Series(self.series, index).where(self._is_fitted)
-
-    @cached_property
-    def _is_fitted(self) -> Flags:
-        return self.series > (-np.inf if self.start is None else self.start)
 
 
 def load(source: Source, request: Request) -> Loaded:
@@ -128,8 +69,17 @@ def load(source: Source, request: Request) -> Loaded:
     own = cache(partial(_own_dates, table, chosen["value"]))
     telling = cache(partial(columns.telling_column, table, unused, index, parts["value"]))
     return replace(
-        data, dates=index, unasked_dates=own, telling_column=telling, is_told=not request.keep_gaps
+        data,
+        dates=index,
+        unasked_dates=own,
+        unasked_date_names=partial(_own_date_names, table, chosen["value"]),
+        telling_column=telling,
+        is_told=not request.keep_gaps,
     )
+
+
+def _own_date_names(table: Table, value: int) -> list[str]:
+    return [table.names[x] or str(x + 1) for x in dates.date_columns(table, [value])]
 
 
 def _own_dates(table: Table, value: int) -> Any:

@@ -10,9 +10,9 @@ from evtport.io.roles import columns, flag_columns
 from evtport.io.tables import dates, names
 from evtport.io.tables.codes import Codes, as_codes
 from evtport.io.tables.table import Format, Table
+from evtport.samples.loaded import TERM
 
 Column = str | int | None
-TERM = "term "  # starts the role of a column that a formula names
 _ROLES = ("value", "event", "censored", "entry", "counts", "limit", "date", "by", "low", "high")
 
 

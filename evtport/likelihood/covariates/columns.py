@@ -16,6 +16,7 @@ _FAR = 0.5  # of a covariate's range, beyond either end
 
 
 def columns_of(covariates: Any) -> dict[str, Any]:
+    """The columns of a frame, a mapping or one lone column, by name."""
     if covariates is None:
         return {}
     if isinstance(covariates, Mapping | pd.DataFrame):
@@ -34,7 +35,7 @@ def columns_of(covariates: Any) -> dict[str, Any]:
     return columns
 
 
-def beside(values: Any, columns: Mapping[str, Any], names: Iterable[str]) -> pd.DataFrame:
+def aligned_columns(values: Any, columns: Mapping[str, Any], names: Iterable[str]) -> pd.DataFrame:
     """These columns, with a row for each value. A sample's counts and omissions carry over."""
     kept = {}
     for name in names:
@@ -51,8 +52,8 @@ def beside(values: Any, columns: Mapping[str, Any], names: Iterable[str]) -> pd.
     return pd.DataFrame(kept, index=pd.RangeIndex(len(values)), copy=False)
 
 
-def complete(frame: pd.DataFrame) -> pd.DataFrame:
-    """Check a new frame, and take out of it the categories that no row has."""
+def checked_frame(frame: pd.DataFrame) -> pd.DataFrame:
+    """Refuse missing values in a new frame, and take out the categories that no row has."""
     for name, column in frame.items():
         if pd.isna(column.array).any():
             raise InputError(f'the covariate "{name}" has missing values; leave those rows out')
@@ -77,6 +78,7 @@ def _as_column(name: str, column: Any) -> Any:
 
 
 def in_words(place: Mapping[Any, Any]) -> str:
+    """A place among the covariates, as in "year = 1989, line = motor"."""
     return ", ".join(
         f"{name} = {value:.10g}" if isinstance(value, float) else f"{name} = {value}"
         for name, value in place.items()

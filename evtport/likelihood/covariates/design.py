@@ -12,9 +12,9 @@ _COLLINEAR = 1e-8  # the share of a column's length that the earlier ones leave 
 
 
 class DesignMatrix(NamedTuple):
-    """The coefficients are the three parameters where all columns are 0, then a slope for each."""
+    """Columns of covariates. A point has the three parameters where all are 0, then the slopes."""
 
-    columns: Floats  # a row for each
+    columns: Floats  # (columns, rows); or (series, columns, rows) in a stack
     parameters: Integers  # the one that each column acts on
 
     def rows(self, rows: Integers) -> "DesignMatrix":
@@ -27,13 +27,13 @@ class DesignMatrix(NamedTuple):
         return matrix
 
     def linear_predictors(self, point: Floats) -> Floats:
-        """A row for each of the three parameters."""
+        """The three parameters in each row, as an array (3, rows)."""
         slopes = point[3:] * (self.parameters == np.c_[:3])
         return point[:3, None] + slopes @ self.columns
 
 
 class Basis(NamedTuple):
-    """Takes the terms' own columns to those of the design."""
+    """Takes the terms' own columns x to those of the design, which are `matrix` (x - `origin`)."""
 
     origin: Floats
     matrix: Floats
@@ -41,20 +41,29 @@ class Basis(NamedTuple):
 
     @staticmethod
     def of(blocks: Mapping[int, tuple[list[str], Floats]], among: str) -> "Basis":
-        """Each parameter has its names and columns, in the rows `among` which they must vary."""
-        parts = [_orthogonalising(*block, among) for block in blocks.values()]
-        origin = np.concatenate([[], *(centre for centre, _ in parts)])
-        parameters = np.array([place for place, (names, _) in blocks.items() for _ in names], int)
-        matrix = np.zeros((origin.size, origin.size))
-        for place, (_, part) in zip(blocks, parts, strict=True):
-            matrix[np.outer(parameters == place, parameters == place)] = part.ravel()
+        """From each parameter's names and columns, in the rows `among` which they must vary."""
+        parameters = np.array([x for x, (names, _) in blocks.items() for _ in names], np.intp)
+        origin = np.zeros(parameters.size)
+        matrix = np.zeros((parameters.size, parameters.size))
+        start = 0
+        for names, columns in blocks.values():
+            block = slice(start, start + len(names))
+            origin[block], matrix[block, block] = _orthogonalising(names, columns, among)
+            start = block.stop
         return Basis(origin, matrix, parameters)
 
     def design(self, columns: Floats) -> DesignMatrix:
         return DesignMatrix(self.matrix @ (columns - self.origin[:, None]), self.parameters)
 
 
+NO_BASIS = Basis(np.empty(0), np.empty((0, 0)), np.empty(0, np.intp))
+
+
 def _orthogonalising(names: list[str], columns: Floats, among: str) -> tuple[Floats, Floats]:
+    """The columns' means, and the matrix that makes them orthogonal once those are taken off.
+
+    If the centred columns, each of length 1, have the decomposition QR, that matrix is √n R'⁻¹.
+    """
     for name, column in zip(names, columns, strict=True):
         if column.min() == column.max():
             raise InputError(f'the term "{name}" is constant {among}; leave it out')

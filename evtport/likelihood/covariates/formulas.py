@@ -24,7 +24,7 @@ _STAND_IN = "column_as_named"
 
 @dataclass(frozen=True)
 class Terms:
-    """A formula that is just a column's name, whatever that holds, is never parsed."""
+    """One parameter's formula. If that is just a column's name, it is never parsed."""
 
     text: str
     variables: tuple[str, ...]
@@ -54,12 +54,19 @@ class Terms:
     def linear_in(names: Collection[str]) -> "Terms":
         return Terms(", ".join(names), tuple(names))
 
+    @property
+    def formula(self) -> str:
+        """A text to which further terms can be added."""
+        if self.products is not None:
+            return self.text
+        return " + ".join(x if x.isidentifier() else f"`{x}`" for x in self.variables)
+
     def most_columns(self, frame: Covariates) -> int:
         """About the number of columns, without building them."""
 
         def width(factor: str) -> int:
             if factor in frame:
-                return max(column.nunique() - 1, 1) if is_category(column := frame[factor]) else 1
+                return max(frame[factor].nunique() - 1, 1) if is_category(frame[factor]) else 1
             if re.search(r"\bC\(", factor):
                 return max(
                     (frame[x].nunique() - 1 for x in self.variables if x in factor), default=1
@@ -93,7 +100,7 @@ class Terms:
         return terms, terms._checked(matrix)
 
     def columns(self, frame: Covariates) -> Floats:
-        """A row for each name."""
+        """The terms' values at the frame's rows, as an array (names, rows)."""
         if self.spec is None:
             return np.array([frame[name].to_numpy(np.float64) for name in self.variables])
         with _explained(self.text):

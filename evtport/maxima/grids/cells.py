@@ -8,9 +8,14 @@ import numpy as np
 
 from evtport._checks import Floats, Integers, Progress
 from evtport.likelihood.covariates.design import Basis, DesignMatrix
-from evtport.likelihood.many import optima_of
+from evtport.likelihood.covariates.specification import fewest_events
+from evtport.likelihood.driver import optima_of
+from evtport.likelihood.families import GEV
+from evtport.likelihood.parameters import GAMMA, LOC, LOG_SCALE
+from evtport.likelihood.problem import Observations, Problem
 from evtport.likelihood.variates import from_reduced, gumbel_variate
 from evtport.maxima.estimators import from_moments, moment_weights
+from evtport.maxima.models import FEWEST_MAXIMA
 from evtport.maxima.zeros import pile_at_zero
 from evtport.samples.interval import normal_cutoff
 
@@ -106,24 +111,31 @@ class Task:
         is_dry = np.zeros(len(values), dtype=bool)
         for row in np.flatnonzero((lowest == 0) & self.minima):
             is_dry[row] = pile_at_zero(values[row][~np.isnan(values[row])]) > 0
+        fewest = fewest_events(self.offsets.size) if self.design else FEWEST_MAXIMA
         faults = {
             Status.empty: sizes == 0,
             Status.infinite_value: np.isinf(lowest) | np.isinf(highest),
-            Status.too_few_values: sizes < (6 + 2 * self.offsets.size if self.design else 5),
+            Status.too_few_values: sizes < fewest,
             Status.constant: lowest == highest,
             Status.minima_pile_up_at_zero: is_dry,
         }
         return np.select(list(faults.values()), list(faults), Status.fitted)
 
     def _by_likelihood(self, values: Floats) -> dict[str, Floats]:
-        optima = optima_of(values, self.design, self.gamma).around(self.offsets)
-        gamma = optima.best.point[:, 2]
-        optima.best.converged[(gamma <= -1) | (gamma >= 5)] = False
+        fixed = {} if self.gamma is None else {GAMMA: self.gamma}
+        problem = Problem(Observations(values), self.design, fixed)
+        optima = optima_of(GEV, problem).around(self.offsets)
+        gamma = optima.best.point[:, GAMMA]
+        optima.best.converged[(gamma <= GEV.lowest_gamma) | (gamma >= GEV.highest_gamma)] = False
         points = optima.points
-        signs = np.where(self.minima & (self.basis.parameters == 0), -1, 1)
-        found = dict(zip(("loc", "scale", "gamma"), points.T, strict=False))
-        found["coefficient"] = np.einsum("sc,ct->st", points[:, 3:], self.basis.matrix) * signs
-        found["log_likelihood"] = optima.log_likelihood
+        signs = np.where(self.minima & (self.basis.parameters == LOC), -1, 1)
+        found = {
+            "loc": points[:, LOC],
+            "scale": np.exp(points[:, LOG_SCALE]),
+            "gamma": points[:, GAMMA],
+            "coefficient": np.einsum("sc,ct->st", points[:, 3:], self.basis.matrix) * signs,
+            "log_likelihood": optima.log_likelihoods,
+        }
         if self.confidence is not None:
             z = normal_cutoff(self.confidence)
             ends = [optima.quantile_intervals(float(variate), z) for variate in self._variates]
@@ -150,7 +162,7 @@ class Task:
 
 
 def _percentile_intervals(ordered: Floats, variates: Floats, confidence: float) -> Floats:
-    """On the resamples of a single fit. Their moments are linear in the sorted values."""
+    """The levels' intervals on a single fit's resamples, whose moments are linear in the values."""
     size = ordered.shape[1]
     rng = np.random.default_rng(0)
     weights = np.zeros((3, _RESAMPLES, size))

@@ -35,7 +35,9 @@ def dataset_of(
     }
     dataset = xr.Dataset()
     for name, place in task.layout.items():
-        if not {"coefficient": terms, "log_likelihood": task.method == "ml"}.get(name, True):
+        if (name == "coefficient" and not terms) or (
+            name == "log_likelihood" and task.method != "ml"
+        ):
             continue
         part = rows.isel({RESULT: place})
         attributes = {"long_name": titles[name]}

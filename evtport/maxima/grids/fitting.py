@@ -3,27 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from evtport._checks import Progress, one_of, probability
+from evtport._checks import Progress, probability
 from evtport._errors import InputError, Notice, announce
 from evtport.inference.covariates.fit import term_names
-from evtport.likelihood.covariates.columns import beside, columns_of, complete, in_words, place_in
-from evtport.likelihood.covariates.formulas import Terms
-from evtport.likelihood.parameters import GAMMA, LOC, LOG_SCALE
+from evtport.inference.covariates.setup import frame_of, specified
+from evtport.likelihood.covariates.columns import columns_of, in_words, place_in
+from evtport.likelihood.covariates.specification import Setting, Settings, Specification, designed
+from evtport.likelihood.parameters import GAMMA
 from evtport.likelihood.parameters import NAMES as LABELS
-from evtport.likelihood.regression import Setting, Specification, designed, has_formula
 from evtport.maxima.gev import GevMethod, checked_periods
 from evtport.maxima.grids.cells import Task
 from evtport.maxima.grids.dataset import NAMES, RESULT, dataset_of, failure_warnings
+from evtport.maxima.plan import check_method
 from evtport.records.axes import dates_of_axis
 from evtport.records.calendar import years_of
-from evtport.records.terms import with_time_terms
 from evtport.samples.arrays import as_numbers
 from evtport.samples.codes import code_warnings
 
@@ -76,9 +76,16 @@ def fit_gev_each(
     >>> evt.fit_gev_each(table, period=100).return_level.values.round(2)
     array([[4.69]])
     """
-    settings = {LOC: loc, LOG_SCALE: scale, GAMMA: gamma}
     return levels_of(
-        maxima, dim, period, confidence_level, method, minima, covariates, settings, at
+        maxima,
+        dim,
+        period,
+        confidence=confidence_level,
+        method=method,
+        minima=minima,
+        covariates=covariates,
+        settings=Settings(loc, scale, gamma),
+        at=at,
     )
 
 
@@ -86,17 +93,16 @@ def levels_of(
     maxima: Any,
     dim: str | None,
     period: ArrayLike,
+    *,
     confidence: float | None,
     method: GevMethod,
     minima: bool,
-    covariates: Any,
-    settings: dict[int, Setting],
+    settings: Settings,
     at: Mapping[str, Any] | None,
+    covariates: Any = None,
     progress: Progress | None = None,
 ) -> xr.Dataset:
-    one_of("method", method, get_args(GevMethod))
-    if method != "ml" and (covariates is not None or any(x is not None for x in settings.values())):
-        raise InputError("covariates need the method ml, as do fixed parameters")
+    """As `fit_gev_each`, for a caller that shows its progress."""
     if confidence is not None:
         confidence = probability("confidence_level", confidence)
     cube, dim = _as_cube(maxima, dim)
@@ -104,6 +110,7 @@ def levels_of(
     if not periods.size or np.unique(periods).size < periods.size:
         raise InputError("period must hold at least one return period, and each just once")
     specification, frame = _specification(cube, dim, covariates, settings)
+    check_method(method, is_set=bool(specification.terms or specification.fixed))
     specification, basis, design = designed(
         specification, frame, np.ones(len(frame), bool), "in time"
     )
@@ -113,7 +120,16 @@ def levels_of(
     place, warnings = place_in(frame, where)
     offsets = specification.design_at(basis, place).columns[:, 0]
     fixed = specification.fixed.get(GAMMA)
-    task = Task(method, minima, 1 / periods, confidence, fixed, basis, design, offsets)
+    task = Task(
+        method=method,
+        minima=minima,
+        probabilities=1 / periods,
+        confidence=confidence,
+        gamma=fixed,
+        basis=basis,
+        design=design,
+        offsets=offsets,
+    )
     is_lazy = cube.chunks is not None
     rows = xr.apply_ufunc(
         task,
@@ -170,33 +186,30 @@ def _as_cube(maxima: Any, dim: str | None) -> tuple[xr.DataArray, str]:
 
 
 def _specification(
-    cube: xr.DataArray, dim: str, covariates: Any, settings: dict[int, Setting]
+    cube: xr.DataArray, dim: str, covariates: Any, settings: Settings
 ) -> tuple[Specification, pd.DataFrame]:
-    given = columns_of(
-        dict(covariates.items()) if isinstance(covariates, xr.Dataset) else covariates
-    )
-    for name, column in given.items():
+    if isinstance(covariates, xr.Dataset):
+        covariates = dict(covariates.items())
+    for name, column in columns_of(covariates).items():
         if isinstance(column, xr.DataArray) and (
             column.dims != (dim,)
             or (dim in column.coords and not np.array_equal(column[dim], cube[dim]))
         ):
             raise InputError(f'the covariate "{name}" must run along {dim} alone, as the maxima do')
-    columns = given
-    if has_formulas := has_formula(settings):
-        along = {
-            str(name): each.values for name, each in cube.coords.items() if each.dims == (dim,)
-        }
-        times = dates_of_axis(cube[dim].values)
-        if times is None and dim == "time" and cube[dim].dtype.kind in "iuf":
-            times = years_of(pd.Series(0, cube[dim].values))
-        settings, columns = with_time_terms(settings, along | given, times)
-    specification = Specification.of(settings, columns)
+    along = {str(name): each.values for name, each in cube.coords.items() if each.dims == (dim,)}
+    times = _times(cube[dim]) if settings.formulas else None
+    specification, columns = specified(settings, covariates, times, along)
     if specification.fixed.keys() - {GAMMA}:
         raise InputError("one number for loc or scale would hold in every cell; give a formula")
-    if given and not has_formulas:
-        specification.terms[LOC] = Terms.linear_in(given)
-    blocks = pd.Series(0, cube.get_index(dim))
-    return specification, complete(beside(blocks, columns, specification.variables))
+    return specification, frame_of(pd.Series(0, cube.get_index(dim)), columns, specification)
+
+
+def _times(axis: xr.DataArray) -> Any:
+    """The axis as dates, or as years if it is a time in numbers; else None."""
+    times = dates_of_axis(axis.values)
+    if times is None and axis.name == "time" and axis.dtype.kind in "iuf":
+        return years_of(pd.Series(0, axis.values))
+    return times
 
 
 def _code_warnings(series: Any) -> list[Notice]:

@@ -27,7 +27,7 @@ from evtport.studies.verdicts import (
     rate_claim,
 )
 from evtport.tail.excesses.neyman import gpd_test, gpd_test_power
-from evtport.tail.fitting import tail_path
+from evtport.tail.path import tail_path
 
 DEFAULT_RUNS = 300
 _GAMMA = 0.1

@@ -73,7 +73,7 @@ def _fit(sample: Sample) -> TailFit:
         n=sample.n,
         method=ADAPTIVE,
         gamma=gamma,
-        standard_error=math.sqrt(weights @ (top_shapes - weights @ top_shapes) ** 2),
+        standard_error=model.top_shape_deviation,
         k=k,
         threshold=data.threshold,
         scale=float(centre.scale),

@@ -21,6 +21,8 @@ from evtport.tail.adaptive.curves import BrokenPareto, Pieces, Plateau
 from evtport.tail.adaptive.data import Exceedances
 from evtport.tail.result import TailFit
 
+_POSTERIOR = "posterior"
+
 
 @dataclass(frozen=True, eq=False)
 class AdaptiveModel(SampleModel):
@@ -32,7 +34,14 @@ class AdaptiveModel(SampleModel):
     border_cumhazards: Floats  # of the pieces within the data, from the threshold
     fitter: Callable[[Sample], TailFit]
     has_quantile_formula: ClassVar[bool] = True
-    allows_for_bias: ClassVar[bool] = True
+
+    @property
+    def allows_for_bias(self) -> bool:
+        return True
+
+    @property
+    def draws_name(self) -> str:
+        return _POSTERIOR
 
     @property
     def law(self) -> Law:
@@ -65,7 +74,17 @@ class AdaptiveModel(SampleModel):
     def central(self, values: Floats, confidence: float) -> Interval:
         """The central posterior interval of a quantity that has one value for each draw."""
         levels = [(1 - confidence) / 2, (1 + confidence) / 2]
-        return Interval(*weighted_quantiles(values, self.weights, levels))
+        low, high = weighted_quantiles(values, self.weights, levels)
+        return Interval(low, high, _POSTERIOR)
+
+    @cached_property
+    def top_shape_deviation(self) -> float:
+        """The posterior standard deviation of γ at the top of the data."""
+        shapes = self.shapes_in_data[:, -1]
+        return math.sqrt(self.weights @ (shapes - self.weights @ shapes) ** 2)
+
+    def standard_error(self, name: str) -> float:
+        return self.top_shape_deviation
 
     def index_interval(self, confidence: float) -> Interval:
         return self.central(self.shapes_in_data[:, -1], confidence)
@@ -126,11 +145,11 @@ class PlateauModel(AdaptiveModel):
     def probability_interval(self, x: float, confidence: float) -> Interval:
         if x < self.curve.start:
             return super().probability_interval(x, confidence)
-        low, high = self.steps.sf_interval(x, confidence)
-        return Interval(low if x == self.curve.start else 0.0, high)
+        interval = self.steps.sf_interval(x, confidence)
+        return interval if x == self.curve.start else Interval(0.0, interval.high, interval.method)
 
     def endpoint_interval(self, confidence: float) -> Interval:
-        return Interval(self.curve.start, math.inf)
+        return Interval(self.curve.start, math.inf, "Kaplan-Meier")
 
     def plausible_fits(self, largest_p: float) -> Callable[[np.random.Generator], Fit]:
         """Resamples of the steps. Half of them go on as `curve` does, and half stay level."""

@@ -17,9 +17,12 @@ class Chance(NamedTuple):
 
     coefficients: Floats
     covariance: Floats
+    directions: Floats | None = None  # takes a design's columns to the regression's own
 
     def at(self, columns: Floats) -> tuple[float, float]:
-        """The chance, and the standard error of its logarithm."""
+        """The chance at these columns of the design, and the standard error of its logarithm."""
+        if self.directions is not None:
+            columns = self.directions @ columns
         row = np.r_[1, columns]
         chance = float(special.expit(row @ self.coefficients))
         return chance, (1 - chance) * math.sqrt(row @ self.covariance @ row)

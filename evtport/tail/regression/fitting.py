@@ -5,16 +5,18 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from evtport._checks import Flags, Floats
+from evtport._checks import Flags
 from evtport._errors import FitError, InputError
+from evtport.likelihood.covariates.specification import Specification, check_categories
 from evtport.likelihood.families import GPD, WHOLE_TAIL
-from evtport.likelihood.optimum import Observations
 from evtport.likelihood.parameters import GAMMA, LOG_SCALE
-from evtport.likelihood.regression import Regression, Specification, check_categories, regress
+from evtport.likelihood.problem import Observations
+from evtport.likelihood.regression import Regression, regression_of
 from evtport.samples.sample import Sample, unchecked_sample
 from evtport.samples.survival import log_error, product_limit
+from evtport.tail.likelihoods import in_logarithms
 from evtport.tail.regression.chance import Chance, chance_of
-from evtport.tail.regression.models import GpdRegression, HillRegression
+from evtport.tail.regression.models import TailRegression
 
 _FEWEST_EXCESSES = 4
 
@@ -25,8 +27,8 @@ def tail_regression(
     threshold: float,
     specification: Specification,
     covariates: pd.DataFrame,
-) -> GpdRegression:
-    """For Hill's law, the specification has γ in the place of the log scale."""
+) -> TailRegression:
+    """The model above a threshold. For Hill's law, the specification has γ as its log scale."""
     is_above = sample.values > threshold
     data = Observations.of(sample)
     if np.count_nonzero(is_above & sample.event) < _FEWEST_EXCESSES:
@@ -35,28 +37,27 @@ def tail_regression(
         is_above |= ~sample.event & (sample.values == threshold)  # an open class from there on
         if (straddles := is_above & (sample.low < threshold)).any():
             regression = _with_chance(sample, threshold, specification, covariates, straddles)
-            return GpdRegression(regression, sample, threshold, covariates, None, np.empty((0, 0)))
+            return TailRegression(regression, sample, method, threshold, covariates)
     check_categories(specification, covariates, is_above & sample.event, "above the threshold")
     data = data.rows(is_above)
     rows = covariates if is_above.all() else covariates[is_above]
     if method == "gpd":
-        regression = regress(GPD, data, specification, rows, threshold)
+        regression = regression_of(GPD, data, specification, rows, threshold=threshold)
     elif threshold > 0:
-        logs = data.mapped(lambda x: np.log(np.maximum(x / threshold, 1)))
-        regression = regress(GPD, logs, specification._replace(fixed={GAMMA: 0}), rows)
-        regression = replace(regression, log_jacobian=-np.log(data.values[data.is_exact]).sum())
+        logs, log_jacobian = in_logarithms(data, threshold)
+        regression = regression_of(GPD, logs, specification._replace(fixed={GAMMA: 0}), rows)
+        regression = replace(regression, log_jacobian=log_jacobian)
     else:
         raise InputError("the Hill estimator takes logarithms, so the threshold must be positive")
-    kind = GpdRegression if method == "gpd" else HillRegression
     chance = _chance(sample, threshold, is_above, regression, covariates)
-    return kind(regression, sample, threshold, covariates, *chance)
+    return TailRegression(regression, sample, method, threshold, covariates, chance)
 
 
 def _chance(
     sample: Sample, threshold: float, is_above: Flags, regression: Regression, every: pd.DataFrame
-) -> tuple[Chance, Floats]:
-    """With the directions of the design that differ, since two parameters can share a term."""
-    design = regression.optimum.design
+) -> Chance:
+    """It reads the directions of the design that differ, since two parameters can share a term."""
+    design = regression.problem.design
     squares = np.empty((0, 0)) if design is None else design.columns @ design.columns.T
     sizes, directions = np.linalg.eigh(squares / np.count_nonzero(is_above))
     distinct = (directions[:, sizes > 1e-8] / np.sqrt(sizes[sizes > 1e-8])).T
@@ -72,7 +73,8 @@ def _chance(
     columns = np.empty((len(distinct), 0))
     if overall < 1:
         columns = distinct @ regression.design_at(every[is_known]).columns
-    return chance_of(is_above[is_known], columns, overall, log_error(steps, threshold)), distinct
+    chance = chance_of(is_above[is_known], columns, overall, log_error(steps, threshold))
+    return chance._replace(directions=distinct)
 
 
 def _with_chance(
@@ -105,4 +107,6 @@ def _with_chance(
     values = np.maximum(sample.values, threshold)
     low = np.where(is_below, -np.inf, sample.low)
     data = Observations(values, sample.event, low=low)
-    return regress(WHOLE_TAIL, data, specification, covariates, threshold, low > -np.inf)
+    return regression_of(
+        WHOLE_TAIL, data, specification, covariates, threshold=threshold, is_observed=low > -np.inf
+    )

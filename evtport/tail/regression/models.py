@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -12,15 +12,17 @@ from evtport._checks import Floats
 from evtport._errors import InputError
 from evtport._text import number
 from evtport.inference.covariates.models import PlacedModel, RegressionModel, fingerprint, placed
-from evtport.inference.laws import GeneralisedPareto, Law
+from evtport.inference.laws import GeneralisedPareto, Law, tail_alone
+from evtport.inference.likelihoods import SHAPE, SHAPE_AND_SCALE, SHAPE_AS_SCALE, Coefficients
 from evtport.inference.model import Fingerprint
 from evtport.likelihood.optimum import END_VARIATE
 from evtport.likelihood.parameters import GAMMA, LOG_SCALE, Parameters
 from evtport.likelihood.regression import Regression
 from evtport.likelihood.variates import to_reduced
 from evtport.records.rates import widened
-from evtport.samples.interval import Interval, normal_cutoff
+from evtport.samples.interval import PROFILE, Interval, mapped, normal_cutoff
 from evtport.samples.survival import LEVEL_SLACK, Survival
+from evtport.tail.likelihoods import hill_parameters
 from evtport.tail.regression.chance import Chance
 from evtport.tail.result import TailFit
 
@@ -28,24 +30,34 @@ _FARTHEST_END = math.log(1000)  # in scales
 
 
 @dataclass(frozen=True, eq=False)
-class GpdRegression(RegressionModel):
-    """`chance` reads the design's `distinct` directions. Without it, the law has the chance."""
+class TailRegression(RegressionModel):
+    """The law of the excesses. For "hill" their logarithms are exponential, with γ as the scale."""
 
+    method: str
     threshold: float
     all_covariates: pd.DataFrame
-    chance: Chance | None
-    distinct: Floats
+    chance: Chance | None = None  # of passing the threshold, unless the law itself has that
 
-    method: ClassVar[str] = "gpd"
-    name: ClassVar[str] = "generalised Pareto fit"
-    labels: ClassVar[dict[int, str]] = {LOG_SCALE: "scale", GAMMA: "gamma"}
+    @property
+    def is_hill(self) -> bool:
+        return self.method == "hill"
 
-    def value_of(self, fitted: Floats) -> Floats:
-        """From the scale on which the likelihood works."""
-        return fitted
+    @property
+    def name(self) -> str:
+        return "Hill fit" if self.is_hill else "generalised Pareto fit"
+
+    @property
+    def labels(self) -> dict[int, str]:
+        return {LOG_SCALE: "gamma"} if self.is_hill else {LOG_SCALE: "scale", GAMMA: "gamma"}
+
+    def value_of(self, fitted: Any) -> Any:
+        """A value, from the scale on which the likelihood works."""
+        with np.errstate(over="ignore"):
+            return self.threshold * np.exp(fitted) if self.is_hill else fitted
 
     def fitted_of(self, x: float) -> float:
-        return x
+        """A value, on the scale on which the likelihood works."""
+        return math.log(x / self.threshold) if self.is_hill else x
 
     @property
     def title(self) -> str:
@@ -62,7 +74,7 @@ class GpdRegression(RegressionModel):
 
     def fit_at(self, place: pd.DataFrame) -> TailFit:
         model = PlacedTail(self, place, placed(self.regression, place))
-        _, scale, gamma = model.reported(model.optimum.point)
+        _, scale, gamma = model.parameters_at(model.optimum.point)
         is_above = self.sample.values > self.threshold
         if self.sample.low is not None:
             is_above &= self.sample.low > -np.inf
@@ -83,7 +95,9 @@ class GpdRegression(RegressionModel):
         size = len(self.regression.covariates)
         chance = self.chance
         if chance is not None and chance.covariance.any():
-            chance = chance._replace(coefficients=rng.multivariate_normal(*chance))
+            chance = chance._replace(
+                coefficients=rng.multivariate_normal(chance.coefficients, chance.covariance)
+            )
         regression = self.regression.resampled(rng.integers(size, size=size))
         return replace(self, regression=regression, chance=chance)
 
@@ -92,45 +106,50 @@ class GpdRegression(RegressionModel):
         return fingerprint(float(self.threshold), self.sample, rows), self.regression
 
 
-class HillRegression(GpdRegression):
-    """The logarithms of the values over the threshold are exponential, with γ as their scale."""
-
-    method: ClassVar[str] = "hill"
-    name: ClassVar[str] = "Hill fit"
-    labels: ClassVar[dict[int, str]] = {LOG_SCALE: "gamma"}
-
-    def value_of(self, fitted: Floats) -> Floats:
-        with np.errstate(over="ignore"):
-            return self.threshold * np.exp(fitted)
-
-    def fitted_of(self, x: float) -> float:
-        return math.log(x / self.threshold)
-
-
 @dataclass(frozen=True, eq=False)
 class PlacedTail(PlacedModel):
-    source: GpdRegression
+    """The tail at one place. The error of its chance joins every interval."""
+
+    source: TailRegression
 
     @property
     def parameters(self) -> tuple[str, ...]:
         return tuple(reversed(self.source.labels.values()))
 
-    def reported(self, point: Floats) -> Parameters:
-        loc, scale, gamma = super().reported(point)
+    @property
+    def coefficients(self) -> Coefficients:
+        if self.source.is_hill:
+            return SHAPE_AS_SCALE
+        return SHAPE if self.source.chance is None else SHAPE_AND_SCALE
+
+    def parameters_at(self, point: Floats) -> Parameters:
+        """At the threshold u, a law that starts at μ has the scale σ + γ (u - μ)."""
         threshold = self.source.threshold
-        if isinstance(self.source, HillRegression):
-            return Parameters(threshold, scale * threshold, scale)
+        if self.source.is_hill:
+            return hill_parameters(threshold, point)
+        loc, scale, gamma = super().parameters_at(point)
         return Parameters(threshold, scale + gamma * (threshold - loc), gamma)
 
-    def law_of(self, point: Floats, rng: np.random.Generator | None = None) -> Law:
-        threshold, scale, gamma = self.reported(point)
-        chance, error = self._chance
+    @cached_property
+    def law(self) -> Law:
+        return Law(self._refuse_body, self._curve(self.optimum.point, 0))
+
+    def law_at(self, point: Floats, error: float = 0) -> Law:
+        return tail_alone(self._curve(point, error))
+
+    def drawn_law(self, point: Floats, rng: np.random.Generator) -> Law:
+        error = 0 if self.source.chance is None else rng.standard_normal()
+        return Law(self._refuse_body, self._curve(point, error))
+
+    def _curve(self, point: Floats, error: float) -> GeneralisedPareto:
+        threshold, scale, gamma = self.parameters_at(point)
         if self.source.chance is None:
-            loc, whole_scale, _ = super().reported(point)
+            loc, whole_scale, _ = super().parameters_at(point)
             chance = math.exp(-to_reduced(np.asarray((threshold - loc) / whole_scale), gamma))
-        elif rng is not None:
-            chance = min(chance * math.exp(error * rng.standard_normal()), 1)
-        return Law(self._refuse_body, GeneralisedPareto(threshold, chance, gamma, scale))
+        else:
+            chance, log_error = self._chance
+            chance = min(chance * math.exp(log_error * error), 1)
+        return GeneralisedPareto(threshold, chance, gamma, scale)
 
     def quantile_interval(self, p: float, confidence: float) -> Interval:
         """The error of the chance joins in on a logarithmic scale of the excess."""
@@ -142,9 +161,10 @@ class PlacedTail(PlacedModel):
         loc, scale, gamma = self.optimum.parameters
         ends = self.optimum.quantile_interval(max(math.log(chance * LEVEL_SLACK / p), 1e-6), z)
         centre = (self.source.fitted_of(estimate) - loc) / scale
-        logs = Interval(*np.log1p((np.array(ends) - loc) / scale))
+        logs = mapped(ends, lambda end: math.log1p((end - loc) / scale))
         logs = widened(logs, math.log1p(centre), z * error * (1 + gamma * centre) / (1 + centre))
-        return Interval(*self.source.value_of(loc + scale * np.expm1(logs)).tolist())
+        low, high = self.source.value_of(loc + scale * np.expm1(logs)).tolist()
+        return Interval(low, high, PROFILE)
 
     def probability_interval(self, x: float, confidence: float) -> Interval:
         estimate = float(self.law.sf(np.asarray(x)))
@@ -154,11 +174,13 @@ class PlacedTail(PlacedModel):
         if x > self.source.threshold or self.source.chance is None:
             variates = self.optimum.variate_interval(self.source.fitted_of(x), z, lowest=1e-9)
         logs = Interval(*(math.log(chance) - np.maximum(variates[::-1], 0)))
-        logs = widened(logs, math.log(estimate), z * error) if estimate else logs
-        return Interval(*np.exp(np.minimum(logs, 0)).tolist())
+        if estimate:
+            logs = widened(logs, math.log(estimate), z * error)
+        low, high = np.exp(np.minimum(logs, 0)).tolist()
+        return Interval(low, high, PROFILE)
 
     def endpoint_interval(self, confidence: float) -> Interval:
-        if self.reported(self.optimum.point).gamma >= 0:
+        if self.parameters_at(self.optimum.point).gamma >= 0:
             return super().endpoint_interval(confidence)
         z = normal_cutoff(confidence)
         return self.optimum.quantile_interval(END_VARIATE, z, _FARTHEST_END)
@@ -168,7 +190,7 @@ class PlacedTail(PlacedModel):
         if self.source.chance is None:
             return 1.0, 0.0
         columns = self.source.regression.design_at(self.place).columns[:, 0]
-        return self.source.chance.at(self.source.distinct @ columns)
+        return self.source.chance.at(columns)
 
     def _refuse_body(self) -> Survival:
         assert self.law.tail is not None

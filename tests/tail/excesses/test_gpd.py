@@ -3,6 +3,8 @@ import pytest
 from scipy import stats
 
 import evtport as evt
+from evtport.likelihood.problem import Observations
+from evtport.likelihood.starts import grimshaw
 from evtport.likelihood.variates import from_reduced, reduced_derivatives, to_reduced
 from evtport.tail.excesses.estimators import asymptotic_covariance, newton_step
 from evtport.tail.excesses.gpd import Excesses, GpdParameters
@@ -125,7 +127,7 @@ def test_the_profile_intervals_follow_the_unit(unit):
 
 def test_the_profile_holds_gamma_at_minus_one():
     y = np.array([1, 0.9, 0.8, 0.7])
-    height, law = Excesses(y, np.ones(4, dtype=bool))._ratio_profile(np.log([0.01]))
+    height, law = grimshaw.best_laws(Observations(y), np.log([0.01]))
     assert [*height, law[0, 2]] == close(
         [4 * np.log(0.99), -1], 1e-8
     )  # the uniform law on (0, 1 / 0.99)

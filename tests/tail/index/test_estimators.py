@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import evtport as evt
-from evtport.tail.fitting import _path_ks
 from evtport.tail.methods import METHODS
+from evtport.tail.path import _path_ks
 from tests.reference import censored_pareto, close, ignore_warnings
 
 pytestmark = ignore_warnings

@@ -1,6 +1,6 @@
 """What is fitted: a whole file or one of its groups, with its time."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -12,14 +12,14 @@ import pandas as pd
 from evtport._checks import Integers
 from evtport._errors import InputError, collected_warnings
 from evtport.inference.groups import rows_by_group
-from evtport.io.roles.loading import Loaded
-from evtport.io.roles.request import TERM
-from evtport.likelihood.covariates.columns import beside, columns_of
+from evtport.likelihood.covariates.columns import aligned_columns, columns_of
 from evtport.likelihood.covariates.formulas import Terms
-from evtport.records.calendar import dates_of, years_of
+from evtport.likelihood.covariates.specification import Settings
+from evtport.records.calendar import as_new_years, dates_of, years_of
 from evtport.records.rates import Rate
 from evtport.records.record import Record, Timing, as_record, records_of_groups
 from evtport.records.terms import TIME_TERMS
+from evtport.samples.loaded import TERM, Loaded
 from evtport.samples.sample import Sample, as_sample
 
 _MOST_YEARS = 10_000
@@ -51,10 +51,8 @@ def groups_of(data: Loaded, timing: Timing, is_series: bool = False) -> dict[str
     series = pd.Series(data.series, data.dates, copy=False)
     known = ~np.isnan(data.series)
     if "by" not in data.parts:
-        whole = (
-            partial(as_record, series, timing, "omit", is_told=data.is_told) if has_time else None
-        )
-        return {"": Group(int(known.sum()), partial(_subject, data, whole))}
+        whole = partial(as_record, series, timing, "omit", is_told=data.is_told)
+        return {"": Group(int(known.sum()), partial(_subject, data, whole if has_time else None))}
     groups = rows_by_group(data.parts["by"])
     if has_time:
         record_of = records_of_groups(
@@ -86,8 +84,8 @@ def loaded_from(samples: Mapping[Any, Any], is_grouped: bool) -> Loaded:
     if any(part.n_bounded for part in parts):
         columns["low"] = np.concatenate([x.values if x.low is None else x.low for x in parts])
     if is_grouped:
-        places = np.arange(len(parts)).repeat([part.n for part in parts])
-        columns["by"] = pd.Categorical.from_codes(places, list(map(str, samples)))
+        codes = np.arange(len(parts)).repeat([part.n for part in parts])
+        columns["by"] = pd.Categorical.from_codes(codes, list(map(str, samples)))
     dates = [_dates_or_years(each) for each in samples.values()]
     if len({each is None for each in dates}) > 1:
         raise InputError("some groups have dates and others have none; give dates to all or none")
@@ -102,28 +100,39 @@ def _dates_or_years(series: Any) -> Any:
         return dates
     if (years % 1).any() or np.unique(years).size < years.size:
         return None
-    return pd.DatetimeIndex((years.astype(np.int64) - 1970).astype("M8[Y]").astype("M8[s]"))
+    return as_new_years(years)
 
 
-def with_terms(data: Loaded, sample: Any, covariates: Any, settings: Iterable[Any]) -> Loaded:
-    """With the columns that the formulas among these settings name."""
+def with_terms(data: Loaded, sample: Any, covariates: Any, settings: Settings) -> Loaded:
+    """The data with those of the covariates that the formulas name."""
     columns = columns_of(covariates)
-    named = [
-        x for text in settings if isinstance(text, str) for x in Terms.of(text, columns).variables
-    ]
-    frame = beside(sample, columns, [x for x in named if x in columns or x not in TIME_TERMS])
+    frame = aligned_columns(sample, columns, columns_named(settings, columns))
     return replace(data, parts=data.parts | {TERM + str(x): frame[x].values for x in frame})
 
 
-def is_yearly(data: Loaded) -> bool:
-    """Whether the file's own dates give one row a year, in each group if there are some."""
+def columns_named(settings: Settings, columns: Collection[str]) -> list[str]:
+    """The columns that the formulas need. Dates stand in for a term of time that has none."""
+    named = (x for text in settings.formulas for x in Terms.of(text, columns).variables)
+    keys = {str(name).casefold() for name in columns}
+    return [x for x in dict.fromkeys(named) if x not in TIME_TERMS or x in keys]
+
+
+def dated_if_yearly(data: Loaded, timing: Timing) -> Loaded:
+    """Dates that the user has not named count if they make each row a year."""
+    allows_it = timing.per_year in (None, 1) and timing.years is None
+    if data.dates is None and allows_it and _has_a_row_a_year(data):
+        return data.with_own_dates()
+    return data
+
+
+def _has_a_row_a_year(data: Loaded) -> bool:
+    """Whether the file's own dates say so, in its largest group if it has some."""
     rows: Any = slice(None)
     if "by" in data.parts:
         rows = max(rows_by_group(data.parts["by"]).values(), key=len)
     if data.series[rows].size > _MOST_YEARS or (dates := data.unasked_dates()) is None:
         return False
     with suppress(InputError), collected_warnings():
-        return (
-            as_record(pd.Series(data.series, dates).iloc[rows], nan_policy="omit").kind == "yearly"
-        )
+        record = as_record(pd.Series(data.series, dates).iloc[rows], nan_policy="omit")
+        return record.kind == "yearly"
     return False

@@ -1,0 +1,1 @@
+"""Which model suits the data and the question, and its answers in years."""

@@ -1,0 +1,69 @@
+"""The model that suits a subject's time: of its yearly maxima, its peaks, or its values."""
+
+from dataclasses import replace
+
+from evtport._errors import FitError, InputError, warn
+from evtport.answers.choices import Choices, Modelled
+from evtport.answers.maxima import planned
+from evtport.answers.peaks import model_peaks
+from evtport.answers.subjects import Subject
+from evtport.answers.values import model_values
+from evtport.records.record import GIVE_RATE
+from evtport.samples.sample import as_complete_sample
+from evtport.tail.methods import ADAPTIVE
+
+
+def suitable_model(subject: Subject, choices: Choices) -> Modelled:
+    """A regular series is declustered. Other dates just say how many values a year has."""
+    is_set = choices.settings.is_set
+    if choices.block is not None or (_is_yearly(subject) and choices.run is None):
+        try:
+            return _of_yearly_maxima(subject, choices)
+        except FitError as error:
+            if is_set or choices.block is not None:
+                raise
+            cause = str(error).partition(";")[0]
+            warn(
+                "no_fit",
+                f"the maxima have no GEV fit ({cause}), so this is the adaptive fit",
+                "quote its intervals, not the estimates",
+            )
+    sample = subject.sample
+    record = subject.record
+    if is_set:
+        as_complete_sample(sample, "a fit of peaks", of_tail=True)
+        if record is None or not (subject.rate.years or record.times is not None):
+            raise InputError(
+                "--loc, --scale and --gamma give levels in years; name the dates with --date, or "
+                f"{GIVE_RATE}, which is 1 for yearly maxima"
+            )
+        return model_peaks(subject, choices)
+    is_complete = not sample.n_censored and sample.entry is None
+    if choices.run is not None or (is_complete and record is not None and record.kind == "series"):
+        as_complete_sample(sample, "declustering", of_tail=True)
+        return model_peaks(subject, choices)
+    for_clusters = "name the column of dates with --date"
+    if subject.data.dates is not None:
+        for_clusters = "fit the largest value of each cluster alone"
+    return model_values(subject, replace(choices, method=ADAPTIVE), for_clusters)
+
+
+def _is_yearly(subject: Subject) -> bool:
+    """Whether there is one value a year, none of which was selected by its size."""
+    record = subject.record
+    if record is None or subject.sample.entry is not None or subject.data.start is not None:
+        return False
+    is_counted = record.kind == "yearly" or record.timing.per_year == 1
+    return is_counted and record.timing.months is None and record.values.size == record.years
+
+
+def _of_yearly_maxima(subject: Subject, choices: Choices) -> Modelled:
+    if subject.data.start is not None:
+        raise InputError("the GEV is a law of all maxima; leave out --start or --block")
+    maxima = planned(subject, choices)
+    if abs((maxima.rate.per_year or 0) - 1) > 0.01:
+        raise InputError(
+            "the report takes blocks of a year, such as year, Y-SEP, or 365 with --per-year "
+            "365; for others, use evtport gev"
+        )
+    return maxima.modelled()

@@ -1,0 +1,113 @@
+"""What the user says of the model, and the model that comes of it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import pandas as pd
+
+from evtport._errors import InputError
+from evtport.answers.subjects import Subject
+from evtport.inference.covariates.fit import CovariateFit
+from evtport.inference.covariates.models import RegressionModel
+from evtport.inference.fit import model_of
+from evtport.likelihood.covariates.columns import is_category
+from evtport.likelihood.covariates.specification import Settings
+from evtport.peaks.result import rate_of
+from evtport.records.blocks import Blocks
+from evtport.records.rates import Rate
+
+Place = Sequence[str] | Mapping[str, Any]
+"""Values of covariates: as texts such as "year=2020", or by name."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choices:
+    """Each field has the name of its flag. What is None is chosen from the data."""
+
+    method: Any = None
+    k: Any = None
+    threshold: float | None = None
+    run: Any = None
+    block: int | str | None = None
+    min_coverage: float | None = None
+    minima: bool = False
+    historic: Sequence[Sequence[float]] = ()
+    covariate: Sequence[str] = ()
+    settings: Settings = field(default_factory=Settings)
+    at: Place = ()
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if self.block is None and self.min_coverage is not None:
+            raise InputError("--min-coverage leaves out thin blocks, and so needs --block")
+        if self.block is not None and self.run is not None:
+            raise InputError("--block fits maxima, and --run fits peaks; give one of them")
+        if self.covariate and self.settings.formulas:
+            raise InputError("--covariate is short for --loc; put its columns in that formula")
+        if self.at and not (self.settings.formulas or self.covariate):
+            raise InputError("--at gives values of covariates, and so needs a formula")
+
+    @property
+    def is_of_series(self) -> bool:
+        return self.run is not None or self.block is not None
+
+    def without_formulas(self) -> "Choices":
+        fixed = (None if isinstance(setting, str) else setting for setting in self.settings)
+        return replace(self, settings=Settings(*fixed), at=())
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Modelled:
+    """A subject with the fit that answers for it, and the rate that turns answers into years."""
+
+    subject: Subject
+    fit: Any  # at `place`, if there are covariates
+    rate: Rate
+    regression: CovariateFit | None = None
+    place: dict[str, Any] = field(default_factory=dict)
+    from_last_row: Sequence[str] = ()  # the covariates of `place` that the user has left open
+    blocks: Blocks | None = None
+    n_historic: int = 0
+
+    @property
+    def whole(self) -> Any:
+        """The fit with its covariates, if it has any."""
+        return self.fit if self.regression is None else self.regression
+
+
+def modelled_at(subject: Subject, whole: Any, at: Place, rate: Rate | None) -> Modelled:
+    """The model at these covariates, or else at their last values. Peaks bring their own rate."""
+    if not isinstance(whole, CovariateFit):
+        if at:
+            raise InputError("--at gives values of covariates, and the formulas name none")
+        return Modelled(subject=subject, fit=whole, rate=rate or rate_of(whole))
+    model = model_of(whole, RegressionModel)
+    last = {name: model.last_row[name].tolist()[0] for name in model.needed}
+    if isinstance(at, Mapping):
+        asked = dict(at)
+    else:
+        asked = dict(_name_and_value(text, model.covariates) for text in at)
+    place = last | asked
+    fit = whole.at(**place)
+    return Modelled(
+        subject=subject,
+        fit=fit,
+        rate=rate or rate_of(fit),
+        regression=whole,
+        place=place,
+        from_last_row=[name for name in last if name not in asked],
+    )
+
+
+def _name_and_value(text: str, covariates: pd.DataFrame) -> tuple[str, Any]:
+    for name in sorted(covariates, key=len, reverse=True):
+        if text.casefold().startswith(f"{name.casefold()}="):
+            value = text[len(name) + 1 :]
+            try:
+                return name, value if is_category(covariates[name]) else float(value)
+            except ValueError:
+                break
+    raise InputError(
+        f"--at takes NAME=NUMBER or NAME=CATEGORY for one of {', '.join(covariates)}; not {text!r}"
+    )

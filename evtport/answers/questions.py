@@ -1,0 +1,199 @@
+"""What a user asks of a fit, and the answers with their units."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from evtport._checks import probability, real_number
+from evtport._errors import InputError, announce
+from evtport._text import number, rounded, with_ends
+from evtport.answers.counting import NO_INTERVAL, Counting, counting_of
+from evtport.inference.diagnostics import noting_open_ends
+from evtport.inference.fit import Fit
+from evtport.inference.intervals import reciprocal
+from evtport.inference.methods import LikelihoodMethod
+from evtport.maxima.minima import GevMinimaFit
+from evtport.records.rates import Rate
+from evtport.risk.intervals import IntervalOptions
+from evtport.samples.interval import Interval
+
+_COUNTED = "  counted in the data"
+
+
+class Answer(NamedTuple):
+    label: str
+    value: float
+    interval: Interval
+    unit: str = ""
+    key: str = ""  # of the list in JSON that it belongs to
+    about: Mapping[str, Any] = MappingProxyType({})
+    exceedance: float | None = None  # under the fitted law, if this is a quantile
+    period: float = math.nan  # and its return period
+
+    @property
+    def fields(self) -> dict[str, Any]:
+        return {**self.about, "value": self.value, **self.interval._asdict()}
+
+    @property
+    def rounded(self) -> tuple[str, str]:
+        """The estimate with its unit, and the interval's ends."""
+        estimate, ends = rounded(self.value, self.interval)
+        return f"{estimate} {self.unit}".rstrip(), ends
+
+    @property
+    def estimate(self) -> str:
+        return self.rounded[0]
+
+    @property
+    def is_counted(self) -> bool:
+        return self.label == _COUNTED
+
+    @property
+    def ends(self) -> str:
+        return self.rounded[1]
+
+    @property
+    def cell(self) -> str:
+        return f"{with_ends(self.value, self.interval)} {self.unit}".rstrip()
+
+
+def by_method(answers: Iterable[Answer]) -> dict[str, list[str]]:
+    """The answers' labels, under the method of their intervals."""
+    labels: dict[str, list[str]] = {}
+    for answer in answers:
+        if answer.interval.method and not math.isnan(answer.interval.low):
+            labels.setdefault(answer.interval.method, []).append(answer.label.strip())
+    return {method: list(dict.fromkeys(each)) for method, each in labels.items()}
+
+
+def in_a_line(labels: Mapping[str, Sequence[str]]) -> str:
+    """The result of `by_method` in words. The most common method comes last, without labels."""
+    *rare, common = sorted(labels, key=lambda method: len(labels[method]))
+    if not rare:
+        return common
+    parts = [f"{method} for {', '.join(labels[method])}" for method in rare]
+    rest = labels[common][0] if len(labels[common]) == 1 else "the others"
+    return "; ".join([*parts, f"{common} for {rest}"])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Questions:
+    """Where the rate is known, probabilities are exceedances in a year, and periods are years."""
+
+    exceedance: Sequence[float] = ()
+    period: Sequence[float] = ()
+    above: Sequence[float] = ()
+    retention: Sequence[float] = ()
+    limit: Sequence[float] = ()  # none, one for all retentions, or one for each
+    confidence_level: float = 0.95
+    method: LikelihoodMethod | None = None  # of the intervals
+    n_resamples: int = 1000  # for a layer
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        probability("the confidence level", self.confidence_level)
+        for p in self.exceedance:
+            probability("--exceedance", p)
+        for period in self.period:
+            real_number("--period", period, 0)
+        if self.limit and not self.retention:
+            raise InputError("a layer's --limit needs its --retention")
+        if len(self.limit) not in (0, 1, len(self.retention)):
+            raise InputError("give one --limit for all layers, or one for each --retention")
+
+    @property
+    def interval_options(self) -> IntervalOptions:
+        return IntervalOptions(self.confidence_level, self.method, self.n_resamples, self.seed)
+
+    def answers(self, fit: Fit, rate: Rate) -> list[Answer]:
+        counting = counting_of(fit, rate, self.interval_options)
+        answers = [_return_level(counting, period) for period in self.period]
+        answers += [_quantile(counting, exceedance) for exceedance in self.exceedance]
+        for x in self.above:
+            answers += _exceedances(counting, x)
+        limits = np.broadcast_to(self.limit or math.inf, len(self.retention)).tolist()
+        for retention, limit in zip(self.retention, limits, strict=True):
+            answers.append(_layer(counting, retention, limit))
+        return answers
+
+
+def _return_level(counting: Counting, period: float) -> Answer:
+    is_low = isinstance(counting.fit, GevMinimaFit)
+    kind = "low (lower tail)" if is_low else "level"
+    return Answer(
+        key="return_levels",
+        label=f"{period:,g}-{counting.rate.unit} {kind}",
+        value=counting.return_level(period),
+        interval=counting.return_level_interval(period),
+        about={"period": period, "tail": "lower" if is_low else "upper"},
+        exceedance=counting.under_the_law(counting.probability(period)),
+        period=period,
+    )
+
+
+def _quantile(counting: Counting, exceedance: float) -> Answer:
+    period = 1 / exceedance
+    p = counting.probability(period)
+    label = f"exceeded with p = {exceedance:g}"
+    if counting.rate.years:
+        label = f"exceeded once in {number(period)} years"
+    if isinstance(counting.fit, GevMinimaFit):
+        label += " (upper tail)"
+    return Answer(
+        key="quantiles",
+        label=label,
+        value=counting.level(p),
+        interval=counting.level_interval(p),
+        about={"exceedance": exceedance, "tail": "upper"},
+        exceedance=counting.under_the_law(p),
+        period=period,
+    )
+
+
+def _exceedances(counting: Counting, x: float) -> Iterator[Answer]:
+    """How often x is exceeded, how often the data did so, and the return period."""
+    rate = counting.rate
+    value = counting.exceedances(x)
+    interval = counting.exceedances_interval(x)
+    period = 1 / value if value else math.inf
+    periods = noting_open_ends(reciprocal(interval), f"the return period of {x:g}")
+    units = f"{rate.unit}s"
+    about = {
+        "above": x,
+        "return_period": period,
+        "return_period_unit": units,
+        "return_period_interval": periods._asdict(),
+    }
+    if rate.years:
+        counted = rate.counted(counting.observed, x)
+        count = round(counted * rate.years)
+        about |= {"counted": counted, "count": count}
+        announce(counting.count_warnings(x))
+        label = f"above {number(x, 10)}"
+        yield Answer(label, value, interval, "times a year", key="probabilities", about=about)
+        unit = f"times a year ({count:,} in {number(rate.years, 3)} years)"
+        yield Answer(_COUNTED, counted, NO_INTERVAL, unit)
+    else:
+        label = f"P(above {number(x, 10)})"
+        yield Answer(label, value, interval, key="probabilities", about=about)
+    yield Answer("  return period", period, periods, units)
+
+
+def _layer(counting: Counting, retention: float, limit: float) -> Answer:
+    price = counting.layer(retention, limit)
+    interval = NO_INTERVAL
+    if math.isfinite(price) and (counting.options.n_resamples or counting.options.method):
+        interval = counting.layer_interval(retention, limit)
+    width = "unlimited" if limit == math.inf else number(limit, 10)
+    return Answer(
+        key="layers",
+        label=f"layer {width} xs {number(retention, 10)}",
+        value=price,
+        interval=interval,
+        unit=f"a {counting.rate.unit}",
+        about={"retention": retention, "limit": limit, "per": counting.rate.unit},
+    )

@@ -1,0 +1,116 @@
+"""Intervals for any smooth statistic of the coefficients: by the delta method, or by its profile.
+
+A statistic takes a point in the data's own unit, and one more coordinate: a standard normal error
+from outside the likelihood, such as that of the chance of passing a threshold.
+
+Both methods work in *whitened* coordinates w. The point is the maximum plus R w, where R R' is the
+inverse information, so that w is standard normal in the limit.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from scipy import optimize
+
+from evtport._checks import Floats
+from evtport.likelihood.optimum import Optimum
+from evtport.samples.interval import PROFILE, Interval
+
+Statistic = Callable[[Floats, float], float]
+_STEP = 1e-4  # in standard errors
+_FARTHEST = 200  # likewise; a region that reaches so far is taken to be open
+
+
+class _Infinite(Exception):
+    """The search has met a plausible law for which the statistic is infinite."""
+
+
+class Region:
+    """The laws around a maximum, and the deviance of each."""
+
+    def __init__(self, optimum: Optimum) -> None:
+        self._optimum = optimum
+        self._likelihood, self._best = optimum.standardised
+        free = np.flatnonzero(optimum.is_free)
+        information = -self._best.hessian[0][np.ix_(free, free)]
+        self._roots = np.zeros((optimum.is_free.size, free.size + 1))
+        self._roots[free, :-1] = np.linalg.cholesky(np.linalg.inv(information))
+
+    def slopes(self, statistic: Statistic) -> Floats:
+        """The gradient in w, by central differences. Its length is the standard error."""
+        steps = _STEP * np.eye(self._roots.shape[1])
+        changes = [self._value(statistic, step) - self._value(statistic, -step) for step in steps]
+        return np.array(changes) / (2 * _STEP)
+
+    def profile_interval(self, statistic: Statistic, z: float) -> Interval:
+        """The statistic's range over the laws whose deviance is at most z²."""
+        low, high = (self.extreme(statistic, z, sign) for sign in (-1, 1))
+        return Interval(statistic(*low), statistic(*high), PROFILE)
+
+    def extreme(self, statistic: Statistic, z: float, sign: int) -> tuple[Floats, float]:
+        """The law of the region at which `sign` times the statistic is largest.
+
+        That law lies on the region's edge, so the search runs over the directions from the maximum.
+        It starts along the gradient. Where the statistic is flat there, as a layer beyond the
+        fitted end point is, it starts from the best of the axes instead.
+        """
+        size = self._roots.shape[1]
+        estimate = self._value(statistic, np.zeros(size))
+        gradient = np.nan_to_num(sign * self.slopes(statistic), posinf=0, neginf=0)
+        axes = [*np.eye(size), *-np.eye(size)]
+        directions = [gradient / math.hypot(*gradient)] if gradient.any() else axes
+        highest: tuple[float, Floats] = (sign * estimate, np.zeros(size))
+
+        def height(direction: Floats) -> float:
+            nonlocal highest
+            edge = self._edge(direction, z)
+            value = sign * self._value(statistic, edge)
+            if value > highest[0]:
+                highest = (value, edge)
+            if value == math.inf:
+                raise _Infinite
+            return value
+
+        try:
+            start = max(directions, key=height)
+            # The inverse sinh tames a statistic that grows by powers of ten along the edge.
+            origin = highest[0] if math.isinf(estimate) else sign * estimate
+            unit = highest[0] - origin or abs(origin)
+            if 0 < unit < math.inf:
+                with np.errstate(all="ignore"):
+                    optimize.minimize(
+                        lambda direction: -math.asinh((height(direction) - origin) / unit),
+                        start,
+                        method="BFGS",
+                        options={"eps": 1e-6, "gtol": 1e-4},
+                    )
+        except _Infinite:
+            pass
+        return self._law(highest[1])
+
+    def _edge(self, direction: Floats, z: float) -> Floats:
+        """Where the ray from the maximum along `direction` leaves the region."""
+        direction = direction / math.hypot(*direction)
+
+        def excess(radius: float) -> float:
+            whitened = radius * direction
+            height = self._likelihood(self._best.point + self._roots @ whitened).height
+            deviance = 2 * (self._best.height - height).item() + whitened[-1] ** 2
+            return min(math.sqrt(max(deviance, 0)), 3 * z) - z
+
+        inside = 0.0
+        outside = z
+        while excess(outside) < 0:
+            if outside > _FARTHEST:
+                return outside * direction
+            inside = outside
+            outside *= 1.5
+        return optimize.brentq(excess, inside, outside, xtol=1e-11) * direction
+
+    def _law(self, whitened: Floats) -> tuple[Floats, float]:
+        point = self._optimum.from_standardised(self._best.point + self._roots @ whitened)
+        return point[0], float(whitened[-1])
+
+    def _value(self, statistic: Statistic, whitened: Floats) -> float:
+        return statistic(*self._law(whitened))

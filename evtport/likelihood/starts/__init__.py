@@ -1,0 +1,1 @@
+"""What each family brings to the search: its unit, its starts and its boundary."""

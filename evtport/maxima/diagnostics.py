@@ -1,0 +1,70 @@
+"""Warnings about a fit of the extreme-value law."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from evtport._errors import Notice
+from evtport.likelihood.parameters import REGULAR_ABOVE
+from evtport.maxima.gev import GevFit
+from evtport.samples.codes import code_warnings
+from evtport.samples.limits import unflagged_pile
+from evtport.samples.sample import Sample, descending
+
+_FEW_MAXIMA = 20
+
+
+def data_warnings(sample: Sample, sign: int) -> Iterator[Notice]:
+    """Warnings about the maxima themselves. `sign` is -1 where they are negated minima."""
+    pile = None if sample.n_bounded else unflagged_pile(descending(sample))
+    if pile and not any(code_warnings(sign * sample.values)):
+        end, side = ("maximum", "lower") if sign > 0 else ("minimum", "upper")
+        yield Notice(
+            "limit",
+            f"{pile.size} values equal the {end}, {sign * pile.value + 0:.10g}, so they look "
+            "capped at a limit. Read as exact, they make the tail too light",
+            f"if they are {side} bounds, give them as such, with --censored, --low and --high, or "
+            "a Sample",
+        )
+    if sample.n < _FEW_MAXIMA:
+        yield Notice(
+            "few_data",
+            f"few maxima ({sample.n}): the estimates are rough",
+            "quote the intervals, or fit peaks",
+        )
+    distinct = 1 + np.count_nonzero(np.diff(descending(sample).values))
+    if not sample.n_bounded and distinct < min(sample.n / 3, 10):
+        yield Notice(
+            "ties",
+            "ties dominate the maxima, which no continuous law describes",
+            "use unrounded values",
+        )
+
+
+def likelihood_warnings(gamma: float) -> Iterator[Notice]:
+    if gamma <= REGULAR_ABOVE:
+        yield Notice(
+            "irregular",
+            "gamma is at most -1/2, where the likelihood gives no standard error",
+            "compare with a fit by weighted moments (pwm)",
+        )
+
+
+def method_warnings(fit: GevFit) -> Iterator[Notice]:
+    """Warnings that the estimate lies where its own method fails."""
+    if fit.method == "ml":
+        yield from likelihood_warnings(fit.gamma)
+        return
+    if fit.gamma >= 1 / 2:
+        yield Notice(
+            "irregular",
+            "gamma is at least 1/2, where weighted moments understate it",
+            "use maximum likelihood",
+        )
+    if fit.log_likelihood == -math.inf:
+        yield Notice(
+            "misfit",
+            "some maxima lie outside the range of the fitted law",
+            "use maximum likelihood",
+        )

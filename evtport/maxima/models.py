@@ -1,0 +1,222 @@
+"""The models behind a fit of the extreme-value law: by likelihood, and by weighted moments."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from evtport._checks import Floats, Integers
+from evtport.inference.covariates.models import PlacedModel, RegressionModel, fingerprint, placed
+from evtport.inference.laws import Law
+from evtport.inference.likelihoods import ALL_THREE, Coefficients
+from evtport.inference.model import Fingerprint, SampleModel
+from evtport.inference.replicates import BOOTSTRAP
+from evtport.likelihood.covariates.specification import Specification, no_covariates
+from evtport.likelihood.families import GEV, LARGEST
+from evtport.likelihood.optimum import END_VARIATE, FARTHEST_END
+from evtport.likelihood.parameters import GAMMA, Parameters
+from evtport.likelihood.problem import Observations
+from evtport.likelihood.regression import Regression, regression_of
+from evtport.likelihood.variates import gumbel_variate
+from evtport.maxima.estimators import log_likelihood, weighted_moments
+from evtport.maxima.gev import GevFit, GevMethod, extreme_value_law
+from evtport.maxima.largest import Largest
+from evtport.maxima.minima import mirrored
+from evtport.samples.interval import PROFILE, Interval, normal_cutoff
+from evtport.samples.sample import Sample, check_fittable, descending, rows_with_bounds
+
+FEWEST_MAXIMA = 5
+_PARAMETERS = ("gamma", "loc", "scale")
+
+
+@dataclass(frozen=True, eq=False)
+class GevRegression(RegressionModel):
+    """The likelihood of block maxima, with or without terms. Minima are negated for it."""
+
+    largest: Largest | None = None  # if more of each block than its maximum is fitted
+
+    @property
+    def name(self) -> str:
+        if self.largest is None:
+            return "extreme-value law"
+        which = "largest" if self.sign > 0 else "smallest"
+        return f"extreme-value law, on the {self.largest.table.shape[1]} {which} of each block"
+
+    def fit_at(self, place: pd.DataFrame) -> GevFit:
+        fit = self.of_maxima_at(place)
+        return fit if self.sign > 0 else mirrored(fit)
+
+    def of_maxima_at(self, place: pd.DataFrame) -> GevFit:
+        """The fit at a place, which for minima is of the negated values."""
+        optimum = placed(self.regression, place)
+        covariance = optimum.covariance
+        return GevFit(
+            GevModel(self, place, optimum),
+            n=self.sample.n,
+            method="ml",
+            **optimum.parameters._asdict(),
+            standard_error=math.sqrt(covariance[GAMMA, GAMMA]),
+            log_likelihood=optimum.log_likelihood,
+            covariance=covariance,
+        )
+
+    @property
+    def given_rows(self) -> Integers:
+        return np.lexsort((self.sample.event, -self.sample.values))
+
+    def resampled(self, rng: np.random.Generator) -> Self:
+        return self.of_blocks(self.given_rows[rng.integers(self.sample.n, size=self.sample.n)])
+
+    def of_blocks(self, blocks: Integers) -> Self:
+        """The same model, fitted to these blocks."""
+        sample = rows_with_bounds(self.sample, blocks)
+        if self.largest is None:
+            return replace(self, regression=self.regression.resampled(blocks), sample=sample)
+        regression = self.regression.resampled(self.largest.rows_of(blocks))
+        return replace(
+            self,
+            regression=replace(regression, rows_shown=blocks.size),
+            sample=sample,
+            largest=Largest(self.largest.table[blocks]),
+        )
+
+    def fit_to_rows(self, rows: Integers) -> Any:
+        return self.as_fit(self.of_blocks(rows))
+
+    def as_regression(self) -> tuple[Fingerprint, Regression]:
+        data = fingerprint("maxima", self.sample)
+        if self.largest is not None:
+            data.append(np.sort(self.regression.problem.data.values))
+        return data, self.regression
+
+
+@dataclass(frozen=True, eq=False)
+class GevModel(PlacedModel):
+    """The extreme-value law at the likelihood's maximum. Its levels have profile intervals."""
+
+    source: GevRegression
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return _PARAMETERS
+
+    @property
+    def coefficients(self) -> Coefficients:
+        return ALL_THREE
+
+    @property
+    def independent_sample(self) -> Sample | None:
+        problem = self.optimum.problem
+        return self.source.sample if problem.is_free and problem.data.is_complete else None
+
+    def law_at(self, point: Floats, error: float = 0) -> Law:
+        return extreme_value_law(*self.parameters_at(point))
+
+    def standard_error(self, name: str) -> float:
+        position = Parameters._fields.index(name)
+        return math.sqrt(self.optimum.covariance[position, position])
+
+    def quantile_interval(self, p: float, confidence: float) -> Interval:
+        return self.optimum.quantile_interval(float(gumbel_variate(p)), normal_cutoff(confidence))
+
+    def probability_interval(self, x: float, confidence: float) -> Interval:
+        variates = self.optimum.variate_interval(x, normal_cutoff(confidence))
+        high, low = (-np.expm1(-np.exp(-variates))).tolist()
+        return Interval(low, high, PROFILE)
+
+    def endpoint_interval(self, confidence: float) -> Interval:
+        """The profile interval of a quantile so extreme that it is any end point."""
+        if self.optimum.parameters.gamma >= 0:
+            return super().endpoint_interval(confidence)
+        return self.optimum.quantile_interval(END_VARIATE, normal_cutoff(confidence), FARTHEST_END)
+
+    @property
+    def given_rows(self) -> Integers:
+        return self.source.given_rows
+
+    def refit(self, rng: np.random.Generator) -> Any:
+        return self.source.resampled(rng).of_maxima_at(self.place)
+
+    def fit_to_rows(self, rows: Integers) -> Any:
+        return self.source.of_blocks(rows).of_maxima_at(self.place)
+
+    @property
+    def draws_name(self) -> str:
+        return super().draws_name if self.independent_sample is None else BOOTSTRAP
+
+    def plausible_fits(self, largest_p: float) -> Callable[[np.random.Generator], Any]:
+        """Resamples, where the maxima are a plain sample of this law."""
+        return super().plausible_fits(largest_p) if self.independent_sample is None else self.refit
+
+    def bounding_laws(self, confidence: float) -> list[Law]:
+        return super().bounding_laws(confidence) if self.independent_sample is None else []
+
+
+@dataclass(frozen=True, eq=False)
+class MomentsModel(SampleModel):
+    """The extreme-value law by weighted moments. Its intervals are the bootstrap's."""
+
+    found: Parameters
+
+    @property
+    def law(self) -> Law:
+        return extreme_value_law(*self.found)
+
+    @property
+    def title(self) -> str:
+        return "extreme-value law, by weighted moments"
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        return _PARAMETERS
+
+    def fit_to(self, sample: Sample) -> GevFit:
+        return fit_by_moments(sample)
+
+
+def gev_regression(
+    sample: Sample,
+    specification: Specification | None = None,
+    covariates: pd.DataFrame | None = None,
+    *,
+    sign: int = 1,
+    largest: Largest | None = None,
+) -> GevRegression:
+    """The model, before its search. `covariates` has a row for each block."""
+    check_fittable(sample, FEWEST_MAXIMA)
+    if largest is None:
+        regression = regression_of(GEV, Observations.of(sample), specification, covariates)
+    else:
+        data = largest.observations
+        rows = None if covariates is None else covariates.iloc[largest.blocks]
+        is_maximum = np.arange(data.values.size) < sample.n
+        regression = regression_of(LARGEST, data, specification, rows, is_observed=is_maximum)
+        regression = replace(regression, rows_shown=sample.n)
+    return GevRegression(regression, sample, largest, sign=sign)
+
+
+def fit_by_moments(sample: Sample) -> GevFit:
+    check_fittable(sample, FEWEST_MAXIMA)
+    ascending = descending(sample).values[::-1]
+    found = weighted_moments(ascending)
+    return GevFit(
+        MomentsModel(sample, found),
+        n=sample.n,
+        method="pwm",
+        **found._asdict(),
+        standard_error=math.nan,
+        log_likelihood=log_likelihood(found, ascending),
+        covariance=np.full((3, 3), np.nan),
+    )
+
+
+def fit_plain(sample: Sample, method: GevMethod) -> GevFit:
+    """The fit of a sample of maxima, without terms or warnings."""
+    if method == "pwm":
+        return fit_by_moments(sample)
+    return gev_regression(sample).of_maxima_at(no_covariates(1))
