@@ -1,11 +1,13 @@
 """Many series of 60 maxima at once, beside SciPy and xclim."""
 
+import io
 import os
 import resource
 import subprocess
 import sys
 import tempfile
 import time
+from contextlib import redirect_stderr, redirect_stdout
 from functools import partial
 from pathlib import Path
 
@@ -17,6 +19,7 @@ from threadpoolctl import threadpool_limits
 
 import evtport as evt
 from benchmarks.measure import Rows, allocated_megabytes, compared, duration, seconds
+from evtport.cli import main
 
 _CAP = 1_500_000_000  # bytes of address space
 
@@ -50,6 +53,26 @@ def peers() -> Rows:
     for name, ours in zip(works, times, strict=False):
         for peer, taken in zip(theirs, times[len(works) :], strict=True):
             yield compared(f"{name}, a series", peer, ours / len(many), taken / len(few))
+
+
+def ragged_stations() -> Rows:
+    """500 stations of 10 to 70 years, from a long table to their levels and intervals."""
+    rng = np.random.default_rng(0)
+    parts = []
+    for station, years in enumerate(rng.integers(10, 71, 500)):
+        maxima = stats.genextreme.rvs(rng.uniform(-0.3, 0.2), 50, 10, years, random_state=rng)
+        columns = {"station": station, "year": np.arange(2020 - years, 2020), "level": maxima}
+        parts.append(pd.DataFrame(columns))
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "stations.csv")
+        pd.concat(parts).round(2).to_csv(file, index=False)
+        wide = pd.read_csv(file).pivot(index="year", columns="station", values="level")
+        for flags, settings in (([], {}), (["--loc", "year"], {"loc": "year"})):
+            arguments = ["gev", str(file), "--value", "level", "--by", "station", *flags]
+            each = partial(evt.fit_gev_each, wide, period=[10, 100], **settings)
+            with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
+                times = seconds(partial(main, arguments), each, repeats=3)
+            yield compared(f"`{' '.join(['gev --by station', *flags])}`", "`fit_gev_each`", *times)
 
 
 def growth() -> Rows:
@@ -122,6 +145,7 @@ def agreement() -> Rows:
 
 BENCHMARKS = {
     "grids": peers,
+    "ragged-stations": ragged_stations,
     "grid-growth": growth,
     "grid-workers": workers,
     "grid-file": large_file,

@@ -71,9 +71,12 @@ def planned(subject: Subject, choices: Choices) -> Planned:
 
 
 def model_maxima(
-    groups: Mapping[str, Group], choices: Choices, questions: Questions
+    groups: Mapping[str, Group], choices: Choices, questions: Questions, *, endpoints: bool
 ) -> Iterator[tuple[str, Attempt[Modelled]]]:
-    """Each group's model. A batch of groups shares its searches, and those of its levels."""
+    """Each group's model. A batch of groups shares its searches, and those of its intervals.
+
+    `endpoints` says that the intervals of the end points will be asked for too.
+    """
     for batch in _batches(groups):
         subjects = [Attempt(groups[name]).then(lambda group: group.subject()) for name in batch]
         plans = [each.then(partial(planned, choices=choices)) for each in subjects]
@@ -82,7 +85,7 @@ def model_maxima(
         if len(batch) > 1 and questions.method != "normal":
             periods = [*questions.period, *(1 / p for p in questions.exceedance)]
             asked = [(x.fit, list(map(x.rate.probability, periods))) for x in successes(models)]
-            profile_levels_together(asked, questions.confidence_level)
+            profile_levels_together(asked, questions.confidence_level, endpoints=endpoints)
         yield from zip(batch, models, strict=True)
 
 

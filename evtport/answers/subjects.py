@@ -70,7 +70,8 @@ def _subject(data: Loaded, read_record: Callable[[], Record] | None) -> Subject:
     if read_record is None:
         return Subject(data, data, None)
     record = read_record()
-    return Subject(data, data.rows(record.rows), record)
+    is_unchanged = np.array_equal(record.rows, np.arange(data.series.size))
+    return Subject(data, data if is_unchanged else data.rows(record.rows), record)
 
 
 def loaded_from(samples: Mapping[Any, Any], is_grouped: bool) -> Loaded:

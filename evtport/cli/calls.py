@@ -44,6 +44,11 @@ class Call:
         return bool(self.request.by)
 
     @property
+    def shows_details(self) -> bool:
+        """Whether more of a fit is printed than its row in a table of groups."""
+        return self.as_json or not self.is_grouped
+
+    @property
     def source_name(self) -> str:
         return "standard input" if self.file == "-" else str(self.example or self.file)
 

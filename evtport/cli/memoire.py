@@ -69,9 +69,9 @@ _SWEEP_VECTORS = ("hill1n", "hillboot", "Sd", "biais", "EQMboot", "icinf", "icsu
 
 
 def _settings(options: Namespace) -> dict[str, Any]:
-    return {
-        name: value for name in _SETTINGS if (value := getattr(options, name, None)) is not None
-    }
+    """The programs' arguments that the user has given."""
+    given = vars(options).items()
+    return {name: value for name, value in given if name in _SETTINGS and value is not None}
 
 
 def _golden_output(result: Any, keys: tuple[str, ...]) -> Output:
@@ -127,7 +127,7 @@ def _announce_length(options: Namespace, sizes: Sequence[int]) -> None:
 
 def run(options: Namespace) -> Output:
     settings = _settings(options)
-    if options.data is None and any(getattr(options, name) for name in _READING):
+    if options.data is None and any(vars(options)[name] for name in _READING):
         raise InputError("the options for reading a file need --data FILE")
     about = [] if options.data is None else _read_data(options, settings)
     make_folder(options.figures)

@@ -74,7 +74,9 @@ def _load(call: Call) -> tuple[Loaded, str]:
 def _add_analysis(output: Output, analysis: Analysis) -> None:
     rows.add_time(output, analysis)
     slopes = rows.add_covariates(output, analysis, analysis.questions)
-    rows.add_answers(output, analysis.answers, analysis.questions.confidence_level)
+    confidence = analysis.questions.confidence_level
+    output.lead += [rows.answer_row(answer, confidence) for answer in analysis.answers]
+    output.fields |= rows.answer_fields(analysis.answers)
     rows.add_methods(output, [*slopes, *analysis.answers])
 
 

@@ -44,6 +44,7 @@ class Results:
         self.confidence = call.questions.confidence_level
         self.output = rows.output_about(modelled.subject.data, call)
         self.shown: list[Answer] = []  # all that has an interval
+        self._leading: list[Answer] = []
 
     def add_covariates(self) -> None:
         self.shown += rows.add_covariates(self.output, self.modelled, self.call.questions)
@@ -51,7 +52,7 @@ class Results:
     def add_leading(self, label: str, value: float, interval: Interval) -> dict[str, Any]:
         """Add a leading row for a value with its interval, and return the matching JSON."""
         answer = Answer(label, value, interval)
-        self.output.lead.append(rows.answer_row(answer, self.confidence))
+        self._leading.append(answer)
         self.shown.append(answer)
         return answer.fields
 
@@ -96,7 +97,7 @@ class Results:
 
     def add_endpoint(self) -> None:
         self.output.fields["endpoint"] = None
-        if not math.isfinite(self.fit.endpoint):
+        if not (self.call.shows_details and math.isfinite(self.fit.endpoint)):
             return
         interval = self.fit.endpoint_interval(self.confidence, method=self.call.questions.method)
         answer = Answer("end point", self.fit.endpoint, interval)
@@ -129,7 +130,10 @@ class Results:
         call = self.call
         self.answers = call.questions.answers(self.fit, self.modelled.rate)
         rows.add_time(self.output, self.modelled)
-        rows.add_answers(self.output, self.answers, self.confidence)
+        self.output.fields |= rows.answer_fields(self.answers)
+        if not call.is_grouped:
+            for answer in (*self._leading, *self.answers):
+                self.output.lead.append(rows.answer_row(answer, self.confidence))
         rows.add_methods(self.output, [*self.shown, *self.answers])
         is_shown = call.resamples or (not call.is_grouped and (call.as_json or call.plot))
         result = self._add_bootstrap(self.resamples(values_each) if is_shown else 0)

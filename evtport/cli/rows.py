@@ -118,11 +118,9 @@ def _place_in_words(modelled: Modelled) -> str:
     return text
 
 
-def add_answers(output: Output, answers: Sequence[Answer], confidence: float) -> None:
-    output.lead += [answer_row(answer, confidence) for answer in answers]
+def answer_fields(answers: Sequence[Answer]) -> dict[str, Any]:
     keys = dict.fromkeys(["quantiles", "probabilities", *(x.key for x in answers if x.key)])
-    for key in keys:
-        output.fields[key] = [answer.fields for answer in answers if answer.key == key]
+    return {key: [answer.fields for answer in answers if answer.key == key] for key in keys}
 
 
 def add_methods(output: Output, shown: Sequence[Answer]) -> None:

@@ -18,6 +18,8 @@ from evtport.likelihood.terms import Likelihood
 
 _TOLERANCE = 1e-6  # of a constrained maximum
 _CLOSE = 5e-5  # of the root of the deviance to z
+# Far down the Gumbel density's side, a Newton step raises the height by just a factor of e.
+_HOPELESS = -1e20
 _MOST_TRIALS = 80
 _MOST_SECANTS = 12
 # Other starts: the share of γ that is kept, what is added to γ, and what to the log scale.
@@ -111,7 +113,7 @@ class Profile:
         def function(point: Floats, rows: Integers) -> Surface:
             return constrained(self._likelihood, self._quantity, point, values[rows], series[rows])
 
-        return maximise(function, starts, _TOLERANCE, self._likelihood.is_stack)
+        return maximise(function, starts, _TOLERANCE, self._likelihood.is_stack, _HOPELESS)
 
 
 def with_gamma_held(likelihood: Likelihood, starts: Floats, series: Integers) -> Floats:

@@ -52,12 +52,14 @@ def maximise(
     start: Floats,
     tolerance: Floats | float,
     many: bool = False,
+    hopeless: float = -np.inf,
 ) -> Maximum:
     """Climb until the surface is concave, and has less than `tolerance` left to rise.
 
     `function` takes points and the numbers of their problems. It may move them onto a constraint.
     A step that leads down is halved. One that leads up lets the next be four times as long, up to
     1 in any coefficient. `many` picks the algebra that is quickest for thousands of problems.
+    A search whose start is no higher than `hopeless` ends there.
     """
     count, size = start.shape
     found = Maximum(
@@ -89,7 +91,7 @@ def maximise(
             height = np.maximum(trial.height, height)
             step = np.where(moved, damped, step / 2)
             length = np.where(moved, allowed, length / 2)
-        done = converged | (length[:, 0] < _SHORTEST_STEP)
+        done = converged | (length[:, 0] < _SHORTEST_STEP) | ~(height > hopeless)
         if not steps_left:
             done[:] = True
         if not done.any():

@@ -186,9 +186,9 @@ def _trend_test(model: GevRegression, years: Floats | None) -> YearTest | None:
 
 
 def profile_levels_together(
-    asked: Sequence[tuple[GevFit, Sequence[float]]], confidence: float
+    asked: Sequence[tuple[GevFit, Sequence[float]]], confidence: float, *, endpoints: bool
 ) -> None:
-    """Find at once each fit's profile intervals, of its end point and of the levels asked for.
+    """Find at once each fit's profile intervals of the levels asked for, and of its end point.
 
     A level goes by the probability that a block passes it, which for minima is from above.
     """
@@ -201,7 +201,7 @@ def profile_levels_together(
             continue
         for p in probabilities:
             by_probability[p].append(likelihood.optimum)
-        if fit.gamma < 0:
+        if endpoints and fit.gamma < 0:
             bounded.append(likelihood.optimum)
     for p, optima in by_probability.items():
         if 0 < p < 1:

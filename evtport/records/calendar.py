@@ -59,7 +59,10 @@ def on_calendar(series: ArrayLike) -> Floats:
 def years_of(series: Any) -> Floats | None:
     """Each value's time in years, from an index of dates or of years."""
     if (dates := dates_of(series)) is not None:
-        return np.asarray(dates.year + (dates.day_of_year - 1) / 366)
+        local = dates if dates.tz is None else dates.tz_localize(None)
+        days = local.values.astype("M8[D]")
+        new_years = days.astype("M8[Y]")
+        return 1970 + new_years.astype(np.int64) + (days - new_years).astype(np.int64) / 366
     if not isinstance(series, pd.Series) or series.index.dtype.kind not in "iuf":
         return None
     years = series.index.to_numpy(np.float64)

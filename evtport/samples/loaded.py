@@ -79,7 +79,9 @@ class Loaded:
     def dated_series(self) -> pd.Series | None:
         """The rows of `sample`, by the dates asked for or else by the file's own."""
         index = self.unasked_dates() if self.dates is None else self.dates
-        return None if index is None else pd.Series(self.series, index).where(self._is_fitted)
+        if index is None:
+            return None
+        return pd.Series(np.where(self._is_fitted, self.series, np.nan), index, copy=False)
 
     @cached_property
     def _is_fitted(self) -> Flags:

@@ -65,7 +65,8 @@ def _gev_of_table(call: Call) -> Output:
     if choices.block is None:
         data = dated_if_yearly(data, call.timing)
     groups = groups_of(data, call.timing, is_series=True)
-    return shown(call, data, groups, model_maxima(groups, choices, call.questions), _show)
+    models = model_maxima(groups, choices, call.questions, endpoints=call.shows_details)
+    return shown(call, data, groups, models, _show)
 
 
 def _show(results: Results) -> None:
