@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import rdata
+from scipy import optimize
 
 import evtport as evt
 from evtport._errors import collected_warnings
@@ -95,3 +96,22 @@ def notices(call, *arguments, **options):
 
 def ideal_sample(law, n):
     return law.isf((np.arange(n) + 0.5) / n)
+
+
+def gradient(function, point, step=1e-6):
+    """By central differences."""
+    moves = step * np.eye(len(point))
+    return np.array([function(point + move) - function(point - move) for move in moves]) / (
+        2 * step
+    )
+
+
+def highest(function, start):
+    """The maximum of a plain log-likelihood, by a search that shares nothing with the package."""
+
+    def loss(point):
+        with np.errstate(all="ignore"):
+            return -np.nan_to_num(function(*point), nan=-1e12, neginf=-1e12)
+
+    options = {"xatol": 1e-8, "fatol": 1e-10, "maxiter": 5000, "maxfev": 5000}
+    return -optimize.minimize(loss, start, method="Nelder-Mead", options=options).fun

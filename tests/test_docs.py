@@ -7,11 +7,13 @@ import re
 import shlex
 import shutil
 from pathlib import Path
+from typing import get_args
 
 import pytest
 from matplotlib import pyplot
 
 import evtport as evt
+from evtport._errors import WarningKind
 from evtport.cli import main
 from evtport.cli.parser import build_parser
 from tests.reference import slow_unless
@@ -120,3 +122,9 @@ def test_each_entry_of_the_warnings_page_quotes_the_code():
     quotes = re.findall("`(.*?)`", " ".join(rows))
     assert len(quotes) > 90
     assert [quote for quote in quotes if quote not in source] == []
+
+
+def test_the_warnings_page_has_every_kind():
+    page = (ROOT / "docs" / "warnings.md").read_text(encoding="utf-8")
+    cells = re.findall(r"(?m)^\| `.*\| (`.*`) \|$", page)
+    assert set(re.findall(r"\w+", " ".join(cells))) == set(get_args(WarningKind))

@@ -20,7 +20,8 @@ _TOLERANCE = 1e-6  # of a constrained maximum
 _CLOSE = 5e-5  # of the root of the deviance to z
 # Far down the Gumbel density's side, a Newton step raises the height by just a factor of e.
 _HOPELESS = -1e20
-_MOST_TRIALS = 80
+_VAST = 30  # of the root of the deviance
+_MOST_TRIALS = 160
 _MOST_SECANTS = 12
 # Other starts: the share of γ that is kept, what is added to γ, and what to the log scale.
 _RESTARTS = np.array([[1, 0, 0], [0.5, 0, 0], [0, 0, 0], [0, -0.8, 1], [1, 0.7, 0], [1, 0, 8]])
@@ -177,6 +178,9 @@ def likelihood_interval(
     √D is nearly a straight line in the distance from the centre, so secants find the crossing
     quickly, from the distance `guess`. A secant that leaves what is known gives way to bisection,
     or to a longer stride while no distance is known to lie outside.
+
+    A vast deviance may just mean that its search started outside the law's range. So that distance
+    is tried again whenever a nearer one has proved to lie inside, and has left a better start.
     """
     sign = np.repeat([-1.0, 1.0], centre.size)
     centre = np.tile(centre, 2)
@@ -184,12 +188,18 @@ def likelihood_interval(
     trial = np.minimum(np.where(guess > 0, guess, 0.1), limit)
     inside, last, last_root = np.zeros((3, centre.size))
     outside = np.full(centre.size, np.inf)
+    is_doubtful = np.zeros(centre.size, dtype=bool)  # whether `outside` had a vast deviance
+    counts = np.zeros(centre.size)  # of the distances tried
     sides = np.arange(centre.size)
-    for number in range(_MOST_TRIALS):
+    for _ in range(_MOST_TRIALS):
         distance = trial[sides]
+        number = counts[sides]
+        is_retrial = distance == outside[sides]
+        counts[sides] += ~is_retrial
         root = np.sqrt(np.maximum(deviance(centre[sides] + sign[sides] * distance, sides), 0))
         near = np.where(root < z, distance, inside[sides])
-        far = np.where(root < z, outside[sides], distance)
+        far = np.where(root < z, np.where(is_retrial, np.inf, outside[sides]), distance)
+        is_doubtful[sides] = np.where(root < z, is_doubtful[sides] & ~is_retrial, root > _VAST)
         with np.errstate(all="ignore"):
             secant = distance + (z - root) * (distance - last[sides]) / (root - last_root[sides])
         inside[sides] = near
@@ -203,8 +213,9 @@ def likelihood_interval(
         is_close = abs(root - z) < _CLOSE
         is_open = near >= limit[sides]
         following = np.where(is_usable, secant, np.where(is_close, distance, safe))
-        trial[sides] = np.where(is_open, np.inf, following)
         is_narrow = far - near < 1e-8 * 1.7**number  # at a jump, precision is not worth long work
+        retries = is_doubtful[sides] & (root < z) & ~(is_usable | is_close | is_narrow)
+        trial[sides] = np.where(is_open, np.inf, np.where(retries, far, following))
         sides = sides[~(is_close | is_open | is_narrow)]
         if not sides.size:
             break

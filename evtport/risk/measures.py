@@ -156,7 +156,7 @@ def layer(source: Source, retention: float, limit: float) -> float:
     Returns
     -------
     float
-        For one value; multiply by the number of values in a year. It is finite for any γ.
+        For one value, and finite for any γ. `evtport.yearly` gives the price of a year.
 
     Examples
     --------

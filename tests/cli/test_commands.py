@@ -40,7 +40,8 @@ def test_estimate_reports_reins_numbers(run):
     (quantile,), (probability,) = report["quantiles"], report["probabilities"]
     ours = [report["gamma"], quantile["value"], probability["value"]]
     assert ours == close([LOSSES[key][1] for key in ("hill", "quantile", "probability")])
-    assert quantile["low"] < quantile["value"] < quantile["high"]
+    fit = evt.fit_tail(evt.datasets.load("liability_losses"), k=100)
+    assert (quantile["low"], quantile["high"]) == fit.isf_interval(0.001)
     assert (report["warnings"], result.err) == ([], "")
 
 
@@ -107,7 +108,7 @@ def test_the_adaptive_fit_needs_no_bootstrap_and_gives_every_measure_an_interval
     assert (report["gamma"], report["bootstrap"]) == (fit.gamma, None)
     assert report["quantiles"][0]["high"] == fit.isf_interval(0.001).high
     cte = run("risk", options).json["measures"]["cte"]
-    assert cte["low"] < cte["value"] < float(cte["high"])
+    assert (cte["low"], float(cte["high"])) == evt.risk.interval(evt.risk.cte, fit, level=0.99)
 
 
 def test_gaps_in_a_series_keep_their_places(run):

@@ -16,13 +16,14 @@ YEARS, LEVEL, UNIT = 12, 22, 1024  # a power of 2, by which numbers scale exactl
 DAYS = pd.date_range("1997", periods=4383)
 TIME = ["--years 12", "--per-year 365.25", "--months 4,5,6,7,8,9", "--by season"]
 SAMPLE = ["--start {5}", "--entry floor", "--censored over", "--counts one"]
-ASKED = ["--exceedance 1/20", "--confidence 0.8", "--missing {-3}", "--zero T"]
+ASKED = ["--exceedance 1/20", "--confidence 0.8", "--missing {-3}", "--zero T", "--period 5"]
 LAYER = "--retention {25} --limit {5}"
+NORMAL = "--interval normal"
 COMMANDS = {
     "estimate --method gpd --threshold {15}": [*TIME, *SAMPLE, *ASKED, LAYER, "--path p.csv"],
-    "gpd --threshold {15}": [*TIME, *SAMPLE, *ASKED, LAYER, "--order 3", "--gamma 0"],
+    "gpd --threshold {15}": [*TIME, *SAMPLE, *ASKED, LAYER, NORMAL, "--order 3", "--gamma 0"],
     "risk --method gpd --threshold {15}": [*TIME[:3], *SAMPLE, *ASKED, LAYER, "--level 0.999"],
-    "peaks --threshold {15}": [*TIME, *SAMPLE, *ASKED, LAYER, "--run 0", "--period 5"],
+    "peaks --threshold {15}": [*TIME, *SAMPLE, *ASKED, LAYER, NORMAL, "--run 0"],
     "peaks --threshold {15} --loc cycle": [*TIME, *SAMPLE[2:], *ASKED[:2], "--run 0", "--gamma 0"],
     "gev --block month": [
         *TIME,
@@ -30,12 +31,13 @@ COMMANDS = {
         *ASKED,
         "--min-coverage 0.9",
         "--minima",
+        NORMAL,
         "--method pwm",
         "--covariate year",
         "--gamma 0",
     ],
     "weibull --k 150": [*TIME[:3], *SAMPLE, *ASKED, "--method zipf"],
-    "report": [*TIME, *SAMPLE, *ASKED, LAYER, "--run 0", "--period 5"],
+    "report": [*TIME, *SAMPLE, *ASKED, LAYER, "--run 0"],
     "ar": ["--per-year 365.25", *SAMPLE, *ASKED, "--backtest 9"],
     "truncated --limit cap --k 150": ["--per-year 365.25", *SAMPLE, *ASKED, "--alpha 0.05"],
 }

@@ -6,9 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 
 import evtport as evt
+from evtport.inference.covariates.residuals import residuals_of
+from evtport.inference.fit import model_of
 from tests import golden
+from tests.reference import highest
 
 FOLDER = golden.FOLDER / "covariates"
 MODELS = json.loads((FOLDER / "extremes.json").read_text(encoding="utf-8"))["models"]
@@ -167,8 +171,21 @@ def test_a_parameter_fixed_at_its_estimate_changes_nothing_but_the_intervals(nam
     free = evt.fit_gev(D.maximum, minima=minima)
     fixed = evt.fit_gev(D.maximum, minima=minima, **{name: getattr(free, name)})
     assert_allclose(fixed.summary().estimate, free.summary().estimate, rtol=1e-5)
-    outer, inner = free.return_level_interval(100), fixed.return_level_interval(100)
-    assert outer.low - 1e-3 < inner.low < free.return_level(100) < inner.high < outer.high + 1e-3
+    sign = -1 if minima else 1
+    values = sign * D.maximum.to_numpy()
+    loc, scale, gamma = sign * free.loc, free.scale, free.gamma
+    for end in sign * np.array(fixed.return_level_interval(100)):
+
+        def at_the_end(other, end=end):
+            """Of the two free parameters, one is `other` and one follows from the level."""
+            shape = gamma if name == "gamma" else other
+            rise = stats.genextreme.isf(0.01, -shape)
+            spread = {"loc": (end - loc) / rise, "scale": scale, "gamma": other}[name]
+            return stats.genextreme.logpdf(values, -shape, end - spread * rise, spread).sum()
+
+        starts = [scale, 1.3 * scale] if name == "gamma" else [gamma, gamma + 0.15]
+        best = max(highest(at_the_end, [start]) for start in starts)
+        assert 2 * (free.log_likelihood - best) == pytest.approx(3.8415, abs=2e-3)
 
 
 def test_the_exponential_tail_has_its_closed_form():
@@ -252,3 +269,18 @@ def test_a_growing_spread_is_pointed_out():
         x = pd.Series(0.3 * years + 8 * np.exp(growth * (years - 1900)) * noise, years)
         assert sum("spread" in said for said in evt.fit_gev(x, loc="year").warnings) == count
         assert not evt.fit_gev(x, loc="year", scale="year").warnings
+
+
+@pytest.mark.parametrize("family", ["gpd", "gev"])
+def test_a_residual_counts_from_its_rows_entry(family):
+    rng = np.random.default_rng(0)
+    entry = rng.choice([0.0, 2.0], 300)
+    sample = evt.Sample(entry + rng.exponential(size=300), entry=entry)
+    if family == "gpd":
+        fit = evt.fit_tail(sample, "gpd", threshold=0, gamma=0.1)
+        law = stats.genpareto(0.1, scale=fit.scale)
+    else:
+        fit = evt.fit_gev(sample, gamma=0.1)
+        law = stats.genextreme(-0.1, fit.loc, fit.scale)
+    residuals = residuals_of(model_of(fit).source.regression).values
+    assert_allclose(np.sort(residuals), np.sort(law.logsf(entry) - law.logsf(sample.values)), 1e-6)

@@ -4,7 +4,7 @@ from scipy import optimize, special, stats
 
 import evtport as evt
 from evtport.maxima.gev import extreme_value_law
-from tests.reference import close, columns, hessian, ideal_sample, ignore_warnings
+from tests.reference import close, columns, hessian, highest, ideal_sample, ignore_warnings
 
 pytestmark = ignore_warnings
 
@@ -58,12 +58,19 @@ def test_no_standard_error_is_made_up_below_minus_one_half():
     assert "no standard error" in fit.warnings[0]
 
 
-@pytest.mark.parametrize("method", ["ml", "pwm"])
-def test_intervals_nest_and_hold_the_estimate(method):
-    fit = evt.fit_gev(columns("hard_maxima"), method)
-    for period in (1.5, 1000):
-        wide, narrow = (fit.return_level_interval(period, level) for level in (0.95, 0.5))
-        assert wide.low < narrow.low < fit.return_level(period) < narrow.high < wide.high
+@pytest.mark.parametrize("period", [1.5, 1000])
+@pytest.mark.parametrize("level", [0.5, 0.95])
+def test_a_levels_interval_is_the_profile_one_at_any_confidence(period, level):
+    values = columns("hard_maxima")
+    fit = evt.fit_gev(values)
+    for end in fit.return_level_interval(period, level):
+
+        def at_the_end(scale, gamma, end=end):
+            loc = end - stats.genextreme.isf(1 / period, -gamma, 0, scale)
+            return stats.genextreme.logpdf(values, -gamma, loc, scale).sum()
+
+        best = max(highest(at_the_end, [fit.scale, gamma]) for gamma in (-0.1, 0.3))
+        assert 2 * (fit.log_likelihood - best) == pytest.approx(stats.chi2.ppf(level, 1), abs=2e-3)
 
 
 def test_a_period_must_exceed_one():

@@ -78,6 +78,9 @@ def test_the_end_point_is_the_lowest_value():
     fit = evt.fit_gev(strengths, minima=True)
     low, high = fit.endpoint_interval()
     assert fit.endpoint == close(fit.loc + fit.scale / fit.gamma)
-    assert low < 10 < high < strengths.min()
+    for end in (low, high):
+        shape, _, scale = stats.weibull_min.fit(strengths, floc=end)
+        best = stats.weibull_min.logpdf(strengths, shape, end, scale).sum()
+        assert 2 * (fit.log_likelihood - best) == pytest.approx(3.8415, abs=2e-3)
     assert (-high, -low) == evt.fit_gev(-strengths).endpoint_interval()
     assert fit_minima(0.2).endpoint == -np.inf

@@ -58,10 +58,10 @@ def test_a_level_sums_over_the_seasons(fit):
     assert sum(fit.at(year=2020, month=m).rate for m in range(1, 13)) == pytest.approx(law.rate)
 
 
-def deviance_at(end, period, fit, *data):
+def deviance_at(end, period, fit, *data, days=slice(None)):
     def loss(rest):
         with np.errstate(all="ignore"):
-            shift = optimize.brentq(lambda x: yearly_rate(x, 0, *rest) - 1 / period, 0, 40)
+            shift = optimize.brentq(lambda x: yearly_rate(x, 0, *rest, days) - 1 / period, 0, 40)
             return -np.nan_to_num(log_likelihood(end - shift, *rest, *data), nan=-1e9)
 
     close = {"xatol": 1e-3, "fatol": 1e-4}
@@ -120,3 +120,18 @@ def test_a_fit_at_a_place_can_go_to_another_process(fit):
     law = fit.at(year=2020)
     level = law.return_level(10)
     assert pickle.loads(pickle.dumps(law)).return_level(10) == level
+
+
+def test_one_months_intervals_are_the_profile_ones(fit):
+    january = fit.at(year=2020, month=1)
+    interval = january.return_level_interval(50)
+    for end in interval:
+        assert deviance_at(end, 50, fit, days=slice(31)) == pytest.approx(3.8415, abs=0.03)
+    assert january.return_period_interval(interval.high).low == pytest.approx(50, rel=2e-3)
+
+
+def test_a_resample_has_a_poisson_number_of_peaks():
+    fit = evt.fit_peaks(SERIES[:1500], LEVEL, 0, gamma=0)
+    counts = evt.bootstrap(fit, 200, statistic=lambda each: each.rate * each.years, rng=0)
+    assert counts.distribution.mean() == pytest.approx(fit.n, rel=0.03)
+    assert counts.standard_error == pytest.approx(np.sqrt(fit.n), rel=0.15)

@@ -11,9 +11,10 @@ import pytest
 
 import evtport as evt
 from evtport.cli import main
+from evtport.inference.fit import model_of
 from evtport.records.dates import day_of
 from evtport.records.record import as_record
-from tests.reference import close, ignore_warnings
+from tests.reference import close, highest, ignore_warnings
 from tests.report.test_page import page_of, words
 
 pytestmark = ignore_warnings
@@ -153,7 +154,22 @@ def test_the_end_point_of_a_trend_is_found_where_the_search_strays():
     )
     law = evt.fit_peaks(nights, loc="year").at(year=1999)
     low, high = law.endpoint_interval()
-    assert nights["1999"].max() < low < law.endpoint < high < 100
+    peaks = model_of(law).observed.values
+    fit = model_of(law).source.regression
+    years = fit.covariates.year.to_numpy() - 1999
+    lengths = fit.problem.data.counts[peaks.size :]
+    for end in (low, high):
+
+        def at_the_end(scale, gamma, slope, end=end):
+            """The intensity of a process that ends at `end` in 1999."""
+            reach = (
+                -gamma * (end + slope * years - np.r_[peaks, 0 * lengths + law.threshold]) / scale
+            )
+            logs = np.log(scale) + (1 + 1 / gamma) * np.log(reach[: peaks.size])
+            return -lengths @ reach[peaks.size :] ** (-1 / gamma) - logs.sum()
+
+        fall = law.log_likelihood - highest(at_the_end, [2, -2 / (end - 70), 0.01])
+        assert 2 * fall == pytest.approx(3.8415, abs=0.01)
 
 
 def test_missing_values_get_one_notice(report):

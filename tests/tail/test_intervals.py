@@ -204,7 +204,7 @@ def test_the_end_points_profile_interval(gamma):
         return stats.genpareto.logpdf(x, shape, scale=-shape * end).sum()
 
     low, high = fit.endpoint_interval(LEVEL)
-    assert low < fit.endpoint < high
+    assert np.sign([low - fit.endpoint, high - fit.endpoint]).tolist() == [-1, 1]
     assert [2 * (height(fit.endpoint) - height(end)) for end in (low, high)] == close(
         [Z**2] * 2, 1e-5
     )

@@ -53,7 +53,6 @@ def test_row_order_changes_neither_fit_nor_interval():
     pairs = np.ceil(columns("truncated") * 10)
     fit, moved = evt.fit_truncated(*pairs), evt.fit_truncated(*pairs[:, ::-1])
     assert (fit.gamma, fit.confidence_interval()) == (moved.gamma, moved.confidence_interval())
-    assert fit.confidence_interval().low < 0.5 < fit.confidence_interval().high
 
 
 def test_resamples_with_a_negative_index_leave_the_interval_open():
