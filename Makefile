@@ -39,9 +39,9 @@ wheel-check: $(VENV)/.dev
 bench: $(VENV)/.bench $(VENV)/extremes
 	$(BIN)/python -m benchmarks speed $(ONLY)
 
-# R's extRemes, which Debian lacks.
+# R's extRemes, which Debian lacks, with an evd beside it.
 $(VENV)/extremes: | $(VENV)/.bench
-	micromamba create --yes --quiet --prefix "$(CURDIR)/$@" --channel conda-forge r-extremes
+	micromamba create --yes --quiet --prefix "$(CURDIR)/$@" --channel conda-forge r-extremes r-evd
 
 accuracy: $(VENV)/.bench
 	$(BIN)/python -m benchmarks accuracy $(ONLY)

@@ -19,6 +19,7 @@ from benchmarks import (
     speed_covariates,
     speed_fits,
     speed_grids,
+    speed_packages,
     speed_scale,
 )
 from evtport import EvtportWarning
@@ -27,7 +28,8 @@ GROUPS = {
     "speed": speed_fits.BENCHMARKS
     | speed_scale.BENCHMARKS
     | speed_covariates.BENCHMARKS
-    | speed_grids.BENCHMARKS,
+    | speed_grids.BENCHMARKS
+    | speed_packages.BENCHMARKS,
     "accuracy": accuracy_scoreboard.BENCHMARKS
     | accuracy_adaptive.BENCHMARKS
     | accuracy_tail.BENCHMARKS

@@ -25,7 +25,7 @@ from cosmic_ray.plugins import get_operator, operator_names
 from benchmarks.measure import ROOT
 
 FOLDERS = ("samples", "records", "likelihood", "inference", "tail", "peaks", "maxima", "weibull")
-FOLDERS += ("truncation", "risk", "answers", "io", "report", "cli")
+FOLDERS += ("truncation", "risk", "answers", "rpackages", "io", "report", "cli")
 # Faults that a person could make and that still give a number. A `|` for a `+` would just crash.
 PLAUSIBLE = re.compile(
     r"core/(NumberReplacer|ReplaceUnaryOperator_Delete_USub"

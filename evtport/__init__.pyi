@@ -3,6 +3,7 @@ from . import memoire as memoire
 from . import plots as plots
 from . import rcompat as rcompat
 from . import risk as risk
+from . import rpackages as rpackages
 from . import studies as studies
 from . import testing as testing
 from ._errors import EvtportWarning as EvtportWarning

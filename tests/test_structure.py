@@ -36,6 +36,7 @@ BELOW = {
     "plots": MODELS | SHARED | {"memoire"},
     "studies": MODELS | SHARED | {"memoire"},
     "answers": MODELS | SHARED,
+    "rpackages": MODELS | SHARED | {"rcompat"},
     "report": MODELS | SHARED | {"answers", "io", "plots"},
     "cli": MODELS | SHARED | {"answers", "report", "datasets", "io", "plots", "studies", "memoire"},
 }

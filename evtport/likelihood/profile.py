@@ -204,12 +204,13 @@ def likelihood_interval(
             secant = distance + (z - root) * (distance - last[sides]) / (root - last_root[sides])
         inside[sides] = near
         outside[sides] = far
-        last[sides] = distance
-        last_root[sides] = root
+        is_telling = root <= _VAST
+        last[sides[is_telling]] = distance[is_telling]
+        last_root[sides[is_telling]] = root[is_telling]
         stride = np.minimum(distance + np.minimum(1.5 * distance, 3 + distance / 8), limit[sides])
         safe = np.where(far < np.inf, (near + far) / 2, stride)
         is_usable = (near <= secant) & (secant <= np.where(far < np.inf, far, safe))
-        is_usable &= (root < np.inf) & (secant != distance) & (number < _MOST_SECANTS)
+        is_usable &= is_telling & (secant != distance) & (number < _MOST_SECANTS)
         is_close = abs(root - z) < _CLOSE
         is_open = near >= limit[sides]
         following = np.where(is_usable, secant, np.where(is_close, distance, safe))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from evtport._checks import Floats
 from evtport._errors import InputError
-from evtport.rcompat.conversion import doubles, vector
+from evtport.rcompat.conversion import (
+    doubles,
+    holds_integers,
+    recycled_together,
+    vector,
+    without_missing,
+)
+from evtport.rcompat.libm import by_c_library, c_exp, c_log, c_pow
 
 ACCUMULATOR: type[np.floating[Any]] = np.longdouble
 
@@ -21,9 +27,8 @@ def widen(x: ArrayLike) -> NDArray[np.floating[Any]]:
     return doubles("x", x).astype(ACCUMULATOR)
 
 
-def _as_vector(x: ArrayLike) -> NDArray[np.floating[Any]]:
-    """R reads a matrix column by column."""
-    return widen(x).ravel(order="F")
+def _as_vector(x: ArrayLike, na_rm: bool = False) -> NDArray[np.floating[Any]]:
+    return without_missing(vector("x", x), na_rm).astype(ACCUMULATOR)
 
 
 def ordered_total(wide: NDArray[np.floating[Any]]) -> Any:
@@ -32,12 +37,14 @@ def ordered_total(wide: NDArray[np.floating[Any]]) -> Any:
     return 0 - np.subtract.reduce(wide, axis=-1, initial=0)
 
 
-def sum(x: ArrayLike) -> float:
+def sum(x: ArrayLike, *, na_rm: bool = False) -> float:
     """R's ``sum``.
 
     Parameters
     ----------
     x : array_like
+    na_rm : bool
+        Whether to leave out NaN, which stands for NA.
 
     Returns
     -------
@@ -50,10 +57,10 @@ def sum(x: ArrayLike) -> float:
     0.75
     """
     with np.errstate(all="ignore"):
-        return float(ordered_total(_as_vector(x)))
+        return float(ordered_total(_as_vector(x, na_rm)))
 
 
-def mean(x: ArrayLike) -> float:
+def mean(x: ArrayLike, *, na_rm: bool = False) -> float:
     """R's ``mean``, with its second pass over the residuals.
 
     Parameters
@@ -61,41 +68,47 @@ def mean(x: ArrayLike) -> float:
     x : array_like
         Integers and booleans stand for R's integer and logical vectors, which get no second pass.
         For ``c(1, 2, 7)``, which R holds as doubles, pass floats.
+    na_rm : bool
+        Whether to leave out NaN, which stands for NA.
 
     Returns
     -------
     float
         NaN for an empty vector.
     """
-    wide = _as_vector(x)
+    wide = _as_vector(x, na_rm)
     with np.errstate(all="ignore"):
         centre = ordered_total(wide) / wide.size
-        if math.isfinite(centre) and np.asarray(x).dtype.kind not in "biu":
+        if math.isfinite(centre) and not holds_integers(x):
             centre += ordered_total(wide - centre) / wide.size
         return float(centre)
 
 
-def sd(x: ArrayLike) -> float:
+def sd(x: ArrayLike, *, na_rm: bool = False) -> float:
     """R's ``sd``, with divisor n - 1.
 
     Parameters
     ----------
     x : array_like
+    na_rm : bool
+        Whether to leave out NaN, which stands for NA.
 
     Returns
     -------
     float
         NaN for fewer than two values, where R gives NA.
     """
-    return math.sqrt(var(vector("x", x)))
+    return math.sqrt(var(vector("x", x), na_rm=na_rm))
 
 
-def var(x: ArrayLike) -> float:
+def var(x: ArrayLike, *, na_rm: bool = False) -> float:
     """R's ``var`` of a vector, with divisor n - 1.
 
     Parameters
     ----------
     x : array_like
+    na_rm : bool
+        Whether to leave out NaN, which stands for NA.
 
     Returns
     -------
@@ -104,12 +117,30 @@ def var(x: ArrayLike) -> float:
     """
     if np.ndim(x) > 1 and np.size(x) > len(np.asarray(x)):
         raise InputError("var takes a vector; for a matrix R gives the covariances")
-    wide = _as_vector(x)
+    wide = _as_vector(x, na_rm)
     if wide.size < 2:
         return math.nan
     with np.errstate(all="ignore"):
         residuals = wide - mean(wide)
         return float(ordered_total(residuals * residuals) / (wide.size - 1))
+
+
+def prod(x: ArrayLike, *, na_rm: bool = False) -> float:
+    """R's ``prod``.
+
+    Parameters
+    ----------
+    x : array_like
+    na_rm : bool
+        Whether to leave out NaN, which stands for NA.
+
+    Returns
+    -------
+    float
+    """
+    wide = _as_vector(x, na_rm)
+    with np.errstate(all="ignore"):
+        return float(wide.cumprod()[-1]) if wide.size else 1.0
 
 
 def cumsum(x: ArrayLike) -> Floats:
@@ -127,26 +158,6 @@ def cumsum(x: ArrayLike) -> Floats:
         return _as_vector(x).cumsum().astype(np.float64)
 
 
-def by_c_library(scalar: Callable[..., float], special: np.ufunc, *operands: ArrayLike) -> Floats:
-    """Apply a `math` function to each element; NumPy's vector code can differ in the last bit."""
-
-    def guarded(*numbers: float) -> float:
-        try:
-            return scalar(*numbers)
-        except (ValueError, OverflowError):  # the result is NaN or infinite
-            return special(*numbers)
-
-    arrays = np.broadcast_arrays(*(doubles("x", each) for each in operands))
-    columns = [each.ravel().data for each in arrays]
-    size = arrays[0].size
-    try:
-        results = np.fromiter(map(scalar, *columns), np.float64, size)
-    except (ValueError, OverflowError):
-        with np.errstate(all="ignore"):
-            results = np.fromiter(map(guarded, *columns), np.float64, size)
-    return results.reshape(arrays[0].shape)
-
-
 def exp(x: ArrayLike) -> Floats:
     """R's ``exp``.
 
@@ -158,21 +169,32 @@ def exp(x: ArrayLike) -> Floats:
     -------
     ndarray
     """
-    return by_c_library(math.exp, np.exp, x)
+    return np.asarray(c_exp(doubles("x", x)))
 
 
-def log(x: ArrayLike) -> Floats:
+def log(x: ArrayLike, base: ArrayLike | None = None) -> Floats:
     """R's ``log``.
 
     Parameters
     ----------
     x : array_like
+    base : float or array_like, optional
+        As in R, the bases 2 and 10 have functions of their own.
 
     Returns
     -------
     ndarray
     """
-    return by_c_library(math.log, np.log, x)
+    values = doubles("x", x)
+    if base is None:
+        return np.asarray(c_log(values))
+    values, bases = recycled_together(values, doubles("base", base))
+    with np.errstate(all="ignore"):
+        logs = c_log(values) / c_log(bases)
+    for own, scalar, special in ((2, math.log2, np.log2), (10, math.log10, np.log10)):
+        if (bases == own).any():
+            logs = np.where(bases == own, by_c_library(scalar, special, values), logs)
+    return np.asarray(logs)
 
 
 def log10(x: ArrayLike) -> Floats:
@@ -186,7 +208,7 @@ def log10(x: ArrayLike) -> Floats:
     -------
     ndarray
     """
-    return by_c_library(math.log10, np.log10, x)
+    return by_c_library(math.log10, np.log10, doubles("x", x))
 
 
 def power(x: ArrayLike, y: ArrayLike) -> Floats:
@@ -195,9 +217,14 @@ def power(x: ArrayLike, y: ArrayLike) -> Floats:
     Parameters
     ----------
     x, y : array_like
+        The shorter recycles, down the columns of a matrix.
 
     Returns
     -------
     ndarray
     """
-    return by_c_library(lambda a, b: a * a if b == 2 else math.pow(a, b), np.power, x, y)
+    bases, exponents = recycled_together(doubles("x", x), doubles("y", y))
+    with np.errstate(all="ignore"):
+        if exponents.ndim:
+            return np.where(exponents == 2, bases * bases, c_pow(bases, exponents))
+        return np.asarray(bases * bases if float(exponents) == 2 else c_pow(bases, exponents))

@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 
 from evtport._checks import Flags, Floats
 from evtport._errors import InputError
-from evtport.rcompat.arithmetic import by_c_library, exp, log
+from evtport.rcompat.arithmetic import exp, log
 from evtport.rcompat.conversion import doubles
+from evtport.rcompat.libm import by_c_library
 
 # Wichura (1988), algorithm AS 241: a numerator and a denominator, highest power leading.
 # fmt: off

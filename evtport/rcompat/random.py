@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from evtport._checks import Integers, one_of, whole_number
 from evtport._errors import InputError
-from evtport.rcompat.conversion import doubles, vector
+from evtport.rcompat.conversion import count_of, doubles, is_masked, vector
 from evtport.rcompat.draws.arguments import weights
 from evtport.rcompat.draws.engines import ENGINES, Lecuyer
 from evtport.rcompat.draws.laws import Laws
@@ -30,7 +30,8 @@ class RRandom(Laws):
     """The random stream of an R session after ``set.seed(seed, kind, sample.kind = sample_kind)``.
 
     Every draw equals R's to the last bit, and leaves the stream where R leaves it. Vector arguments
-    recycle. Arguments for which R gives NaN are refused.
+    recycle. A number of draws loses its fraction, as in R. Arguments for which R gives NaN are
+    refused.
 
     Parameters
     ----------
@@ -146,7 +147,7 @@ class RRandom(Laws):
             Counted from 1, as in R.
         """
         n = whole_number("n", n, 0, _LARGEST_POPULATION)
-        size = n if size is None else whole_number("size", size, 0)
+        size = n if size is None else count_of("size", size)
         if size > n and (n == 0 or not replace):
             raise InputError(f"cannot draw {size} from a population of {n} with replace={replace}")
         if prob is not None:
@@ -176,7 +177,7 @@ class RRandom(Laws):
         -------
         ndarray
         """
-        items = np.atleast_1d(doubles("x", x) if np.ma.is_masked(x) else x)
+        items = np.atleast_1d(doubles("x", x) if is_masked(x) else x)
         if items.ndim > 1:
             raise InputError(f"x must be a vector, not an array of shape {items.shape}")
         if items.size == 1 and items.dtype.kind in "iuf" and 1 <= items[0] < math.inf:

@@ -98,7 +98,7 @@ def index(x: ArrayLike, position: float) -> float | None:
     return float(values[int(position) - 1]) if int(position) else None
 
 
-def order(*keys: ArrayLike, decreasing: bool = False) -> Integers:
+def order(*keys: ArrayLike, decreasing: bool | ArrayLike = False) -> Integers:
     """R's ``order``: ties keep their order, and NaN comes last.
 
     Parameters
@@ -106,7 +106,7 @@ def order(*keys: ArrayLike, decreasing: bool = False) -> Integers:
     *keys : array_like
         Numbers, dates, factors (``pandas.Categorical``) or strings of digits. Each vector breaks
         the ties of those before it. Other text is refused, since its order depends on R's locale.
-    decreasing : bool
+    decreasing : bool, or one for each key
 
     Returns
     -------
@@ -116,7 +116,11 @@ def order(*keys: ArrayLike, decreasing: bool = False) -> Integers:
     columns = [_sort_key(key) for key in keys]
     if not columns or any(column.shape != (columns[0].size,) for column in columns):
         raise InputError("order takes one or more vectors of one length")
-    return np.lexsort([-column if decreasing else column for column in reversed(columns)]) + 1
+    flags = np.ravel(decreasing)
+    if flags.dtype.kind not in "biu" or flags.size not in (1, len(columns)):
+        raise InputError(f"decreasing must be one flag, or one for each key; not {decreasing!r}")
+    signs = np.where(flags, -1, 1)
+    return np.lexsort((signs[:, None] * columns)[::-1]) + 1
 
 
 def _is_time(x: Any) -> bool:

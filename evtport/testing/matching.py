@@ -16,6 +16,7 @@ from evtport.io.formats import robjects
 from evtport.io.formats.robjects import RValue
 from evtport.io.formats.unpacking import Source, unpacked_bytes
 from evtport.io.tables.table import Cells
+from evtport.rcompat.conversion import is_masked
 from evtport.rcompat.random import RRandom
 from evtport.testing.labels import Labels, label_differences, labels_in_r, row_name_differences
 from evtport.testing.streams import stream_differences
@@ -146,7 +147,7 @@ def _array_differences(
     name: str, given: Any, theirs: Cells, rtol: float, atol: float
 ) -> Iterator[str]:
     ours = np.asarray([] if given is None else given)
-    if np.ma.is_masked(given):
+    if is_masked(given):
         ours = ours.astype(object)
         ours[given.mask] = None
     if ours.squeeze().shape != theirs.squeeze().shape:

@@ -109,7 +109,7 @@ def mean_boot(x, count):
         (lambda rng: r.qnorm(1.5), "from 0 to 1"),
         (lambda rng: r.qnorm(-800, log_p=True), "versions"),
         (lambda rng: r.pnorm(1, sd=0), "sd above 0"),
-        (lambda rng: r.optim([1, 2], np.sum, method="BFGS"), "'BFGS' cannot"),
+        (lambda rng: r.optim([1, 2], np.sum, method="CG"), "'CG' cannot"),
         (lambda rng: r.optim([1, 2], np.sum, control={"trace": 1}), "'trace'"),
         (lambda rng: r.optim([1, 2], lambda x: np.nan), "finite at the start"),
         (lambda rng: r.optim([1, 2], np.abs), "one number"),

@@ -6,9 +6,9 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evtport._checks import Floats, whole_number
+from evtport._checks import Floats
 from evtport._errors import InputError
-from evtport.rcompat.conversion import vector
+from evtport.rcompat.conversion import count_of, vector
 
 ABOVE_0 = 1e-300
 
@@ -17,7 +17,7 @@ def recycled(
     n: int, name: str, value: ArrayLike, lowest: float = -math.inf, highest: float | None = None
 ) -> Floats:
     """Without `highest`, any finite number is allowed."""
-    count = whole_number("n", n, 0)
+    count = count_of("n", n)
     values = vector(name, value)
     is_allowed = np.isfinite(values) if highest is None else values <= highest
     if not (values.size and is_allowed.all() and values.min() >= lowest):
@@ -46,7 +46,7 @@ def of_evd(n: int, loc: ArrayLike, scale: ArrayLike, shape: float) -> tuple[Floa
     """The evd package takes one shape, and recycles by R's arithmetic."""
     if np.size(shape) != 1:
         raise InputError(f"shape must be a single number, as in evd, not {shape!r}")
-    if max(np.size(loc), np.size(scale)) > max(whole_number("n", n, 0), 1):
+    if max(np.size(loc), np.size(scale)) > max(count_of("n", n), 1):
         raise InputError("loc and scale must not be longer than n; evd would repeat its draws")
     only_shape = float(recycled(1, "shape", shape)[0])
     return recycled(n, "loc", loc), recycled(n, "scale", scale, 0), only_shape

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, Integers
 from evtport._errors import InputError
-from evtport.rcompat.arithmetic import by_c_library, exp, log, power
+from evtport.rcompat.arithmetic import exp, log, power
+from evtport.rcompat.conversion import count_of
 from evtport.rcompat.draws.arguments import ABOVE_0, of_evd, recycled, shifted
 from evtport.rcompat.draws.beta import beta_variate
 from evtport.rcompat.draws.binomial import binomials
@@ -19,6 +20,7 @@ from evtport.rcompat.draws.poisson import geometrics, poissons
 from evtport.rcompat.draws.stream import INT_MAX, Stream
 from evtport.rcompat.draws.tape import one_by_one
 from evtport.rcompat.draws.variates import exponentials, normals
+from evtport.rcompat.libm import by_c_library
 
 _LARGEST_MEAN = 1e15  # counts stay whole numbers in a double
 _LARGEST_SHAPE = 1e150  # the product of two stays finite
@@ -245,7 +247,7 @@ class Laws:
         -------
         ndarray
         """
-        return self.rgamma(n, recycled(n or 1, "df", df, 0) / 2, scale=2)
+        return self.rgamma(n, recycled(count_of("n", n) or 1, "df", df, 0) / 2, scale=2)
 
     def rt(self, n: int, df: ArrayLike) -> Floats:
         """Draw Student's central t, as R's ``rt``.

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from evtport._checks import MAX_RESAMPLES, Floats, one_of, whole_number
 from evtport._errors import InputError
-from evtport.rcompat.conversion import doubles, vector
+from evtport.rcompat.conversion import doubles, is_masked, vector
 from evtport.rcompat.draws.stream import Stream
 from evtport.rcompat.random import RRandom, stream_of
 from evtport.rcompat.resampling.rows import Scheme, rows_by_stratum
@@ -21,7 +21,7 @@ from evtport.rcompat.resampling.rows import Scheme, rows_by_stratum
 
 @dataclass(frozen=True, eq=False)
 class Boot:
-    """The result of `boot` and `censboot`.
+    """The result of `boot`, `censboot` and `tsboot`.
 
     Attributes
     ----------
@@ -52,6 +52,7 @@ def boot(
     Parameters
     ----------
     data : array_like or pandas.DataFrame
+        A frame's rows are numbered anew from 0, so ``d.x[i]`` picks by position, as in R.
     statistic : callable
         Of the data and the positions of a resample's rows, which count from 0. In the parametric
         scheme, of the data alone.
@@ -98,11 +99,11 @@ def boot(
 
 
 def as_table(data: Any) -> Any:
-    """A copy. A Series becomes an array, since its labels would be mistaken for positions."""
+    """A copy without its row labels, which would be mistaken for positions."""
     if isinstance(data, pd.DataFrame):
-        table = data.copy()
+        table = data.reset_index(drop=True).copy()
     else:
-        table = np.array(doubles("data", data) if np.ma.is_masked(data) else data)
+        table = np.array(doubles("data", data) if is_masked(data) else data)
     if not table.ndim or not len(table):
         raise InputError("data must be a vector or a table with at least one row")
     return table

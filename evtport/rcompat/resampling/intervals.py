@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Literal, get_args
 
 import numpy as np
@@ -12,11 +13,15 @@ from evtport._errors import FitError, InputError, warn
 from evtport.rcompat.arithmetic import mean, sd
 from evtport.rcompat.resampling.boot import Boot
 
-IntervalType = Literal["norm", "basic", "perc", "bca"]
+IntervalType = Literal["norm", "basic", "stud", "perc", "bca"]
 
 
 def boot_ci(
-    boot_out: Boot, conf: float = 0.95, type: IntervalType = "bca", *, index: int = 0
+    boot_out: Boot,
+    conf: float = 0.95,
+    type: IntervalType = "bca",
+    *,
+    index: int | Sequence[int] | None = None,
 ) -> tuple[float, float]:
     """One interval of R's ``boot.ci``, which leaves out replicates that are not finite.
 
@@ -24,23 +29,25 @@ def boot_ci(
     ----------
     boot_out : Boot
     conf : float
-    type : {"norm", "basic", "perc", "bca"}
+    type : {"norm", "basic", "stud", "perc", "bca"}
         As in R, "bca" needs at least as many resamples as rows.
-    index : int
-        Which number of the statistic, counted from 0.
+    index : int or pair of int
+        Which number of the statistic, counted from 0; and for "stud", which is its variance. By
+        default these are the numbers 0 and 1.
 
     Returns
     -------
     low, high : float
     """
     if not isinstance(boot_out, Boot):
-        raise InputError("boot_ci takes the result of boot or censboot")
+        raise InputError("boot_ci takes the result of boot, censboot or tsboot")
     one_of("type", type, get_args(IntervalType))
     levels = (1 + np.array([-1, 1]) * probability("conf", conf)) / 2
-    index = whole_number("index", index, 0, boot_out.t.shape[1] - 1)
-    estimate = np.ravel(boot_out.t0, order="F")[index]
-    finite = np.isfinite(boot_out.t[:, index])
-    t = boot_out.t[finite, index]
+    columns = _columns(index, type, boot_out.t.shape[1])
+    estimates = np.ravel(boot_out.t0, order="F")[columns]
+    estimate = estimates[0]
+    finite = np.isfinite(boot_out.t[:, columns[0]])
+    t = boot_out.t[finite, columns[0]]
     if t.size < 2 or t.min() == t.max():
         raise FitError("the finite replicates are all equal, so there is no interval")
     if not finite.all():
@@ -52,6 +59,13 @@ def boot_ci(
         ends = 2 * estimate - mean(t) + sd(t) * special.ndtri(levels)
     elif type == "basic":
         ends = 2 * estimate - _interpolated(t, levels[::-1])
+    elif type == "stud":  # (5.7)
+        with np.errstate(all="ignore"):
+            pivots = (t - estimate) / np.sqrt(boot_out.t[finite, columns[1]])
+        pivots = pivots[np.isfinite(pivots)]
+        if pivots.size < 2 or not estimates[1] >= 0:
+            raise FitError(f"the statistic's number {columns[1]} is no variance")
+        ends = estimate - np.sqrt(estimates[1]) * _interpolated(pivots, levels[::-1])
     elif type == "perc":
         ends = _interpolated(t, levels)
     else:
@@ -59,6 +73,18 @@ def boot_ci(
         acceleration = (influence**3).sum() / (6 * (influence**2).sum() ** 1.5)
         ends = _interpolated(t, bca_levels(t, estimate, acceleration, levels))
     return float(ends[0]), float(ends[1])
+
+
+def _columns(index: int | Sequence[int] | None, type: IntervalType, size: int) -> list[int]:
+    given = np.ravel([0, 1][:size] if index is None else index).tolist()
+    if len(given) not in (1, 2):
+        raise InputError(f"index must be one number or two, not {index!r}")
+    if type == "stud" and len(given) < 2:
+        raise InputError(
+            "the studentised interval needs a statistic that gives its variance too, and both "
+            "positions in index"
+        )
+    return [whole_number("index", each, 0, size - 1) for each in given]
 
 
 def bca_levels(replicates: Floats, estimate: float, acceleration: float, levels: Floats) -> Floats:

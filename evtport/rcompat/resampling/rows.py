@@ -9,7 +9,7 @@ import pandas as pd
 
 from evtport._checks import Integers
 from evtport._errors import InputError
-from evtport.rcompat.conversion import is_factor
+from evtport.rcompat.conversion import is_factor, is_masked
 from evtport.rcompat.draws.stream import Stream
 from evtport.rcompat.random import RRandom, stream_of
 
@@ -52,11 +52,12 @@ def rows_by_stratum(n: int, strata: Any) -> list[Integers]:
 
 def _stratum_codes(strata: Any) -> Integers:
     groups = pd.Categorical(strata)
-    if (groups.codes < 0).any() or np.ma.is_masked(strata):
+    if (groups.codes < 0).any() or is_masked(strata):
         raise InputError("strata must not be missing")
     labels = [label for label in groups.categories if isinstance(label, str)]
-    collated = sorted(labels, key=lambda label: "".join(filter(str.isalnum, label.lower())))
-    is_plain = labels == collated and all(label.isascii() for label in labels)
+    # Most locales look at case and punctuation last, so those must not decide the order.
+    keys = ["".join(filter(str.isalnum, label.lower())) for label in labels]
+    is_plain = keys == sorted(set(keys)) and all(label.isascii() for label in labels)
     if not (is_plain or is_factor(strata)):
         raise InputError(
             "the order of these strata depends on R's locale; pass "

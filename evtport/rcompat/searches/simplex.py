@@ -1,44 +1,18 @@
 """The Nelder-Mead search in Nash's (1990) form, his Algorithm 19."""
 
 import math
-import sys
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 
-from evtport._checks import Floats, real_number, whole_number
+from evtport._checks import Floats
 from evtport._errors import InputError
+from evtport.rcompat.searches.control import Control
 
 _IMPOSSIBLE = 1e35  # stands in for a value that is not finite
 _CONVERGED = 0
 _OUT_OF_CALLS = 1
 _DEGENERATE = 10
-
-
-@dataclass(frozen=True)
-class Control:
-    """Under R's names: `alpha` reflects, `beta` contracts and `gamma` expands."""
-
-    maxit: int = 500
-    reltol: float = math.sqrt(sys.float_info.epsilon)
-    abstol: float = -math.inf
-    alpha: float = 1.0
-    beta: float = 0.5
-    gamma: float = 2.0
-
-    @classmethod
-    def of(cls, control: Mapping[str, Any]) -> "Control":
-        checked: dict[str, Any] = {}
-        for name, value in control.items():
-            if name not in [each.name for each in fields(cls)]:
-                raise InputError(f"control has {name!r}, which Nelder-Mead does not take here")
-            if name == "maxit":
-                checked[name] = whole_number(name, value, 1)
-            elif (name, value) != ("abstol", -math.inf):
-                checked[name] = real_number(name, value)
-        return cls(**checked)
 
 
 def nelder_mead(

@@ -1,0 +1,220 @@
+"""R's d, p and q functions of the common laws, by SciPy. They agree to the digits that R prints."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import stats
+
+from evtport._checks import Floats
+from evtport._errors import InputError
+from evtport.rcompat.conversion import doubles, recycled_together
+
+_FUZZ = 1e-7  # R takes a count so near a whole number for that number
+_DOC = """R's ``{name}``: {what} of the {title} law.
+
+    Parameters
+    ----------
+    {point} : float or array_like
+    {parameters} : float or array_like
+        They recycle. Those for which R gives NaN or a single point are refused.
+    {flags} : bool
+
+    Returns
+    -------
+    float or ndarray
+    """
+
+
+class InScipy(NamedTuple):
+    """A law of SciPy, with its shapes and then its location and scale."""
+
+    law: Any
+    arguments: tuple[Any, ...]
+
+
+def _density(law: InScipy, x: Floats, *, log: bool) -> Floats:
+    if isinstance(law.law, stats.rv_discrete):
+        x = np.where(np.abs(x - np.rint(x)) <= _FUZZ, np.rint(x), x)
+        densities = (law.law.logpmf if log else law.law.pmf)(x, *law.arguments)
+    else:
+        densities = (law.law.logpdf if log else law.law.pdf)(x, *law.arguments)
+    return np.where(np.isinf(x), -np.inf if log else 0, densities)
+
+
+def _probability(law: InScipy, q: Floats, *, lower_tail: bool, log_p: bool) -> Floats:
+    if isinstance(law.law, stats.rv_discrete):
+        q = np.floor(q + _FUZZ)
+    own, other = (law.law.cdf, law.law.sf) if lower_tail else (law.law.sf, law.law.cdf)
+    p = own(q, *law.arguments)
+    if not log_p:
+        return p
+    logs = (law.law.logcdf if lower_tail else law.law.logsf)(q, *law.arguments)
+    lowest, highest = law.law.support(*law.arguments)
+    if (np.isneginf(logs) & (lowest < q) & (q < highest)).any():
+        raise InputError("the probability is below 1e-308, where its logarithm is not offered")
+    return np.where(p > 0.5, np.log1p(-other(q, *law.arguments)), logs)
+
+
+def _quantile(law: InScipy, p: Floats, *, lower_tail: bool, log_p: bool) -> Floats:
+    if (p > 0).any() if log_p else ((p < 0) | (p > 1)).any():
+        raise InputError(f"p must {'be at most 0' if log_p else 'lie from 0 to 1'}")
+    isf = _upper_f_quantile if law.law is stats.f else law.law.isf
+    own, other = (law.law.ppf, isf) if lower_tail else (isf, law.law.ppf)
+    if log_p:
+        if (np.isfinite(p) & (p < -708)).any():
+            raise InputError("the probability is below 1e-308, where its quantile is not offered")
+        near_one = other(-np.expm1(p), *law.arguments)
+        quantiles = np.where(p > -0.5, near_one, own(np.exp(p), *law.arguments))
+    elif isinstance(law.law, stats.rv_discrete):
+        # A probability that came from a count must lead back to it, whatever its last bits.
+        allowance = np.where((p > 0) & (p < 1), 8 * np.finfo(float).eps, 0)
+        quantiles = own(p * (1 - allowance if lower_tail else 1 + allowance), *law.arguments)
+    else:
+        quantiles = own(p, *law.arguments)
+    return np.maximum(quantiles, law.law.support(*law.arguments)[0])
+
+
+def _upper_f_quantile(p: Floats, df1: Floats, df2: Floats) -> Floats:
+    """SciPy's own goes by 1 - p, and so loses the digits of a small p."""
+    return np.divide(1, stats.f.ppf(p, df2, df1))
+
+
+def _functions(title: str, in_scipy: Callable[..., InScipy]) -> list[Callable[..., Any]]:
+    """The d, p and q functions of a law. `in_scipy` has R's name for it, and R's parameters."""
+    tails = {"lower_tail": True, "log_p": False}
+    kinds: list[tuple[str, str, Any, str, dict[str, bool]]] = [
+        ("d", "the density", _density, "x", {"log": False}),
+        ("p", "the distribution function", _probability, "q", tails),
+        ("q", "the quantile function", _quantile, "p", tails),
+    ]
+    functions = []
+    for letter, what, compute, point, flags in kinds:
+        function = _function(in_scipy, compute, point, flags)
+        function.__name__ = function.__qualname__ = letter + in_scipy.__name__.lstrip("_")
+        function.__doc__ = _DOC.format(
+            name=function.__name__,
+            what=what,
+            title=title,
+            point=point,
+            parameters=", ".join(inspect.signature(in_scipy).parameters),
+            flags=", ".join(flags),
+        )
+        functions.append(function)
+    return functions
+
+
+def _function(
+    in_scipy: Callable[..., InScipy], compute: Any, point: str, flags: dict[str, bool]
+) -> Any:
+    parameter = inspect.Parameter
+    own = inspect.signature(in_scipy).parameters.values()
+    signature = inspect.Signature(
+        [
+            parameter(point, parameter.POSITIONAL_OR_KEYWORD),
+            *(each.replace(annotation=parameter.empty) for each in own),
+            *(parameter(x, parameter.KEYWORD_ONLY, default=flag) for x, flag in flags.items()),
+        ]
+    )
+
+    def function(*arguments: Any, **keywords: Any) -> Any:
+        given = signature.bind(*arguments, **keywords).arguments
+        options = {name: bool(given.pop(name, default)) for name, default in flags.items()}
+        arrays = recycled_together(*(doubles(name, value) for name, value in given.items()))
+        numbers = dict(zip(given, arrays, strict=True))
+        points = numbers.pop(point)
+        with np.errstate(all="ignore"):
+            law = in_scipy(**numbers)
+            is_missing = np.isnan(sum(map(np.abs, numbers.values())))
+            if (np.isnan(law.law.support(*law.arguments)[0]) & ~is_missing).any():
+                raise InputError(f"{function.__name__} has no law for these {', '.join(numbers)}")
+            results = compute(law, points, **options)
+        return results if np.ndim(results) else float(results)
+
+    function.__signature__ = signature  # type: ignore[attr-defined]
+    return function
+
+
+def _norm(mean: Any = 0, sd: Any = 1) -> InScipy:
+    return InScipy(stats.norm, (mean, sd))
+
+
+def _lnorm(meanlog: Any = 0, sdlog: Any = 1) -> InScipy:
+    return InScipy(stats.lognorm, (sdlog, 0, np.exp(meanlog)))
+
+
+def _unif(min: Any = 0, max: Any = 1) -> InScipy:
+    return InScipy(stats.uniform, (min, max - min))
+
+
+def _exp(rate: Any = 1) -> InScipy:
+    return InScipy(stats.expon, (0, 1 / rate))
+
+
+def _gamma(shape: Any, rate: Any = None, scale: Any = None) -> InScipy:
+    if rate is not None and scale is not None:
+        raise InputError("give rate or scale, not both")
+    if scale is None:
+        scale = 1 if rate is None else 1 / rate
+    return InScipy(stats.gamma, (shape, 0, scale))
+
+
+def _chisq(df: Any) -> InScipy:
+    return InScipy(stats.chi2, (df,))
+
+
+def _t(df: Any) -> InScipy:
+    return InScipy(stats.t, (df,))
+
+
+def _f(df1: Any, df2: Any) -> InScipy:
+    if np.isinf(df1 + df2).any():
+        raise InputError("df1 and df2 must be finite; use the chi-squared law for the limit")
+    return InScipy(stats.f, (df1, df2))
+
+
+def _beta(shape1: Any, shape2: Any) -> InScipy:
+    return InScipy(stats.beta, (shape1, shape2))
+
+
+def _weibull(shape: Any, scale: Any = 1) -> InScipy:
+    return InScipy(stats.weibull_min, (shape, 0, scale))
+
+
+def _cauchy(location: Any = 0, scale: Any = 1) -> InScipy:
+    return InScipy(stats.cauchy, (location, scale))
+
+
+def _logis(location: Any = 0, scale: Any = 1) -> InScipy:
+    return InScipy(stats.logistic, (location, scale))
+
+
+def _binom(size: Any, prob: Any) -> InScipy:
+    return InScipy(stats.binom, (size, prob))
+
+
+def _pois(lambda_: Any) -> InScipy:
+    return InScipy(stats.poisson, (lambda_,))
+
+
+def _geom(prob: Any) -> InScipy:
+    """R counts the failures before a success."""
+    return InScipy(stats.nbinom, (1, prob))
+
+
+dnorm = _functions("normal", _norm)[0]  # pnorm and qnorm have R's own bits
+dlnorm, plnorm, qlnorm = _functions("lognormal", _lnorm)
+dunif, punif, qunif = _functions("uniform", _unif)
+dexp, pexp, qexp = _functions("exponential", _exp)
+dgamma, pgamma, qgamma = _functions("gamma", _gamma)
+dchisq, pchisq, qchisq = _functions("central chi-squared", _chisq)
+dt, pt, qt = _functions("central Student", _t)
+df, pf, qf = _functions("central F", _f)
+dbeta, pbeta, qbeta = _functions("central beta", _beta)
+dweibull, pweibull, qweibull = _functions("Weibull", _weibull)
+dcauchy, pcauchy, qcauchy = _functions("Cauchy", _cauchy)
+dlogis, plogis, qlogis = _functions("logistic", _logis)
+dbinom, pbinom, qbinom = _functions("binomial", _binom)
+dpois, ppois, qpois = _functions("Poisson", _pois)
+dgeom, pgeom, qgeom = _functions("geometric", _geom)

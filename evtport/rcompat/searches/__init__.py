@@ -1,0 +1,1 @@
+"""R's searches for a minimum or a root, which visit the points that R visits."""

@@ -1,0 +1,58 @@
+"""A function as `optim` sees it: scaled, and with R's finite differences."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from evtport._checks import Floats
+from evtport._errors import InputError
+from evtport.rcompat.searches.control import Control
+
+
+@dataclass(frozen=True)
+class Objective:
+    """`values_at` takes a row for each point, so that a likelihood can do many at once.
+
+    The searches work on the point over `parscale`, and on the function over `fnscale`.
+    """
+
+    values_at: Callable[[Floats], Floats]
+    gradient_at: Callable[[Floats], Floats] | None
+    settings: Control
+
+    def value(self, point: Floats | list[float]) -> float:
+        unscaled = self.settings.parscale * point
+        return float(self.values_at(unscaled[None])[0]) / self.settings.fnscale
+
+    def gradients(self, points: Floats) -> Floats:
+        """At each row: the user's gradient, or central differences with the steps `ndeps`."""
+        units = self.settings.parscale
+        if self.gradient_at is not None:
+            given = np.array([self.gradient_at(point) for point in points * units])
+            return given * units / self.settings.fnscale
+        steps = self.settings.ndeps
+        moves = np.diag(steps)
+        # The axes are the point, the coordinate that moves, up or down, and the coordinates.
+        neighbours = points[:, None, None] + np.stack([moves, -moves], axis=1)
+        values = self.values_at(neighbours.reshape(-1, steps.size) * units) / self.settings.fnscale
+        if not np.isfinite(values).all():
+            raise InputError("fn is not finite within ndeps of a point, so it has no derivative")
+        return (values[::2] - values[1::2]).reshape(points.shape) / (2 * steps)
+
+    def hessian(self, par: Floats) -> Floats:
+        """Central differences of the gradient, at a point in the user's own scale."""
+        units = self.settings.parscale
+        steps = self.settings.ndeps / units
+        point = par / units
+        neighbours = []
+        for which, step in enumerate(steps):
+            point[which] += step
+            neighbours.append(point.copy())
+            point[which] -= 2 * step
+            neighbours.append(point.copy())
+            point[which] += step  # which need not restore it to the bit
+        gradients = self.gradients(np.array(neighbours))
+        rises = self.settings.fnscale * (gradients[::2] - gradients[1::2])
+        rows = rises / ((2 * steps * units)[:, None] * units)
+        return 0.5 * (rows + rows.T)
