@@ -13,6 +13,7 @@ from benchmarks import (
     accuracy_covariates,
     accuracy_jobs,
     accuracy_models,
+    accuracy_packages,
     accuracy_records,
     accuracy_scoreboard,
     accuracy_tail,
@@ -36,7 +37,8 @@ GROUPS = {
     | accuracy_models.BENCHMARKS
     | accuracy_jobs.BENCHMARKS
     | accuracy_records.BENCHMARKS
-    | accuracy_covariates.BENCHMARKS,
+    | accuracy_covariates.BENCHMARKS
+    | accuracy_packages.BENCHMARKS,
 }
 ON_REQUEST = {"sweep"}
 

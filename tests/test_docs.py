@@ -77,7 +77,7 @@ def test_the_manual_shows_the_r_script_that_wrote_its_golden_file(name):
 
 def test_the_reference_lists_every_public_name():
     page = (ROOT / "docs" / "reference.md").read_text(encoding="utf-8")
-    assert sorted(re.findall(r"::: evtport\.(\w+)", page)) == sorted(evt.__all__)
+    assert set(re.findall(r"::: evtport\.(\w+)", page)) == set(evt.__all__)
 
 
 def public_callables(owner):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -31,14 +32,18 @@ class Objective:
         if self.gradient_at is not None:
             given = np.array([self.gradient_at(point) for point in points * units])
             return given * units / self.settings.fnscale
-        steps = self.settings.ndeps
-        moves = np.diag(steps)
-        # The axes are the point, the coordinate that moves, up or down, and the coordinates.
-        neighbours = points[:, None, None] + np.stack([moves, -moves], axis=1)
-        values = self.values_at(neighbours.reshape(-1, steps.size) * units) / self.settings.fnscale
+        neighbours = (points[:, None] + self._moves).reshape(-1, units.size)
+        values = self.values_at(neighbours * units) / self.settings.fnscale
         if not np.isfinite(values).all():
             raise InputError("fn is not finite within ndeps of a point, so it has no derivative")
-        return (values[::2] - values[1::2]).reshape(points.shape) / (2 * steps)
+        return (values[::2] - values[1::2]).reshape(points.shape) / (2 * self.settings.ndeps)
+
+    @cached_property
+    def _moves(self) -> Floats:
+        """A step up and a step down along each axis in turn."""
+        moves = np.diag(self.settings.ndeps).repeat(2, axis=0)
+        moves[1::2] *= -1
+        return moves
 
     def hessian(self, par: Floats) -> Floats:
         """Central differences of the gradient, at a point in the user's own scale."""

@@ -6,6 +6,7 @@ import math
 import sys
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -266,7 +267,7 @@ def _fitted(loss: Loss, layout: Layout, start: Floats, options: SearchOptions) -
         )
     if found.convergence:
         warn("r_behaviour", "the search did not converge, as R warns too", "call refit()")
-    names = pd.Index(layout.free)
+    names = _index_of(tuple(layout.free))
     covariance = errors = correlations = None
     if options.std_err:
         assert found.hessian is not None
@@ -288,10 +289,16 @@ def _fitted(loss: Loss, layout: Layout, start: Floats, options: SearchOptions) -
     }
 
 
+@lru_cache
+def _index_of(names: tuple[str, ...]) -> pd.Index:
+    """Making one anew would take a tenth of a small fit's time."""
+    return pd.Index(names)
+
+
 def _covariance(hessian: Floats) -> Floats:
     """evd asks that no column lie near those before it, and that all variances be positive."""
     lengths = np.sqrt((hessian * hessian).sum(axis=0))
-    if (np.abs(np.linalg.qr(hessian).R.diagonal()) > _DEPENDENT * lengths).all():
+    if (np.abs(np.diagonal(np.linalg.qr(hessian, "r"))) > _DEPENDENT * lengths).all():
         covariance = np.linalg.inv(hessian)
         if (covariance.diagonal() > 0).all():
             return covariance

@@ -80,7 +80,7 @@ class EvdMaximaLoss:
         if not shape.all():
             rows = shape[:, 0] == 0
             logs[rows] = height[rows] - standard[rows] - c_exp(-standard[rows])
-        return np.where(is_possible, -logs.cumsum(axis=1)[:, -1], IMPOSSIBLE)
+        return np.where(is_possible, _minus_sum(logs), IMPOSSIBLE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,18 +93,27 @@ class EvdExcessLoss:
     def shapes(self, points: Floats) -> Any:
         return self.layout.complete(points)[:, 1]
 
+    @cached_property
+    def _largest(self) -> float:
+        return float(self.excesses.max())
+
     def __call__(self, points: Floats) -> Floats:
-        whole = self.layout.complete(points)
-        scale = whole[:, :1]
-        shape = whole[:, 1:]
-        standard = self.excesses / scale
-        z = 1 + shape * standard
-        height = c_log(1 / scale)
-        logs = height - (1 / shape + 1) * c_log(z)
-        is_possible = z.min(axis=1) > 0
-        is_zero = np.abs(shape[:, 0]) <= _NEAR_ZERO
-        if is_zero.any():
-            logs[is_zero] = (height - standard)[is_zero]
-            is_possible |= is_zero
-        is_possible &= scale[:, 0] > 0
-        return np.where(is_possible, -logs.cumsum(axis=1)[:, -1], IMPOSSIBLE)
+        return np.array([self._at(*point) for point in self.layout.complete(points).tolist()])
+
+    def _at(self, scale: float, shape: float) -> float:
+        if scale <= 0:
+            return IMPOSSIBLE
+        terms = self.excesses / scale
+        if abs(shape) > _NEAR_ZERO:
+            if 1 + shape * (self._largest / scale) <= 0:
+                return IMPOSSIBLE
+            terms *= shape
+            terms += 1
+            terms = c_log(terms)
+            terms *= 1 / shape + 1
+        return _minus_sum(math.log(1 / scale) - terms)
+
+
+def _minus_sum(logs: Floats) -> Any:
+    """Along the last axis. NumPy may regroup an addition, but never a subtraction."""
+    return np.subtract.reduce(logs, axis=-1, initial=0)
