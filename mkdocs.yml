@@ -20,7 +20,7 @@ nav:
       - grids.md
       - risk.md
       - weibull-and-truncation.md
-  - R and the papers: [coming-from-r.md, r-packages.md, memoire.md, verify.md, studies.md]
+  - R and the papers: [coming-from-r.md, r-packages.md, regression-tests.md, memoire.md, verify.md, studies.md]
   - Look-up: [glossary.md, warnings.md, files-and-commands.md, accuracy.md, speed.md, reference.md, contributing.md]
 plugins:
   - search

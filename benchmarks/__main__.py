@@ -21,6 +21,7 @@ from benchmarks import (
     speed_fits,
     speed_grids,
     speed_packages,
+    speed_ports,
     speed_scale,
 )
 from evtport import EvtportWarning
@@ -30,7 +31,8 @@ GROUPS = {
     | speed_scale.BENCHMARKS
     | speed_covariates.BENCHMARKS
     | speed_grids.BENCHMARKS
-    | speed_packages.BENCHMARKS,
+    | speed_packages.BENCHMARKS
+    | speed_ports.BENCHMARKS,
     "accuracy": accuracy_scoreboard.BENCHMARKS
     | accuracy_adaptive.BENCHMARKS
     | accuracy_tail.BENCHMARKS

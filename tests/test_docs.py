@@ -19,6 +19,7 @@ from evtport.cli.parser import build_parser
 from tests.reference import slow_unless
 
 ROOT = Path(__file__).parents[1]
+PORTS = ROOT / "tests" / "ports"
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 SLOW = {
     ROOT / "docs" / f"{name}.md"
@@ -38,6 +39,7 @@ def blocks(page):
 def test_examples(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     shutil.copytree(ROOT / "golden" / "scripts", tmp_path, dirs_exist_ok=True)
+    shutil.copy(PORTS / "lifetimes.R", tmp_path)
     names, complaints = {}, []
     for kind, text in blocks(page):
         if kind == "pycon":
@@ -67,11 +69,15 @@ def test_links_lead_somewhere(page):
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings], anchor
 
 
-@pytest.mark.parametrize(
-    "name", ["weibull_censboot", "gpd_bootstrap", "channing_conditional", "censored_streams"]
-)
-def test_the_manual_shows_the_r_script_that_wrote_its_golden_file(name):
-    script = (ROOT / "reference_r" / f"{name}.R").read_text(encoding="utf-8")
+@pytest.mark.parametrize("name", ["lifetimes", "gpd_bootstrap", "channing", "streams"])
+def test_the_manual_shows_the_ports_that_the_tests_run(name):
+    manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    for language, file in (("r", f"{name}.R"), ("python", f"test_{name}.py")):
+        assert f"```{language}\n{(PORTS / file).read_text(encoding='utf-8')}```" in manual
+
+
+def test_the_manual_shows_the_r_script_that_wrote_its_saved_results():
+    script = (ROOT / "reference_r" / "weibull_censboot.R").read_text(encoding="utf-8")
     assert any(f"```r\n{script}```" in page.read_text(encoding="utf-8") for page in PAGES)
 
 
@@ -98,7 +104,7 @@ def test_signatures_read_as_they_were_written():
 
 
 COMMANDS = ["", "report", "estimate", "gpd", "risk", "peaks", "gev", "ar", "weibull", "truncated"]
-COMMANDS += ["verify", "memoire", "memoire run", "memoire sweep", "memoire table"]
+COMMANDS += ["verify", "port", "memoire", "memoire run", "memoire sweep", "memoire table"]
 
 
 @pytest.mark.parametrize("command", COMMANDS)

@@ -38,7 +38,9 @@ BELOW = {
     "answers": MODELS | SHARED,
     "rpackages": MODELS | SHARED | {"rcompat"},
     "report": MODELS | SHARED | {"answers", "io", "plots"},
-    "cli": MODELS | SHARED | {"answers", "report", "datasets", "io", "plots", "studies", "memoire"},
+    "cli": MODELS
+    | SHARED
+    | {"answers", "report", "rpackages", "datasets", "io", "plots", "studies", "memoire"},
 }
 NUMERICAL = sorted(MODELS | SHARED | {"answers", "rcompat", "memoire"})
 # Of named tuples, and of SciPy's CensoredData.
@@ -147,7 +149,7 @@ def test_no_class_overrides_a_private_member_of_another_folder(layer):
 
 def test_the_tests_mirror_the_package():
     folders = {file.parent.name for file in Path(__file__).parent.glob("*/test_*.py")}
-    assert folders - {"live_r"} == BELOW.keys()
+    assert folders - {"live_r", "ports"} == BELOW.keys()
 
 
 @pytest.mark.parametrize("layer", NUMERICAL)

@@ -24,6 +24,7 @@ _EXAMPLE_LINES = {
     "sweep": "memoire sweep --n-first 90 --n 95",
     "table": "memoire table --seed 2016",
     "verify": "verify laidi --runs 20",
+    "port": "port analysis.R",
 }
 _REPEATED: dict[str, Any] = {"action": "append", "default": []}
 _MANY: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
@@ -64,6 +65,9 @@ def build_parser() -> Parser:
     _add_model_commands(commands)
     _add_memoire_commands(commands)
     _add_verify_command(commands)
+    purpose = "tell what an R script needs here, without running it"
+    port = _command(commands, "port", "port:port", purpose)
+    port.add_argument("script", metavar="SCRIPT", help="an .R or .Rmd file; - is standard input")
     return parser
 
 

@@ -1,5 +1,6 @@
-"""Regression tests against results that R saved."""
+"""Regression tests against R: the pytest fixture ``r_golden``, and `assert_matches_r`."""
 
-from evtport.testing.matching import assert_matches_r
+import lazy_loader
 
-__all__ = ["assert_matches_r"]
+# Every run of pytest loads the plugin, so nothing heavy may load with this package.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,10 +1,10 @@
 """How far a generator stands from a `.Random.seed` that R saved."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from evtport._checks import Floats
 from evtport._errors import InputError
 from evtport._text import plural
 from evtport.rcompat.draws.stream import Stream
@@ -15,19 +15,18 @@ _BLOCKS = 64
 _FINGERPRINT = 4  # uniform numbers that identify a place in the stream
 
 
-def stream_differences(name: str, ours: RRandom, saved: Floats) -> Iterator[str]:
+def stream_differences(name: str, ours: RRandom, saved: Any) -> Iterator[list[str]]:
+    stream_of(ours)
     try:
         theirs = RRandom.from_state(saved)
     except InputError as error:
-        yield f"{name}: Python has an RRandom, and R no state of one ({error})"
+        yield [f"{name}:", f"Python has an RRandom, and R no state of one ({error})"]
         return
     if ours.state[0] != theirs.state[0]:
-        yield (
-            f"{name}: the generators differ in kind or sample_kind; "
-            f"the state starts with {ours.state[0]} in Python and {theirs.state[0]} in R"
-        )
+        starts = f"the state starts with {ours.state[0]} in Python and {theirs.state[0]} in R"
+        yield [f"{name}:", f"the generators differ in kind or sample_kind; {starts}"]
     elif not np.array_equal(ours.state, theirs.state):
-        yield f"{name}: {_distance(stream_of(ours), stream_of(theirs))}"
+        yield [f"{name}:", _distance(stream_of(ours), stream_of(theirs))]
 
 
 def _distance(ours: Stream, theirs: Stream) -> str:

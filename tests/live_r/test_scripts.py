@@ -14,13 +14,6 @@ from evtport import rcompat
 from tests import golden
 from tests.live_r.seeding import KINDS, SEEDS, SET_SEED, state_in
 
-SCRIPTS = [
-    "script_values",
-    "law_values",
-    "gpd_bootstrap",
-    "channing_conditional",
-    "censored_streams",
-]
 LOCATIONS = st.lists(st.floats(-1e3, 1e3), min_size=1, max_size=4)
 POSITIVE = st.floats(0.05, 50) | st.sampled_from([0.5, 1.0, 2.0])
 SCALES = st.lists(POSITIVE | st.just(0.0), min_size=1, max_size=5)
@@ -167,12 +160,11 @@ def test_boot_and_its_intervals(r, seed, kind, n, groups, R, conf, censored):
     assert_allclose(np.ravel(ends)[compared], theirs["ends"][compared], rtol=1e-9)
 
 
-@pytest.mark.parametrize(
-    ("script", "saved"),
-    [("weibull_censboot.R", "weibull.rds")] + [(f"{name}.R", f"{name}.rds") for name in SCRIPTS],
-)
-def test_r_regenerates_the_golden_values(r, script, saved, tmp_path):
-    script = golden.FOLDER.parent / "reference_r" / script
+def test_r_regenerates_the_manuals_saved_results(r, tmp_path):
+    script = golden.FOLDER.parent / "reference_r" / "weibull_censboot.R"
     subprocess.run(["Rscript", script], cwd=tmp_path, check=True)
-    files = {"new": str(tmp_path / saved), "old": str(golden.FOLDER / "scripts" / saved)}
+    files = {
+        "new": str(tmp_path / "weibull.rds"),
+        "old": str(golden.FOLDER / "scripts/weibull.rds"),
+    }
     assert r("isTRUE(all.equal(readRDS(new), readRDS(old), tolerance = 1e-13))", **files) == 1

@@ -1,4 +1,4 @@
-"""Parameters that recycle through every regime of each generator, as in law_values.R."""
+"""Parameters that recycle through every regime of each generator."""
 
 import math
 

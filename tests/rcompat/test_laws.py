@@ -1,4 +1,4 @@
-"""Against what R wrote from reference_r/law_values.R."""
+"""The borders of the generators, the searches and the vector rules."""
 
 import numpy as np
 import pandas as pd
@@ -6,57 +6,11 @@ import pytest
 
 import evtport as evt
 from evtport import rcompat as r
-from evtport import testing
-from tests import golden
 from tests.rcompat.regimes import REGIMES
-
-
-def draws(kind):
-    results = {}
-    for law, parameters in REGIMES.items():
-        rng = r.RRandom(9, kind=kind)
-        results[law] = {"x": getattr(rng, law)(600, *parameters), "next_uniform": rng.runif(1)}
-    return results, rng
-
-
-def normal(lower):
-    z = [-37, -9, -5.6, -2, -0.6, 0, 0.3, 0.7, 3, 6, 20]
-    p = [0, 1e-300, 1e-12, 0.01, 0.075, 0.3, 0.5, 0.93, 1 - 1e-13, 1]
-    return [
-        r.pnorm(z, 0.1, 1.01, lower),
-        r.pnorm(z, 0.1, 1.01, lower, True),
-        r.qnorm(p, 1, 2, lower),
-        r.qnorm(r.log(p), 1, 2, lower, True),
-    ]
-
-
-def search(**control):
-    def valley(x):
-        return 100 * r.power(x[1] - x[0] * x[0], 2) + r.power(1 - x[0], 2)
-
-    found = r.optim([-1.2, 1], valley, hessian=True, control=control)
-    return [*found.par, found.value, found.counts, found.convergence, *found.hessian.flat]
 
 
 def cubic(x):
     return x * x * x - 2 * x - 5
-
-
-def test_draws_and_searches_equal_rs():
-    lecuyer, rng = draws("L'Ecuyer-CMRG")
-    low, high = r.optimize(cubic, (0, 3)), r.optimize(cubic, (-3, 0), maximum=True)
-    root = r.uniroot(cubic, (2, 3))
-    results = {
-        "twister": draws("Mersenne-Twister")[0],
-        "lecuyer": lecuyer,
-        "substream": rng.next_substream(),
-        "lower": normal(True),
-        "upper": normal(False),
-        "optim": [search(), search(maxit=40), search(parscale=[2, 0.3], fnscale=7, beta=0.4)],
-        "optimize": [low.minimum, low.objective, high.maximum, high.objective],
-        "uniroot": [root.root, root.f_root, root.iter, root.estim_prec],
-    }
-    testing.assert_matches_r(golden.FOLDER / "scripts" / "law_values.rds", results)
 
 
 @pytest.mark.parametrize("law", REGIMES)

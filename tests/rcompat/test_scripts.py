@@ -1,4 +1,4 @@
-"""Against what R wrote from reference_r/script_values.R."""
+"""What rcompat refuses, and its states and strata."""
 
 import numpy as np
 import pandas as pd
@@ -7,61 +7,6 @@ from numpy.testing import assert_allclose
 
 import evtport as evt
 from evtport import rcompat as r
-from evtport import testing
-from tests import golden
-
-FILE = golden.FOLDER / "scripts" / "script_values.rds"
-TYPES = ("norm", "basic", "perc", "bca")
-
-
-def weights(n):
-    return np.arange(1, n + 1) * 7 % 5 + 0.5
-
-
-def draws():
-    calls = {
-        "runif": lambda rng: rng.runif(9, [0, 2], 2),
-        "rnorm": lambda rng: rng.rnorm(400, [0, 5, -1], [1, 0]),
-        "rlnorm": lambda rng: rng.rlnorm(50, 1, 2),
-        "rexp": lambda rng: rng.rexp(400, [3, 0.1]),
-        "rweibull": lambda rng: rng.rweibull(50, [0.5, 3], 2),
-        "rcauchy": lambda rng: rng.rcauchy(50, 1, 2),
-        "rlogis": lambda rng: rng.rlogis(50, 1, 2),
-        "permutation": lambda rng: rng.sample(range(101, 171)),
-        "weighted": lambda rng: rng.sample(12, 50, True, 1 / np.arange(1, 13)),
-        "tied": lambda rng: rng.sample(23, 50, True, weights(23)),
-        "distinct": lambda rng: rng.sample(23, 20, False, weights(23)),
-        "aliases": lambda rng: rng.sample(300, 200, True, weights(300)),
-        "old_aliases": lambda rng: rng.sample(300, 200, True, weights(300)),
-    }
-    for seed, (name, call) in enumerate(calls.items(), start=1):
-        rng = r.RRandom(seed, "Rounding" if name == "old_aliases" else "Rejection")
-        yield name, np.r_[call(rng), rng.runif(1)]
-
-
-def test_everything_that_the_script_saves():
-    rng = r.RRandom(14)
-    x = rng.rlnorm(30)
-    state, rng = rng.state, r.RRandom.from_state(rng.state)
-    quantiles = [r.quantile(x, [0, 0.1, 0.25, 0.5, 0.999], kind) for kind in range(1, 10)]
-    summaries = {"quantile": np.transpose(quantiles), "var": r.var(x), "median": r.median(x)}
-    summaries |= {"cumsum": r.cumsum(x), "order": r.order(x.round(), -x)}
-    boots = {
-        name: r.boot(x, lambda x, i: r.mean(x[i]), 250, rng=rng, strata=strata)
-        for name, strata in (("plain", None), ("stratified", [5, 2, 2, *[9, 2, 2] * 9]))
-    }
-    ends = {
-        name: np.transpose([r.boot_ci(b, 0.9, kind) for kind in TYPES]) for name, b in boots.items()
-    }
-    z = pd.DataFrame({"time": r.exp(rng.rexp(120, 2)), "event": rng.runif(120) < 0.8})
-    fit = evt.fit_tail(evt.Sample(z.time, event=z.event), k=30)
-    ours = {"draws": dict(draws()), "x": x, "state": state, "summaries": summaries, "z": z}
-    ours |= {"t": {name: b.t for name, b in boots.items()}, "ends": ends}
-    ours["hill"] = evt.bootstrap(fit, 100, rng=r.RRandom(5)).distribution
-    testing.assert_matches_r(FILE, ours, rtol=1e-12)
-    if not golden.platform_differences():
-        with pytest.raises(AssertionError, match="^(ends|hill)"):  # all before them is exact
-            testing.assert_matches_r(FILE, ours)
 
 
 def test_a_state_with_rs_missing_integer():

@@ -16,3 +16,20 @@ saveRDS(list(
   seed = .Random.seed
 ), "labelled.rds")
 saveRDS(data.frame(n = 1:2), "frame.rds")
+
+
+saveRDS(list(
+  text = as.character(c(10, 2)),
+  day = as.Date(c("2001-05-01", NA)),
+  time = as.POSIXct("2001-05-01 12:00:30", tz = "Europe/Paris"),
+  size = factor(c(10, 2, 10)),
+  grade = factor(c("b", "a"), levels = c("b", "a")),
+  named = c(std.err = 0.5, k = 30),
+  missing = NA,
+  gaps = c(1, NA),
+  empty = list(),
+  large = 2^53
+), "kinds.rds")
+saveRDS(lm(dist ~ speed, cars)[c("coefficients", "call", "terms", "rank")], "fit.rds")
+set.seed(2)
+saveRDS(boot::boot(c(1, 4, 9), function(x, i) mean(x[i]), 5), "boot.rds")

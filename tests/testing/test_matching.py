@@ -1,3 +1,4 @@
+import datetime
 from pathlib import Path
 
 import numpy as np
@@ -30,7 +31,8 @@ def test_equal_results_pass_and_a_tolerance_is_honoured():
         ({"se": np.nextafter(0.1, 1)}, r"se\[0\].*0.10000000000000002.* 1 unit in the last place"),
         (
             {"t": [[1, np.nan, 5 + 3 * 2**-50], [2, np.inf, 7]]},
-            r"t\[0, 2\] \(in R, \[1, 3\]\).* 3 units.* 2 of 6",
+            r"(?s)t\[1, 2\] .* error 0.17; .* 2 of 6 .* rtol=2e-01 passes\n"
+            r"t\[0, 2\] \(in R, \[1, 3\]\).* 3 units",
         ),
         ({"t": [[1, np.inf, 5], [2, np.inf, 6]]}, "inf in Python and nan in R"),
         ({"t": np.transpose(RESULTS["t"])}, r"shape is \(3, 2\)"),
@@ -102,3 +104,107 @@ def test_labels_that_agree_or_are_on_one_side_pass():
 def test_labels_signs_masks_and_streams_count(change, message):
     with pytest.raises(AssertionError, match=message):
         assert_matches_r(FILE.with_name("labelled.rds"), LABELLED | change)
+
+
+KINDS = {
+    "text": ["10", "2"],
+    "day": [datetime.date(2001, 5, 1), None],
+    "time": pd.Timestamp("2001-05-01 10:00:30", tz="UTC"),
+    "size": [10, 2, 10],
+    "grade": pd.Categorical(["b", "a"], ["b", "a"]),
+    "named": {"std_err": 0.5, "k": 30},
+    "missing": None,
+    "gaps": [1, None],
+    "empty": [],
+    "large": 2**53,
+}
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {},
+        {"day": np.array(["2001-05-01", "NaT"], "M8[D]")},
+        {"day": pd.to_datetime(["2001-05-01", None])},
+        {"time": np.datetime64("2001-05-01T12:00:30")},
+        {"size": pd.Categorical([10, 2, 10]), "grade": ["b", "a"]},
+        {"named": [0.5, 30], "missing": np.nan, "empty": {}},
+        {"gaps": pd.array([1, None], "Int64")},
+    ],
+)
+def test_what_stands_for_rs_kinds(change):
+    assert_matches_r(FILE.with_name("kinds.rds"), KINDS | change)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"text": [10, 2]}, "10 in Python and '10' in R"),
+        ({"day": np.array(["2001-05-02", "NaT"], "M8[D]")}, "2001-05-02 .* and 2001-05-01"),
+        ({"time": pd.Timestamp("2001-05-01 12:00:30", tz="UTC")}, "12:00:30 in Python"),
+        ({"size": [2, 1, 2]}, "2 in Python and '10' in R"),
+        ({"grade": pd.Categorical(["b", "a"])}, r"levels are \['a', 'b'\] in Python"),
+        ({"named": {"std_err": 0.5}}, r"named\$k: missing in Python"),
+        ({"named": {"k": 0.5, "std_err": 30}}, r"named\$k\[0\].* 0.5 in Python and 30.0 in R"),
+        ({"missing": 0}, "0 in Python and nan in R"),
+        ({"gaps": [[1], [2, 3]]}, "ragged list"),
+        ({"gaps": np.array(["2001", "NaT"], "M8[D]")}, "R has numbers"),
+        ({"empty": [1]}, "no such entry"),
+        ({"large": 2**53 + 1}, "9007199254740993 in Python"),
+    ],
+)
+def test_what_does_not(change, message):
+    with pytest.raises(AssertionError, match=message):
+        assert_matches_r(FILE.with_name("kinds.rds"), KINDS | change)
+
+
+def test_a_fit_and_a_bootstrap_are_taken_as_they_were_saved():
+    printed = {"coefficients": [-17.5791, 3.93241], "rank": 2}  # the regression of R's cars
+    assert_matches_r(FILE.with_name("fit.rds"), printed, digits=6)
+    with pytest.raises(AssertionError, match="coefficients"):
+        assert_matches_r(FILE.with_name("fit.rds"), printed, digits=7)
+    r = evt.rcompat
+    b = r.boot([1.0, 4, 9], lambda x, i: r.mean(x[i]), 5, rng=r.RRandom(2))
+    assert_matches_r(FILE.with_name("boot.rds"), b, only=["t0", "t"])
+    with pytest.raises(AssertionError, match="choose entries with only="):
+        assert_matches_r(FILE.with_name("boot.rds"), {"t": b.t})
+
+
+def test_a_last_bit_hides_no_other_difference():
+    with pytest.raises(AssertionError) as caught:
+        assert_matches_r({"se": 0.1, "k": 30}, {"se": np.nextafter(0.1, 1), "k": 3})
+    last_bit, real = str(caught.value).splitlines()
+    assert last_bit.endswith("rtol=2e-16 passes")
+    assert "3 in Python and 30.0 in R" in real
+    assert "relative error 0.9;" in real
+
+
+@pytest.mark.parametrize(
+    ("options", "failing"),
+    [
+        ({"rtol": {"a": 0.011, "fit": 0.11}}, []),
+        ({"rtol": {"a": 0.011, "fit": 0.11, "fit$std_err": 0}}, ["fit$std.err"]),
+        ({"rtol": {"std.err": 0.11}}, ["a"]),
+        ({"atol": {"a": 0.02}, "digits": {"fit": 1}}, []),
+        ({"digits": 2}, ["fit$std.err"]),
+        ({"only": "fit$shape"}, []),
+        ({"only": ["a", "fit$shape"]}, ["a"]),
+    ],
+)
+def test_each_entry_has_its_own_tolerance(options, failing):
+    theirs = {"a": 1.0, "fit": {"shape": 0.2, "std.err": 2.0}}
+    ours = {"a": 1.01, "fit": {"shape": 0.2, "std_err": 2.2}}
+    rows = []
+    try:
+        assert_matches_r(theirs, ours, **options)
+    except AssertionError as error:
+        rows = str(error).splitlines()
+    assert [row.partition("[")[0] for row in rows] == failing
+
+
+@pytest.mark.parametrize(
+    "options", [{"only": "sd"}, {"only": []}, {"rtol": {"sd": 1}}, {"rtol": -1}, {"digits": 0}]
+)
+def test_an_option_that_would_do_nothing_is_refused(options):
+    with pytest.raises(evt.InputError):
+        assert_matches_r(FILE, RESULTS, **options)

@@ -53,11 +53,13 @@ class RValue:
         node = node.referenced_object or node
         self._attributes = node.attributes
         self._compact = ""
+        self.is_text_of_numbers = False  # R keeps the numbers of as.character until it needs text
         while node.info.type.name == "ALTREP":
             about, node, attributes = node.value
             self._attributes = self._attributes or attributes
             form = RValue(about.value[0]).symbol
             if form.startswith("wrap_") or form == "deferred_string":
+                self.is_text_of_numbers |= form == "deferred_string"
                 node = node.value[0]
             elif form in ("compact_intseq", "compact_realseq"):
                 self._compact = form

@@ -21,7 +21,7 @@ from evtport.rcompat.conversion import doubles, single_number
 from evtport.rcompat.searches.control import BFGS
 from evtport.rpackages.arguments import above, data_vector, refuse_options, threshold_of
 from evtport.rpackages.counterparts import Counterpart, formula_of
-from evtport.rpackages.evd.likelihoods import IMPOSSIBLE, EvdExcessLoss, EvdMaximaLoss, Layout
+from evtport.rpackages.evd.likelihoods import IMPOSSIBLE, EvdExcessLoss, EvdMaximaLoss, FreeAndFixed
 from evtport.rpackages.evd.results import EvdGev, EvdPot
 from evtport.rpackages.printing import call_of
 from evtport.rpackages.searching import Loss, Predictor, gumbel_moments, searched
@@ -241,7 +241,7 @@ def _layout(
     starts: dict[str, float],
     start: Mapping[str, float] | None,
     fixed: Mapping[str, Any],
-) -> tuple[Layout, Floats]:
+) -> tuple[FreeAndFixed, Floats]:
     """Which parameters are searched for, and from where. `starts` has R's own start for each."""
     refuse_options(function, {name: x for name, x in fixed.items() if name not in starts})
     held = {name: single_number(name, value) for name, value in fixed.items()}
@@ -252,10 +252,12 @@ def _layout(
         if not isinstance(start, Mapping | pd.Series) or set(dict(start)) != set(free):
             raise InputError(f"start must give each of {', '.join(free)} by name, and no other")
         free = {name: single_number(name, value) for name, value in dict(start).items()}
-    return Layout(list(starts), list(free), held), np.array(list(free.values()))
+    return FreeAndFixed(list(starts), list(free), held), np.array(list(free.values()))
 
 
-def _fitted(loss: Loss, layout: Layout, start: Floats, options: SearchOptions) -> dict[str, Any]:
+def _fitted(
+    loss: Loss, layout: FreeAndFixed, start: Floats, options: SearchOptions
+) -> dict[str, Any]:
     """The fields that both fitters have."""
     search = searched(loss, start, options.method, options.control)
     found = search.found

@@ -18,7 +18,7 @@ _NEAR_ZERO = sys.float_info.epsilon**0.3  # fpot takes such a shape for 0
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class FreeAndFixed:
     """`names` are all parameters in the law's order, and `free` those of the search, in its own."""
 
     names: Sequence[str]
@@ -46,7 +46,7 @@ class EvdMaximaLoss:
     With `prob`, the parameter in place of μ is the level that is exceeded with that probability.
     """
 
-    layout: Layout
+    layout: FreeAndFixed
     values: Floats
     location: Predictor
     prob: float | None
@@ -87,7 +87,7 @@ class EvdMaximaLoss:
 class EvdExcessLoss:
     """An excess y has the log density log(1 / σ) - (1 / ξ + 1) log(1 + ξ y / σ)."""
 
-    layout: Layout
+    layout: FreeAndFixed
     excesses: Floats
 
     def shapes(self, points: Floats) -> Any:

@@ -14,8 +14,8 @@ from scipy import special
 from evtport._checks import Floats, one_of, probability, real_number, whole_number
 from evtport._errors import InputError
 from evtport.rcompat.conversion import vector
+from evtport.rcompat.formatting import formatted
 from evtport.rcompat.normal import qnorm
-from evtport.rpackages import printing
 from evtport.rpackages.arguments import refuse_options
 from evtport.rpackages.extremes.results import Fevd, parcov_fevd
 from evtport.rpackages.laws import level_of
@@ -169,15 +169,15 @@ class LrTest:
     p_value: float
 
     def __repr__(self) -> str:
-        texts = printing.formatted(self.parameter, 5)
-        parts = [f"Likelihood-ratio = {printing.formatted(self.statistic, 5)[0]}"]
+        texts = formatted(self.parameter, 5)
+        parts = [f"Likelihood-ratio = {formatted(self.statistic, 5)[0]}"]
         parts += [
             f"{x} = {text.strip()}" for x, text in zip(self.parameter.index, texts, strict=True)
         ]
         if self.p_value < np.finfo(float).eps:
             parts.append("p-value < 2.2e-16")
         else:
-            parts.append(f"p-value = {printing.formatted(self.p_value, 4)[0]}")
+            parts.append(f"p-value = {formatted(self.p_value, 4)[0]}")
         lines = ["", "\tLikelihood-ratio Test", "", "data:  xx"]
         lines += textwrap.wrap(", ".join(parts), 71, break_on_hyphens=False)
         return "\n".join([*lines, "alternative hypothesis: greater", ""])
