@@ -11,6 +11,7 @@ from evtport import rcompat
 from evtport.rpackages import evd, extremes
 
 _CALLS = 20
+_TURNS = 3
 _IN_R = """
 suppressMessages({{library(evd); library(extRemes)}})
 set.seed(1); x <- rgev({n}, 10, 2, 0.1); y <- rgpd({n}, 0, 2, 0.1)
@@ -34,10 +35,15 @@ def fitters() -> Rows:
             "`fevd`, GP": partial(extremes.fevd, y, threshold=0, type="GP"),
         }
         code = _IN_R.format(n=n, calls=_CALLS)
-        theirs = np.array(subprocess.check_output([rscript, "-e", code]).split(), float)
-        for (name, fit), taken in zip(fits.items(), theirs, strict=True):
-            (ours,) = seconds(lambda fit=fit: [fit() for _ in range(_CALLS)])
-            yield compared(f"{name}, {n:,} values", "R", ours / _CALLS, taken / _CALLS)
+        batches = [lambda fit=fit: [fit() for _ in range(_CALLS)] for fit in fits.values()]
+        ours = []
+        theirs = []
+        for _ in range(_TURNS):  # R and Python take turns, so that a busy spell hits both
+            theirs.append(np.array(subprocess.check_output([rscript, "-e", code]).split(), float))
+            ours.append(seconds(*batches))
+        least = zip(fits, np.min(ours, axis=0), np.min(theirs, axis=0), strict=True)
+        for name, own, taken in least:
+            yield compared(f"{name}, {n:,} values", "R", own / _CALLS, taken / _CALLS)
 
 
 BENCHMARKS = {"packages": fitters}

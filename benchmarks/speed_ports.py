@@ -1,5 +1,6 @@
 """Porting scripts from R, and testing the ports."""
 
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -30,11 +31,13 @@ def golden_files() -> Rows:
         Path(folder, "test_s.py").write_text(_TESTS)
 
         def run(*flags: str) -> None:
+            if flags:
+                shutil.rmtree(Path(folder, "r_golden"), ignore_errors=True)
             command = [sys.executable, "-m", "pytest", "-q", *flags]
             subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL)
 
         update, plain, theirs = seconds(
-            lambda: run("--r-update"), run, lambda: r_output("-e", loop), repeats=1
+            lambda: run("--r-update"), run, lambda: r_output("-e", loop), repeats=3
         )
     yield compared(f"`pytest --r-update`, {_CASES:,} cases", "a loop in R", update, theirs)
     yield compared(f"`pytest`, {_CASES:,} cases", "a loop in R", plain, theirs)

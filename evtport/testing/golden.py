@@ -153,7 +153,8 @@ class Recorder:
 
     def __init__(self, updates: bool, seconds: float) -> None:
         self._session = RSession(seconds) if updates else None
-        self._loaded: dict[Path, str | None] = {}  # each script's checksum when R last read it
+        self._release = ""
+        self._packages: dict[str, str] = {}
 
     def close(self) -> None:
         if self._session is not None:
@@ -169,54 +170,56 @@ class Recorder:
 
     def _recorded(self, call: RCall) -> Recording:
         reply = self._ask(call)
-        state = _numbers(reply["state"])
+        state = _numbers(reply.get("state"))
         # A stream that nothing seeded gives other numbers each time, unless no draw was made.
-        if state is not None and not in_python(reply["is_seeded"]):
+        if state is not None and "is_unseeded" in reply:
             again = self._ask(call)
-            if not np.array_equal(state, _numbers(again["state"])):
+            if not np.array_equal(state, _numbers(again.get("state"))):
                 if differences(in_python(again["value"]), reply["value"], Options()):
                     raise InputError(
                         f"{call.function} draws random numbers; pass seed= to r_golden"
                     )
                 state = None
-        files = [call.script, *map(Path, _texts(reply["sourced"]))]
-        packages = reply["packages"]
-        assert isinstance(packages, RArray)
+        files = [call.script, *map(Path, _texts(reply.get("sourced")))]
         return Recording(
             function=call.function,
             scripts={_relative(file, call.script): str(_checksum(file)) for file in files},
             arguments=call.checksum,
-            r=_texts(reply["r"])[0],
-            packages=dict(zip(packages.labels[0] or (), _texts(packages), strict=True)),
-            error="\n".join(_texts(reply["error"])) if _texts(reply.get("error", NULL)) else None,
-            warnings=_texts(reply["warnings"]),
+            r=self._release,
+            packages=self._packages,
+            error="\n".join(_texts(reply["error"])) if "error" in reply else None,
+            warnings=_texts(reply.get("warnings")),
             state=state,
             value=reply["value"],
         )
 
     def _ask(self, call: RCall) -> dict[str, Value]:
         assert self._session is not None
-        checksum = _checksum(call.script)
-        about = {"script": str(call.script), "name": call.function}
-        changed = as_r_value(self._loaded.get(call.script) != checksum)
-        self._loaded[call.script] = checksum
-        texts = [(name, as_r_value(text)) for name, text in about.items()]
-        reply = self._session.ask(RList([*texts, ("has_changed", changed), *call.inputs]))
+        about = {
+            "script": str(call.script),
+            "checksum": _checksum(call.script),
+            "name": call.function,
+        }
+        texts = [(name, RArray("character", np.array([x], object))) for name, x in about.items()]
+        reply = self._session.ask(RList([*texts, *call.inputs]))
         if "failure" in reply:
             cause = in_python(reply["failure"])
             raise InputError(f"R cannot call {call.function} of {call.script.name}: {cause}")
+        if "r" in reply:
+            self._release = in_python(reply["r"])
+            self._packages = dict(in_python(reply["packages"])) if "packages" in reply else {}
         return reply
 
 
-def _texts(value: Value) -> list[str]:
+def _texts(value: Value | None) -> list[str]:
     return value.cells.tolist() if isinstance(value, RArray) else []
 
 
-def _numbers(state: Value) -> Any:
+def _numbers(state: Value | None) -> Any:
     """The integers of a random state, among which R's NA can be."""
     if not (isinstance(state, RArray) and state.cells.size):
         return None
-    return np.nan_to_num(state.cells, nan=-(2**31)).astype(np.int64)
+    return np.where(np.isnan(state.cells), -(2**31), state.cells).astype(np.int64)
 
 
 def _relative(file: Path, script: Path) -> str:

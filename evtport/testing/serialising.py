@@ -55,7 +55,7 @@ def _strings(texts: Any, attributes: dict[str, bytes] | None = None) -> bytes:
 
 
 def _whole(kind: int, numbers: Any, attributes: dict[str, bytes] | None = None) -> bytes:
-    body = np.nan_to_num(np.asarray(numbers, float), nan=_NA_INTEGER).astype(">i4").tobytes()
+    body = np.where(np.isnan(numbers), _NA_INTEGER, numbers).astype(">i4").tobytes()
     return _vector(kind, len(numbers), body, attributes)
 
 

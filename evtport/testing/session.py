@@ -8,7 +8,6 @@ import signal
 import subprocess
 import tempfile
 import threading
-import time
 from collections import deque
 from contextlib import suppress
 from pathlib import Path
@@ -30,18 +29,23 @@ class RSession:
         self._done = secrets.token_hex(16)
         self._folder = tempfile.TemporaryDirectory(prefix="r_golden")
         self._process: subprocess.Popen[bytes] | None = None
-        self._lines: queue.SimpleQueue[str | None] = queue.SimpleQueue()
+        self._endings: queue.SimpleQueue[str | None] = queue.SimpleQueue()
 
     def ask(self, request: RList) -> dict[str, Value]:
         """The worker's reply, by name."""
         folder = Path(self._folder.name)
-        (folder / "request.rds").write_bytes(serialised(request))
+        asked = folder / "request.rds"
+        answered = folder / "reply.rds"
+        asked.write_bytes(serialised(request))
         try:
             self._run()
         except BaseException:  # an interrupt too, after which R would answer the wrong request
             self._stop()
             raise
-        reply = value_in((folder / "reply.rds").read_bytes())
+        reply = value_in(answered.read_bytes())
+        # Writing over a file takes far longer than writing a new one.
+        asked.unlink()
+        answered.unlink()
         assert isinstance(reply, RList)
         return dict(reply.entries)
 
@@ -59,20 +63,14 @@ class RSession:
         with suppress(OSError):  # if R has died, its output says so
             process.stdin.write(b"\n")
             process.stdin.flush()
-        deadline = time.monotonic() + self._seconds
-        output: deque[str] = deque(maxlen=_LINES_SHOWN)
-        while True:
-            try:
-                line = self._lines.get(timeout=max(deadline - time.monotonic(), 0))
-            except queue.Empty:
-                line = ""
-            if line == self._done:
-                return
-            if line is None:
-                raise InputError("\n".join(["R ended before it answered.", *output]))
-            if time.monotonic() >= deadline:
-                raise InputError(f"R took longer than {self._seconds:g} seconds; raise --r-timeout")
-            output.append(line)
+        try:
+            last_words = self._endings.get(timeout=self._seconds)
+        except queue.Empty:
+            raise InputError(
+                f"R took longer than {self._seconds:g} seconds; raise --r-timeout"
+            ) from None
+        if last_words is not None:
+            raise InputError(f"R ended before it answered.\n{last_words}".strip())
 
     def _start(self) -> subprocess.Popen[bytes]:
         rscript = shutil.which("Rscript")
@@ -86,10 +84,9 @@ class RSession:
             env=os.environ | {"LANGUAGE": "en", "TMPDIR": self._folder.name} | _utf_8(),
             start_new_session=True,
         )
-        self._lines = queue.SimpleQueue()
-        reader = threading.Thread(target=_read, args=(self._process.stdout, self._lines))
-        reader.daemon = True
-        reader.start()
+        self._endings = queue.SimpleQueue()
+        watched = (self._process.stdout, self._done, self._endings)
+        threading.Thread(target=_watch, args=watched, daemon=True).start()
         return self._process
 
     def _stop(self) -> None:
@@ -115,8 +112,15 @@ def _utf_8() -> dict[str, str]:
     return {"LC_ALL": "C.UTF-8"} if is_plain and os.name == "posix" else {}
 
 
-def _read(stream: IO[bytes], lines: queue.SimpleQueue[str | None]) -> None:
+def _watch(stream: IO[bytes], done: str, endings: queue.SimpleQueue[str | None]) -> None:
+    """Report None for each answer, and R's last output when it ends."""
+    output: deque[str] = deque(maxlen=_LINES_SHOWN)
     with stream:
         for line in stream:
-            lines.put(line.decode(errors="replace").rstrip())
-    lines.put(None)
+            text = line.decode(errors="replace").rstrip()
+            if text.endswith(done):
+                output.clear()
+                endings.put(None)
+            else:
+                output.append(text)
+    endings.put("\n".join(output))

@@ -17,6 +17,7 @@ local({
     }))
   at_start <- list(search = search(), options = options())
   current <- NULL
+  namespaces <- NULL
 
   workspace <- function() as.list(globalenv(), all.names = TRUE)
   restore <- function(variables) {
@@ -24,7 +25,7 @@ local({
     list2env(variables, globalenv())
   }
   # A script starts as in a fresh session, so that another's packages do not mask its functions.
-  load_script <- function(script) {
+  load_script <- function(script, checksum) {
     current <<- NULL
     for (name in setdiff(search(), at_start$search)) detach(name, character.only = TRUE, force = TRUE)
     options(at_start$options)
@@ -34,8 +35,8 @@ local({
     setwd(dirname(script))
     is_utf8 <- all(validUTF8(readLines(script, warn = FALSE)))
     base::source(script, encoding = if (is_utf8) "UTF-8-BOM" else "latin1")
-    current <<- list(script = script, variables = workspace(), kind = RNGkind(), options = options(),
-                     sourced = sourced)
+    current <<- list(script = script, checksum = checksum, variables = workspace(), kind = RNGkind(),
+                     options = options(), sourced = sourced)
   }
   # Each call starts from the state in which the script ended.
   call_function <- function(request) {
@@ -61,7 +62,7 @@ local({
           tryInvokeRestart("muffleWarning")
         }),
       error = function(error) reply$error <<- conditionMessage(error))
-    c(reply, list(state = get0(".Random.seed", globalenv(), inherits = FALSE), is_seeded = is_seeded))
+    c(reply, list(state = get0(".Random.seed", globalenv(), inherits = FALSE), is_unseeded = if (!is_seeded) TRUE))
   }
   # Code is not compared, and a closure would bring its whole environment along.
   without_code <- function(x) {
@@ -72,13 +73,20 @@ local({
     for (name in setdiff(names(attributes(x)), kept)) attr(x, name) <- NULL
     if (is.list(x)) `attributes<-`(lapply(unclass(x), without_code), attributes(x)) else x
   }
-  answer <- function(request) {
-    if (!identical(current$script, request$script) || request$has_changed) load_script(request$script)
-    reply <- call_function(request)
+  # The versions are sent when they have changed.
+  new_versions <- function() {
+    if (identical(loadedNamespaces(), namespaces)) return(NULL)
+    namespaces <<- loadedNamespaces()
     release <- as.character(getRversion())
-    versions <- vapply(sort(loadedNamespaces(), method = "radix"), function(name) getNamespaceVersion(name)[[1]], "")
-    reply["value"] <- list(without_code(reply$value))
-    c(reply, list(r = release, packages = versions[versions != release], sourced = sourced))
+    versions <- vapply(sort(namespaces, method = "radix"), function(name) getNamespaceVersion(name)[[1]], "")
+    list(r = release, packages = versions[versions != release])
+  }
+  answer <- function(request) {
+    is_loaded <- identical(current$script, request$script) && identical(current$checksum, request$checksum)
+    if (!is_loaded) load_script(request$script, request$checksum)
+    reply <- call_function(request)
+    about <- c(reply[names(reply) != "value"], list(sourced = sourced), new_versions())
+    c(list(value = without_code(reply$value)), about[lengths(about) > 0])
   }
 
   input <- file("stdin", "r")
@@ -87,7 +95,7 @@ local({
                       error = function(error) list(failure = conditionMessage(error)))
     saveRDS(reply, file.path(folder, "reply.rds"), compress = FALSE)
     while (sink.number()) sink()
-    cat("\n", done, "\n", sep = "")
+    cat(paste0(done, "\n"))
     flush(stdout())
   }
 })

@@ -98,20 +98,25 @@ class EvdExcessLoss:
         return float(self.excesses.max())
 
     def __call__(self, points: Floats) -> Floats:
-        return np.array([self._at(*point) for point in self.layout.complete(points).tolist()])
+        whole = self.layout.complete(points)
+        pairs = whole.tolist()
+        if len(pairs) > 1 and all(self._is_ordinary(*pair) for pair in pairs):
+            scales = whole[:, :1]
+            return _minus_sum(c_log(1 / scales) - self._terms(scales, whole[:, 1:]))
+        return np.array([self._at(*pair) for pair in pairs])
+
+    def _is_ordinary(self, scale: float, shape: float) -> bool:
+        return scale > 0 and abs(shape) > _NEAR_ZERO and 1 + shape * (self._largest / scale) > 0
+
+    def _terms(self, scale: Any, shape: Any) -> Floats:
+        return c_log(self.excesses / scale * shape + 1) * (1 / shape + 1)
 
     def _at(self, scale: float, shape: float) -> float:
-        if scale <= 0:
-            return IMPOSSIBLE
-        terms = self.excesses / scale
-        if abs(shape) > _NEAR_ZERO:
-            if 1 + shape * (self._largest / scale) <= 0:
-                return IMPOSSIBLE
-            terms *= shape
-            terms += 1
-            terms = c_log(terms)
-            terms *= 1 / shape + 1
-        return _minus_sum(math.log(1 / scale) - terms)
+        if self._is_ordinary(scale, shape):
+            return _minus_sum(math.log(1 / scale) - self._terms(scale, shape))
+        if scale > 0 and abs(shape) <= _NEAR_ZERO:
+            return _minus_sum(math.log(1 / scale) - self.excesses / scale)
+        return IMPOSSIBLE
 
 
 def _minus_sum(logs: Floats) -> Any:
