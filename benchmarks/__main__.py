@@ -10,6 +10,7 @@ import scipy
 
 from benchmarks import (
     accuracy_adaptive,
+    accuracy_checks,
     accuracy_covariates,
     accuracy_jobs,
     accuracy_models,
@@ -40,7 +41,8 @@ GROUPS = {
     | accuracy_jobs.BENCHMARKS
     | accuracy_records.BENCHMARKS
     | accuracy_covariates.BENCHMARKS
-    | accuracy_packages.BENCHMARKS,
+    | accuracy_packages.BENCHMARKS
+    | accuracy_checks.BENCHMARKS,
 }
 ON_REQUEST = {"sweep"}
 

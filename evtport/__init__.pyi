@@ -29,7 +29,7 @@ from .maxima.gumbel_ar import fit_gumbel_ar as fit_gumbel_ar
 from .maxima.gumbel_ar import simulate_gumbel_ar as simulate_gumbel_ar
 from .peaks.fit import fit_peaks as fit_peaks
 from .peaks.result import PeaksFit as PeaksFit
-from .records.blocks import block_maxima as block_maxima
+from .records.blocks.cutting import block_maxima as block_maxima
 from .report.writing import write_report as write_report
 from .samples.interval import Interval as Interval
 from .samples.sample import Sample as Sample

@@ -10,6 +10,7 @@ from types import FrameType
 from typing import Literal
 
 WarningKind = Literal[
+    "blocks",
     "censoring",
     "clusters",
     "code",
@@ -23,17 +24,21 @@ WarningKind = Literal[
     "historic",
     "infinite",
     "irregular",
+    "labels",
     "limit",
+    "lost_extreme",
     "misfit",
     "missing",
     "no_fit",
     "no_test",
     "open_interval",
+    "outlier",
     "plateau",
     "r_behaviour",
     "reading",
     "repeated_dates",
     "resampling",
+    "seasons",
     "spread",
     "ties",
     "time",
@@ -111,6 +116,11 @@ def announce(notices: Iterable[Notice]) -> tuple[Notice, ...]:
     for notice in distinct:
         _issue(notice)
     return distinct
+
+
+def by_urgency(notices: Iterable[Notice]) -> list[Notice]:
+    """In their own order, except that the loss of an extreme value leads."""
+    return sorted(notices, key=lambda notice: notice.kind != "lost_extreme")
 
 
 def _issue(notice: Notice) -> None:

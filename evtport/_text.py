@@ -48,7 +48,7 @@ def _supported(value: float, interval: tuple[float, float]) -> tuple[list[str], 
     if not interval[0] < 0 < interval[1]:  # a small number keeps two digits
         powers = [min(power, _power(x) - 1) for x, power in zip(numbers, powers, strict=True)]
     size = _power(value) // 3 * 3
-    if size not in _WORDS or powers[0] < _power(value) - 3:
+    if size not in _WORDS or powers[0] < _power(value) - 3 or 0 < interval[0] < 10**size / 100:
         size = 0
     texts = [_to_power(x / 10**size, p - size) for x, p in zip(numbers, powers, strict=True)]
     if not nearest:

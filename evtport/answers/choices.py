@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from evtport._errors import InputError
+from evtport._errors import InputError, announce
 from evtport.answers.subjects import Subject
 from evtport.inference.covariates.fit import CovariateFit
 from evtport.inference.covariates.models import RegressionModel
@@ -14,8 +14,9 @@ from evtport.inference.fit import model_of
 from evtport.likelihood.covariates.columns import is_category
 from evtport.likelihood.covariates.specification import Settings
 from evtport.peaks.result import rate_of
-from evtport.records.blocks import Blocks
+from evtport.records.blocks.cutting import Blocks
 from evtport.records.rates import Rate
+from evtport.records.seasons import cycle_warnings
 
 Place = Sequence[str] | Mapping[str, Any]
 """Values of covariates: as texts such as "year=2020", or by name."""
@@ -83,21 +84,36 @@ def modelled_at(subject: Subject, whole: Any, at: Place, rate: Rate | None) -> M
             raise InputError("--at gives values of covariates, and the formulas name none")
         return Modelled(subject=subject, fit=whole, rate=rate or rate_of(whole))
     model = model_of(whole, RegressionModel)
-    last = {name: model.last_row[name].tolist()[0] for name in model.needed}
     if isinstance(at, Mapping):
         asked = dict(at)
     else:
-        asked = dict(_name_and_value(text, model.covariates) for text in at)
-    place = last | asked
+        asked = once_each([_name_and_value(text, model.covariates) for text in at])
+    # An answer in years sums over the seasons, unless the user names one.
+    is_whole_year = bool(rate and rate.years) and not asked.keys() & {*model.seasonal}
+    names = [name for name in model.needed if not (is_whole_year and name in model.seasonal)]
+    place = {name: model.last_row[name].tolist()[0] for name in names} | asked
+    from_last_row = [name for name in names if name not in asked]
     fit = whole.at(**place)
+    rate = rate.in_season(model_of(fit).season_share) if rate else rate_of(fit)
+    if subject.record is not None and (rate.observation == "cluster" or (rate.per_year or 0) > 1.5):
+        columns = {x: column for x, column in subject.data.terms.items() if x in from_last_row}
+        announce(cycle_warnings(subject.record, columns))
     return Modelled(
         subject=subject,
         fit=fit,
-        rate=rate or rate_of(fit),
+        rate=rate,
         regression=whole,
         place=place,
-        from_last_row=[name for name in last if name not in asked],
+        from_last_row=from_last_row,
     )
+
+
+def once_each(pairs: Sequence[tuple[str, Any]]) -> dict[str, Any]:
+    """The covariates and values of --at."""
+    names = [name for name, _ in pairs]
+    if repeated := [name for name in names if names.count(name) > 1]:
+        raise InputError(f"--at gives {repeated[0]} more than once; run the command for each value")
+    return dict(pairs)
 
 
 def _name_and_value(text: str, covariates: pd.DataFrame) -> tuple[str, Any]:

@@ -14,6 +14,7 @@ import numpy as np
 from evtport import risk
 from evtport._checks import Floats
 from evtport._errors import FitError, InputError, Notice
+from evtport.inference.covariates.models import PlacedModel
 from evtport.inference.fit import Fit, model_of, with_model
 from evtport.inference.methods import Intervals
 from evtport.maxima.minima import GevMinimaFit
@@ -24,7 +25,7 @@ from evtport.records.record import Timing
 from evtport.risk.intervals import IntervalOptions, Measure, intervals
 from evtport.samples.interval import Interval, mapped, normal_cutoff
 from evtport.samples.sample import Sample
-from evtport.tail.regression.models import PlacedTail
+from evtport.tail.regression.models import TailRegression
 
 NO_INTERVAL = Interval(math.nan, math.nan)
 _FEWEST_DRAWS = 200
@@ -217,13 +218,13 @@ def counts_its_rows(fit: Fit, timing: Timing) -> bool:
     Dates and a number of years count all rows, and not those at one place among the covariates.
     """
     model = model_of(fit)
-    if not isinstance(model, PlacedTail):
+    if not (isinstance(model, PlacedModel) and isinstance(model.source, TailRegression)):
         return True
     if model.place.columns.empty:
         if _has_several_entries(fit):
             raise InputError(
-                "with a fixed parameter or bounds, entries that differ give no yearly results; "
-                "free the parameter, or leave out the dates and the years"
+                "with a fixed parameter, bounds or seasons, entries that differ give no yearly "
+                "results; leave those out, or leave out the dates and the years"
             )
         return True
     if timing.years or (timing.per_year and _has_several_entries(fit)):

@@ -16,10 +16,11 @@ from evtport.answers.subjects import Group, Subject
 from evtport.inference.groups import Attempt, successes
 from evtport.likelihood.driver import maximise_together
 from evtport.maxima.plan import DryYears, Plan, plan_of, profile_levels_together
-from evtport.records.blocks import Blocks, blocks_of, rate_of_blocks, yearly_blocks
+from evtport.records.blocks.cutting import Blocks, blocks_of, rate_of_blocks, yearly_blocks
 from evtport.records.calendar import years_of
 from evtport.records.history import unrecorded_years
 from evtport.records.rates import Rate
+from evtport.records.seasons import uneven_warnings
 from evtport.records.terms import time_columns, times_of
 from evtport.samples.sample import Sample, as_complete_sample, check_bounds_below
 
@@ -130,9 +131,12 @@ def _of_blocks(subject: Subject, choices: Choices) -> Extremes:
     assert record is not None and choices.block is not None
     size = subject.given.series.size
     blocks = blocks_of(record, choices.block, size, choices.min_coverage, choices.minima)
-    extremes = blocks.each(record.values, "min" if choices.minima else "max")
+    extremes = blocks.extremes(record.values, choices.minima)
     sample = as_complete_sample(subject.sample, "a block's extreme", of_tail=not choices.minima)
     check_bounds_below(sample, np.nextafter(extremes.min(), -np.inf), "a block's maximum")
+    if (blocks.per_year or 1) > 1.5 and not (choices.settings.formulas or choices.minima):
+        remedy = "let the law follow the seasons, with --loc cycle"
+        announce(uneven_warnings(record, float(extremes.median()), remedy))
     means = {}
     for name, column in _columns(subject).items():
         if isinstance(column, pd.Categorical):

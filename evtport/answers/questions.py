@@ -170,12 +170,13 @@ def _exceedances(counting: Counting, x: float) -> Iterator[Answer]:
     }
     if rate.years:
         counted = rate.counted(counting.observed, x)
-        count = round(counted * rate.years)
+        count = int(np.count_nonzero(counting.observed.values > x))
         about |= {"counted": counted, "count": count}
         announce(counting.count_warnings(x))
         label = f"above {number(x, 10)}"
         yield Answer(label, value, interval, "times a year", key="probabilities", about=about)
-        unit = f"times a year ({count:,} in {number(rate.years, 3)} years)"
+        by_season = "" if rate.weights is None else ", each by its season's own time"
+        unit = f"times a year ({count:,} in {number(rate.years, 3)} years{by_season})"
         yield Answer(_COUNTED, counted, NO_INTERVAL, unit)
     else:
         label = f"P(above {number(x, 10)})"

@@ -1,5 +1,6 @@
 """What is fitted: a whole file or one of its groups, with its time."""
 
+import re
 from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import replace
@@ -16,6 +17,7 @@ from evtport.likelihood.covariates.columns import aligned_columns, columns_of
 from evtport.likelihood.covariates.formulas import Terms
 from evtport.likelihood.covariates.specification import Settings
 from evtport.records.calendar import as_new_years, dates_of, years_of
+from evtport.records.fitted import rate_of_values
 from evtport.records.rates import Rate
 from evtport.records.record import Record, Timing, as_record, records_of_groups
 from evtport.records.terms import TIME_TERMS
@@ -36,7 +38,7 @@ class Subject(NamedTuple):
 
     @property
     def rate(self) -> Rate:
-        return Rate() if self.record is None else self.record.rate(self.sample.n)
+        return Rate() if self.record is None else rate_of_values(self.record, self.sample.n)
 
 
 class Group(NamedTuple):
@@ -116,6 +118,14 @@ def columns_named(settings: Settings, columns: Collection[str]) -> list[str]:
     named = (x for text in settings.formulas for x in Terms.of(text, columns).variables)
     keys = {str(name).casefold() for name in columns}
     return [x for x in dict.fromkeys(named) if x not in TIME_TERMS or x in keys]
+
+
+def categories_named(settings: Settings) -> list[str]:
+    """The columns that the formulas take as categories, with C()."""
+    found = (
+        x for text in settings.formulas for x in re.findall(r"\bC\(\s*(\w+|`[^`]*`)\s*[,)]", text)
+    )
+    return [name.strip("`") for name in found]
 
 
 def dated_if_yearly(data: Loaded, timing: Timing) -> Loaded:

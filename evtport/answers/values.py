@@ -14,6 +14,8 @@ from evtport.maxima.models import gev_regression
 from evtport.records.calendar import years_of
 from evtport.records.clusters import cluster_warnings
 from evtport.records.rates import Rate
+from evtport.records.record import Record
+from evtport.records.seasons import uneven_warnings
 from evtport.records.terms import time_columns, times_of
 from evtport.records.trends import trend_warnings
 from evtport.samples.loaded import TERM
@@ -75,4 +77,18 @@ def _time_warnings(subject: Subject, threshold: float, for_clusters: str) -> Ite
     elif record is not None and record.repeats:
         yield record.repeats
     elif record is not None:
+        yield from _record_warnings(record, subject.sample, threshold)
+
+
+def _record_warnings(record: Record, sample: Sample, threshold: float) -> Iterator[Notice]:
+    """A fit of peaks takes neither censored values nor entries, so those get other advice."""
+    if sample.n_censored or sample.entry is not None:
+        model = f"evtport gpd --threshold {threshold:.6g} --scale"
+        remedy = f"fit the trend in the sizes with {model} year, or fit the latest years alone"
+        yield from trend_warnings(record, threshold, remedy=remedy)
+        by_season = "fit the whole years alone"
+    else:
         yield from trend_warnings(record, threshold)
+        by_season = "use evtport peaks, which counts by season"
+    if record.kind == "series":
+        yield from uneven_warnings(record, threshold, by_season)

@@ -21,8 +21,9 @@ from evtport.maxima.gev import GevFit
 from evtport.maxima.gumbel_ar import GumbelArFit
 from evtport.maxima.minima import GevMinimaFit
 from evtport.peaks.result import PeaksFit, rate_of
+from evtport.records.fitted import rate_of_sample
 from evtport.records.rates import Rate
-from evtport.records.record import Timing, rate_of_sample
+from evtport.records.record import Timing
 from evtport.risk.intervals import IntervalOptions
 from evtport.samples.interval import Interval, for_each
 from evtport.samples.survival import as_finite_points, as_points, plain
@@ -241,10 +242,11 @@ def _rate_of(fit: Fit, timing: Timing) -> Rate:
             "with formulas, give per_year, the number of values in a year at these covariates"
         )
     is_of_blocks = isinstance(fit, GevFit | GumbelArFit)
-    rate = rate_of_sample(model_of(fit).observed, timing, is_of_blocks)
+    level = getattr(fit, "threshold", -np.inf)
+    rate = rate_of_sample(model_of(fit).observed, timing, is_of_blocks, level)
     if not rate.years:
         raise InputError("the fit's dates, if any, do not tell its time; give years or per_year")
-    return rate
+    return rate if timing.per_year else rate.in_season(model_of(fit).season_share)
 
 
 def _periods(period: ArrayLike) -> Floats:

@@ -13,7 +13,7 @@ from evtport._checks import MAX_RESAMPLES, probability, whole_number
 from evtport._errors import InputError
 from evtport.answers.choices import Choices
 from evtport.answers.questions import Questions
-from evtport.answers.subjects import columns_named
+from evtport.answers.subjects import categories_named, columns_named
 from evtport.cli.output import FIGURE_FORMATS, check_target
 from evtport.io.formats.unpacking import Source
 from evtport.io.roles.request import Request
@@ -60,7 +60,7 @@ class Call:
         """The same call, which also reads bounds and the columns that its formulas name."""
         settings = self.choices.settings
         terms = partial(columns_named, settings) if settings.formulas else None
-        return self.reading(takes_bounds=True, terms=terms)
+        return self.reading(takes_bounds=True, terms=terms, categories=categories_named(settings))
 
     def check_is_plain_series(self) -> None:
         if self.request.counts is not None or self.request.start is not None:
@@ -88,7 +88,9 @@ def call_from(options: Namespace) -> Call:
         file=options.file,
         example=options.example,
         request=request_from(options),
-        timing=Timing(options.per_year, options.years, options.months),
+        timing=Timing(
+            options.per_year, options.years, options.months, isinstance(options.block, str)
+        ),
         choices=_choices_from(options),
         questions=_questions_from(options),
         resamples=options.resamples,

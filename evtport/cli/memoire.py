@@ -39,6 +39,7 @@ _READING = (
     "separator",
     "decimal",
     "header",
+    "skip",
     "keep_totals",
 )
 _SCALARS = {

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from evtport._errors import InputError, Notice
+from evtport._errors import InputError, Notice, by_urgency
 from evtport._text import aligned
 
 FIGURE_FORMATS = (".png", ".pdf", ".svg")
@@ -33,6 +33,7 @@ class Output:
         self.fields |= fields
 
     def show(self, as_json: bool, notices: list[Notice]) -> None:
+        notices = by_urgency(notices)
         if as_json:
             fields = self.fields
             if not self.golden:
@@ -94,11 +95,13 @@ def make_folder(path: str | None) -> None:
 
 def save_figure(figure: Any, path: str | Path) -> None:
     from evtport.io.writing import whole_file
+    from evtport.plots.canvas import valid_svg
 
     picture = io.BytesIO()  # drawn apart from writing, whose errors the PDF backend garbles
-    figure.savefig(picture, format=Path(path).suffix[1:].lower(), dpi=120)
+    kind = Path(path).suffix[1:].lower()
+    figure.savefig(picture, format=kind, dpi=120)
     with whole_file(path) as scratch:
-        scratch.write_bytes(picture.getvalue())
+        scratch.write_bytes(valid_svg(picture.getvalue()) if kind == "svg" else picture.getvalue())
 
 
 def save_figures(figures: Mapping[str, Any], folder: str, source: str | None = None) -> None:

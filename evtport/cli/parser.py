@@ -107,6 +107,7 @@ def _add_reading_options(command: Parser) -> Add:
     add("--separator SEP", 'one of "," ";" "|" tab space none')
     add("--decimal MARK", '"." or ","')
     add("--header", "whether the top row holds names", action=argparse.BooleanOptionalAction)
+    add("--skip N", "pass over the first N lines", type=int)
     add("--keep-totals", "keep rows that look like totals")
     add("--missing CODE", "a number or text that means no value; may be repeated", **_REPEATED)
     add("--zero CODE", "a text that is read as 0, such as T for a trace", **_REPEATED)

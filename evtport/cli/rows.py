@@ -9,6 +9,7 @@ from evtport.answers.questions import Answer, Questions, by_method, in_a_line
 from evtport.cli.calls import Call
 from evtport.cli.output import Output
 from evtport.inference.covariates.fit import slopes_of
+from evtport.inference.covariates.models import RegressionModel
 from evtport.inference.fit import Fit, index_of, model_of
 from evtport.likelihood.covariates.columns import in_words
 from evtport.samples.loaded import Loaded
@@ -66,9 +67,11 @@ def add_time(output: Output, modelled: Modelled) -> None:
     if not rate.years or record is None:
         return
     months = None if record.timing.months is None else record.timing.months.tolist()
-    counted = rate.n / rate.years
+    counted = rate._replace(fitted=None).yearly(1)
     text = f"{number(rate.years)} years, with {number(counted)} "
     text += f"{plural(rate.observation, counted)} a year"
+    if rate.weights is not None:
+        text += " (each season by its own time)"
     if months:
         text += f" in the months {', '.join(map(str, months))}"
     elif record.kind == "events" and not record.timing.is_given and rate.observation != "block":
@@ -100,6 +103,9 @@ def add_covariates(output: Output, modelled: Modelled, questions: Questions) -> 
     output.add("log likelihood", number(fit.log_likelihood), log_likelihood=fit.log_likelihood)
     if modelled.place:
         output.lead.append(("results at", _place_in_words(modelled)))
+    seasonal = model_of(fit, RegressionModel).seasonal
+    if seasonal and not modelled.place.keys() & seasonal:
+        output.add("seasons", "the results sum over them; the parameters are the heaviest one's")
     output.fields |= {
         "coefficients": {name: row.estimate for name, row in rows.items()},
         "coefficient_errors": {name: row.standard_error for name, row in rows.items()},

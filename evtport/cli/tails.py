@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from evtport import risk as measures
-from evtport._checks import one_of, probability
+from evtport._checks import one_of, probability, whole_number
 from evtport._errors import FitError, InputError, warn
 from evtport._text import number
 from evtport.answers.choices import Choices, Modelled
@@ -17,13 +17,16 @@ from evtport.cli.calls import Call, call_from
 from evtport.cli.groups import run
 from evtport.cli.output import Output
 from evtport.cli.results import Results
+from evtport.inference.checking.law import FEWEST_EVENTS, LawTest, law_test
 from evtport.inference.covariates.models import is_placed
+from evtport.inference.fit import model_of
 from evtport.risk.intervals import Measure, intervals
 from evtport.samples.sample import descending
-from evtport.tail.excesses.neyman import gpd_test, gpd_threshold
+from evtport.tail.excesses.neyman import LARGEST_ORDER, GpdTest, gpd_test, gpd_threshold
 from evtport.tail.index.hall import fit_hall
 from evtport.tail.methods import ADAPTIVE, METHODS, NAMES
 from evtport.tail.path import tail_path
+from evtport.tail.result import TailFit
 
 _FEWEST_TESTED = 5  # excesses
 
@@ -104,26 +107,37 @@ def _show_gpd(results: Results, *, order: int, by_test: bool) -> None:
 
 
 def _add_goodness_of_fit(results: Results, order: int) -> None:
-    fit = results.fit
     output = results.output
     output.fields["test"] = None
-    if is_placed(fit):
-        output.add("goodness of fit", "not tested: see the residuals, with --plot")
-        return
-    top = descending(results.modelled.subject.sample)
-    is_short = fit.k < _FEWEST_TESTED
-    if is_short or fit.event_share < 1 or top.delayed_entries(min(fit.k, fit.n - 1)).size:
-        need = f"it needs {_FEWEST_TESTED} or more excesses, with no censoring or entry"
-        output.add("goodness of fit", f"not tested: {need}")
-        return
     try:
-        test = gpd_test(top.values[: fit.k] - fit.threshold, order)
+        test = _goodness_of_fit(results.fit, order)
     except FitError as error:
         warn("no_test", f"there is no goodness-of-fit test: {error}")
         return
+    if isinstance(test, str):
+        output.add("goodness of fit", f"not tested: it needs {test}")
+        return
     details = f"statistic {number(test.statistic)}, order {test.order}"
+    if isinstance(test, LawTest):
+        details += ", on the residuals"
     summary = {"statistic": test.statistic, "pvalue": test.pvalue, "order": test.order}
     output.add("goodness of fit", f"p-value {number(test.pvalue)}  ({details})", test=summary)
+
+
+def _goodness_of_fit(fit: TailFit, order: int) -> GpdTest | LawTest | str:
+    """The paper's test for complete excesses, and else that of the residuals; or what it needs."""
+    model = model_of(fit)
+    top = descending(model.observed)
+    has_entries = top.delayed_entries(min(fit.k, fit.n - 1)).size
+    if not (is_placed(fit) or has_entries or fit.event_share < 1):
+        if fit.k < _FEWEST_TESTED:
+            return f"{_FEWEST_TESTED} or more excesses"
+        return gpd_test(top.values[: fit.k] - fit.threshold, order)
+    residuals = model.residuals
+    assert residuals is not None
+    if residuals.event.sum() < FEWEST_EVENTS:
+        return f"{FEWEST_EVENTS} or more events"
+    return law_test(residuals, whole_number("--order", order, 1, LARGEST_ORDER))
 
 
 def risk(options: Namespace) -> Output:

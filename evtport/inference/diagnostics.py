@@ -1,11 +1,14 @@
 """Warnings that several kinds of fit raise. Each names one next step."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from evtport._errors import Notice, warn
+from evtport.inference.checking.residuals import Residuals
+from evtport.inference.checking.verdict import Checker
+from evtport.likelihood.parameters import REGULAR_ABOVE
 from evtport.samples.codes import code_warning, code_warnings, is_code_like
 from evtport.samples.interval import Interval
 from evtport.samples.limits import unflagged_pile
@@ -15,6 +18,9 @@ from evtport.samples.top import Top
 _FEW_EVENTS = 10
 
 USE_ADAPTIVE = 'use the "adaptive" method'
+USE_PROFILE = (
+    'quote profile intervals: method="profile", or --interval profile in gev, gpd or peaks'
+)
 
 
 def noting_open_ends(interval: Interval, quantity: str) -> Interval:
@@ -27,6 +33,28 @@ def noting_open_ends(interval: Interval, quantity: str) -> Interval:
             f"quote the {other} bound instead of the estimate",
         )
     return interval
+
+
+def with_check(
+    warnings: Iterable[Notice], checker: Checker, residuals: Residuals | None
+) -> list[Notice]:
+    """A fit's own warnings, and those of the check against its data that say something new."""
+    own = list(warnings)
+    kinds = {notice.kind for notice in own}
+    if residuals is None or kinds & {"code", "plateau"}:
+        return own
+    if found := list(checker.stray_warnings(residuals)):
+        return [*found, *own]
+    if kinds & {"misfit", "limit", "ties", "blocks"}:
+        return own
+    return [*checker.misfit_warnings(residuals), *own]
+
+
+def irregular_warnings(gamma: float, step: str) -> Iterator[Notice]:
+    """For a fit by likelihood."""
+    if gamma <= REGULAR_ABOVE:
+        problem = "gamma is at most -1/2, where the likelihood gives no standard error"
+        yield Notice("irregular", problem, step)
 
 
 def value_warnings(top: Top) -> Iterator[Notice]:

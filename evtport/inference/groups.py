@@ -9,6 +9,7 @@ import pandas as pd
 
 from evtport._checks import Integers
 from evtport._errors import FitError, InputError, Notice, announce, collected_warnings, warn
+from evtport.samples.labels import lookalike_warnings
 
 Part = TypeVar("Part")
 Result = TypeVar("Result")
@@ -56,6 +57,7 @@ def rows_by_group(labels: Any) -> dict[str, Integers]:
         raise InputError(
             f"there are {names.size:,} groups, and at most {_MOST_GROUPS:,} can be compared"
         )
+    announce(lookalike_warnings("the column of groups", names))
     ends = np.bincount(positions + 1).cumsum()[:-1]
     _, *rows = np.split(positions.argsort(kind="stable"), ends)
     order = pd.to_numeric(names, errors="coerce").argsort(kind="stable")

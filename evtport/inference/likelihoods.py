@@ -95,6 +95,12 @@ class FittedLikelihood:
                 return Interval(math.nan, math.nan, NORMAL)
             return normal_interval(estimate, math.hypot(*self._region.slopes(of_point)), z)
 
+    def endpoint_interval(self, z: float) -> Interval:
+        """The profile interval of the end point, whatever its estimate."""
+        if math.isinf(endpoint_of(self.law_at(self.optimum.point, 0))):
+            return self.endpoint_profile(z)
+        return self.interval(endpoint_of, z, PROFILE)
+
     def endpoint_profile(self, z: float) -> Interval:
         """Where the estimate is infinite: the lowest end point among the plausible laws, if any."""
         loc, scale, _ = self.parameters_at(self.optimum.point)
@@ -120,6 +126,11 @@ class FittedLikelihood:
     @cached_property
     def _region(self) -> Region:
         return Region(self.optimum)
+
+
+def endpoint_of(law: Law) -> float:
+    assert law.tail is not None
+    return law.tail.endpoint
 
 
 def _mirrored_law(

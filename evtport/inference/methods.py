@@ -15,7 +15,7 @@ from evtport._checks import one_of, probability
 from evtport._errors import InputError
 from evtport.inference.intervals import normal_interval
 from evtport.inference.laws import Law
-from evtport.inference.likelihoods import FittedLikelihood
+from evtport.inference.likelihoods import FittedLikelihood, endpoint_of
 from evtport.inference.model import Model
 from evtport.samples.interval import NORMAL, PROFILE, Interval, mapped, normal_cutoff
 from evtport.samples.survival import LEVEL_SLACK
@@ -71,11 +71,11 @@ class Intervals:
             return self.model.endpoint_interval(self.confidence)
         likelihood = self._likelihood
         if self.method == NORMAL:
-            return likelihood.interval(_endpoint, self._z, NORMAL)
+            return likelihood.interval(endpoint_of, self._z, NORMAL)
         if math.isinf(estimate):
             return likelihood.endpoint_profile(self._z)
         own = self.model.endpoint_interval(self.confidence)
-        return own if own.method == PROFILE else likelihood.interval(_endpoint, self._z, PROFILE)
+        return own if own.method == PROFILE else likelihood.interval(endpoint_of, self._z, PROFILE)
 
     def derived(self, statistic: Callable[[Law], float], largest_p: float) -> Interval:
         """For a statistic that reads the law at exceedance probabilities up to `largest_p`."""
@@ -120,8 +120,3 @@ class Intervals:
     @property
     def _z(self) -> float:
         return normal_cutoff(self.confidence)
-
-
-def _endpoint(law: Law) -> float:
-    assert law.tail is not None
-    return law.tail.endpoint

@@ -18,6 +18,7 @@ from scipy import optimize
 
 from evtport._checks import Floats, Integers
 from evtport._errors import FitError, InputError, Notice, collected_warnings
+from evtport.inference.checking.residuals import Residuals, tail_residuals
 from evtport.inference.laws import Law
 from evtport.inference.likelihoods import FittedLikelihood
 from evtport.inference.replicates import BOOTSTRAP, summarise
@@ -75,6 +76,16 @@ class Model(ABC):
     def likelihood(self) -> FittedLikelihood | None:
         """The likelihood whose maximum the fit is, if it is one."""
         return None
+
+    @property
+    def residuals(self) -> Residuals | None:
+        """Each row's place in its fitted law, for the check against the data."""
+        return None
+
+    @property
+    def season_share(self) -> float:
+        """The part of a year's observations that have this law; less than 1 for one season's."""
+        return 1.0
 
     @property
     def given_number(self) -> "Model":
@@ -158,6 +169,11 @@ class Model(ABC):
     def plausible_fits(self, largest_p: float) -> Callable[[np.random.Generator], Any]:
         """Draws fits whose spread, up to the probability `largest_p`, is this fit's error."""
         return self.refitter(largest_p)
+
+    @property
+    def derives_by_profile(self) -> bool:
+        """Whether a quantity such as a layer gets the profile interval, in place of draws."""
+        return False
 
     @property
     def draws_name(self) -> str:
@@ -278,6 +294,11 @@ class SampleModel(Model):
     @property
     def independent_sample(self) -> Sample:
         return self.sample
+
+    @property
+    def residuals(self) -> Residuals | None:
+        curve = self.law.tail
+        return None if curve is None else tail_residuals(descending(self.sample), curve)
 
     @cached_property
     def steps(self) -> Survival:

@@ -28,6 +28,7 @@ def read_sample(
     separator: str | None = None,
     decimal: str | None = None,
     header: bool | None = None,
+    skip: int | None = None,
     keep_totals: bool = False,
     missing: Any = None,
     zero: Any = None,
@@ -63,6 +64,8 @@ def read_sample(
         For files that leave these in doubt.
     header : bool, optional
         Whether a top row that could be data holds the names of the columns.
+    skip : int, optional
+        Pass over so many lines, or rows of a sheet, at the top.
     keep_totals : bool
         Keep rows that look like totals.
     missing, zero : number, str or a list of them, optional
@@ -102,13 +105,14 @@ def read_series(
     separator: str | None = None,
     decimal: str | None = None,
     header: bool | None = None,
+    skip: int | None = None,
     keep_totals: bool = False,
 ) -> pd.Series[float]:
     """Read a dated series, for `fit_peaks`, `block_maxima` or `write_report`.
 
     Parameters
     ----------
-    source, value, missing, zero, complete, sheet, separator, decimal, header, keep_totals
+    source, value, missing, zero, complete, sheet, separator, decimal, header, skip, keep_totals
         As in `read_sample`.
     date : str, int or a list of them, optional
         The column of dates, or those of their parts, such as ``["year", "month", "day"]``. By

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import os
 import secrets
+import shutil
+import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -24,7 +26,11 @@ def whole_file(path: str | os.PathLike[str]) -> Iterator[Path]:
     try:
         scratch.touch(exist_ok=False)
         try:
+            if target.exists():  # before anything is written that others must not read
+                scratch.chmod(target.stat().st_mode | stat.S_IWUSR)
             yield scratch
+            if target.exists():
+                shutil.copymode(target, scratch)
             scratch.replace(target)
         finally:
             scratch.unlink(missing_ok=True)

@@ -30,12 +30,14 @@ _BOUNDARY_CAN_WIN_UP_TO = 100  # rows, against a peak with γ above -1/2
 
 def optima_of(family: Family, problem: Problem, start: Floats | None = None) -> Optima:
     """Each series' maximum. A `start` in the data's own unit replaces the family's starts."""
+    if family.takes_counts:
+        problem = problem.merged()
     centre, unit = family.standardisation(problem)
     if not (unit > 0).all():
         raise FitError("the values are all equal, which leaves no law to fit")
     standard = _standardised(problem, centre, unit)
     likelihood = likelihood_of(family, standard.data, problem.design, problem.fixed)
-    sizes = problem.n_exact if problem.is_stack else np.array([likelihood.n])
+    sizes = problem.n_exact if problem.is_stack else np.array([problem.size])
     with np.errstate(all="ignore"):
         if start is None:
             best, is_beaten = _from_the_ladder(likelihood, standard, sizes)
@@ -43,6 +45,8 @@ def optima_of(family: Family, problem: Problem, start: Floats | None = None) -> 
             start = _in_standard_unit(start, problem, centre.item(), unit.item())
             best = _highest(likelihood, start[None, None], sizes)
             is_beaten = _is_below_boundary(family, standard, best, sizes)
+    for parameter, value in standard.fixed.items():  # a search can move it by a rounding error
+        best.point[:, parameter] = value
     is_on_boundary = is_beaten
     if not best.converged.all() and GAMMA not in problem.fixed:
         is_on_boundary = is_beaten | (~best.converged & (best.point[:, GAMMA] < _ON_BOUNDARY_BELOW))

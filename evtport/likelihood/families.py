@@ -30,6 +30,7 @@ class Family(NamedTuple):
     lowest_gamma: float = LOWEST_GAMMA
     of_maxima: bool = False  # it is the law of a block's maximum, and has no threshold
     of_excesses: bool = False  # it starts at the threshold, where the location is fixed
+    takes_counts: bool = True  # its starts read a row's count as so many values
 
 
 def _log_exponential(u: Floats) -> tuple[Floats, float, float]:
@@ -87,6 +88,7 @@ WHOLE_TAIL = GPD._replace(
     boundary=excesses.no_boundary,
     failure=usual_failure,
     of_excesses=False,
+    takes_counts=False,
 )
 # Smith (1989): peaks add their log intensity, and each year the chance of no other above a level.
 POINT_PROCESS = WHOLE_TAIL._replace(log_cdf=_log_gumbel_cdf, boundary=excesses.process_boundary)

@@ -97,7 +97,7 @@ class Optima:
     def _intervals(self, quantity: Quantity, z: float, lowest: float, highest: float) -> Floats:
         """An array (2, series), with NaN for a series without a maximum."""
         ends = np.full((2, self.centre.size), np.nan)
-        sizes = self.problem.n_exact if self.problem.is_stack else [self.problem.data.values.size]
+        sizes = self.problem.n_exact if self.problem.is_stack else [self.problem.size]
         is_small = np.less_equal(sizes, SEVERAL_PEAKS_UP_TO)
         for chosen in (is_small, ~is_small):
             series = np.flatnonzero(chosen & self.best.converged)
@@ -184,7 +184,7 @@ class Optimum(Optima):
         gamma = self.best.point[0, GAMMA]
         event = self.problem.data.event
         if self.family.of_excesses and event is not None:
-            gamma *= event.mean()
+            gamma *= np.average(event, weights=self.problem.data.counts)
         return bool(gamma > REGULAR_ABOVE)
 
     @cached_property
@@ -259,22 +259,6 @@ class Optimum(Optima):
         limits = np.arcsinh([lowest, _HIGHEST_VARIATE])
         return np.sinh(self._intervals(quantity, z, *limits)[:, 0])
 
-    def edges(self, z: float) -> Floats:
-        """The points at the ends of the profile intervals of γ and of two far levels."""
-        searches: list[tuple[Quantity, tuple[float, float]]] = []
-        if self.is_free[GAMMA]:
-            searches.append((Coefficient(GAMMA), self._gamma_limits))
-        if self.is_free[:GAMMA].any():
-            for variate in (2, 5):
-                quantile = Quantile(variate, self.family.of_excesses, self._by_scale)
-                searches.append((quantile, (-_FARTHEST, _FARTHEST)))
-        points = []
-        for quantity, limits in searches:
-            profile = Profile(*self.standardised, quantity)
-            profile.interval(z, *limits)
-            points.append(profile.solutions)
-        return self.from_standardised(np.vstack(points))
-
 
 def single(optima: Optima, row: int, problem: Problem) -> Optimum:
     """The maximum of the batch's series `row`, whose own `problem` this is; or a `FitError`."""
@@ -283,7 +267,7 @@ def single(optima: Optima, row: int, problem: Problem) -> Optimum:
     rows = slice(row, row + 1)
     return Optimum(
         optima.family,
-        problem,
+        problem if optima.problem.is_stack else optima.problem,
         optima.centre[rows],
         optima.unit[rows],
         optima.best.rows(rows),

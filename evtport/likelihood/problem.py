@@ -11,6 +11,8 @@ from evtport._checks import Flags, Floats, Integers
 from evtport.likelihood.covariates.design import DesignMatrix
 from evtport.samples.sample import Sample
 
+_WORTH_MERGING = 5000  # rows
+
 
 class Observations(NamedTuple):
     """The rows of one series. A stack has `values` alone, as (series, rows), with NaN in gaps."""
@@ -39,7 +41,7 @@ class Observations(NamedTuple):
     def is_exact(self) -> Flags:
         return self.is_event if self.low is None else self.is_event & (self.low == self.values)
 
-    def rows(self, rows: Integers | Flags) -> "Observations":
+    def rows(self, rows: Integers | Flags | slice) -> "Observations":
         parts: list[Any] = [None if part is None else part[rows] for part in self]
         return Observations(*parts)
 
@@ -78,7 +80,32 @@ class Problem:
         """The number of exact values in each series."""
         if self.is_stack:
             return np.count_nonzero(~np.isnan(self.data.values), axis=1)
-        return np.array([np.count_nonzero(self.data.is_exact)])
+        if self.data.counts is None:
+            return np.array([np.count_nonzero(self.data.is_exact)])
+        return np.array([round(self.data.counts @ self.data.is_exact)])
+
+    @property
+    def size(self) -> int:
+        """The number of rows of one series, or of the values that they stand for."""
+        total = 0 if self.data.counts is None else round(self.data.counts.sum())
+        return max(self.data.values.shape[-1], total)
+
+    def merged(self) -> "Problem":
+        """With one row and a count for each run of equal rows, as a table of classes has them."""
+        data = self.data
+        is_plain = self.design is None and data.counts is None
+        if not is_plain or data.low is None or data.values.size < _WORTH_MERGING:
+            return self
+        is_new = np.zeros(data.values.size, dtype=bool)
+        is_new[0] = True
+        for part in data:
+            if part is not None:
+                is_new[1:] |= part[1:] != part[:-1]
+        if np.count_nonzero(is_new) > is_new.size / 10:
+            return self
+        firsts = np.flatnonzero(is_new)
+        counts = np.diff(firsts, append=is_new.size).astype(np.float64)
+        return replace(self, data=data.rows(firsts)._replace(counts=counts))
 
     def series(self, chosen: Integers) -> "Problem":
         """Some series of a stack, as a stack."""

@@ -15,6 +15,7 @@ from scipy import optimize
 
 from evtport._checks import Floats
 from evtport.likelihood.optimum import Optimum
+from evtport.likelihood.parameters import GAMMA
 from evtport.samples.interval import PROFILE, Interval
 
 Statistic = Callable[[Floats, float], float]
@@ -37,10 +38,12 @@ class Region:
         self._roots = np.zeros((optimum.is_free.size, free.size + 1))
         self._roots[free, :-1] = np.linalg.cholesky(np.linalg.inv(information))
 
-    def slopes(self, statistic: Statistic) -> Floats:
-        """The gradient in w, by central differences. Its length is the standard error."""
+    def slopes(self, statistic: Statistic, at: Floats | float = 0) -> Floats:
+        """The gradient in w, by central differences. At 0 its length is the standard error."""
         steps = _STEP * np.eye(self._roots.shape[1])
-        changes = [self._value(statistic, step) - self._value(statistic, -step) for step in steps]
+        changes = [
+            self._value(statistic, at + step) - self._value(statistic, at - step) for step in steps
+        ]
         return np.array(changes) / (2 * _STEP)
 
     def profile_interval(self, statistic: Statistic, z: float) -> Interval:
@@ -62,9 +65,8 @@ class Region:
         directions = [gradient / math.hypot(*gradient)] if gradient.any() else axes
         highest: tuple[float, Floats] = (sign * estimate, np.zeros(size))
 
-        def height(direction: Floats) -> float:
+        def height(edge: Floats) -> float:
             nonlocal highest
-            edge = self._edge(direction, z)
             value = sign * self._value(statistic, edge)
             if value > highest[0]:
                 highest = (value, edge)
@@ -72,22 +74,43 @@ class Region:
                 raise _Infinite
             return value
 
+        def loss(direction: Floats) -> tuple[float, Floats]:
+            """The inverse sinh tames a statistic that grows by powers of ten along the edge."""
+            edge = self._edge(direction, z)
+            gain = (height(edge) - origin) / unit
+            slopes = sign * self._along_the_edge(statistic, edge) / math.hypot(*direction)
+            return -math.asinh(gain), -slopes / unit / math.hypot(1, gain)
+
         try:
-            start = max(directions, key=height)
-            # The inverse sinh tames a statistic that grows by powers of ten along the edge.
+            start = max(directions, key=lambda direction: height(self._edge(direction, z)))
             origin = highest[0] if math.isinf(estimate) else sign * estimate
             unit = highest[0] - origin or abs(origin)
             if 0 < unit < math.inf:
                 with np.errstate(all="ignore"):
-                    optimize.minimize(
-                        lambda direction: -math.asinh((height(direction) - origin) / unit),
-                        start,
-                        method="BFGS",
-                        options={"eps": 1e-6, "gtol": 1e-4},
-                    )
+                    optimize.minimize(loss, start, jac=True, method="BFGS", options={"gtol": 1e-4})
         except _Infinite:
             pass
         return self._law(highest[1])
+
+    def _along_the_edge(self, statistic: Statistic, edge: Floats) -> Floats:
+        """The gradient of the statistic at the edge w = r(d) d, in the direction d of length 1.
+
+        The deviance D stays the same along the edge, so that is r (∇s - ∇D (∇s · w) / (∇D · w)).
+        """
+        slopes = np.nan_to_num(self.slopes(statistic, edge), posinf=0, neginf=0)
+        at = self._likelihood(self._best.point + self._roots @ edge)
+        normal = -at.gradient[0] @ self._roots
+        normal[-1] = edge[-1]
+        deviance = 2 * (self._best.height - at.height).item() + edge[-1] ** 2
+        beyond = self._likelihood(self._best.point + self._roots @ edge * (1 + _STEP)).height
+        if not (normal @ edge > 0 and math.isfinite(deviance) and np.isfinite(beyond).all()):
+            normal = self._normal_of_a_wall(edge)
+        return math.hypot(*edge) * (slopes - normal * (slopes @ edge) / (normal @ edge))
+
+    def _normal_of_a_wall(self, edge: Floats) -> Floats:
+        """Where the region ends at the lowest γ, and not at its cutoff; or is open."""
+        of_gamma = -self._roots[GAMMA]
+        return of_gamma if of_gamma @ edge > 0 else edge
 
     def _edge(self, direction: Floats, z: float) -> Floats:
         """Where the ray from the maximum along `direction` leaves the region."""

@@ -1,18 +1,21 @@
 """Warnings about a fit of the extreme-value law."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from evtport._errors import Notice
-from evtport.likelihood.parameters import REGULAR_ABOVE
-from evtport.maxima.gev import GevFit
+from evtport.inference.checking.verdict import Checker
+from evtport.inference.diagnostics import USE_PROFILE, irregular_warnings, with_check
+from evtport.inference.fit import Fit, model_of
+from evtport.maxima.gev import GevFit, GevMethod
 from evtport.samples.codes import code_warnings
 from evtport.samples.limits import unflagged_pile
 from evtport.samples.sample import Sample, descending
 
 _FEW_MAXIMA = 20
+GEV_REMEDY = "take longer blocks, fit each kind of value apart, or use the adaptive fit of the tail"
 
 
 def data_warnings(sample: Sample, sign: int) -> Iterator[Notice]:
@@ -42,13 +45,10 @@ def data_warnings(sample: Sample, sign: int) -> Iterator[Notice]:
         )
 
 
-def likelihood_warnings(gamma: float) -> Iterator[Notice]:
-    if gamma <= REGULAR_ABOVE:
-        yield Notice(
-            "irregular",
-            "gamma is at most -1/2, where the likelihood gives no standard error",
-            "compare with a fit by weighted moments (pwm)",
-        )
+def likelihood_warnings(gamma: float, has_terms: bool = False) -> Iterator[Notice]:
+    if has_terms:
+        return irregular_warnings(gamma, USE_PROFILE)
+    return irregular_warnings(gamma, "compare with a fit by weighted moments (pwm)")
 
 
 def method_warnings(fit: GevFit) -> Iterator[Notice]:
@@ -68,3 +68,9 @@ def method_warnings(fit: GevFit) -> Iterator[Notice]:
             "some maxima lie outside the range of the fitted law",
             "use maximum likelihood",
         )
+
+
+def checked(warnings: Iterable[Notice], fit: Fit, sign: int, method: GevMethod) -> list[Notice]:
+    """These warnings, and those of the check of the fit against its maxima."""
+    gamma_error = 0 if method == "ml" else fit.n**-0.5
+    return with_check(warnings, Checker(GEV_REMEDY, sign, gamma_error), model_of(fit).residuals)

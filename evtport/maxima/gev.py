@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 
 from evtport._checks import Floats
 from evtport._errors import InputError
+from evtport.inference.checking.residuals import cumhaz_of_maxima
 from evtport.inference.covariates.fit import CovariateFit
-from evtport.inference.fit import Fit
+from evtport.inference.fit import Fit, model_of
 from evtport.inference.laws import Curve, Law
 from evtport.inference.methods import LikelihoodMethod
 from evtport.likelihood.variates import from_reduced, gumbel_variate, to_reduced
@@ -32,6 +33,9 @@ class ExtremeValueCurve(Curve):
         return self.loc + self.scale * from_reduced(
             np.where(cumhaz > 40, cumhaz, variate), self.gamma
         )
+
+    def cumhaz_of(self, x: Floats) -> Floats:
+        return cumhaz_of_maxima(to_reduced((x - self.loc) / self.scale, self.gamma))
 
     @property
     def endpoint(self) -> float:
@@ -80,9 +84,12 @@ class GevFit(Fit):
         Returns
         -------
         frozen scipy.stats.genextreme
+            Or another frozen law, for minima, with a probability of 0, or over several seasons.
         """
         from scipy import stats
 
+        if not isinstance(model_of(self).law.tail, ExtremeValueCurve):
+            return super().to_scipy()
         return stats.genextreme(-self.gamma, self.loc, self.scale)
 
     def return_level(self, period: ArrayLike) -> Any:

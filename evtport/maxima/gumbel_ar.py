@@ -16,6 +16,9 @@ from scipy import special
 
 from evtport._checks import Floats, Seed, generator, one_of, probability, real_number, whole_number
 from evtport._errors import FitError, InputError, Notice, announce
+from evtport.inference.checking.residuals import maxima_residuals
+from evtport.inference.checking.verdict import Checker
+from evtport.inference.diagnostics import with_check
 from evtport.inference.fit import Fit, model_of
 from evtport.inference.intervals import normal_interval
 from evtport.inference.laws import Law
@@ -283,7 +286,19 @@ def fit_gumbel_ar(
     if isinstance(series, pd.Series) and not series.index.has_duplicates:
         given = Sample(series.dropna())
     fit = _fit(values, margin, given)
-    return replace(fit, warnings=announce(_warnings(fit)))
+    return replace(fit, warnings=announce(_checked(fit, values[~np.isnan(values)])))
+
+
+def _checked(fit: GumbelArFit, observed: Floats) -> list[Notice]:
+    """The check needs values that are nearly independent, so it takes them some steps apart."""
+    spaced = observed[:: math.ceil(3 / (1 - fit.alpha)) if fit.alpha > 0.2 else 1]
+    parameters = (fit.loc, fit.scale, fit.gamma)
+    checker = Checker('pass margin="gev", or fit each kind of value apart', 1, spaced.size**-0.5)
+    whole = maxima_residuals(np.sort(observed)[::-1], *parameters)
+    # A high value comes with high neighbours, which stand apart together.
+    strays = list(checker.stray_warnings(whole)) if fit.alpha < 0.5 else []
+    residuals = None if strays else maxima_residuals(np.sort(spaced)[::-1], *parameters)
+    return with_check([*strays, *_warnings(fit)], checker, residuals)
 
 
 def _fit(series: Floats, margin: Margin, given: Sample | None = None) -> GumbelArFit:

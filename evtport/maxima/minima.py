@@ -9,7 +9,9 @@ from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, Integers
 from evtport._errors import InputError
-from evtport.inference.fit import Fit, model_of
+from evtport.inference.checking.residuals import Residuals
+from evtport.inference.covariates.seasons import Mixture
+from evtport.inference.fit import model_of
 from evtport.inference.laws import Curve, Law
 from evtport.inference.likelihoods import FittedLikelihood
 from evtport.inference.methods import LikelihoodMethod
@@ -47,8 +49,14 @@ class _MirroredCurve(Curve):
 
 
 def _mirrored_law(law: Law) -> Law:
-    assert isinstance(law.tail, ExtremeValueCurve)
-    return Law(None, _MirroredCurve(-math.inf, 1.0, 0.0, law.tail))
+    return Law(None, _mirrored_curve(law.tail))
+
+
+def _mirrored_curve(curve: Curve | None) -> Curve:
+    if isinstance(curve, Mixture):
+        return Mixture.of(list(map(_mirrored_curve, curve.members)), curve.shares)
+    assert isinstance(curve, ExtremeValueCurve)
+    return _MirroredCurve(-math.inf, 1.0, 0.0, curve)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +75,19 @@ class MirroredModel(Model):
     def likelihood(self) -> FittedLikelihood | None:
         likelihood = self._inner.likelihood
         return likelihood and likelihood.of_negatives(_mirrored_law)
+
+    @property
+    def derives_by_profile(self) -> bool:
+        return self._inner.derives_by_profile
+
+    @property
+    def season_share(self) -> float:
+        return self._inner.season_share
+
+    @property
+    def residuals(self) -> Residuals | None:
+        """Those of the negated values."""
+        return self._inner.residuals
 
     def standard_error(self, name: str) -> float | None:
         return self._inner.standard_error(name)
@@ -108,6 +129,9 @@ class MirroredModel(Model):
 
     def fit_to_rows(self, rows: Integers) -> "GevMinimaFit":
         return mirrored(self._inner.fit_to_rows(rows))
+
+    def index_replicates(self, count: int, rng: np.random.Generator) -> Floats:
+        return self._inner.index_replicates(count, rng)
 
     def index_interval(self, confidence: float) -> Interval:
         return self._inner.index_interval(confidence)
@@ -164,9 +188,6 @@ class GevMinimaFit(GevFit):
         self, confidence_level: float = 0.95, *, method: LikelihoodMethod | None = None
     ) -> Interval:
         return flipped(self._negated.endpoint_interval(confidence_level, method=method))
-
-    def to_scipy(self) -> Any:
-        return Fit.to_scipy(self)
 
 
 def negated(sample: Sample) -> Sample:

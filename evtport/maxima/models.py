@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from evtport._checks import Floats, Integers
+from evtport.inference.checking.residuals import Residuals, maxima_residuals, residuals_of
 from evtport.inference.covariates.models import PlacedModel, RegressionModel, fingerprint, placed
 from evtport.inference.laws import Law
 from evtport.inference.likelihoods import ALL_THREE, Coefficients
 from evtport.inference.model import Fingerprint, SampleModel
-from evtport.inference.replicates import BOOTSTRAP
 from evtport.likelihood.covariates.specification import Specification, no_covariates
 from evtport.likelihood.families import GEV, LARGEST
 from evtport.likelihood.optimum import END_VARIATE, FARTHEST_END
@@ -27,6 +27,7 @@ from evtport.maxima.estimators import log_likelihood, weighted_moments
 from evtport.maxima.gev import GevFit, GevMethod, extreme_value_law
 from evtport.maxima.largest import Largest
 from evtport.maxima.minima import mirrored
+from evtport.records.terms import parts_of_a_year
 from evtport.samples.interval import PROFILE, Interval, normal_cutoff
 from evtport.samples.sample import Sample, check_fittable, descending, rows_with_bounds
 
@@ -47,12 +48,21 @@ class GevRegression(RegressionModel):
         which = "largest" if self.sign > 0 else "smallest"
         return f"extreme-value law, on the {self.largest.table.shape[1]} {which} of each block"
 
-    def fit_at(self, place: pd.DataFrame) -> GevFit:
-        fit = self.of_maxima_at(place)
-        return fit if self.sign > 0 else mirrored(fit)
+    @cached_property
+    def residuals(self) -> Residuals:
+        problem = self.regression.problem
+        if problem.is_free and problem.data.is_complete:  # the usual case has a quicker way
+            parameters = self.regression.optimum.parameters
+            return maxima_residuals(descending(self.sample).values, *parameters)
+        return residuals_of(self.regression)
 
-    def of_maxima_at(self, place: pd.DataFrame) -> GevFit:
-        """The fit at a place, which for minima is of the negated values."""
+    def fit_at(self, place: pd.DataFrame) -> GevFit:
+        return self.as_given(self.own_fit_at(place))
+
+    def as_given(self, own_fit: GevFit) -> GevFit:
+        return own_fit if self.sign > 0 else mirrored(own_fit)
+
+    def own_fit_at(self, place: pd.DataFrame) -> GevFit:
         optimum = placed(self.regression, place)
         covariance = optimum.covariance
         return GevFit(
@@ -110,6 +120,14 @@ class GevModel(PlacedModel):
         return ALL_THREE
 
     @property
+    def season_share(self) -> float:
+        source = self.source
+        if not source.seasonal:
+            return 1.0
+        seasons, shares = parts_of_a_year(source.covariates[source.seasonal], True)
+        return float(shares.max() if "cycle_cos1" in seasons else 1 / shares.size)
+
+    @property
     def independent_sample(self) -> Sample | None:
         problem = self.optimum.problem
         return self.source.sample if problem.is_free and problem.data.is_complete else None
@@ -140,21 +158,10 @@ class GevModel(PlacedModel):
         return self.source.given_rows
 
     def refit(self, rng: np.random.Generator) -> Any:
-        return self.source.resampled(rng).of_maxima_at(self.place)
+        return self.source.resampled(rng).own_fit_at(self.place)
 
     def fit_to_rows(self, rows: Integers) -> Any:
-        return self.source.of_blocks(rows).of_maxima_at(self.place)
-
-    @property
-    def draws_name(self) -> str:
-        return super().draws_name if self.independent_sample is None else BOOTSTRAP
-
-    def plausible_fits(self, largest_p: float) -> Callable[[np.random.Generator], Any]:
-        """Resamples, where the maxima are a plain sample of this law."""
-        return super().plausible_fits(largest_p) if self.independent_sample is None else self.refit
-
-    def bounding_laws(self, confidence: float) -> list[Law]:
-        return super().bounding_laws(confidence) if self.independent_sample is None else []
+        return self.source.of_blocks(rows).own_fit_at(self.place)
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,6 +173,10 @@ class MomentsModel(SampleModel):
     @property
     def law(self) -> Law:
         return extreme_value_law(*self.found)
+
+    @property
+    def residuals(self) -> Residuals:
+        return maxima_residuals(descending(self.sample).values, *self.found)
 
     @property
     def title(self) -> str:
@@ -219,4 +230,4 @@ def fit_plain(sample: Sample, method: GevMethod) -> GevFit:
     """The fit of a sample of maxima, without terms or warnings."""
     if method == "pwm":
         return fit_by_moments(sample)
-    return gev_regression(sample).of_maxima_at(no_covariates(1))
+    return gev_regression(sample).own_fit_at(no_covariates(1))

@@ -23,12 +23,13 @@ from evtport.likelihood.optimum import END_VARIATE, FARTHEST_END, profile_togeth
 from evtport.likelihood.parameters import LOC
 from evtport.likelihood.problem import Observations
 from evtport.likelihood.variates import gumbel_variate
-from evtport.maxima.diagnostics import data_warnings, likelihood_warnings, method_warnings
+from evtport.maxima.diagnostics import checked, data_warnings, likelihood_warnings, method_warnings
 from evtport.maxima.gev import GevFit, GevMethod, GevTrendFit
 from evtport.maxima.largest import Largest, largest_of
 from evtport.maxima.minima import mirrored, negated
 from evtport.maxima.models import GevRegression, fit_by_moments, gev_regression
-from evtport.maxima.zeros import fit_with_zeros, pile_at_zero
+from evtport.maxima.zeros import fit_dry_maxima, fit_with_zeros, pile_at_zero
+from evtport.records.blocks.signs import block_warnings
 from evtport.records.calendar import years_of
 from evtport.records.history import history_warnings
 from evtport.records.terms import times_of
@@ -64,13 +65,16 @@ class Plan:
         fit: GevFit | GevTrendFit
         if model.regression.specification.terms:
             fit = result_of(model, GevTrendFit, plain_names=not self.has_formulas)
-            warnings += likelihood_warnings(model.regression.optimum.parameters.gamma)
+            warnings += likelihood_warnings(
+                model.regression.optimum.parameters.gamma, has_terms=True
+            )
             warnings += spread_warnings(model.regression)
         else:
             fit = self._without_terms()
             warnings += method_warnings(fit)
         if self.trend is not None:
             warnings += self.trend.warnings(model.sign)
+        warnings = checked(warnings, fit, model.sign, self.method)
         return replace(fit, warnings=announce(warnings)) if warnings else fit
 
     def _without_terms(self) -> GevFit:
@@ -82,32 +86,36 @@ class Plan:
 
 @dataclass(frozen=True, eq=False)
 class DryYears:
-    """The plan for minima that pile up at 0."""
+    """The plan for minima or maxima that pile up at 0. `sign` is -1 for minima."""
 
-    minima: Sample
+    sample: Sample
     method: GevMethod
     notices: tuple[Notice, ...]
+    sign: int
 
     @property
     def maximisations(self) -> list[Maximisation]:
         return []
 
     def fitted(self) -> GevFit:
-        positive = self.minima.values[self.minima.values > 0]
-        said = f"{self.minima.n - positive.size} of the {self.minima.n} minima are 0"
+        positive = self.sample.values[self.sample.values > 0]
+        kind = "maxima" if self.sign > 0 else "minima"
+        said = f"{self.sample.n - positive.size} of the {self.sample.n} {kind} are 0"
         text = f"{said}, so 0 has that probability, the others have the law, and no level is lower"
+        fitter = fit_dry_maxima if self.sign > 0 else fit_with_zeros
         try:
-            fit = fit_with_zeros(self.minima, self.method)
+            fit = fitter(self.sample, self.method)
             of_method = list(method_warnings(fit))
         except (FitError, InputError) as error:
             if self.method != "ml" or isinstance(error, InputError):
                 raise FitError(f"{said}, and the others have no fit: {error}") from None
             # Low flows that stop at 0 often end too abruptly for the likelihood.
-            fit = fit_with_zeros(self.minima, "pwm")
+            fit = fitter(self.sample, "pwm")
             text += "; their likelihood has no maximum, so they are fitted by weighted moments"
             of_method = []  # they would advise the method that has just failed
-        warnings = [Notice("zeros", text), *data_warnings(Sample(-positive), -1), *of_method]
-        return replace(fit, warnings=announce([*self.notices, *warnings]))
+        of_data = data_warnings(Sample(self.sign * positive), self.sign)
+        warnings = [*self.notices, Notice("zeros", text), *of_data, *of_method]
+        return replace(fit, warnings=announce(checked(warnings, fit, self.sign, fit.method)))
 
 
 def check_method(method: GevMethod, is_set: bool) -> None:
@@ -144,22 +152,40 @@ def plan_of(
     codes = announce(
         code_warnings(exact if table is None else sign * table.table[~np.isnan(table.table)])
     )
-    if minima and pile_at_zero(exact):
-        if is_set or table is not None:
+    years = years_of(maxima) if years is None else years
+    notices = codes + announce(block_warnings(maxima, years, minima))
+    zeros = pile_at_zero(exact)
+    is_plain = not is_set and table is None
+    if zeros and minima:
+        if not is_plain:
             raise InputError(
-                f"{pile_at_zero(exact)} of the {sample.n} minima are 0, and a probability of 0 "
+                f"{zeros} of the {sample.n} minima are 0, and a probability of 0 "
                 "cannot take covariates, fixed parameters or more values of a block; leave them out"
             )
-        return DryYears(as_complete_sample(sample, "a chance of 0"), method, codes)
+        return DryYears(as_complete_sample(sample, "a chance of 0"), method, notices, sign)
+    if zeros and is_plain and Observations.of(sample).is_complete:
+        return DryYears(sample, method, notices, sign)
+    if zeros:
+        notices += (_zeros_as_values(zeros, sample.n),)
     frame = frame_of(maxima, columns, specification)
     if minima:
         sample = negated(sample)
         specification = _for_negatives(specification)
     model = gev_regression(sample, specification, frame, sign=sign, largest=table)
-    years = years_of(maxima) if years is None else years
+    if specification.terms and years is not None:
+        model = replace(model, has_even_seasons=bool(years.size > 1.5 * (np.ptp(years) + 1)))
     history = tuple(history_warnings(sample, years))
     trend = None if history else _trend_test(model, years)
-    return Plan(model, method, trend, codes + history, has_formulas=bool(settings.formulas))
+    return Plan(model, method, trend, notices + history, has_formulas=bool(settings.formulas))
+
+
+def _zeros_as_values(zeros: int, n: int) -> Notice:
+    return Notice(
+        "zeros",
+        f"{zeros} of the {n} maxima are 0. This model can give 0 no probability of its own, so "
+        "they bend its tail",
+        "leave them out, as --missing 0 does, for the levels of the other blocks",
+    )
 
 
 def _check_for_moments(sample: Sample, table: Largest | None) -> None:

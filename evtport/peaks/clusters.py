@@ -5,11 +5,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evtport._checks import Integers
+from evtport._checks import Floats, Integers
 from evtport._errors import FitError, InputError, Notice
-from evtport.inference.diagnostics import value_warnings
+from evtport.inference.checking.verdict import Checker
+from evtport.inference.diagnostics import (
+    USE_PROFILE,
+    irregular_warnings,
+    value_warnings,
+    with_check,
+)
+from evtport.inference.model import Model
 from evtport.records import clusters
+from evtport.records.rates import Rate
 from evtport.records.record import Record
+from evtport.records.seasons import season_weights
 from evtport.samples.sample import Sample, descending
 
 _FEWEST_PEAKS = 8
@@ -24,6 +33,14 @@ class Clusters(NamedTuple):
     n_exceedances: int
     years: float
     extremal_index: float
+    weights: Floats | None  # of each peak, where the seasons' times are unequal
+
+    @property
+    def numbers(self) -> dict[str, Any]:
+        return {name: value for name, value in self._asdict().items() if name != "weights"}
+
+    def rate(self, count: int) -> Rate:
+        return Rate("cluster", count, self.years, weights=self.weights)
 
     def check_level(self, x: float) -> None:
         if x < self.threshold:
@@ -47,11 +64,22 @@ def declustered(record: Record, level: float, run: Any) -> tuple[Integers, Integ
         )
     cluster = starts.searchsorted(np.arange(rows.size), side="right")
     peaks = np.lexsort((-record.values[rows], cluster))[starts]
-    found = Clusters(level, run, rows.size, float(record.years), clusters.extremal_index(steps))
+    index = clusters.extremal_index(steps)
+    weights = season_weights(record, rows[peaks])
+    found = Clusters(level, run, rows.size, float(record.years), index, weights)
     return rows[peaks], rows[starts], found
 
 
-def peak_warnings(peaks: Sample, found: Clusters, is_steady: bool = True) -> Iterator[Notice]:
+def peak_warnings(model: Model, found: Clusters, gamma: float, is_steady: bool) -> list[Notice]:
+    """For a fit of the peaks by likelihood."""
+    warnings = [
+        *_cluster_warnings(model.observed, found, is_steady),
+        *irregular_warnings(gamma, USE_PROFILE),
+    ]
+    return with_check(warnings, Checker("raise the threshold, or leave it out"), model.residuals)
+
+
+def _cluster_warnings(peaks: Sample, found: Clusters, is_steady: bool) -> Iterator[Notice]:
     """Seasons and trends lower the extremal index too, so it judges a steady record alone."""
     yield from value_warnings(descending(peaks))
     if peaks.n < _FEW_PEAKS:

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from evtport._checks import Floats, real_number
 from evtport._errors import FitError, InputError, announce
 from evtport.inference.covariates.fit import CovariateFit
+from evtport.inference.fit import model_of
 from evtport.likelihood.covariates.columns import columns_of
 from evtport.likelihood.covariates.specification import Setting, Settings
 from evtport.peaks.clusters import declustered, peak_warnings
@@ -20,6 +21,7 @@ from evtport.peaks.process import fit_process
 from evtport.peaks.result import PeaksFit
 from evtport.peaks.steady import peaks_fit
 from evtport.records.record import Record, Timing, as_record
+from evtport.records.seasons import size_warnings
 from evtport.records.trends import trend_warnings
 from evtport.samples.arrays import NanPolicy
 from evtport.samples.codes import code_warnings
@@ -185,15 +187,20 @@ def _steady_peaks(
         level = max(_low_threshold(record.values), -math.inf if lowest is None else lowest)
     rows, starts, clusters = declustered(record, level, run)
     peaks = Sample(record.values[rows])
-    trends = trend_warnings(record, level, None if record.times is None else record.times[starts])
+    counted = None if record.times is None else record.times[starts]
+    of_time = [
+        *trend_warnings(record, level, counted),
+        *size_warnings(clusters.weights, peaks.values),
+    ]
     if threshold is None:
         tail = fit_tail(peaks, ADAPTIVE)
-        return replace(peaks_fit(tail, clusters), warnings=tail.warnings + announce(trends))
+        return replace(peaks_fit(tail, clusters), warnings=tail.warnings + announce(of_time))
     try:
         fit = peaks_fit(fit_at(peaks, "gpd", FixedThreshold(level)), clusters)
     except FitError as error:
         raise FitError(f"{error}; leave out the threshold, for the adaptive fit") from None
-    return replace(fit, warnings=announce([*peak_warnings(peaks, clusters), *trends]))
+    warnings = peak_warnings(model_of(fit), clusters, fit.gamma, is_steady=True)
+    return replace(fit, warnings=announce([*warnings, *of_time]))
 
 
 def _low_threshold(values: Floats) -> float:

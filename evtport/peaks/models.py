@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from operator import attrgetter
 from typing import Any, Self
 
 import numpy as np
@@ -15,8 +14,7 @@ from evtport._text import number
 from evtport.inference.covariates.models import PlacedModel, RegressionModel, fingerprint, placed
 from evtport.inference.laws import Law, tail_alone
 from evtport.inference.likelihoods import SHAPE, Coefficients
-from evtport.inference.model import Fingerprint, evaluate
-from evtport.inference.replicates import percentile_interval, summarise
+from evtport.inference.model import Fingerprint
 from evtport.likelihood.covariates.design import DesignMatrix
 from evtport.likelihood.optimum import END_VARIATE, FARTHEST_END
 from evtport.likelihood.parameters import GAMMA, Parameters
@@ -52,6 +50,11 @@ class PointProcess(RegressionModel):
         return [name for name in super().needed if name not in self.year]
 
     @property
+    def seasonal(self) -> list[str]:
+        """None, since `fit_at` sums over the seasons itself."""
+        return []
+
+    @property
     def covariates(self) -> pd.DataFrame:
         names = [*self.needed, "month"] if "month" in self.year else self.needed
         return self.regression.covariates[names]
@@ -80,7 +83,7 @@ class PointProcess(RegressionModel):
             gamma=gamma,
             standard_error=model.standard_error("gamma"),
             scale=scale,
-            **self.clusters._asdict(),
+            **self.clusters.numbers,
             n_clusters=self.sample.n,
             rate=model.rate,
         )
@@ -111,8 +114,12 @@ class PlacedProcess(PlacedModel):
     seasons: DesignMatrix
     lengths: Floats
 
+    @property
+    def clusters(self) -> Clusters:
+        return self.source.clusters
+
     def check_level(self, x: float) -> None:
-        self.source.clusters.check_level(x)
+        self.clusters.check_level(x)
 
     @property
     def coefficients(self) -> Coefficients:
@@ -149,16 +156,10 @@ class PlacedProcess(PlacedModel):
         return mapped(self.rate_interval(x, confidence), lambda end: min(end, 1.0))
 
     def endpoint_interval(self, confidence: float) -> Interval:
+        z = normal_cutoff(confidence)
         if self._year is not None or self.optimum.parameters.gamma >= 0:
-            return self._drawn_endpoints(confidence)
-        return self.optimum.quantile_interval(END_VARIATE, normal_cutoff(confidence), FARTHEST_END)
-
-    def _drawn_endpoints(self, confidence: float) -> Interval:
-        draws = [np.random.default_rng(0)] * 1000
-        ends = evaluate([attrgetter("endpoint")], self.plausible_fits(0), draws)[0]
-        return percentile_interval(
-            summarise(math.nan, ends).distribution, confidence, self.draws_name
-        )
+            return self.likelihood.endpoint_interval(z)
+        return self.optimum.quantile_interval(END_VARIATE, z, FARTHEST_END)
 
     def _peak_law(self, point: Floats, unit: float | None) -> tuple[Any, float, float]:
         parameters = self.seasons.linear_predictors(point)

@@ -23,7 +23,9 @@ from evtport.peaks.models import PointProcess, process_fingerprint
 from evtport.peaks.result import PeaksFit
 from evtport.records import terms
 from evtport.records.clusters import is_clustered
+from evtport.records.dates import months_of
 from evtport.records.record import GIVE_RATE, Record
+from evtport.records.seasons import seasonal_lengths, size_warnings
 from evtport.records.trends import trend_warnings
 from evtport.samples.sample import Sample
 
@@ -48,8 +50,8 @@ def fit_process(
     peak_rows, _, clusters = declustered(record, level, run)
     peaks = Sample(record.values[peak_rows])
     dates = None if record.times is None else terms.as_dates(record.times)
-    specification, columns = specified(settings, covariates, dates)
-    own = columns_of(covariates)
+    own = _beyond_the_dates(columns_of(covariates), record, series)
+    specification, columns = specified(settings, own or None, dates)
     given = [x for x in specification.variables if x in own or x not in columns]
     of_time = [x for x in specification.variables if x not in given]
     seasonal = [x for x in of_time if terms.is_seasonal(x)]
@@ -70,6 +72,9 @@ def fit_process(
             "use the terms year, month and cycle, or give the whole series"
         )
     times, lengths = terms.observed_times(record)
+    ignores_seasons = times is not None and not (seasonal or given)
+    if times is not None and ignores_seasons:
+        lengths = seasonal_lengths(record, peak_rows, times, lengths)
     observed = rows if given else no_covariates(lengths.size)
     observed, lengths = _merged(_with_time(observed, times, of_time), lengths)
     rows = _with_time(rows, record.times, of_time)
@@ -77,16 +82,31 @@ def fit_process(
     regression = _regression(peaks, level, lengths, specification, frame)
     model = PointProcess(regression, peaks, clusters, *_year(record, seasonal), latest=rows[-1:])
     fit = result_of(model, CovariateFit) if specification.terms else model.fit_at(no_covariates(1))
+    gamma = regression.optimum.parameters.gamma
     warnings = [
-        *peak_warnings(peaks, clusters, is_steady=not specification.terms),
+        *peak_warnings(model, clusters, gamma, is_steady=not specification.terms),
         *spread_warnings(regression),
     ]
+    if ignores_seasons:
+        warnings += size_warnings(clusters.weights, peaks.values)
     trend = year_test(regression, frame["year"].to_numpy()) if tests_year else None
     if trend is not None:
         warnings += trend.warnings()
     elif not (has_year or given):
         warnings += trend_warnings(record, level)
     return replace(fit, warnings=announce(warnings))
+
+
+def _beyond_the_dates(columns: dict[str, Any], record: Record, series: Any) -> dict[str, Any]:
+    """A column that repeats the dates' month gives way to that term, which goes round the year."""
+    if "month" not in columns or record.times is None:
+        return columns
+    given = aligned_columns(series, columns, ["month"])["month"].iloc[record.rows]
+    if not np.array_equal(
+        pd.to_numeric(np.asarray(given), errors="coerce"), months_of(record.times) + 1
+    ):
+        return columns
+    return {name: column for name, column in columns.items() if name != "month"}
 
 
 def _as_events(record: Record, level: float, run: Any) -> tuple[Record, Any]:
@@ -104,7 +124,7 @@ def _as_events(record: Record, level: float, run: Any) -> tuple[Record, Any]:
 
 def plain_process(peaks: Sample, clusters: Clusters) -> tuple[Fingerprint, Regression]:
     """The process without terms, which is the generalised Pareto law with a Poisson number."""
-    years = np.array([clusters.years])
+    years = np.array([peaks.n / clusters.rate(peaks.n).yearly(1)])
     frame = no_covariates(peaks.n + 1)
     regression = _regression(peaks, clusters.threshold, years, Specification({}, {}), frame)
     return process_fingerprint(peaks, clusters), regression

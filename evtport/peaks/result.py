@@ -163,6 +163,6 @@ class PeaksFit(Fit):
 
 
 def rate_of(fit: PeaksFit) -> Rate:
-    if fit.method == POINT_PROCESS:
-        return Rate("cluster", fit.n, fit.years, trials=fit.n, fitted=fit.rate)
-    return Rate("cluster", fit.n, fit.years)
+    model: Any = model_of(fit)
+    rate = model.clusters.rate(fit.n)
+    return rate._replace(trials=fit.n, fitted=fit.rate) if fit.method == POINT_PROCESS else rate

@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from evtport._text import number
+from evtport.inference.checking.residuals import Residuals
 from evtport.inference.fit import model_of
 from evtport.inference.intervals import log_normal_interval
 from evtport.inference.laws import Law
@@ -18,7 +19,6 @@ from evtport.likelihood.regression import Regression
 from evtport.peaks.clusters import Clusters
 from evtport.peaks.process import plain_process
 from evtport.peaks.result import PeaksFit
-from evtport.records.rates import Rate
 from evtport.samples.interval import Interval, normal_cutoff
 from evtport.samples.sample import Sample
 from evtport.tail.adaptive.model import AdaptiveModel
@@ -41,7 +41,7 @@ class PeaksModel(SampleModel):
 
     @property
     def count_error(self) -> float:
-        return self.sample.n**-0.5
+        return self.clusters.rate(self.sample.n).log_error()
 
     @cached_property
     def counted_tail(self) -> AdaptiveModel | ThresholdModel:
@@ -63,6 +63,10 @@ class PeaksModel(SampleModel):
     @property
     def law(self) -> Law:
         return self.tail.law
+
+    @property
+    def residuals(self) -> Residuals:
+        return self.tail.residuals
 
     @property
     def smallest_p(self) -> float:
@@ -121,7 +125,7 @@ class PeaksModel(SampleModel):
         if x >= self.tail.curve.start and interval.high < 1:
             return interval
         p = float(self.law.sf(np.asarray(x)))  # so low, the fit is just the count
-        return log_normal_interval(p, math.sqrt(p / self.sample.n), normal_cutoff(confidence))
+        return log_normal_interval(p, math.sqrt(p) * self.count_error, normal_cutoff(confidence))
 
     def endpoint_interval(self, confidence: float) -> Interval:
         return self.tail.endpoint_interval(confidence)
@@ -150,7 +154,7 @@ def peaks_fit(tail: TailFit, clusters: Clusters) -> PeaksFit:
         gamma=tail.gamma,
         standard_error=tail.standard_error,
         scale=tail.scale,
-        **clusters._asdict(),
+        **clusters.numbers,
         n_clusters=tail.n,
-        rate=Rate("cluster", tail.n, clusters.years).yearly(1),
+        rate=clusters.rate(tail.n).yearly(1),
     )

@@ -1,6 +1,7 @@
 """What all plots share: colours, labels, and thinning of large samples."""
 
 import math
+import re
 import textwrap
 from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple
@@ -202,3 +203,8 @@ def panels(curves_by_title: Mapping[str, pd.DataFrame]) -> Figure:
         band = "quartiles of the forecast" if "observed" in table else "central 95 %"
         curves(axes(ax, title, str(table.index.name), ""), table, band)
     return figure
+
+
+def valid_svg(svg: bytes) -> bytes:
+    """XML allows no control character, which a user's label may hold."""
+    return re.sub(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]", "\ufffd".encode(), svg)

@@ -12,9 +12,9 @@ from scipy import special
 
 from evtport._checks import probability
 from evtport._errors import FitError, InputError, collected_warnings
+from evtport.inference.checking.residuals import residuals_of
 from evtport.inference.covariates.fit import CovariateFit
 from evtport.inference.covariates.models import RegressionModel
-from evtport.inference.covariates.residuals import residuals_of
 from evtport.inference.fit import Fit, model_of
 from evtport.likelihood.covariates.columns import is_category
 from evtport.maxima.gev import GevFit
@@ -58,6 +58,7 @@ def residuals(fit: Fit, ax: Axes | None = None, *, confidence_level: float = 0.9
     level = probability("confidence_level", confidence_level)
     regression = model_of(fit).as_regression()[1]
     found = residuals_of(regression)
+    assert found.is_drawn is not None
     is_gumbel = regression.family.of_maxima
     order = np.lexsort((~found.event, found.values))
     events = order[found.event[order]]

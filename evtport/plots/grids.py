@@ -8,20 +8,31 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
 from evtport._errors import InputError
+from evtport.maxima.grids.cells import Status
 from evtport.plots.canvas import DATA, axes, grid
 
 _MOST_PERIODS = 3
 _MOST_NAMED = 30
-_NO_FIT = "0.8"
+_NO_FIT = "0.35"
+_CROSS: dict[str, Any] = {
+    "marker": "x",
+    "linestyle": "",
+    "color": "#e4007c",
+    "markeredgewidth": 0.8,
+}
 
 
 def maps(levels: Any) -> Figure:
     """Draw the result of `fit_gev_each`: its levels, the width of the last one's interval, and γ.
 
-    Cells without a fit are grey. Series along one dimension are drawn as points with intervals.
+    Cells without values are white, those whose fit has failed are grey, and doubtful ones have a
+    cross. Series along one dimension are drawn as points with intervals.
 
     Parameters
     ----------
@@ -49,20 +60,47 @@ def maps(levels: Any) -> Figure:
     figure, places = grid(len(panels))
     for (title, values, ends), ax in zip(panels, places, strict=True):
         if values.ndim == 2:
-            _map(ax, title, values)
+            _map(ax, title, values, levels)
         else:
             _points(ax, title, values, ends)
+            ax.plot(
+                _positions(values[values.dims[0]]), values.where(_is_doubtful(levels)), **_CROSS
+            )
+    _legend(figure, levels)
     at = f", at {levels.attrs['at']}" if "at" in levels.attrs else ""
     figure.suptitle(textwrap.fill(levels.attrs.get("title", "") + at, 90), parse_math=False)
     return figure
+
+
+def _is_doubtful(levels: Any) -> Any:
+    """A file from an earlier release has no such variable."""
+    return levels.get("doubt", 0 * levels.status) > 0
+
+
+def _has_failed(levels: Any) -> Any:
+    return levels.status > Status.empty
+
+
+def _legend(figure: Figure, levels: Any) -> None:
+    entries: dict[str, Any] = {}
+    if levels.status.ndim == 2 and (levels.status == Status.empty).any():
+        entries["no values"] = Patch(facecolor="white", edgecolor=_NO_FIT)
+    if levels.status.ndim == 2 and _has_failed(levels).any():
+        entries["no fit"] = Patch(color=_NO_FIT)
+    if _is_doubtful(levels).any():
+        entries["doubtful fit"] = Line2D([], [], **_CROSS)
+    if entries:
+        place: Any = "outside lower center"
+        figure.legend(entries.values(), entries, loc=place, ncols=3, edgecolor="none")
 
 
 def _unit(values: Any) -> str:
     return "" if values.attrs.get("units", "1") == "1" else str(values.attrs["units"])
 
 
-def _map(ax: Axes, title: str, values: Any) -> None:
+def _map(ax: Axes, title: str, values: Any, levels: Any) -> None:
     """The colours span the middle 96 % of the cells, so that a few wild ones hide nothing."""
+    values = values.assign_coords(has_failed=_has_failed(levels), is_doubtful=_is_doubtful(levels))
     if str(values.dims[0]).casefold() in ("x", "lon", "longitude", "rlon"):
         values = values.T
     rows, columns = (values[dim] for dim in values.dims)
@@ -72,13 +110,18 @@ def _map(ax: Axes, title: str, values: Any) -> None:
     finite = values.values[np.isfinite(values.values)]
     low, high = np.quantile(finite, [0.02, 0.98]) if finite.size else (0, 1)
     low, high = (-max(-low, high), max(-low, high)) if title == "γ" else (low, high)
-    colours = colormaps["RdBu_r" if title == "γ" else "viridis"].with_extremes(bad=_NO_FIT)
+    colours = colormaps["RdBu_r" if title == "γ" else "viridis"]
     values = values.sortby(
         [x for x in values.dims if values[x].dtype.kind in "iuf" and x in values.coords]
     )
     across, up = (_positions(values[dim]) for dim in reversed(values.dims))
     heights = np.minimum(values.values, 2 * abs(high) + 1)  # an open interval is wide, not missing
     mesh = ax.pcolormesh(across, up, heights, cmap=colours, vmin=low, vmax=high, rasterized=True)
+    failed = np.where(values.has_failed.transpose(*values.dims), 1, np.nan)
+    ax.pcolormesh(across, up, failed, cmap=ListedColormap([_NO_FIT]), rasterized=True)
+    at_rows, at_columns = np.nonzero(values.is_doubtful.transpose(*values.dims).values)
+    size = min(120 / max(values.shape), 5)
+    ax.plot(across[at_columns], up[at_rows], **_CROSS, markersize=size, rasterized=True)
     ax.figure.colorbar(mesh, ax=ax, extend="both").set_label(_unit(values), parse_math=False)
 
 

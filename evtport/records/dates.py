@@ -4,7 +4,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from evtport._checks import Flags, Floats
+from evtport._checks import Flags, Floats, Integers
 from evtport._errors import Notice
 from evtport.records import exposure
 from evtport.records.exposure import DAY, YEAR, Exposure
@@ -12,6 +12,7 @@ from evtport.records.exposure import DAY, YEAR, Exposure
 Kind = Literal["series", "yearly", "events", "undated"]
 GIVE_YEARS = "give the time observed, with --years or years="
 _SHORT_GAP = 30  # steps
+_SHORT_YEARLY_GAP = 6
 
 
 class Schedule(NamedTuple):
@@ -73,7 +74,8 @@ def schedule_of(times: Floats, values: Floats) -> Schedule:
         is_pooled = is_regular and np.mean(np.diff(copies) == 0) > 0.8
         return _events(times, distinct)._replace(is_pooled=bool(is_pooled))
     if np.mean((waits > YEAR / 2) & (waits < 1.5 * YEAR)) >= 0.6:
-        return Schedule("yearly", strides=np.maximum((waits / YEAR).round(), 1))
+        strides = np.maximum((waits / YEAR).round(), 1)
+        return Schedule("yearly", strides=strides, caveat=_yearly_caveat(strides, values[known]))
     if not is_regular:
         return _events(times, distinct)
     row = distinct.searchsorted(times)
@@ -95,6 +97,22 @@ def schedule_of(times: Floats, values: Floats) -> Schedule:
     strides = np.maximum((waits / usual.take(row[:-1], mode="clip")).round(), 1)
     observed = exposure.of_series(starts, exposure.with_weekly_gaps(starts, ends))
     return Schedule("series", observed, strides, caveat=caveat)
+
+
+def _yearly_caveat(strides: Floats, values: Floats) -> Notice | None:
+    """Rare events also give one row a year, or none, all through the record."""
+    skipped = strides[strides <= _SHORT_YEARLY_GAP] - 1
+    share = skipped.sum() / (strides.size + skipped.sum())
+    if np.count_nonzero(skipped) < 3 or share < (0.1 if _starts_abruptly(values) else 0.3):
+        return None
+    span = int(strides.sum()) + 1
+    if strides[strides > _SHORT_YEARLY_GAP].sum() > span / 3:  # as among old floods
+        return None
+    return Notice(
+        "time",
+        f"{span - strides.size - 1} of the {span} years have no row, and count as time lost",
+        f"if the rows are events and those years had none, {GIVE_YEARS}, such as --years {span}",
+    )
 
 
 def _events(times: Floats, distinct: Floats) -> Schedule:
@@ -127,3 +145,8 @@ def _starts_abruptly(values: Floats) -> bool:
     """As values above a threshold do, which are densest at their lowest."""
     lowest, tenth, fifth = np.quantile(values, [0, 0.1, 0.2])
     return bool(tenth - lowest <= 1.3 * (fifth - tenth))
+
+
+def months_of(times: Floats) -> Integers:
+    """Each time's month, counted from 0."""
+    return times.astype("M8[s]").astype("M8[M]").astype(np.int64) % 12

@@ -20,6 +20,7 @@ _WEEK = 7 * DAY
 _MONTH = YEAR / 12
 LEAP_DAY = 59
 _MONTH_OF_DAY = np.arange("2000", "2001", dtype="M8[D]").astype("M8[M]").astype(int) % 12 + 1
+_SHORTEST_SEASON = 28  # days; a shorter gap that comes back is a holiday
 _STEPS_JUDGED = 31  # the usual step is the median of so many, and so may change along the record
 
 
@@ -39,6 +40,19 @@ class Exposure:
         is_kept = np.isin(_MONTH_OF_DAY, months)
         shares = self.shares * is_kept[_days_of_year(self._days)[0]]
         return replace(self, shares=shares, calendar=self.calendar * is_kept)
+
+    @cached_property
+    def month_shares(self) -> Floats:
+        """Each month's part of the calendar's year."""
+        days = self.calendar * np.where(np.arange(366) == LEAP_DAY, 0.25, 1)
+        return np.bincount(_MONTH_OF_DAY - 1, days) / days.sum()
+
+    @cached_property
+    def month_years(self) -> Floats:
+        """How many times over each month was observed; NaN for one that the calendar lacks."""
+        months = _MONTH_OF_DAY[_days_of_year(self._days)[0]] - 1
+        shares = np.where(self.month_shares > 0, self.month_shares, np.nan)
+        return np.bincount(months, self._observed, 12) / shares
 
     def between(self, borders: Integers) -> tuple[Floats, Floats]:
         """The years observed between these days, and those that the calendar has there."""
@@ -153,7 +167,8 @@ def _covering(starts: Floats, ends: Floats) -> Exposure:
 def _yearly_calendar(exposure: Exposure) -> Floats:
     """An off-season is a run of thin days with a core that is hardly ever observed.
 
-    Its days count by how often they are observed, so a season may vary in length.
+    Its days count by how often they are observed, so a season may vary in length. A run that was
+    observed from end to end, if just in one year, is part of the year like any other.
     """
     places = _days_of_year(exposure.first_day + np.arange(exposure.shares.size))[0]
     years = np.bincount(places, minlength=366)
@@ -165,6 +180,9 @@ def _yearly_calendar(exposure: Exposure) -> Floats:
     # In a short record, chance alone leaves out the same day each year.
     is_closed = np.bincount(runs, is_core) >= (1 if np.median(years) >= 8 else 7)
     is_closed[runs[LEAP_DAY]] |= is_core[LEAP_DAY]
+    is_unseen = (shares == 0) & (np.arange(366) != LEAP_DAY)
+    lengths = np.bincount(runs)
+    is_closed &= (lengths < _SHORTEST_SEASON) | (np.bincount(runs, is_unseen) > 0.1 * lengths)
     return np.where(is_closed[runs] & (runs > 0), shares, 1)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy import special
 
-from evtport._checks import Floats
+from evtport._checks import Floats, Integers
 from evtport._errors import InputError, Notice
 from evtport.samples.sample import Sample
 
@@ -24,9 +24,9 @@ def history_warnings(sample: Sample, years: Floats | None) -> Iterator[Notice]:
     counts = np.arange(1, years.size // 2 + 1)
     ranks = np.sort(values).searchsorted(np.minimum.accumulate(values[: counts.size]))
     # The chance that so many values, taken at random, all lie this high.
-    chances = special.comb(years.size - ranks, counts) / special.comb(years.size, counts)
+    chances = np.exp(_log_ways(years.size - ranks, counts) - _log_ways(years.size, counts))
     is_scattered = (years[counts] - years[0] > 3 * counts) & (counts >= _FEWEST_OLD)
-    chances = np.where(is_scattered & np.isfinite(chances), chances, 1)
+    chances = np.where(is_scattered, chances, 1)
     if chances.min(initial=1) < _CHANCE:
         old = counts[chances.argmin()]
         first = int(years[0])
@@ -39,6 +39,11 @@ def history_warnings(sample: Sample, years: Floats | None) -> Iterator[Notice]:
             f"if the other years stayed short of a mark, pass --historic {first} {last} MARK, or "
             "add them with Sample.between",
         )
+
+
+def _log_ways(size: Integers | int, counts: Integers) -> Floats:
+    """The logarithm of the number of ordered choices."""
+    return special.gammaln(size + 1) - special.gammaln(size - counts + 1)
 
 
 def unrecorded_years(years: Floats, periods: Sequence[Sequence[float]]) -> tuple[Floats, Floats]:

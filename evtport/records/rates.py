@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
+from evtport._checks import Floats
 from evtport._errors import Notice
 from evtport._text import number
 from evtport.samples.interval import NORMAL, Interval, mapped
@@ -23,14 +24,23 @@ class Rate(NamedTuple):
     years: float | None = None
     trials: float = math.inf  # the rows among which they were counted, if that number is fixed
     fitted: float | None = None  # a yearly number that a model gives, with an error of its own
+    weights: Floats | None = None  # of each observation, where the seasons' times are unequal
 
     @property
     def per_year(self) -> float | None:
-        return self.fitted or (self.years and self.n / self.years)
+        total = self.n if self.weights is None else float(self.weights.sum())
+        return self.fitted or (self.years and total / self.years)
 
     @property
     def unit(self) -> str:
         return "year" if self.years else self.observation
+
+    def in_season(self, share: float) -> "Rate":
+        """Of one season's blocks, which are this share of a year's; but at least one a year."""
+        if share == 1 or not self.years or self.n <= 1.5 * self.years:
+            return self
+        count = max(round(self.n / self.years * share), 1)
+        return self._replace(fitted=count)
 
     def probability(self, period: Any) -> Any:
         """With which one observation exceeds the level of this return period."""
@@ -42,6 +52,8 @@ class Rate(NamedTuple):
     def log_error(self, effective_count: float | None = None) -> float:
         """The relative standard error of the rate: Poisson's, or binomial among fixed trials."""
         variance = 1 / (effective_count or self.n) - 1 / self.trials
+        if self.weights is not None:
+            variance *= float(np.mean(self.weights**2) / self.weights.mean() ** 2)
         return math.sqrt(max(variance, 0)) if self.years else 0.0
 
     def yearly(self, value: Any) -> Any:
@@ -65,12 +77,16 @@ class Rate(NamedTuple):
 
     def counted(self, sample: Sample, x: float) -> float:
         """How often the data themselves exceed x in a year."""
-        return np.count_nonzero(sample.values > x) / (self.years or math.nan)
+        is_above = sample.values > x
+        total = is_above.sum() if self.weights is None else self.weights[is_above].sum()
+        return float(total) / (self.years or math.nan)
 
     def count_warnings(self, sample: Sample, x: float, yearly: float) -> Iterator[Notice]:
         """A value that is censored below x may have exceeded it."""
         expected = yearly * (self.years or 0)
         seen = int(np.count_nonzero(sample.values > x))
+        if self.weights is not None:
+            expected /= (self.weights[sample.values > x] if seen else self.weights).mean()
         most = seen + np.count_nonzero(~sample.event & (sample.values <= x))
         too_high = expected > 1.1 * most and special.pdtr(most, expected) < _CHANCE
         too_low = seen > 1.1 * expected and special.pdtrc(seen - 1, expected) < _CHANCE

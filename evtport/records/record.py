@@ -6,27 +6,27 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, Integers, real_number, whole_number
 from evtport._errors import InputError, Notice, announce, collected_warnings, warn
 from evtport._text import number
-from evtport.records.calendar import as_new_years, dates_of, years_of
+from evtport.records.calendar import dates_of
 from evtport.records.dates import (
     GIVE_YEARS,
     Kind,
     Schedule,
     day_of,
     local_seconds,
+    months_of,
     precision,
     repeated_rows,
     schedule_of,
 )
 from evtport.records.exposure import DAY, YEAR, Exposure
 from evtport.records.rates import Rate
+from evtport.records.readings import reading_warnings
 from evtport.samples.arrays import NanPolicy, as_numbers, complete_rows
-from evtport.samples.sample import Sample, dated_values
 
 GIVE_RATE = f"{GIVE_YEARS}, or the number of values in a year, with --per-year or per_year="
 GIVE_DATES = "give the year, month and day, as in --date YEAR,MONTH,DAY"
@@ -39,6 +39,7 @@ class Timing:
     per_year: float | None = None
     years: float | None = None
     months: Any = None
+    may_count_blocks: bool = False  # `per_year` may be that of calendar blocks, which check it
     telling_column: Callable[[], str | None] = lambda: None  # tells rows of one date apart
 
     def __post_init__(self) -> None:
@@ -121,37 +122,12 @@ def as_record(
     """`is_told` says that the user has had a notice of the missing values."""
     if not is_told:
         complete_rows(nan_policy, series=as_numbers("series", series))
-    record, caveats = _read(series, timing)
+    record, caveats = read_record(series, timing)
     announce(caveats)
     return record
 
 
-def rate_of_sample(sample: Sample, timing: Timing, is_of_blocks: bool) -> Rate:
-    """The rate of values that have been fitted, by what the user says or else by their labels."""
-    series = dated_values(sample)
-    if series is None:
-        series = pd.Series(sample.values)
-    years = years_of(series) if dates_of(series) is None else None
-    # Numbers that do not repeat may be those of rows, unless they label blocks or are named.
-    is_named = "year" in str(series.index.name).casefold()
-    if years is not None and (is_of_blocks or is_named or series.index.has_duplicates):
-        series = series.set_axis(as_new_years(years))
-    with collected_warnings():
-        record, caveats = _read(series, timing)
-    if record.values.size < sample.n:
-        raise InputError(
-            f"{sample.n - record.values.size:,} of the fitted values repeat another's date and "
-            "value; drop those rows and fit again, or fit the values without their dates"
-        )
-    announce(caveats)
-    if record.repeats:
-        announce([record.repeats])
-    if is_of_blocks:
-        return record.rate(sample.n, "block")._replace(trials=sample.n)
-    return record.rate(sample.n)
-
-
-def _read(series: ArrayLike, timing: Timing) -> tuple[Record, list[Notice]]:
+def read_record(series: ArrayLike, timing: Timing) -> tuple[Record, list[Notice]]:
     """The record, and the warnings about its time."""
     values = as_numbers("series", series)
     dates = dates_of(series)
@@ -167,6 +143,8 @@ def _read(series: ArrayLike, timing: Timing) -> tuple[Record, list[Notice]]:
     count = int(is_kept.sum())
     by_dates = _years_by_dates(schedule, count)
     caveats = list(_caveats(schedule, timing, by_dates, count))
+    if times is not None and schedule.kind == "series":
+        caveats += reading_warnings(times[is_kept])
     if timing.months is not None:
         is_kept &= _in_season(times, timing.months)
         if not is_kept.any():
@@ -217,7 +195,8 @@ def _caveats(schedule: Schedule, timing: Timing, by_dates: float, count: int) ->
         yield schedule.caveat
     given = timing.years or count / (timing.per_year or math.nan)
     dates_tell = timing.per_year or not (schedule.kind == "events" or schedule.caveat)
-    if dates_tell and abs(given / by_dates - 1) > 0.05:
+    is_checked = timing.per_year and timing.may_count_blocks
+    if dates_tell and not is_checked and abs(given / by_dates - 1) > 0.05:
         option = "--years" if timing.years else f"--per-year {timing.per_year:g}"
         yield Notice(
             "time",
@@ -232,7 +211,7 @@ def _in_season(times: Floats | None, months: Integers) -> Any:
         raise InputError("months need dates; name their column with --date, or pass a dated Series")
     if precision(times) == "Y":
         raise InputError(f"the dates are years alone, which have no months; {GIVE_DATES}")
-    return np.isin(times.astype("M8[s]").astype("M8[M]").astype(np.int64) % 12 + 1, months)
+    return np.isin(months_of(times) + 1, months)
 
 
 def _repeats(times: Any, timing: Timing) -> Notice:
@@ -255,12 +234,12 @@ def records_of_groups(
     if _are_stations(series, groups, may_be_stations):
         return lambda rows: as_record(series.iloc[rows], timing, "omit")
     with collected_warnings():
-        whole, caveats = _read(series, timing)
+        whole, caveats = read_record(series, timing)
     announce(caveats)
 
     def inheriting(rows: Integers) -> Record:
         complete_rows("omit", series=as_numbers("series", series.iloc[rows]))
-        own = _read(series.iloc[rows], timing)[0]
+        own = read_record(series.iloc[rows], timing)[0]
         if whole.kind == "events" and not timing.is_given:
             _warn_if_brief(own, whole)
         steps = rows[own.rows] * 1.0 if own.times is None else own.steps
@@ -280,7 +259,7 @@ def _are_stations(series: Any, groups: Sequence[Integers], may_be_stations: bool
         return may_be_stations and bool(runs == len(groups) or runs > len(series) / 5)
     rows = max(groups, key=len)
     with collected_warnings():
-        largest = _read(series.iloc[rows], NOT_GIVEN)[0]
+        largest = read_record(series.iloc[rows], NOT_GIVEN)[0]
     if largest.kind not in ("series", "yearly") or largest.times is None:
         return False
     unit = YEAR if largest.kind == "yearly" else min(float(np.median(np.diff(largest.times))), DAY)

@@ -18,16 +18,27 @@ _CYCLE = re.compile(r"(?<![\w`.])cycle\b(?:\( *(\d+) *\))?(?![`(])")
 _SPELT = re.compile(r"\(cycle_cos1 [^()]*?cycle_sin(\d)\)")
 _BARE_MONTH = re.compile(r"(?<![^\s+*:(])month(?![^\s+*:)])")
 _MOST_HARMONICS = 6
+_PARTS_OF_A_MONTH = 3
+_LEEWAY = 0.01  # of a year, so that the first of a month stays in that month
 
 
 def times_of(series: Any) -> Any:
-    """A series' local dates, its years, or None."""
+    """A series' local dates, its years, or None. A period has the year in which it ends."""
     dates = dates_of(series)
-    return years_of(series) if dates is None else dates.tz_localize(None)
+    if dates is None:
+        return years_of(series)
+    if isinstance(series.index, pd.PeriodIndex):
+        ends = series.index.asfreq("D", "end").to_timestamp()
+        return dates.where(dates.year == ends.year, ends)
+    return dates.tz_localize(None)
 
 
 def is_seasonal(name: str) -> bool:
-    return name == "month" or bool(re.fullmatch(r"cycle_(cos|sin)\d", name))
+    return name.casefold() == "month" or bool(re.fullmatch(r"cycle_(cos|sin)\d", name))
+
+
+def names_a_season(formulas: Collection[str]) -> bool:
+    return any(re.search(r"\b(month|cycle)\b", text) for text in formulas)
 
 
 def time_columns(times: Any, names: Collection[str]) -> dict[str, Floats]:
@@ -100,3 +111,19 @@ def days_of_a_year(record: Record) -> tuple[pd.DatetimeIndex, Floats]:
         raise InputError("month and cycle need dates with months and days")
     shares = record.exposure.calendar * np.where(np.arange(366) == LEAP_DAY, 0.25, 1)
     return pd.date_range("2000", periods=366)[shares > 0], shares[shares > 0] / shares.sum()
+
+
+def parts_of_a_year(seasonal: pd.DataFrame, are_even: bool) -> tuple[pd.DataFrame, Floats]:
+    """A row of these terms for each season, and its share of the rows.
+
+    `are_even` says that each month has the same share, however often it was observed.
+    """
+    if "cycle_cos1" in seasonal:
+        angles = np.arctan2(seasonal["cycle_sin1"], seasonal["cycle_cos1"]).to_numpy()
+        parts = ((angles / (2 * np.pi) + _LEEWAY) % 1 * 12 * _PARTS_OF_A_MONTH).astype(np.intp)
+        months = parts // _PARTS_OF_A_MONTH
+    else:
+        parts = months = pd.factorize(seasonal.iloc[:, 0])[0]
+    _, firsts, counts = np.unique(parts, return_index=True, return_counts=True)
+    weights = counts / (np.bincount(months)[months[firsts]] if are_even else 1)
+    return seasonal.iloc[firsts].reset_index(drop=True), weights / weights.sum()

@@ -10,12 +10,13 @@ from evtport._errors import Notice
 from evtport.records.record import Record
 
 CLEAR_TREND = 0.01  # a p-value
-_FEWEST_YEARS = 8
+_FIT_IT = "fit the trend with --loc year in evtport report or peaks, or fit the latest years alone"
+FEWEST_YEARS = 8
 _LEAST_COVERAGE = 0.8
 
 
 def trend_warnings(
-    record: Record, threshold: float, counted: Floats | None = None
+    record: Record, threshold: float, counted: Floats | None = None, remedy: str = _FIT_IT
 ) -> Iterator[Notice]:
     """In the yearly maxima, or the yearly number above the threshold or at the times `counted`."""
     if record.times is None or record.exposure is None:
@@ -24,24 +25,35 @@ def trend_warnings(
     years = np.arange(of_rows[0], of_rows[-1] + 1)
     borders = (np.r_[years, years[-1] + 1] - 1970).astype("M8[Y]").astype("M8[D]")
     observed = record.exposure.between(borders.astype(np.int64))[0]
-    full = (observed >= _LEAST_COVERAGE * np.median(observed[observed > 0])) & np.isin(
-        years, of_rows
-    )
-    if np.count_nonzero(full) < _FEWEST_YEARS:
+    usual = np.quantile(observed[observed > 0], 0.85)
+    full = (observed >= _LEAST_COVERAGE * usual) & np.isin(years, of_rows)
+    if np.count_nonzero(full) < FEWEST_YEARS:
         return
     maxima = np.full(years.size, -np.inf)
     np.maximum.at(maxima, of_rows - years[0], record.values)
-    times = record.times[record.values > threshold] if counted is None else counted
-    counts = np.bincount(_years(times) - years[0], minlength=years.size)[full] / observed[full]
-    for name, yearly in (("maximum", maxima[full]), (f"number above {threshold:.4g}", counts)):
+
+    def counts(times: Floats) -> Floats:
+        return np.bincount(_years(times) - years[0], minlength=years.size)[full] / observed[full]
+
+    above = record.times[record.values > threshold]
+    tests = [
+        ("maximum", maxima[full], CLEAR_TREND),
+        (
+            f"number above {threshold:.4g}",
+            counts(above if counted is None else counted),
+            CLEAR_TREND,
+        ),
+    ]
+    if counted is not None:  # as the values rise, clusters can merge, so that their number stays
+        tests.append((f"number of values above {threshold:.4g}", counts(above), CLEAR_TREND / 10))
+    for name, yearly, level in tests:
         slope, pvalue = mann_kendall(years[full], yearly)
-        if pvalue < CLEAR_TREND:
+        if pvalue < level:
             yield Notice(
                 "trend",
                 f"there is a clear trend in the yearly {name}, of {slope:.3g} a year (p-value "
                 f"{pvalue:.2g}), so these levels hold for no one year",
-                "fit the trend with --loc year in evtport report or peaks, or fit the latest "
-                "years alone",
+                remedy,
             )
             return
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
-from evtport._errors import InputError, Notice, announce, collected_warnings, warn
+from evtport._errors import InputError, Notice, announce, by_urgency, collected_warnings, warn
 from evtport.answers.automatic import suitable_model
 from evtport.answers.choices import Choices, Modelled
 from evtport.answers.questions import Answer, Questions
@@ -62,7 +62,7 @@ def examine(name: str, group: Group, questions: Questions, choices: Choices) -> 
                 f"there are just {count} distinct values, so the answer leans on the fit's prior",
                 "quote the intervals, not the estimates",
             )
-    warnings.sort(key=is_trend, reverse=True)
+    warnings = by_urgency(sorted(warnings, key=is_trend, reverse=True))
     announce(warnings)
     return Analysis(
         **vars(modelled),

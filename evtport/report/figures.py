@@ -27,6 +27,7 @@ from evtport.plots.canvas import (
     legend,
     percent,
     single,
+    valid_svg,
     value_axis,
 )
 from evtport.plots.covariates import levels_along
@@ -71,7 +72,7 @@ def picture(
             svg, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Type", "Format"])
         )
     return Picture(
-        f"data:image/svg+xml;base64,{base64.b64encode(svg.getvalue()).decode()}", caption
+        f"data:image/svg+xml;base64,{base64.b64encode(valid_svg(svg.getvalue())).decode()}", caption
     )
 
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from evtport import __version__
+from evtport._errors import Notice, announce, collected_warnings
 from evtport._text import number, rounded, with_ends
 from evtport.answers.choices import Choices
 from evtport.answers.questions import Questions
@@ -17,6 +18,7 @@ from evtport.io.writing import whole_file
 from evtport.plots.canvas import percent
 from evtport.report import figures, words
 from evtport.report.analysis import Analysis, examine, is_trend
+from evtport.report.checks import checks_made
 from evtport.report.rivals import rivals
 from evtport.tail.comparison import equal_shapes
 
@@ -51,12 +53,15 @@ def write_page(
 
     analyses, failures = _examine_all(groups, questions, choices)
     statistic = pvalue = math.nan
+    of_test: list[Notice] = []
     if len(groups) == 1:
         name = "single.html"
         content = {"section": _section(analyses[0], origin.label, figures.LARGE)}
     else:
         if all(each.adaptive for each in analyses):
-            statistic, pvalue = equal_shapes({x.name: x.fit for x in analyses}, refit=True)
+            with collected_warnings() as of_test:
+                statistic, pvalue = equal_shapes({x.name: x.fit for x in analyses}, refit=True)
+            announce(of_test)
         name = "groups.html"
         content = _of_groups(analyses, origin.label)
     engine = jinja2.Environment(
@@ -70,6 +75,7 @@ def write_page(
         content,
         origin=origin,
         failures=failures,
+        of_test=list(map(words.problem_and_step, of_test)),
         pvalue=None if math.isnan(pvalue) else pvalue,
         percent=percent(questions.confidence_level),
         version=__version__,
@@ -118,11 +124,11 @@ def _of_groups(analyses: list[Analysis], label: str) -> dict[str, Any]:
 def _summary(analysis: Analysis) -> dict[str, Any]:
     fit = analysis.fit
     years = analysis.rate.years
-    warnings = {
-        key: [words.problem_and_step(x) for x in analysis.warnings if is_trend(x) == wanted]
-        for key, wanted in (("trends", True), ("warnings", False))
-    }
-    return warnings | {
+    leading = [x for x in analysis.warnings if is_trend(x) or x.kind == "lost_extreme"]
+    return {
+        "leading": list(map(words.problem_and_step, leading)),
+        "warnings": [words.problem_and_step(x) for x in analysis.warnings if x not in leading],
+        "has_trend": any(map(is_trend, leading)),
         "name": analysis.name,
         "size": f"{analysis.subject.sample.n:,}",
         "years": number(years, 3) if years else "",
@@ -149,6 +155,7 @@ def _section(analysis: Analysis, label: str, size: tuple[float, float]) -> dict[
         "test": words.covariate_test(analysis),
         "slopes": slopes,
         "range": words.range_of_the_data(analysis),
+        "checked": checks_made(analysis),
         "kind": words.kind_of_tail(analysis),
         "basis": f"{words.basis(analysis)} {words.interval_methods(analysis)}",
         "rivals": list(rivals(analysis)),

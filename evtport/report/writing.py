@@ -84,7 +84,7 @@ def write_report(
         name: as_points(x, name).ravel().tolist() for name, x in asked.items()
     }
     questions = Questions(**options, confidence_level=confidence_level)
-    timing = Timing(per_year, years, months)
+    timing = Timing(per_year, years, months, isinstance(block, str))
     parts = sample if isinstance(sample, Mapping) else {"": sample}
     if not parts:
         raise InputError("there are no groups")

@@ -69,9 +69,10 @@ def interval(
 ) -> Interval:
     """An interval for any of these measures.
 
-    For the adaptive fit it comes from `n_resamples` draws of the posterior. For others it is a
-    bootstrap percentile interval, widened to allow for bias if `fit_tail` chose k for a heavy tail,
-    and to the profile-likelihood interval for "gpd".
+    For the adaptive fit it comes from `n_resamples` draws of the posterior. A likelihood with
+    covariates, fixed parameters or bounds gives the profile interval. For others it is a bootstrap
+    percentile interval, widened to allow for bias if `fit_tail` chose k for a heavy tail, and to
+    the profile-likelihood interval for "gpd".
 
     Parameters
     ----------
@@ -100,6 +101,8 @@ def interval(
 
 def intervals(requests: Sequence[Measure], fit: Fit, options: IntervalOptions) -> list[Interval]:
     """The intervals of several measures, each with a warning if it is open."""
+    if options.method is None and model_of(fit).derives_by_profile:
+        options = options._replace(method="profile")
     by_method = Intervals(model_of(fit).given_number, options.confidence, options.method)
     if options.method is None:
         found = _from_draws(requests, fit, options)

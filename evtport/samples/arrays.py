@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from evtport._checks import Flags, Floats, Integers, one_of
 from evtport._errors import InputError, warn
+from evtport.samples.labels import paired_rows
 
 _MOST_COUNTED = 200_000_000
 NanPolicy = Literal["raise", "omit"]
@@ -89,13 +90,13 @@ def check_aligned(**columns: Any) -> None:
         raise InputError(
             f"{name} and {other_name} differ in length: {len(column)} and {len(other)}"
         )
-    if (
-        isinstance(column, pd.Series)
-        and isinstance(other, pd.Series)
-        and not column.index.equals(other.index)
-        and column.index.isin(other.index).all()
-    ):
-        raise InputError(f"{name} and {other_name} list their rows in different orders; align them")
+    if not (isinstance(column, pd.Series) and isinstance(other, pd.Series)):
+        return
+    if paired_rows(column.index, other.index, other_name) is not None:
+        raise InputError(
+            f"{name} and {other_name} list their rows in different orders; align them, or pass "
+            "plain arrays to pair them by position"
+        )
 
 
 def complete_rows(nan_policy: NanPolicy, **columns: Floats) -> Flags:

@@ -9,6 +9,7 @@ from evtport.samples.top import Top
 _CHANCE = 0.005
 _HEAVIEST = 1.5  # no γ up to this is taken for a plateau
 _FEWEST_EVENTS = 10
+_FEW_EVENTS = 50
 _FEWEST_WATCHED = 3
 _LAST_EVENTS = np.array([0, 2, 4, 8, 16, 32, 64])
 _ORIGIN = 0.02  # the share of the events below the point from which logarithms count
@@ -42,7 +43,23 @@ def has_plateau(top: Top) -> bool:
     with np.errstate(all="ignore"):
         ratios = exposures / (counts + 1) / ((whole - np.array(of_top)) / (half - counts))
     against_the_rest = special.fdtrc(2 * counts + 2, 2 * (half - counts), ratios)
-    return bool((too_few_for_any & (against_the_rest < _CHANCE)).any())
+    if (too_few_for_any & (against_the_rest < _CHANCE)).any():
+        return True
+    return ranks.size <= _FEW_EVENTS and _hazard_falls(
+        top, ranks[counts[too_few_for_any][-1]], middle
+    )
+
+
+def _hazard_falls(top: Top, rank: int, middle: float) -> bool:
+    """Whether events are much rarer above this rank than from the middle event up to it.
+
+    Few events cannot tell a plateau from the heaviest tail, but they do tell it from a law's body.
+    """
+    starts = np.array([[top.values[rank]], [middle]])
+    entry = -np.inf if top.entry is None else top.entry
+    late, whole = (top.values - np.maximum(starts, entry)).clip(0).sum(axis=1)
+    late_events, events = (top.event & (top.values > starts)).sum(axis=1)
+    return bool((late_events + 1) * (whole - late) < (events - late_events) * late / 2)
 
 
 def _log_exposures(top: Top, starts: Floats, origin: float) -> list[float]:

@@ -109,6 +109,8 @@ class Sample:
         if isinstance(values, pd.Series) and counts is None:
             given = columns["values"] if kept.all() else np.where(kept, columns["values"], np.nan)
             vars(self)["_labelled"] = given, values.index
+        if isinstance(values, pd.Series):
+            vars(self)["_index"] = values.index
         repeats: Any = kept
         if not kept.all():
             columns = {name: column[kept] for name, column in columns.items()}
@@ -373,6 +375,13 @@ def dated_values(sample: Sample) -> pd.Series[float] | None:
     """The values under the index that they came with, and NaN in the rows that were omitted."""
     labelled = vars(sample).get("_labelled")
     return None if labelled is None else pd.Series(*labelled)
+
+
+def labels_of(values: Any) -> pd.Index | None:
+    """The index of a Series, or of the one of which a sample was made, with its omitted rows."""
+    if isinstance(values, Sample):
+        return vars(values).get("_index")
+    return values.index if isinstance(values, pd.Series) else None
 
 
 def with_labels_of(sample: Sample, original: Sample) -> Sample:

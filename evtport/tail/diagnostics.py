@@ -9,7 +9,8 @@ from scipy import special
 
 from evtport._checks import Floats, Integers
 from evtport._errors import FitError, InputError, Notice, collected_warnings
-from evtport.inference.diagnostics import USE_ADAPTIVE, data_warnings
+from evtport.inference.checking.verdict import Checker
+from evtport.inference.diagnostics import USE_ADAPTIVE, data_warnings, with_check
 from evtport.inference.fit import model_of
 from evtport.samples.at_risk import entry_warnings
 from evtport.samples.limits import flagged_pile
@@ -34,7 +35,15 @@ _TEST_LEVEL = 0.05
 _OPEN_RATIO = 50  # between the ends of an interval for γ that says next to nothing
 
 
-def fit_warnings(sample: Sample, fit: TailFit, choice: Choice) -> Iterator[Notice]:
+def fit_warnings(sample: Sample, fit: TailFit, choice: Choice) -> list[Notice]:
+    gamma_error = 0.0
+    if fit.method not in ("gpd", "hill"):
+        gamma_error = fit.standard_error if fit.standard_error > 0 else fit.k**-0.5
+    checker = Checker(f"raise the threshold, or {USE_ADAPTIVE}", gamma_error=gamma_error)
+    return with_check(_own_warnings(sample, fit, choice), checker, model_of(fit).residuals)
+
+
+def _own_warnings(sample: Sample, fit: TailFit, choice: Choice) -> Iterator[Notice]:
     top = descending(sample)
     method = METHODS[fit.method]
     k_was_chosen = choice.is_automatic

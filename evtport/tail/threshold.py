@@ -12,6 +12,7 @@ import numpy as np
 from evtport._checks import Floats
 from evtport._errors import FitError, InputError
 from evtport._text import number
+from evtport.inference.checking.residuals import Residuals, tail_residuals
 from evtport.inference.intervals import hull
 from evtport.inference.laws import Curve, ExtendedPareto, GeneralisedPareto, Law
 from evtport.inference.likelihoods import FittedLikelihood
@@ -20,7 +21,7 @@ from evtport.likelihood.covariates.specification import Specification, no_covari
 from evtport.likelihood.regression import Regression
 from evtport.likelihood.variates import from_reduced
 from evtport.samples.interval import Interval, normal_cutoff
-from evtport.samples.sample import Sample
+from evtport.samples.sample import Sample, descending
 from evtport.samples.survival import LEVEL_SLACK, log_error
 from evtport.samples.top import Top
 from evtport.tail.index.drift import Drift
@@ -53,6 +54,10 @@ class ThresholdModel(SampleModel):
     @property
     def law(self) -> Law:
         return Law(lambda: self.steps, self.curve)
+
+    @property
+    def residuals(self) -> Residuals:
+        return tail_residuals(descending(self.sample), self.curve_of(1), self.tail.gamma)
 
     @property
     def allows_for_bias(self) -> bool:

@@ -13,7 +13,9 @@ from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, Integers, probability, whole_number
 from evtport._errors import FitError, InputError, Notice, announce
-from evtport.inference.diagnostics import data_warnings
+from evtport.inference.checking.residuals import tail_residuals
+from evtport.inference.checking.verdict import Checker
+from evtport.inference.diagnostics import data_warnings, with_check
 from evtport.inference.fit import Fit, model_of, with_model
 from evtport.inference.laws import GeneralisedPareto, Law
 from evtport.inference.model import Model
@@ -161,7 +163,13 @@ def fit_truncated(
     alpha = k / y.size if alpha is None else probability("alpha", alpha)
     fit = _fit(y, t, k, k_limits or k, alpha)
     fit = with_model(fit, replace(model_of(fit, TruncatedModel), rows=rows))
-    return replace(fit, warnings=announce(_warnings(fit, y)))
+    # Under the model, the values that were seen have a Pareto tail too, with their own index.
+    top = _largest(y, k + 1)
+    start = float(top.values[-1])
+    seen = GeneralisedPareto(start, 1, fit.gamma_observed, fit.gamma_observed * start)
+    residuals = tail_residuals(top, seen, seen.gamma)
+    warnings = with_check(_warnings(fit, y), Checker("lower k"), residuals)
+    return replace(fit, warnings=announce(warnings))
 
 
 def _largest(values: Floats, count: int) -> Top:

@@ -13,12 +13,13 @@ from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, Integers, one_of, real_number, whole_number
 from evtport._errors import FitError, InputError, Notice, announce, collected_warnings
-from evtport.inference.diagnostics import data_warnings
+from evtport.inference.checking.verdict import Checker
+from evtport.inference.diagnostics import USE_ADAPTIVE, data_warnings, with_check
 from evtport.inference.fit import Fit, model_of, sample_of
 from evtport.inference.intervals import hull, log_normal_interval, normal_interval
 from evtport.inference.laws import Curve, Law
 from evtport.inference.model import SampleModel, Statistic
-from evtport.likelihood.variates import from_reduced
+from evtport.likelihood.variates import from_reduced, to_reduced
 from evtport.samples.interval import Interval, normal_cutoff
 from evtport.samples.sample import (
     Sample,
@@ -47,6 +48,14 @@ class WeibullCurve(Curve):
         t = -np.log(self.probability)
         growth = t**self.tau * from_reduced(np.log1p(cumhaz / t), self.tau)
         return self.start * np.exp(self.theta * growth + self.bias * cumhaz / (t + cumhaz))
+
+    def cumhaz_of(self, x: Floats) -> Floats:
+        if self.bias:
+            return super().cumhaz_of(x)
+        t = -np.log(self.probability)
+        growth = np.log(x / self.start) / self.theta
+        with np.errstate(over="ignore"):
+            return t * np.expm1(to_reduced(growth / t**self.tau, self.tau))
 
 
 @dataclass(frozen=True, eq=False)
@@ -187,7 +196,9 @@ def fit_weibull_tail(
     fit = _fit(sample, method, data, spans_debiased)
     if spans_debiased:
         fit = replace(fit, theta_corrected=debiased(_cautious_top(sample)).theta.item())
-    return replace(fit, warnings=announce(_warnings(fit, data)))
+    checker = Checker(USE_ADAPTIVE, gamma_error=k**-0.5)
+    warnings = with_check(_warnings(fit, data), checker, model_of(fit).residuals)
+    return replace(fit, warnings=announce(warnings))
 
 
 def weibull_tail_path(

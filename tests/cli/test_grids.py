@@ -9,7 +9,7 @@ import xarray as xr
 from numpy.testing import assert_allclose
 
 import evtport as evt
-from evtport.io import netcdf
+from evtport.io.netcdf import reading
 from tests.reference import close
 
 pytestmark = pytest.mark.filterwarnings(
@@ -63,7 +63,7 @@ def test_packing_fill_values_hours_and_any_cut_into_pieces(levels, monkeypatch):
     assert_levels(found, maxima)
     assert "1 blocks of cells have few values" in result.err
     assert "1 empty" in result.err
-    monkeypatch.setattr(netcdf, "_VALUES_AT_ONCE", 1100)
+    monkeypatch.setattr(reading, "_VALUES_AT_ONCE", 1100)
     maxima[1, 0, 1] = np.nan
     assert_levels(levels(data, "--min-coverage 0.9", packing)[0], maxima)
 

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import evtport as evt
-from evtport.inference.covariates.residuals import residuals_of
+from evtport.inference.checking.residuals import residuals_of
 from evtport.inference.fit import model_of
 from tests import golden
 from tests.reference import highest

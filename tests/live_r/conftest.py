@@ -26,3 +26,12 @@ def r():
 
     robjects.r["source"](str(ROOT / "reference_r" / "programs.R"))
     return evaluate
+
+
+@pytest.fixture(autouse=True)
+def without_leftovers(r):
+    """A variable such as `log` would hide R's function from the next test."""
+    before = set(robjects.globalenv.keys())
+    yield
+    for name in set(robjects.globalenv.keys()) - before:
+        del robjects.globalenv[name]

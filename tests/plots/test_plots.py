@@ -139,7 +139,7 @@ def test_a_sheet_has_a_title_no_flat_panel_and_no_empty_corner(fit):
 def test_group_names_stay_text():
     names = ["_hidden", r"$\nonsense$", "<b>"]
     comparison = evt.compare_tails(
-        {x: censored_pareto(300, seed=i) for i, x in enumerate(names)}, k=60
+        {x: censored_pareto(300, seed=i) for i, x in enumerate(names, 1)}, k=60
     )
     ax = plots.groups(comparison, Figure().add_subplot())
     ax.figure.draw_without_rendering()

@@ -13,10 +13,10 @@ def test_an_incomplete_last_block_is_reported():
 
 def test_calendar_blocks_with_a_missing_and_a_thin_year():
     days = pd.date_range("2000-01-01", "2004-01-10", tz="Europe/Paris")
-    series = pd.Series(days.year * 1000.0 + days.day_of_year, days)[days.year != 2002]
+    series = pd.Series(days.day_of_year * 1.0, days)[days.year != 2002]
     with pytest.warns(evt.EvtportWarning) as caught:
         maxima = evt.block_maxima(series.sample(frac=1, random_state=0))
-    assert maxima.tolist() == [2000366, 2001365, 2003365, 2004010]
+    assert maxima.tolist() == [366, 365, 365, 10]
     assert [str(each.message).split("such as ")[1][:4] for each in caught] == ["2002", "2004"]
 
 

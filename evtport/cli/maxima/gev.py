@@ -13,9 +13,9 @@ from evtport.cli.calls import Call, call_from
 from evtport.cli.groups import loaded, shown
 from evtport.cli.output import Output, check_target
 from evtport.cli.results import Results
-from evtport.io.netcdf import is_netcdf
+from evtport.io.netcdf.opening import is_netcdf
 from evtport.io.writing import write_csv
-from evtport.maxima.zeros import ZeroInflatedFit
+from evtport.maxima.zeros import DryMaximaFit, ZeroInflatedFit
 
 
 def gev(options: Namespace) -> Output:
@@ -83,7 +83,7 @@ def _show(results: Results) -> None:
     results.add_with_error("loc")
     results.add_with_error("scale")
     results.add_log_likelihood()
-    if isinstance(fit, ZeroInflatedFit):
+    if isinstance(fit, ZeroInflatedFit | DryMaximaFit):
         results.add_numbers("probability_of_zero")
     results.add_endpoint()
     results.finish(10 * fit.n)

@@ -8,19 +8,23 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from evtport._checks import Progress
-from evtport._errors import FitError, InputError, collected_warnings, warn
+from evtport._errors import FitError, InputError, announce, collected_warnings
 from evtport._text import number
+from evtport.answers.choices import Choices, once_each
 from evtport.cli.calls import Call
+from evtport.cli.maxima.extremes import extremes_of
 from evtport.cli.output import Output, check_target, save_figure
 from evtport.cli.progress import progress_bar
-from evtport.io import netcdf
+from evtport.io.netcdf.opening import opened_variable
+from evtport.io.netcdf.writing import write_netcdf
 from evtport.io.roles.request import Request
 from evtport.io.writing import write_csv
 from evtport.maxima.grids.cells import Status
-from evtport.maxima.grids.dataset import failure_warnings
+from evtport.maxima.grids.dataset import doubt_counts, failure_warnings
 from evtport.maxima.grids.fitting import levels_of
-from evtport.records.axes import AxisBlocks, blocks_of_axis
+from evtport.records.blocks.axes import AxisBlocks, blocks_of_axis
+from evtport.records.blocks.cutting import yearly_blocks
+from evtport.records.terms import is_seasonal, names_a_season
 
 _FOR_GRIDS = ("value", "date", "missing")  # among the options that read a table
 
@@ -31,13 +35,15 @@ def gev_of_grid(call: Call, target: str | None) -> Output:
     choices = call.choices
     periods = np.array(call.questions.period, dtype=np.float64)
     names: Any = (call.file, call.request.value, call.request.date)
-    with netcdf.opened_variable(*names) as (variable, time):
+    with opened_variable(*names) as (variable, time):
         if call.plot and sum(size > 1 for x, size in variable.sizes.items() if x != time) > 2:
             raise InputError("a map has two dimensions at most; leave --plot out, or select first")
         axis = variable[time].values
-        blocks = blocks_of_axis(
-            axis, choices.block, call.timing, choices.min_coverage, choices.minima
-        )
+        with collected_warnings() as of_axis:
+            blocks = blocks_of_axis(
+                axis, choices.block, call.timing, choices.min_coverage, choices.minima
+            )
+        blocks = _in_its_season(blocks, choices)
         fit = partial(
             levels_of,
             dim=time,
@@ -47,11 +53,13 @@ def gev_of_grid(call: Call, target: str | None) -> Output:
             minima=choices.minima,
             settings=choices.settings,
             at=_place(choices.at),
+            is_blocked=choices.block is not None,
         )
         with collected_warnings():  # refuse a wrong option before the long reading
             fit(xr.DataArray(np.zeros(len(blocks.labels)), {time: blocks.labels}, [time]))
         with progress_bar("reading") as progress:
-            cube = _extremes(variable, time, blocks, call, progress)
+            cube, thin = extremes_of(variable, time, blocks, call, progress)
+        announce(thin.warnings(of_axis))
     with progress_bar("fitting") as progress:
         levels = fit(cube, progress=progress)
     if not (levels.status == Status.fitted).any():
@@ -66,7 +74,7 @@ def gev_of_grid(call: Call, target: str | None) -> Output:
 
         save_figure(maps(levels), call.plot)
     if target and Path(target).suffix.lower() == ".nc":
-        netcdf.write_netcdf(levels, target)
+        write_netcdf(levels, target)
     elif target:
         write_csv(levels.drop_dims("term", errors="ignore").to_dataframe(), target)
     output = _summary(levels, variable, blocks, call)
@@ -93,57 +101,24 @@ def _check(call: Call, target: str | None) -> None:
     check_target(target, call.file, (".nc", ".csv"))
 
 
+def _in_its_season(blocks: AxisBlocks, choices: Choices) -> AxisBlocks:
+    """Where the law goes round the year, a level in years is that of the month that --at names."""
+    if (blocks.rate.per_year or 1) < 1.5 or not names_a_season(choices.settings.formulas):
+        return blocks
+    if not any(map(is_seasonal, _place(choices.at))):
+        raise InputError(
+            "on a grid, a level in years cannot sum over the seasons; use --block year, or name "
+            "one month, as in --loc month --at month=7"
+        )
+    return blocks._replace(rate=yearly_blocks(round(blocks.rate.years or 1)))
+
+
 def _place(settings: Iterable[str]) -> dict[str, float]:
     try:
-        return {text.rpartition("=")[0]: float(text.rpartition("=")[2]) for text in settings}
+        pairs = [(text.rpartition("=")[0], float(text.rpartition("=")[2])) for text in settings]
     except ValueError:
         raise InputError("--at takes NAME=NUMBER, such as year=2020") from None
-
-
-def _extremes(
-    variable: Any, time: str, blocks: AxisBlocks, call: Call, progress: Progress
-) -> xr.DataArray:
-    min_coverage = call.choices.min_coverage
-    try:
-        missing = [float(code) for code in call.request.missing]
-    except ValueError:
-        raise InputError("in a NetCDF file, --missing takes a number") from None
-    cell = variable.isel({time: 0}, drop=True)
-    extreme = np.fmin if call.choices.minima else np.fmax
-    kind = np.result_type(variable.dtype, np.float32)
-    count = len(blocks.labels)
-    cube = np.empty((count, *cell.shape), kind)
-    done = 0
-    thin = 0
-    for tile in netcdf.tiles(variable, time, count):
-        target = cube[:, *(tile[dim] for dim in cell.dims)]
-        found = np.full((count, target[0].size), np.nan, kind)
-        counts = np.zeros(found.shape, np.int32)
-        for start, values in netcdf.slabs(variable.isel(tile), time, missing):
-            for block, steps in blocks.runs(start, start + len(values)):
-                found[block] = extreme(found[block], extreme.reduce(values[steps]))
-                counts[block] += np.count_nonzero(~np.isnan(values[steps]), axis=0)
-            progress((done := done + values.size) / variable.size)
-        is_kept, thin_here = blocks.kept(counts, min_coverage)
-        thin += thin_here or int(np.count_nonzero(~is_kept & (counts > 0)))
-        target[...] = np.where(is_kept, found, np.nan).reshape(target.shape)
-    if thin and min_coverage:
-        warn(
-            "coverage",
-            f"left out {thin:,} blocks of cells for a coverage below {min_coverage:g}",
-        )
-    elif thin:
-        warn(
-            "coverage",
-            f"{thin:,} blocks of cells have few values",
-            "leave them out with --min-coverage 0.9",
-        )
-    coordinates = {name: each.variable.load() for name, each in cell.coords.items()}
-    maxima = xr.DataArray(
-        cube, coordinates | {time: blocks.labels}, (time, *cell.dims), cell.name, cell.attrs
-    )
-    maxima.encoding["grid_mapping"] = variable.encoding.get("grid_mapping")
-    return maxima
+    return once_each(pairs)
 
 
 def _summary(levels: xr.Dataset, variable: Any, blocks: AxisBlocks, call: Call) -> Output:
@@ -178,4 +153,6 @@ def _summary(levels: xr.Dataset, variable: Any, blocks: AxisBlocks, call: Call) 
     output.add("method", about, method=method, n_maxima=count, years=blocks.rate.years)
     statuses = {each.name: int((levels.status == each).sum()) for each in Status}
     output.add("cells", f"{statuses['fitted']:,} of {levels.status.size:,} fitted", status=statuses)
+    doubts = {each.name: count for each, count in doubt_counts(levels.doubt).items()}
+    output.add("doubtful", f"{np.count_nonzero(levels.doubt):,} of them", doubt=doubts)
     return output

@@ -13,6 +13,7 @@ import pandas as pd
 from evtport._checks import Floats
 from evtport._errors import InputError, announce
 from evtport.inference.covariates.models import RegressionModel
+from evtport.inference.covariates.seasons import fit_over_seasons
 from evtport.inference.covariates.trends import RatioTest, ratio_test
 from evtport.inference.display import ParameterRow
 from evtport.inference.fit import Fit, model_of
@@ -78,19 +79,26 @@ class CovariateFit(Fit):
         Parameters
         ----------
         **covariates : float or str
-            One value for each, such as ``year=1989``. For peaks, the levels sum over the seasons,
-            or over the one ``month`` that you name.
+            One value for each, such as ``year=1989``. Without ``month`` and the terms of
+            ``cycle``, the law is that of all seasons together.
 
         Returns
         -------
         GevFit, TailFit or PeaksFit
         """
         model = model_of(self, RegressionModel)
-        if not {*model.needed} <= {*covariates} <= {*model.covariates}:
+        is_whole_year = bool(model.seasonal) and not covariates.keys() & {*model.seasonal}
+        needed = {*model.needed} - {*model.seasonal} if is_whole_year else {*model.needed}
+        if not needed <= {*covariates} <= {*model.covariates}:
             names = ", ".join(model.needed) or "there are none to give"
             raise InputError(f"give a value for each covariate, and no other: {names}")
         place, warnings = place_in(model.covariates, covariates)
-        return replace(model.fit_at(place), warnings=self.warnings + announce(warnings))
+        if is_whole_year:
+            fit = model.as_given(fit_over_seasons(model, place, model.covariates))
+        else:
+            fit = model.fit_at(place)
+            warnings += model.place_warnings(place)
+        return replace(fit, warnings=self.warnings + announce(warnings))
 
     def confidence_interval(
         self, confidence_level: float = 0.95, *, method: LikelihoodMethod | None = None

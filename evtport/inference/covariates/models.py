@@ -2,8 +2,6 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
@@ -12,19 +10,19 @@ import numpy as np
 import pandas as pd
 
 from evtport._checks import Floats
-from evtport._errors import FitError, InputError
+from evtport._errors import InputError, Notice
 from evtport._text import number
-from evtport.inference.covariates.residuals import residuals_of
+from evtport.inference.checking.residuals import Residuals, residuals_of
 from evtport.inference.fit import Fit, model_of
 from evtport.inference.intervals import log_normal_interval, normal_interval
 from evtport.inference.laws import Law
 from evtport.inference.likelihoods import Coefficients, FittedLikelihood
-from evtport.inference.model import Fingerprint, GivenLaw, Model
+from evtport.inference.model import Fingerprint, Model
 from evtport.likelihood.covariates.columns import in_words
 from evtport.likelihood.optimum import Optimum
 from evtport.likelihood.parameters import GAMMA, LOC, LOG_SCALE, NAMES, Parameters
 from evtport.likelihood.regression import Regression
-from evtport.records.terms import as_written
+from evtport.records.terms import as_written, is_seasonal
 from evtport.samples.interval import Interval, normal_cutoff
 from evtport.samples.sample import Sample, unchecked_sample
 from evtport.samples.survival import Survival, product_limit
@@ -37,6 +35,7 @@ class RegressionModel(Model):
     regression: Regression
     sample: Sample  # the values that were fitted
     sign: int = field(default=1, kw_only=True)  # -1 where those are the user's, negated
+    has_even_seasons: bool = field(default=False, kw_only=True)  # as blocks of the calendar have
     as_fit: Any = field(default=None, kw_only=True)  # makes the user's result of such a model
 
     @property
@@ -52,6 +51,16 @@ class RegressionModel(Model):
     def fit_at(self, place: pd.DataFrame) -> Any:
         """The ordinary fit at one row of covariates."""
 
+    def own_fit_at(self, place: pd.DataFrame) -> Any:
+        """The same, of the values as they were fitted, and so before any mirroring."""
+        return self.fit_at(place)
+
+    def place_warnings(self, place: pd.DataFrame) -> list[Notice]:
+        return []
+
+    def as_given(self, own_fit: Any) -> Any:
+        return own_fit
+
     @abstractmethod
     def resampled(self, rng: np.random.Generator) -> Self: ...
 
@@ -59,6 +68,11 @@ class RegressionModel(Model):
     def needed(self) -> list[str]:
         """The covariates that a place must name."""
         return self.regression.specification.variables
+
+    @property
+    def seasonal(self) -> list[str]:
+        """Those among `needed` that go round the year. A place may leave them all out."""
+        return list(filter(is_seasonal, self.needed))
 
     @property
     def covariates(self) -> pd.DataFrame:
@@ -96,6 +110,10 @@ class RegressionModel(Model):
     @property
     def log_likelihood(self) -> float:
         return self.regression.log_likelihood
+
+    @cached_property
+    def residuals(self) -> Residuals:
+        return residuals_of(self.regression)
 
     def lacks_a_place(self) -> InputError:
         """The error for any question that needs one law."""
@@ -152,6 +170,10 @@ class PlacedModel(Model):
 
     has_quantile_formula: ClassVar[bool] = True
 
+    @property
+    def derives_by_profile(self) -> bool:
+        return self.independent_sample is None
+
     @abstractmethod
     def law_at(self, point: Floats, error: float = 0) -> Law:
         """The law under these coefficients, and this standard normal error of anything else."""
@@ -163,10 +185,6 @@ class PlacedModel(Model):
     def parameters_at(self, point: Floats) -> Parameters:
         """The parameters as the fit reports them."""
         return Parameters(float(point[LOC]), math.exp(point[LOG_SCALE]), float(point[GAMMA]))
-
-    def drawn_law(self, point: Floats, rng: np.random.Generator) -> Law:
-        """The law under these coefficients, with any other error drawn too."""
-        return self.law_at(point)
 
     @cached_property
     def likelihood(self) -> FittedLikelihood:
@@ -183,14 +201,18 @@ class PlacedModel(Model):
     def observed(self) -> Sample:
         return self.source.sample
 
+    @property
+    def residuals(self) -> Residuals:
+        return self.source.residuals
+
     @cached_property
     def sample(self) -> Sample:
         """The values as they would be at this place."""
         if self.independent_sample is not None:
             return self.independent_sample
-        residuals, event, _ = residuals_of(self.source.regression)
+        residuals = self.residuals
         assert self.law.tail is not None
-        return unchecked_sample(self.law.tail.value_at(residuals), event)
+        return unchecked_sample(self.law.tail.value_at(residuals.values), residuals.event)
 
     @cached_property
     def steps(self) -> Survival:
@@ -227,27 +249,6 @@ class PlacedModel(Model):
         if name in ("scale", self.source.labels[LOG_SCALE]):
             return log_normal_interval(estimate, error, normal_cutoff(confidence))
         return normal_interval(estimate, error, normal_cutoff(confidence))
-
-    @property
-    def draws_name(self) -> str:
-        return "normal draws"
-
-    def plausible_fits(self, largest_p: float) -> Callable[[np.random.Generator], Any]:
-        """From the normal law of the coefficients; `bounding_laws` adds the likelihood's skew."""
-        errors = self.likelihood.errors
-
-        def draw(rng: np.random.Generator) -> Fit:
-            point = self.optimum.point + errors @ rng.standard_normal(errors.shape[1])
-            return Fit(GivenLaw(self.drawn_law(point, rng)), self.source.sample.n)
-
-        return draw
-
-    def bounding_laws(self, confidence: float) -> list[Law]:
-        laws = []
-        for point in self.optimum.edges(normal_cutoff(confidence)):
-            with suppress(FitError):
-                laws.append(self.law_at(point))
-        return laws
 
 
 def is_placed(fit: Fit) -> bool:

@@ -12,9 +12,10 @@ import pandas as pd
 
 from evtport.io.formats.dialect import LONE_CR, NO_SEPARATOR
 from evtport.io.limits import check_rows
+from evtport.io.tables import names
 from evtport.io.tables.layout import Layout, Row, assemble
 from evtport.io.tables.numbers import is_missing, marks_shown
-from evtport.io.tables.table import Table
+from evtport.io.tables.table import Format, Table
 
 LARGE_BYTES = 1_000_000
 _CHUNK_BYTES = 500_000
@@ -62,10 +63,9 @@ def _is_plain(chunk: bytes) -> bool:
     return chunk.isascii() or not re.search("[\ufffd\ufeff\u200b]", chunk.decode(errors="replace"))
 
 
-def read(
-    text: Survey, rows: list[Row], layout: Layout, mark: str, decimal: str | None
-) -> Table | None:
+def read(text: Survey, rows: list[Row], layout: Layout, mark: str, form: Format) -> Table | None:
     """The same table as the line-by-line reader gives, or None if the file is irregular."""
+    decimal = form.decimal
     body = rows[layout.first :]
     if any(row.width > layout.width for row in body):
         return None
@@ -79,6 +79,12 @@ def read(
         column
         for column, cells in enumerate(heads)
         if not all(is_missing(cell) or _PLAIN[point].fullmatch(cell) for cell in cells)
+    }
+    # A label such as 1.10 or 007 must keep its zeros.
+    labels = set(map(names.key, form.labels))
+    titles = [*(layout.header or []), *[""] * layout.width][: layout.width]
+    as_text |= {
+        at for at, x in enumerate(titles) if {names.key(x), str(at + 1), f"v{at + 1}"} & labels
     }
     above = body[0].line - 1
     parse = partial(_parse, text.origin, above, layout.width, mark, point)

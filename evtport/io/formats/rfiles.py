@@ -76,7 +76,8 @@ def _row_count(value: RValue) -> int:
 
 def _chosen_entry(content: RValue, name: str | int | None) -> RValue:
     items = [(key or str(place), each) for place, (key, each) in enumerate(content.items(), 1)]
-    items = [(key, each) for key, each in items if not key.startswith(".")]
+    # R hides the names that start with a dot, such as that of its random state.
+    items = [(key, each) for key, each in items if not key.startswith(".") or _has_columns(each)]
     if name is not None:
         return items[choose_part([key for key, _ in items], name, "object")][1]
     tables = [(key, each) for key, each in items if _row_count(each) > 1 and each.kind != "STR"]

@@ -62,14 +62,14 @@ def _table_of(data: bytes, form: Format, in_archive: bool = False) -> Table:
     if data.startswith(_OLD_OFFICE):
         return workbook.read(data, None, form)
     if data.startswith(robjects.SIGNATURES):
-        form.refuse("an R file", "separator", "header")
+        form.refuse("an R file", "separator", "header", "skip")
         with robjects.opened(data) as content:
             return rfiles.table_of(content, form.sheet, data.startswith(robjects.WORKSPACE))
     if dput.OPENING.match(data):
-        form.refuse("R code", "separator", "header")
+        form.refuse("R code", "separator", "header", "skip")
         return rfiles.table_of(dput.parse(data), form.sheet, is_workspace=False)
     if kind := frames.format_of(data):
-        form.refuse(f"a {kind} file", "sheet", "separator", "header")
+        form.refuse(f"a {kind} file", "sheet", "separator", "header", "skip")
         return frames.read(data, kind)
     _check_is_text(data, form)
     return text.read(data, form)

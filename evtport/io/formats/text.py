@@ -1,20 +1,20 @@
 """Read delimited text."""
 
 import itertools
-import re
 from pathlib import Path
 
 from evtport._checks import one_of
 from evtport._errors import InputError, warn
 from evtport.io.formats import bulk
 from evtport.io.formats.dialect import SEPARATORS, guess_separator, split, to_utf8
+from evtport.io.formats.lines import lines_of
 from evtport.io.tables import names
 from evtport.io.tables.dates import is_date
 from evtport.io.tables.layout import Layout, Row, counts_rows, judged, locate, tabulate, typical
 from evtport.io.tables.numbers import is_text
 from evtport.io.tables.table import HEAD, Format, Table
 
-_COMMENT = re.compile(r"#(\s|#|$|[A-Za-z]\D*$|[A-Za-z]\D*[:=])|sep=")
+_LONGEST_PREAMBLE = 60
 
 
 def read(content: bytes | bulk.Survey, form: Format) -> Table:
@@ -23,10 +23,12 @@ def read(content: bytes | bulk.Survey, form: Format) -> Table:
     if isinstance(content, bytes):
         data = to_utf8(content)
         content = bulk.survey(data) or data
-    lines, comments = _lines(content if isinstance(content, bytes) else content.head)
+    lines, comments, skipped = lines_of(
+        content if isinstance(content, bytes) else content.head, form.skip
+    )
     head = list(itertools.islice((x.strip(" \r") for x in lines if x.strip()), HEAD))
     if not head:
-        raise InputError("the file is empty")
+        raise InputError("no line is left after --skip" if form.skip else "the file is empty")
     if separator is not None:
         separator = {"\t": "tab", " ": "space"}.get(separator, separator)
         one_of("separator", separator, SEPARATORS)
@@ -35,13 +37,13 @@ def read(content: bytes | bulk.Survey, form: Format) -> Table:
     layout = _with_row_names(rows, locate(rows, form, "line"), lines, mark)
     if layout.header is None and form.header is not False:
         layout = layout._replace(header=_header_among(comments, mark, layout.width))
-    layout = layout._replace(preamble=(*comments, *layout.preamble))
+    layout = layout._replace(preamble=(*skipped, *comments, *layout.preamble))
     if isinstance(content, bulk.Survey):
-        if table := bulk.read(content, rows, layout, mark, decimal):
+        if table := bulk.read(content, rows, layout, mark, form):
             return table
         origin = content.origin
-        lines, _ = _lines(
-            origin if isinstance(origin, bytes) else to_utf8(Path(origin).read_bytes())
+        lines, _, _ = lines_of(
+            origin if isinstance(origin, bytes) else to_utf8(Path(origin).read_bytes()), form.skip
         )
     rows = list(split(lines, mark))
     is_vector = layout.header is None and mark == " "  # perhaps, as R's write gives it
@@ -52,21 +54,6 @@ def read(content: bytes | bulk.Survey, form: Format) -> Table:
     for row in rows[layout.first :]:
         _check_width(row, layout.width, mark, is_vector)
     return tabulate(rows, layout, "line", mark)
-
-
-def _lines(data: bytes) -> tuple[list[str], list[str]]:
-    """The lines, with leading comments and Excel's separator hint emptied; and those comments."""
-    lines = data.decode().replace("\r\n", "\n").split("\n")
-    comments = []
-    if lines[0].lstrip().startswith("[1] "):  # a vector as R prints it
-        return [re.sub(r"^ *\[\d+\]", "", line) for line in lines], []
-    for place, line in enumerate(lines):
-        if _COMMENT.match(line) and not _is_header_with_number_sign(line):
-            comments.append(line.lstrip("#"))
-            lines[place] = ""
-        elif line.strip():
-            break
-    return lines, comments
 
 
 def _header_among(comments: list[str], mark: str, width: int) -> list[str] | None:
@@ -88,10 +75,6 @@ def _with_column_of_remarks(rows: list[Row], layout: Layout) -> Layout:
     extra = [row.cells[layout.width :] for row in rows[layout.first :] if row.width > layout.width]
     are_remarks = extra and all(len(cells) == 1 and cells[0].isalpha() for cells in extra)
     return layout._replace(width=layout.width + 1) if are_remarks else layout
-
-
-def _is_header_with_number_sign(line: str) -> bool:
-    return bool(names.KNOWN & set(re.split(r"[,;\t]", line.lower())[1:]))
 
 
 def _with_row_names(rows: list[Row], layout: Layout, lines: list[str], mark: str) -> Layout:
@@ -122,6 +105,8 @@ def _check_width(row: Row, width: int, mark: str, is_vector: bool) -> None:
         hint = ""
         if mark == ",":
             hint += "; numbers with a comma need quotes or another separator"
+        if row.line < _LONGEST_PREAMBLE:
+            hint += "; if the table starts further down, pass --skip with the lines above it"
         if is_vector:
             hint += "; pass --value all if every number is a value"
         raise InputError(

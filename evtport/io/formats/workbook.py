@@ -38,6 +38,11 @@ def read(data: bytes, archive: zipfile.ZipFile | None, form: Format) -> Table:
         ) from None
     if not sheet.lines.size:
         raise InputError("the sheet is empty")
+    if form.skip:
+        is_kept = sheet.lines > form.skip
+        if not is_kept.any():
+            raise InputError("no row is left after --skip")
+        sheet = sheet._replace(cells=sheet.cells[is_kept], lines=sheet.lines[is_kept])
     layout = locate(_head(sheet), form, "row")
     columns = [_narrowed(cells) for cells in sheet.cells[layout.first :, : layout.width].T]
     table = assemble(layout, columns, sheet.lines[layout.first :], "row", None)

@@ -167,6 +167,14 @@ def mention_unused(
                 f"{table.label(column)} looks like a count, but is not used",
                 f"pass --counts {name} if each row stands for that many values",
             )
+        elif not is_record and _looks_like_rates(table.key(column), numbers):
+            warn(
+                "column",
+                f"{table.label(column)} looks like each row's own rate or weight, but every row "
+                "counts the same here",
+                f"if it is one, these results do not hold; the sum of {name} over the rows above "
+                "a level is that level's rate",
+            )
         elif column in measured:
             rivals.append(column)
     if rivals and not was_named:
@@ -198,3 +206,11 @@ def _looks_like_counts(name: str, numbers: Floats, values: Floats, is_measured: 
         return False
     is_table = values.size > 5 and (np.diff(values) > 0).all() and counts[0] > 3 * counts[-1]
     return bool(names.COUNT_HINT.search(name) or (is_measured and is_table))
+
+
+def _looks_like_rates(name: str, numbers: Floats) -> bool:
+    """Small positive numbers that differ, under a name such as those of an event set."""
+    rates = numbers[~np.isnan(numbers)]
+    if not (rates.size and names.RATE_HINT.search(name)) or names.NO_RATE.search(name):
+        return False
+    return bool(rates.min() >= 0 and 0 < np.median(rates) < 1 and np.ptp(rates) > 0)

@@ -100,9 +100,8 @@ def mention_unused_flags(
             continue
         is_explained = has_flags or is_record or names.CATEGORY_HINT.search(table.key(column))
         could_be = not is_explained and len(_codes(table, column)) + _has_blanks(table, column) > 1
-        if _has_flag_name(table, column) or (
-            could_be and (_is_binary(table, column) or _is_outcome(table, column))
-        ):
+        is_named = _has_flag_name(table, column) and bool(_codes(table, column))
+        if is_named or (could_be and (_is_binary(table, column) or _is_outcome(table, column))):
             step = "" if has_flags else "pass --event or --censored if it is one"
             warn(
                 "flags", f"{table.label(column)} looks like a censoring flag but is not used", step

@@ -112,7 +112,9 @@ def _parts(
         if role == "by":
             parts["by"] = _categories(table, column)
         elif role.startswith(TERM):
-            parts[role] = _term(table, column, request)
+            parts[role] = _term(
+                table, column, request, role.removeprefix(TERM) in request.categories
+            )
         elif role.startswith(("entry", "counts", "limit", "covariate")):
             parts[role] = read_column(table, column, request.decimal, request.codes)[0]
     return parts
@@ -126,14 +128,23 @@ def _categories(table: Table, column: int, missing: Collection[str] = ()) -> pd.
     return pd.Categorical([*labels, None])[positions]
 
 
-def _term(table: Table, column: int, request: Request) -> Any:
-    """Categories if most cells are text; else numbers, among which a stray word is an error."""
+def _term(table: Table, column: int, request: Request, is_label: bool) -> Any:
+    """Categories if most cells are text; else numbers, among which a stray word is an error.
+
+    Labels such as 1.1 and 1.10 stay text too, where as numbers they would merge.
+    """
     cells = table.use(column)
     if cells.dtype.kind in "Ob":
         known = [cell for cell in cells[:HEAD].tolist() if not is_missing(cell)]
         if cells.dtype.kind == "b" or 2 * sum(map(is_number, known)) < len(known):
             return _categories(table, column, request.codes.missing)
-    return read_column(table, column, request.decimal, request.codes)[0]
+    numbers = read_column(table, column, request.decimal, request.codes)[0]
+    if is_label and cells.dtype.kind == "O":
+        labels = _categories(table, column, request.codes.missing)
+        is_known = ~np.isnan(numbers)
+        if labels[is_known].unique().size > np.unique(numbers[is_known]).size:
+            return labels
+    return numbers
 
 
 def _leave_out_rows(

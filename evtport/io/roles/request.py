@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from evtport._checks import one_of
+from evtport._checks import one_of, whole_number
 from evtport._errors import InputError, warn
 from evtport.io.roles import columns, flag_columns
 from evtport.io.tables import dates, names
@@ -31,6 +31,7 @@ class Request:
     separator: str | None = None
     decimal: str | None = None
     header: bool | None = None
+    skip: int | None = None
     keep_totals: bool = False
     limit: Column = None
     date: Column | Sequence[str | int] = None
@@ -39,6 +40,7 @@ class Request:
     low: Column = None
     high: Column = None
     terms: Callable[[Collection[str]], Sequence[str]] | None = None  # picks among column names
+    categories: Sequence[str] = ()  # among those, the ones whose numbers are just labels
     takes_bounds: bool = False
     start: float | None = None
     missing: Any = None
@@ -56,6 +58,8 @@ class Request:
         flags = (self.value, self.event, self.censored, self.event_value, self.complete or None)
         if self.low is not None and any(each is not None for each in flags):
             raise InputError("--low and --high say all about a value; leave out --value and flags")
+        if self.skip is not None:
+            whole_number("skip", self.skip, 0)
         if self.decimal is not None:
             one_of("decimal", self.decimal, (".", ","))
 
@@ -73,7 +77,10 @@ class Request:
     @property
     def form(self) -> Format:
         wanted = tuple(map(str, self.named.values()))
-        return Format(self.sheet, self.separator, self.decimal, self.header, wanted)
+        labels = tuple(map(str, [*self.categories, *([self.by] if self.by else [])]))
+        return Format(
+            self.sheet, self.separator, self.decimal, self.header, wanted, self.skip, labels
+        )
 
 
 def means_all(table: Table, request: Request) -> bool:

@@ -11,6 +11,7 @@ _NUMBER = r"(?<![\w.-])(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)(?![\w-])"
 _DECLARATIONS = [
     re.compile(rf"(?i)(?:{_MEANS_MISSING})[^\d\n]{{0,40}}?{_NUMBER}"),
     re.compile(rf"(?i){_NUMBER}[^\d\n]{{1,25}}(?:{_MEANS_MISSING})"),
+    re.compile(r"\bRINVAL(-?\d+(?:\.\d+)?)"),  # in the ZRXP files of hydrological services
 ]
 _LEGEND = re.compile(r"(?i)^\W*([a-z]{1,3})\W+missing(?: data| value)?\W*$")
 _COUNT = re.compile(r"(?i)(number|count|total|percent\w*) of")

@@ -32,6 +32,7 @@ _DIGITS = re.compile(
     r"(?:[t ]?(?P<h>\d\d)(?::?(?P<i>\d\d)(?P<s>\d\d)?)?)?)?)?"
     r"(?:\.0+)?"  # as a column of floats is written
 )
+_STAMP = re.compile(r"(18|19|20)\d\d(0[1-9]|1[0-2])[0-3]\d(\d\d){0,3}")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
 _NO_DATE = (np.nan,) * 6
 _LAST_YEAR = 2500
@@ -54,6 +55,8 @@ def date_columns(table: Table, taken: Collection[int]) -> list[int]:
         if table.key(column) in names.DATE
         and all(re.fullmatch(r"\d{5,14}(\.\d+)?", as_text(x)) for x in table.head(column)[:5])
     ]
+    if not (written or table.has_header) and 0 in free and len(free) > 1:
+        named = [0] if all(_STAMP.fullmatch(as_text(x)) for x in table.head(0)) else []
     if found := written or named:
         clock = [
             c for c in free if c == found[0] + 1 and re.match(r"\d\d?:\d\d", str(table.head(c)[0]))

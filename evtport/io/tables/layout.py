@@ -16,6 +16,7 @@ from evtport.io.tables.table import HEAD, Format, Table, as_text
 
 _LONGEST_PREAMBLE = 30
 _BLANKS_KEPT = 60
+_DATED_RUN = 4
 _WIDTH = re.compile(r"\d+[sdn]")
 _UNIT = re.compile(
     r"[\[(].*[\])]|(0\.1 ?)?([cmk]?m|[mk]?g|ft|in(ch(es)?)?|[hk]Pa|mbar|deg ?[A-Za-z]?|°[CF]?|%|cfs"
@@ -73,8 +74,8 @@ def counts_rows(cells: Sequence[Any]) -> bool:
 
 def locate(rows: Sequence[Row], form: Format, unit: str) -> Layout:
     """`rows` are not empty. Whatever stands above the header is skipped, with a notice."""
-    start = _end_of_preamble(rows)
     numeric = numeric_columns(rows)
+    start = _start_of_dated_table(rows, numeric, _end_of_preamble(rows))
     legends = [
         p for p, row in enumerate(rows[: start + _LONGEST_PREAMBLE]) if _is_legend(rows, p, numeric)
     ]
@@ -122,6 +123,34 @@ def _end_of_preamble(rows: Sequence[Row]) -> int:
         if start > 1 and opens_table and is_table and not (is_header and is_date(rows[start].at(0)))
         else 0
     )
+
+
+def _start_of_dated_table(rows: Sequence[Row], numeric: list[int], start: int) -> int:
+    """Where each row opens with a date, the dates show where the data begin.
+
+    That corrects a `start` that would skip some of them, or take a line above them for data.
+    """
+    is_dated = [is_date(row.at(0)) for row in rows]
+    if not numeric or len(rows) < 2 * _DATED_RUN or not all(typical(is_dated)):
+        return start
+    first = next((at for at in range(len(rows)) if all(is_dated[at : at + _DATED_RUN])), 0)
+    has_numbers = any(is_number(row.at(c)) for row in rows[start:first] for c in numeric)
+    above = rows[first - 1]
+    is_no_data = as_text(above.at(0)).endswith(":") or not any(map(is_number, above.cells))
+    is_preamble = sum(is_dated[:first]) <= 2 and first > 1 and _is_name(above.at(0)) and is_no_data
+    if not (start > first or (has_numbers and is_preamble)):
+        return start
+    top = first
+    while top > max(first - 2, 0) and _is_heading(rows[top - 1], numeric):
+        top -= 1
+    return top
+
+
+def _is_heading(row: Row, numeric: list[int]) -> bool:
+    """A row of names or units, and no line such as "Unit: mm"."""
+    cells = [cell for cell in row.cells if cell is not None]
+    is_parameter = as_text(cells[0]).endswith(":")
+    return row.width > numeric[-1] and not is_parameter and all(map(is_text, cells))
 
 
 def _is_legend(rows: Sequence[Row], place: int, numeric: list[int]) -> bool:

@@ -26,6 +26,8 @@ ENTRY_HINT = re.compile(
 COUNT_HINT = re.compile(
     r"count\b|counts|freq|fréq|effectif|nombre|anzahl|weight|poids|^(n|nb|number)(\b|_)"
 )
+RATE_HINT = re.compile(r"freq|fréq|(\b|_)(rate|prob(a|ability)?|weight|poids|lambda)(\b|_)")
+NO_RATE = re.compile(r"exchange|fx|interest|inflation|tax|premium|discount|flow|rain|precip")
 YEAR = frozenset({"year", "yr", "yy", "yyyy", "année", "annee", "an", "jahr"})
 DATE = frozenset({"date", "datum", "datetime", "mess_datum", "yyyymmdd", "aaaammjj", "aaaammjjhh"})
 DATE_PARTS = (

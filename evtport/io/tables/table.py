@@ -30,6 +30,8 @@ class Format:
     decimal: str | None = None
     header: bool | None = None
     names: tuple[str, ...] = ()
+    skip: int | None = None  # lines at the top
+    labels: tuple[str, ...] = ()  # the columns that must stay text
 
     def refuse(self, kind: str, *options: str) -> None:
         for option in options:

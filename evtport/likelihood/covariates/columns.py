@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from evtport._checks import real_number
-from evtport._errors import InputError, Notice
+from evtport._errors import InputError, Notice, announce
 from evtport._text import listed
 from evtport.samples.arrays import as_numbers, as_vector, check_aligned
-from evtport.samples.sample import Sample, source_rows
+from evtport.samples.codes import code_warnings
+from evtport.samples.labels import is_default, lookalike_warnings, paired_rows, years_as_labels
+from evtport.samples.sample import Sample, labels_of, source_rows
 
 _FAR = 0.5  # of a covariate's range, beyond either end
 
@@ -44,12 +46,36 @@ def aligned_columns(values: Any, columns: Mapping[str, Any], names: Iterable[str
             raise InputError(f'the formula needs the column "{name}", which is missing; {known}')
         label = f'the covariate "{name}"'
         column = _as_column(name, columns[name])
-        if isinstance(values, Sample):
+        rows = _rows_by_label(values, columns, name)
+        if rows is not None:
+            column = column[rows]
+        elif isinstance(values, Sample):
             column = column[source_rows(values, len(column))]
-        given = column if isinstance(values, Sample) else columns[name]
-        check_aligned(**{"the values": values, label: given})
+        check_aligned(**{"the values": values, label: column})
         kept[name] = column
     return pd.DataFrame(kept, index=pd.RangeIndex(len(values)), copy=False)
+
+
+def _rows_by_label(values: Any, columns: Mapping[str, Any], name: str) -> Any:
+    """Each value's row in this column, where both have labels; else None."""
+    labels = labels_of(values)
+    column = columns[name]
+    if labels is None or not isinstance(column, pd.Series):
+        return None
+    others = column.index
+    years = columns.get("year")
+    if is_default(others) and isinstance(years, pd.Series) and years.index.equals(others):
+        found = years_as_labels(labels, years)
+        others = others if found is None else found
+    if not isinstance(values, Sample):
+        return paired_rows(labels, others, f'the covariate "{name}"')
+    if labels.equals(others):
+        return None
+    own = labels[source_rows(values, len(labels))]
+    if len(others) == len(labels) and (is_default(others) or not own.isin(others).all()):
+        own = labels  # these go by position, among the rows as they were given
+    rows = paired_rows(own, others, f'the covariate "{name}"')
+    return rows if rows is None or own is not labels else rows[source_rows(values, rows.size)]
 
 
 def checked_frame(frame: pd.DataFrame) -> pd.DataFrame:
@@ -59,6 +85,12 @@ def checked_frame(frame: pd.DataFrame) -> pd.DataFrame:
             raise InputError(f'the covariate "{name}" has missing values; leave those rows out')
         if is_category(column):
             frame[name] = column.cat.remove_unused_categories()
+            announce(lookalike_warnings(f'the covariate "{name}"', frame[name].cat.categories))
+        elif column.dtype.kind in "iuf":
+            codes = code_warnings(column.to_numpy(np.float64))
+            announce(
+                Notice(x.kind, f'in the covariate "{name}", {x.problem}', x.step) for x in codes
+            )
     return frame
 
 

@@ -15,11 +15,17 @@ import pandas as pd
 from evtport._checks import Floats
 from evtport._errors import InputError
 from evtport.likelihood.covariates.columns import is_category
+from evtport.likelihood.covariates.factors import (
+    QUOTED,
+    check_arithmetic,
+    is_plainly_by_row,
+    width_of,
+)
 
 Covariates: TypeAlias = pd.DataFrame | dict[str, pd.Series]  # the latter is quicker to look into
 _FUNCTIONS = {"cos": np.cos, "sin": np.sin, "sqrt": np.sqrt, "pi": np.pi}  # beside formulaic's
-_QUOTED = re.compile(r"`([^`]*)`")
 _STAND_IN = "column_as_named"
+_GUARD = "\u2060"  # a character without width
 
 
 @dataclass(frozen=True)
@@ -31,6 +37,7 @@ class Terms:
     products: tuple[tuple[str, ...], ...] | None = None  # the factors of each term, if parsed
     names: tuple[str, ...] = ()  # of the columns, once they are built
     spec: Any = None
+    across_rows: str | None = None  # a factor that has no value apart from the fit's own rows
 
     @staticmethod
     def of(text: str, columns: Collection[str]) -> "Terms":
@@ -38,9 +45,10 @@ class Terms:
             return Terms(text, (text,))
         from formulaic import Formula  # slow to load
 
+        check_arithmetic(text)
         with _explained(text):
             parsed: Any = Formula(text)
-        if "~" in _QUOTED.sub("", text) or not hasattr(parsed, "append") or "1" not in parsed:
+        if "~" in QUOTED.sub("", text) or not hasattr(parsed, "append") or "1" not in parsed:
             raise InputError(
                 f'the formula "{text}" must be a right-hand side with its intercept, such as '
                 '"year + line"; a number instead of text fixes the parameter'
@@ -65,14 +73,9 @@ class Terms:
         """About the number of columns, without building them."""
 
         def width(factor: str) -> int:
-            if factor in frame:
+            if factor in self.variables:
                 return max(frame[factor].nunique() - 1, 1) if is_category(frame[factor]) else 1
-            if re.search(r"\bC\(", factor):
-                return max(
-                    (frame[x].nunique() - 1 for x in self.variables if x in factor), default=1
-                )
-            asked = re.search(r"^(?:poly|bs|cr|cs|cc)\([^,]*, (?:\w+=)?(\d+)", factor)
-            return int(asked[1]) if asked else 1
+            return width_of(factor, {name: frame[name] for name in self.variables}, _FUNCTIONS)
 
         products = [(x,) for x in self.variables] if self.products is None else self.products
         return sum(math.prod(map(width, factors)) for factors in products)
@@ -88,26 +91,56 @@ class Terms:
             return terms, terms.columns(frame)
         from formulaic import model_matrix
 
+        for name in self.categorical(frame):
+            if frame[name].nunique() == 1:
+                raise InputError(f'the term "{name}" is constant among the values; leave it out')
         with _explained(self.text):
             text = _STAND_IN if self.products is None else self.text
             matrix = model_matrix(
                 text, self._data(frame), context=_FUNCTIONS, na_action="ignore", output="numpy"
             )
-        names = matrix.model_spec.column_names[1:]
+        names = [name.replace(_GUARD, "") for name in matrix.model_spec.column_names[1:]]
+        if not names:
+            raise InputError(
+                f'the formula "{self.text}" is constant among the values; leave it out'
+            )
         if self.products is None:
             names = [name.replace(_STAND_IN, self.text, 1) for name in names]
         terms = replace(self, names=tuple(names), spec=matrix.model_spec)
-        return terms, terms._checked(matrix)
+        columns = terms._checked(matrix)
+        return replace(terms, across_rows=terms._factor_across_rows(frame, columns)), columns
+
+    def _factor_across_rows(self, frame: Covariates, columns: Floats) -> str | None:
+        """One that gives a row alone another value than it has among all rows, if any does."""
+        factors = [x for term in self.products or () for x in term if x not in self.variables]
+        doubtful = [factor for factor in factors if not is_plainly_by_row(factor)]
+        if not doubtful:
+            return None
+        orders = [np.argsort(frame[name].array) for name in self.variables]
+        for row in {int(order[at]) for order in orders for at in (0, order.size // 2, -1)}:
+            try:
+                alone = self.columns({name: frame[name][row : row + 1] for name in self.variables})
+            except InputError:
+                return doubtful[0]
+            if not np.allclose(alone[:, 0], columns[:, row], atol=1e-9 * np.ptp(columns, axis=1)):
+                return doubtful[0]
+        return None
 
     def columns(self, frame: Covariates) -> Floats:
         """The terms' values at the frame's rows, as an array (names, rows)."""
+        if self.across_rows is not None:
+            raise InputError(
+                f'the term "{self.across_rows}" depends on the other rows, so it has no value at '
+                "one place; use center(x) or scale(x), which remember the fit's rows, or a number, "
+                "or make it a column"
+            )
         if self.spec is None:
             return np.array([frame[name].to_numpy(np.float64) for name in self.variables])
         with _explained(self.text):
             return self._checked(self.spec.get_model_matrix(self._data(frame), context=_FUNCTIONS))
 
     def _data(self, frame: Covariates) -> pd.DataFrame:
-        data = pd.DataFrame({name: frame[name].array for name in self.variables}, copy=False)
+        data = pd.DataFrame({name: _guarded(frame[name]) for name in self.variables}, copy=False)
         return data.set_axis([_STAND_IN], axis=1) if self.products is None else data
 
     def _checked(self, matrix: Any) -> Floats:
@@ -118,6 +151,13 @@ class Terms:
         return columns
 
 
+def _guarded(column: pd.Series) -> Any:
+    """formulaic drops a category whose label starts with two underscores."""
+    if not is_category(column) or not any(str(x).startswith("__") for x in column.cat.categories):
+        return column.array
+    return column.array.rename_categories(lambda x: _GUARD + x if str(x).startswith("__") else x)
+
+
 def _variables(factor: Any, columns: Collection[str]) -> list[str]:
     """The columns that a factor reads, or would read if they were there."""
     if factor.eval_method.value == "lookup":
@@ -125,7 +165,7 @@ def _variables(factor: Any, columns: Collection[str]) -> list[str]:
     from formulaic.transforms import TRANSFORMS
 
     with _explained(factor.expr):
-        nodes = list(ast.walk(ast.parse(_QUOTED.sub("None", factor.expr), mode="eval")))
+        nodes = list(ast.walk(ast.parse(QUOTED.sub("None", factor.expr), mode="eval")))
     calls = [node for node in nodes if isinstance(node, ast.Call)]
     called = [call.func for call in calls]
     names = [x.id for x in nodes if isinstance(x, ast.Name) and x not in called]
@@ -134,7 +174,7 @@ def _variables(factor: Any, columns: Collection[str]) -> list[str]:
         call.args[0] for call in calls if getattr(call.func, "id", "") == "Q" and call.args
     ]
     quoted = [str(x.value) for x in looked_up if isinstance(x, ast.Constant)]
-    return [*_QUOTED.findall(factor.expr), *quoted, *names]
+    return [*QUOTED.findall(factor.expr), *quoted, *names]
 
 
 @contextmanager

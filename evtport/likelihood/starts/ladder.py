@@ -16,6 +16,7 @@ BOUNDARY = (
     "the likelihood is largest on the boundary gamma = -1, and unbounded beyond it: "
     "the values end too abruptly for a maximum-likelihood fit"
 )
+_TYPICAL_ROWS = 2000  # that stand for a table with counts
 _OTHER_GAMMAS = np.array([0.0, -0.6, 0.7, 2.0])
 _GAMMAS_NEAR_BOUNDARY = np.array([-0.95, -0.85, -0.7, -0.4])
 
@@ -42,6 +43,10 @@ def typical_values(problem: Problem) -> Typical:
         return Typical(data.values, problem.n_exact, slice(None))
     if data.low is None:
         return Typical(data.values[None], np.array([data.values.size]), slice(None))
+    if data.counts is not None and data.counts[data.low > -np.inf].max(initial=1) > 1:
+        repeats = np.ceil(_TYPICAL_ROWS * data.counts / data.counts.sum()).astype(np.intp)
+        data = data.rows(np.arange(repeats.size).repeat(repeats))
+        assert data.low is not None
     has_lower_bound = data.low > -np.inf
     values = np.where(has_lower_bound, (data.values + data.low) / 2, data.values)
     if has_lower_bound.any() and np.ptp(data.values[has_lower_bound]):

@@ -11,10 +11,12 @@ from evtport.likelihood.covariates.design import Basis, DesignMatrix
 from evtport.likelihood.covariates.specification import fewest_events
 from evtport.likelihood.driver import optima_of
 from evtport.likelihood.families import GEV
+from evtport.likelihood.optimum import Optima
 from evtport.likelihood.parameters import GAMMA, LOC, LOG_SCALE
 from evtport.likelihood.problem import Observations, Problem
-from evtport.likelihood.variates import from_reduced, gumbel_variate
+from evtport.likelihood.variates import from_reduced, gumbel_variate, to_reduced
 from evtport.maxima.estimators import from_moments, moment_weights
+from evtport.maxima.grids.doubts import doubts_of, zero_doubts
 from evtport.maxima.models import FEWEST_MAXIMA
 from evtport.maxima.zeros import pile_at_zero
 from evtport.samples.interval import normal_cutoff
@@ -58,11 +60,12 @@ class Task:
         stretches = {
             x: slice(end - widths[x], end) for x, end in zip(widths, ends.tolist(), strict=True)
         }
-        return {name: place for place, name in enumerate(names)} | stretches
+        leading = {name: place for place, name in enumerate(names)}
+        return leading | stretches | {"doubt": int(ends[-1])}
 
     @property
     def width(self) -> int:
-        return list(self.layout.values())[-1].stop
+        return self.layout["doubt"] + 1
 
     def __call__(self, series: Any, progress: Progress | None = None) -> Floats:
         """The series run along the last axis. No more than a block of them is ever copied."""
@@ -86,11 +89,15 @@ class Task:
         results = np.full((len(values), self.width), np.nan)
         sizes = (~np.isnan(values)).sum(axis=1)
         status = self._status(values, sizes)
+        results[:, at["doubt"]] = 0
         if (rows := np.flatnonzero(status == Status.fitted)).size:
             fit = self._by_likelihood if self.method == "ml" else self._by_moments
             found = fit(sign * values[rows])
             loc, scale, gamma = (found[name][:, None] for name in ("loc", "scale", "gamma"))
             found["return_level"] = loc + scale * from_reduced(self._variates, gamma)
+            if not self.minima:
+                found["doubt"] = np.maximum(found["doubt"], zero_doubts(values[rows]))
+                found["doubt"] *= ~np.isnan(gamma[:, 0])
             if self.minima and "low" in found:
                 found["low"], found["high"] = found["high"], found["low"]
             for name, numbers in found.items():
@@ -135,6 +142,7 @@ class Task:
             "gamma": points[:, GAMMA],
             "coefficient": np.einsum("sc,ct->st", points[:, 3:], self.basis.matrix) * signs,
             "log_likelihood": optima.log_likelihoods,
+            "doubt": doubts_of(_standardised(optima), points[:, GAMMA], True, self.gamma is None),
         }
         if self.confidence is not None:
             z = normal_cutoff(self.confidence)
@@ -156,9 +164,27 @@ class Task:
             if self.confidence is not None:
                 ends[:, rows] = _percentile_intervals(x, self._variates, self.confidence)
         found = {"loc": laws[0] + lowest, "scale": laws[1], "gamma": laws[2]}
+        standard = (ordered - laws[0][:, None]) / laws[1][:, None]
+        found["doubt"] = doubts_of(standard, laws[2], False, True)
         if self.confidence is not None:
             found["low"], found["high"] = ends + (lowest + 0 * laws[2])[:, None]
         return found
+
+
+def _standardised(optima: Optima) -> Floats:
+    """Each value as it would be under its series' γ, with the location 0 and the scale 1."""
+    points = optima.points
+    design = optima.problem.design
+    parameters = [points[:, parameter, None] for parameter in (LOC, LOG_SCALE, GAMMA)]
+    for column, parameter in enumerate(optima.problem.slopes):
+        assert design is not None
+        effect = points[:, 3 + column, None] * design.columns[column]
+        parameters[parameter] = parameters[parameter] + effect
+    loc, log_scale, gamma = parameters
+    standard = (optima.problem.data.values - loc) * np.exp(-log_scale)
+    if GAMMA not in optima.problem.slopes:
+        return standard
+    return from_reduced(to_reduced(standard, gamma), points[:, GAMMA, None])
 
 
 def _percentile_intervals(ordered: Floats, variates: Floats, confidence: float) -> Floats:

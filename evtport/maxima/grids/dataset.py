@@ -9,10 +9,17 @@ import xarray as xr
 from evtport._checks import Floats
 from evtport._errors import Notice
 from evtport.maxima.grids.cells import Status, Task
+from evtport.maxima.grids.doubts import Doubt
 
+_STEPS = {
+    Doubt.runaway_shape: 'for a runaway shape, quote the interval, or use the method "pwm"',
+    Doubt.stray_value: "for a stray value, fit that series alone, which names it",
+    Doubt.misfit: "for a misfit, take longer blocks",
+    Doubt.maxima_pile_up_at_zero: "for zeros, fit that series alone, or pass --missing 0",
+}
 RESULT = "evtport_result"  # the dimension along a cell's row of numbers
 NAMES = {"period", "term", "status", "n", "log_likelihood", "loc", "scale", "gamma"}
-NAMES |= {"coefficient", "return_level", "low", "high"}
+NAMES |= {"coefficient", "return_level", "low", "high", "doubt"}
 
 
 def dataset_of(
@@ -23,6 +30,7 @@ def dataset_of(
     percent = f"{100 * (task.confidence or 0):g} %"
     titles = {
         "status": "outcome of the fit",
+        "doubt": "reasons to doubt the fit",
         "n": f"number of {kind}",
         "log_likelihood": "log-likelihood",
         "loc": f"location of the extreme-value law of {what}",
@@ -46,13 +54,15 @@ def dataset_of(
             part = part.rename({RESULT: along}).transpose(along, ...)
         if name in ("n", "log_likelihood", "gamma"):
             attributes["units"] = "1"
-        elif name not in ("status", "coefficient") and "units" in source.attrs:
+        elif name not in ("status", "doubt", "coefficient") and "units" in source.attrs:
             attributes["units"] = source.attrs["units"]
-        whole = {"status": np.int8, "n": np.int32}.get(name)
+        whole = {"status": np.int8, "doubt": np.int8, "n": np.int32}.get(name)
         dataset[name] = (part.astype(whole) if whole else part).assign_attrs(attributes)
     dataset.status.attrs["flag_values"] = np.array(list(Status), dtype=np.int8)
     dataset.status.attrs["flag_meanings"] = " ".join(each.name for each in Status)
-    beside = [name for name in ("low", "high", "status", "n") if name in dataset]
+    dataset.doubt.attrs["flag_masks"] = np.array(list(Doubt), dtype=np.int8)
+    dataset.doubt.attrs["flag_meanings"] = " ".join(str(each.name) for each in Doubt)
+    beside = [name for name in ("low", "high", "status", "n", "doubt") if name in dataset]
     dataset.return_level.attrs["ancillary_variables"] = " ".join(beside)
     _keep_mapping(dataset, source)
     dataset.coords["period"] = (
@@ -71,7 +81,8 @@ def dataset_of(
 
 def _keep_mapping(dataset: xr.Dataset, source: xr.DataArray) -> None:
     mapping = source.encoding.get("grid_mapping") or source.attrs.get("grid_mapping")
-    if mapping in dataset.coords:
+    # The extended form, as in "crs: x y", names coordinates too.
+    if mapping and set(str(mapping).replace(":", " ").split()) <= dataset.coords.keys():
         for variable in dataset.data_vars.values():
             variable.encoding["grid_mapping"] = mapping
 
@@ -91,3 +102,20 @@ def failure_warnings(status: Any) -> Iterator[Notice]:
     if counts[Status.no_maximum]:
         step = 'where the likelihood has no maximum, try the method "pwm"'
     yield Notice("no_fit", problem, step)
+
+
+def doubt_counts(doubt: Any) -> dict[Doubt, int]:
+    return {each: int(np.count_nonzero(np.ravel(doubt) & int(each))) for each in Doubt}
+
+
+def doubt_warnings(doubt: Any, status: Any) -> Iterator[Notice]:
+    """One warning that counts the doubtful fits, by their reason."""
+    counts = {each: count for each, count in doubt_counts(doubt).items() if count}
+    if not counts:
+        return
+    reasons = [f"{count:,} {str(each.name).replace('_', ' ')}" for each, count in counts.items()]
+    problem = (
+        f"{np.count_nonzero(doubt):,} of {np.count_nonzero(status == Status.fitted):,} fits are "
+        f"doubtful: {', '.join(reasons)}. The variable doubt tells which"
+    )
+    yield Notice("misfit", problem, "; ".join(_STEPS[each] for each in counts))

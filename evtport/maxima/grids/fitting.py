@@ -20,9 +20,10 @@ from evtport.likelihood.parameters import GAMMA
 from evtport.likelihood.parameters import NAMES as LABELS
 from evtport.maxima.gev import GevMethod, checked_periods
 from evtport.maxima.grids.cells import Task
-from evtport.maxima.grids.dataset import NAMES, RESULT, dataset_of, failure_warnings
+from evtport.maxima.grids.dataset import NAMES, RESULT, dataset_of, doubt_warnings, failure_warnings
 from evtport.maxima.plan import check_method
-from evtport.records.axes import dates_of_axis
+from evtport.records.blocks.axes import dates_of_axis
+from evtport.records.blocks.signs import step_warnings
 from evtport.records.calendar import years_of
 from evtport.samples.arrays import as_numbers
 from evtport.samples.codes import code_warnings
@@ -44,7 +45,7 @@ def fit_gev_each(
 ) -> xr.Dataset:
     """Fit the extreme-value law to each of many series, as `fit_gev` would.
 
-    A Dask-backed array stays lazy. It then gives no warnings, so read its `status`.
+    A Dask-backed array stays lazy. It then gives no warnings, so read its `status` and `doubt`.
 
     Parameters
     ----------
@@ -67,7 +68,8 @@ def fit_gev_each(
     xarray.Dataset
         With `return_level`, `low` and `high` along `period`; `loc`, `scale`, `gamma`, `n` and
         `log_likelihood`; and with formulas, `coefficient` along `term`. `status` is 0 for a fit,
-        and its attribute ``flag_meanings`` names the reasons for which a series has none.
+        and its attribute ``flag_meanings`` names the reasons for which a series has none. `doubt`
+        is 0 where the check against the data has found nothing, and else a sum of ``flag_masks``.
 
     Examples
     --------
@@ -101,8 +103,9 @@ def levels_of(
     at: Mapping[str, Any] | None,
     covariates: Any = None,
     progress: Progress | None = None,
+    is_blocked: bool = False,
 ) -> xr.Dataset:
-    """As `fit_gev_each`, for a caller that shows its progress."""
+    """As `fit_gev_each`, for a caller that shows its progress, or has cut the blocks itself."""
     if confidence is not None:
         confidence = probability("confidence_level", confidence)
     cube, dim = _as_cube(maxima, dim)
@@ -130,6 +133,9 @@ def levels_of(
         design=design,
         offsets=offsets,
     )
+    dates = None if is_blocked else dates_of_axis(cube[dim].values)
+    if dates is not None and not dates.hasnans:
+        warnings += step_warnings(years_of(pd.Series(0, dates)))
     is_lazy = cube.chunks is not None
     rows = xr.apply_ufunc(
         task,
@@ -150,6 +156,7 @@ def levels_of(
         warnings += [
             *_code_warnings(cube.transpose(..., dim).values),
             *failure_warnings(dataset.status),
+            *doubt_warnings(dataset.doubt.values, dataset.status.values),
         ]
     announce(warnings)
     return dataset

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from evtport._errors import FitError, Notice, announce
-from evtport.inference.diagnostics import value_warnings
+from evtport.inference.checking.verdict import Checker
+from evtport.inference.diagnostics import value_warnings, with_check
 from evtport.inference.fit import model_of
 from evtport.samples.at_risk import entry_warnings
 from evtport.samples.plateau import has_plateau
@@ -24,6 +25,7 @@ from evtport.tail.result import TailFit
 _FEW_EVENTS = 10
 _FEW_DISTINCT = 6
 _FEW_DRAWS = 25
+_LOOK = "look at the fitted tail's plot for piles and gaps, and fit each kind of value apart"
 
 
 def fit_adaptive(sample: Sample) -> TailFit:
@@ -32,7 +34,9 @@ def fit_adaptive(sample: Sample) -> TailFit:
         fit = _fit(sample)
     except FitError as error:
         raise FitError(". ".join([str(error), *entry_warnings(sample)])) from None
-    return replace(fit, warnings=announce(_warnings(model_of(fit, AdaptiveModel))))
+    model = model_of(fit, AdaptiveModel)
+    checker = Checker(_LOOK, gamma_error=fit.standard_error / 2)
+    return replace(fit, warnings=announce(with_check(_warnings(model), checker, model.residuals)))
 
 
 def _fit(sample: Sample) -> TailFit:

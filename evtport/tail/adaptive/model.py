@@ -10,6 +10,7 @@ import numpy as np
 
 from evtport._checks import Floats
 from evtport._errors import FitError
+from evtport.inference.checking.residuals import Residuals, tail_residuals
 from evtport.inference.fit import Fit
 from evtport.inference.laws import Curve, Law
 from evtport.inference.model import GivenLaw, SampleModel
@@ -22,6 +23,7 @@ from evtport.tail.adaptive.data import Exceedances
 from evtport.tail.result import TailFit
 
 _POSTERIOR = "posterior"
+_MOST_CHECKED = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +48,16 @@ class AdaptiveModel(SampleModel):
     @property
     def law(self) -> Law:
         return Law(lambda: self.steps, self.curve)
+
+    @property
+    def residuals(self) -> Residuals:
+        """Of a large sample, just the top is checked: below it the pieces follow the data."""
+        top = descending(self.sample)[:_MOST_CHECKED]
+        found = tail_residuals(top, self.curve, self.curve.gamma)
+        if found.values.size < _MOST_CHECKED:
+            return found
+        passed = found.variates - found.variates[-1]
+        return replace(found, values=np.minimum(found.values, passed))
 
     @cached_property
     def smallest_p(self) -> float:

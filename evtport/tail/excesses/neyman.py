@@ -22,7 +22,7 @@ from evtport.tail.excesses.gpd import Excesses, GpdParameters
 
 Start = Literal["ml", "moments"]
 
-_LARGEST_ORDER = 8  # the covariance's condition number is 1e11 here
+LARGEST_ORDER = 8  # the covariance's condition number is 1e11 here
 _FEWEST_EXCESSES = 20
 
 
@@ -74,7 +74,7 @@ def gpd_test(excesses: Sample | ArrayLike, order: int = 2, *, start: Start = "ml
     True
     """
     one_of("start", start, get_args(Start))
-    order = whole_number("order", order, 1, _LARGEST_ORDER)
+    order = whole_number("order", order, 1, LARGEST_ORDER)
     sample = as_complete_sample(excesses, "the goodness-of-fit test")
     check_fittable(sample, 5)
     excess = descending(sample).values
@@ -124,7 +124,7 @@ def gpd_test_power(delta: ArrayLike, gamma: float, *, significance: float = 0.05
     0.05
     """
     directions = np.ravel(as_points(delta, "delta"))
-    order = whole_number("the length of delta", directions.size, 1, _LARGEST_ORDER)
+    order = whole_number("the length of delta", directions.size, 1, LARGEST_ORDER)
     gamma = real_number("gamma", gamma, REGULAR_ABOVE)
     shift = directions * [(u - gamma) * _weight(u, gamma) for u in range(1, order + 1)]
     cutoff = special.chdtri(order, probability("significance", significance))

@@ -14,8 +14,9 @@ from scipy import optimize
 
 from evtport._checks import Floats, whole_number
 from evtport._errors import FitError, announce, warn
-from evtport.inference.diagnostics import data_warnings
-from evtport.inference.fit import Fit
+from evtport.inference.checking.verdict import Checker
+from evtport.inference.diagnostics import USE_ADAPTIVE, data_warnings, with_check
+from evtport.inference.fit import Fit, model_of
 from evtport.inference.intervals import safe_exp
 from evtport.inference.laws import Curve, Law, invert_increasing
 from evtport.inference.model import SampleModel
@@ -185,7 +186,9 @@ def fit_hall(values: Sample | ArrayLike, k: int) -> HallFit:
     check_fittable(sample, 6)
     fit = _fit(sample, whole_number("k", k, 5, sample.n - 1), _roots)
     check_bounds_below(sample, fit.threshold, "the bias-reduced fit", fit.k)
-    return replace(fit, warnings=announce(data_warnings(descending(sample), fit.k)))
+    warnings = data_warnings(descending(sample), fit.k)
+    checker = Checker(USE_ADAPTIVE, gamma_error=fit.k**-0.5)
+    return replace(fit, warnings=announce(with_check(warnings, checker, model_of(fit).residuals)))
 
 
 def _fit(sample: Sample, k: int, solve: Callable[[Floats], Roots]) -> HallFit:

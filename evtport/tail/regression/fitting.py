@@ -16,6 +16,7 @@ from evtport.samples.sample import Sample, unchecked_sample
 from evtport.samples.survival import log_error, product_limit
 from evtport.tail.likelihoods import in_logarithms
 from evtport.tail.regression.chance import Chance, chance_of
+from evtport.tail.regression.entered import EnteredChance, entered_chance
 from evtport.tail.regression.models import TailRegression
 
 _FEWEST_EXCESSES = 4
@@ -55,7 +56,7 @@ def tail_regression(
 
 def _chance(
     sample: Sample, threshold: float, is_above: Flags, regression: Regression, every: pd.DataFrame
-) -> Chance:
+) -> Chance | EnteredChance:
     """It reads the directions of the design that differ, since two parameters can share a term."""
     design = regression.problem.design
     squares = np.empty((0, 0)) if design is None else design.columns @ design.columns.T
@@ -63,13 +64,17 @@ def _chance(
     distinct = (directions[:, sizes > 1e-8] / np.sqrt(sizes[sizes > 1e-8])).T
     just_above = np.nextafter(threshold, np.inf)
     values = np.where(is_above, np.maximum(sample.values, just_above), sample.values)
-    steps = product_limit(unchecked_sample(values, sample.event, 0, sample.entry))
+    placed = unchecked_sample(values, sample.event, 0, sample.entry)
+    steps = product_limit(placed)
     overall = steps.sf(threshold)
     is_known = is_above | sample.event
     if sample.entry is not None:
         is_known &= sample.entry < threshold
     if not overall:
         raise FitError("too few rows entered below the threshold to give its chance; raise it")
+    has_late_entries = sample.entry is not None and sample.entry.min() < sample.entry.max()
+    if has_late_entries and len(distinct) and overall < 1:
+        return entered_chance(placed, threshold, regression.design_at(every).columns, distinct)
     columns = np.empty((len(distinct), 0))
     if overall < 1:
         columns = distinct @ regression.design_at(every[is_known]).columns

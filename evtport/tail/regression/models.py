@@ -9,12 +9,14 @@ import numpy as np
 import pandas as pd
 
 from evtport._checks import Floats
-from evtport._errors import InputError
+from evtport._errors import InputError, Notice
 from evtport._text import number
+from evtport.inference.checking.residuals import Residuals, residuals_of
 from evtport.inference.covariates.models import PlacedModel, RegressionModel, fingerprint, placed
 from evtport.inference.laws import GeneralisedPareto, Law, tail_alone
 from evtport.inference.likelihoods import SHAPE, SHAPE_AND_SCALE, SHAPE_AS_SCALE, Coefficients
 from evtport.inference.model import Fingerprint
+from evtport.likelihood.covariates.columns import is_category
 from evtport.likelihood.optimum import END_VARIATE
 from evtport.likelihood.parameters import GAMMA, LOG_SCALE, Parameters
 from evtport.likelihood.regression import Regression
@@ -24,9 +26,11 @@ from evtport.samples.interval import PROFILE, Interval, mapped, normal_cutoff
 from evtport.samples.survival import LEVEL_SLACK, Survival
 from evtport.tail.likelihoods import hill_parameters
 from evtport.tail.regression.chance import Chance
+from evtport.tail.regression.entered import EnteredChance
 from evtport.tail.result import TailFit
 
 _FARTHEST_END = math.log(1000)  # in scales
+_NOTABLE_SHARE = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +40,7 @@ class TailRegression(RegressionModel):
     method: str
     threshold: float
     all_covariates: pd.DataFrame
-    chance: Chance | None = None  # of passing the threshold, unless the law itself has that
+    chance: Chance | EnteredChance | None = None  # of passing the threshold, unless the law has it
 
     @property
     def is_hill(self) -> bool:
@@ -54,6 +58,13 @@ class TailRegression(RegressionModel):
         """A value, from the scale on which the likelihood works."""
         with np.errstate(over="ignore"):
             return self.threshold * np.exp(fitted) if self.is_hill else fitted
+
+    @cached_property
+    def residuals(self) -> Residuals:
+        found = residuals_of(self.regression)
+        if not self.is_hill:
+            return found
+        return replace(found, observed=self.value_of(found.observed))
 
     def fitted_of(self, x: float) -> float:
         """A value, on the scale on which the likelihood works."""
@@ -91,12 +102,33 @@ class TailRegression(RegressionModel):
             n_censored=self.sample.n_censored,
         )
 
+    def place_warnings(self, place: pd.DataFrame) -> list[Notice]:
+        """Whether a category has no rows as low as the values on which results are conditional."""
+        entry = self.sample.entry
+        if entry is None:
+            return []
+        for name in filter(lambda name: is_category(place[name]), place):
+            label = place[name].item()
+            lowest = entry[(self.all_covariates[name] == label).to_numpy()].min()
+            if np.mean(self.sample.event & (self.sample.values <= lowest)) > _NOTABLE_SHARE:
+                problem = (
+                    f'no row with {name} = "{label}" was observed below {lowest:.10g}, '
+                    "so its chance of getting that far is borrowed from the other rows"
+                )
+                step = (
+                    f"to do without it, pass --start {lowest:.10g} or sample.above({lowest:.10g})"
+                )
+                return [Notice("entries", problem, step)]
+        return []
+
     def resampled(self, rng: np.random.Generator) -> Self:
         size = len(self.regression.covariates)
         chance = self.chance
         if chance is not None and chance.covariance.any():
             chance = chance._replace(
-                coefficients=rng.multivariate_normal(chance.coefficients, chance.covariance)
+                coefficients=rng.multivariate_normal(
+                    chance.coefficients, chance.covariance, check_valid="ignore"
+                )
             )
         regression = self.regression.resampled(rng.integers(size, size=size))
         return replace(self, regression=regression, chance=chance)
@@ -136,10 +168,6 @@ class PlacedTail(PlacedModel):
 
     def law_at(self, point: Floats, error: float = 0) -> Law:
         return tail_alone(self._curve(point, error))
-
-    def drawn_law(self, point: Floats, rng: np.random.Generator) -> Law:
-        error = 0 if self.source.chance is None else rng.standard_normal()
-        return Law(self._refuse_body, self._curve(point, error))
 
     def _curve(self, point: Floats, error: float) -> GeneralisedPareto:
         threshold, scale, gamma = self.parameters_at(point)

@@ -5,9 +5,10 @@ from dataclasses import replace
 from typing import Any
 
 from evtport._errors import InputError, Notice, announce
+from evtport.inference.checking.verdict import Checker
 from evtport.inference.covariates.fit import CovariateFit, result_of
 from evtport.inference.covariates.setup import frame_of, specified
-from evtport.inference.diagnostics import data_warnings
+from evtport.inference.diagnostics import USE_PROFILE, data_warnings, irregular_warnings, with_check
 from evtport.likelihood.covariates.specification import Settings, no_covariates
 from evtport.records.terms import times_of
 from evtport.samples.sample import check_bounds_below, count_above, descending
@@ -55,4 +56,8 @@ def fit_with_settings(
     if not sample.n_bounded:
         used = min(count, sample.n - 1)
         warnings += data_warnings(descending(sample), used, remedy="lower the threshold")
-    return replace(fit, warnings=announce(warnings))
+    optimum = model.regression.optimum
+    if not optimum.is_regular:
+        warnings += irregular_warnings(optimum.parameters.gamma, USE_PROFILE)
+    checker = Checker("raise the threshold, or give the formulas more terms")
+    return replace(fit, warnings=announce(with_check(warnings, checker, model.residuals)))

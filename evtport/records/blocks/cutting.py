@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 import re
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from evtport._checks import Floats, real_number, whole_number
+from evtport._checks import Flags, Floats, real_number, whole_number
 from evtport._errors import InputError, announce, warn
+from evtport.records.blocks.coverage import Coverage
+from evtport.records.blocks.signs import marked
 from evtport.records.dates import precision
 from evtport.records.exposure import YEAR
 from evtport.records.rates import Rate
 from evtport.records.record import GIVE_DATES, Record, Timing, as_record
+from evtport.records.seasons import border_warnings
 from evtport.records.terms import as_dates
 from evtport.samples.arrays import NanPolicy, as_numbers
 from evtport.samples.codes import code_warnings
@@ -32,7 +36,6 @@ _PERIODS |= {f"{unit}{end}": unit.upper() for unit in "yqm" for end in ("", "e",
 }
 _BLOCK = re.compile(r"([1-9]\d*)? ?([a-z]+)(-[a-z]{3})?")
 _YEARLY = re.compile(r"(?i)1? ?(years?|[ya][es]?(-\w+)?)|12 ?(m[es]?|months)|365 ?(d|days)")
-_MOST_NAMED = 10
 
 
 class Blocks(NamedTuple):
@@ -41,9 +44,13 @@ class Blocks(NamedTuple):
     per_year: float | None  # if they are calendar blocks
     coverage: Floats  # of each that counts
     left_out: Any  # the labels of those that have too few values
+    is_thin: Flags  # of each that counts
 
     def each(self, values: Floats, summary: str) -> pd.Series[float]:
         return pd.Series(values).groupby(self.labels).agg(summary).reindex(self.kept)
+
+    def extremes(self, values: Floats, minima: bool) -> pd.Series[float]:
+        return marked(self.each(values, "min" if minima else "max"), minima)
 
 
 def block_maxima(
@@ -92,7 +99,7 @@ def block_maxima(
     record = as_record(series, Timing(months=months), nan_policy)
     announce(code_warnings(record.values))
     blocks = blocks_of(record, block, np.size(series), min_coverage, minima)
-    return blocks.each(record.values, "min" if minima else "max")
+    return blocks.extremes(record.values, minima)
 
 
 def blocks_of(
@@ -103,6 +110,8 @@ def blocks_of(
         raise InputError(f"min_coverage must be a share above 0 and up to 1, not {min_coverage:g}")
     if isinstance(block, str):
         labels, every, length = _periods(record, block)
+        if every.freqstr.startswith("Y") and length == 1:
+            announce(border_warnings(record, last_month=every.asfreq("M").month[0] - 1))
         counts = pd.Series(labels).value_counts().reindex(every, fill_value=0).to_numpy()
         coverage, per_year = _coverage(record, every, length, counts, min_coverage)
     else:
@@ -117,8 +126,16 @@ def blocks_of(
         counts = np.bincount(labels, minlength=every.size)[: every.size]
         coverage = counts / length
         per_year = None
-    kept = _kept(every, counts, coverage, min_coverage, minima)
-    return Blocks(labels, every[kept], per_year, coverage[kept], every[~kept & (counts > 0)])
+
+    @cache
+    def extremes() -> Floats:
+        groups = pd.Series(record.values).groupby(labels)
+        return (groups.min() if minima else groups.max()).reindex(every).to_numpy()
+
+    blocks = Coverage(every, counts, coverage, extremes, minima)
+    kept = blocks.kept(min_coverage)
+    left_out = every[~kept & (counts > 0)]
+    return Blocks(labels, every[kept], per_year, coverage[kept], left_out, blocks.is_thin[kept])
 
 
 def _coverage(
@@ -146,30 +163,6 @@ def _coverage(
     coverage = np.where(is_open, observed / np.where(is_open, normal, 1), np.nan)
     coverage[(counts == 0) & (coverage > 0.99) & (record.kind == "series")] = np.nan  # weekends
     return coverage, float(f"{np.sum(~np.isnan(coverage)) / normal.sum():.3g}")
-
-
-def _kept(every: Any, counts: Any, coverage: Floats, least: float | None, minima: bool) -> Any:
-    def mention(chosen: Any, problem: str, remedy: str = "") -> None:
-        if chosen.any():
-            names = ", ".join(map(str, every[chosen][:_MOST_NAMED]))
-            warn("coverage", f"{chosen.sum()} of {total} blocks {problem}, such as {names}", remedy)
-
-    total = np.count_nonzero(~np.isnan(coverage))
-    is_filled = counts > 0
-    extreme, side = ("minimum", "high") if minima else ("maximum", "low")
-    mention(~is_filled & ~np.isnan(coverage), f"have no values, and so no {extreme}")
-    if least is not None:
-        is_kept = coverage >= least - 1e-9
-        mention(is_filled & ~is_kept, f"are left out for a coverage below {least:g}")
-        if not (is_filled & is_kept).any():
-            raise InputError(f"no block has a coverage of {least:g}; lower --min-coverage")
-        return is_filled & is_kept
-    usual = min(np.nanmedian(coverage[is_filled]), 1)
-    chance = 3 * np.sqrt(usual * (1 - usual) / np.median(counts[is_filled]))
-    is_thin = is_filled & (coverage < max(0.9 * usual - chance, 0.5 * (usual < 0.5)))
-    remedy = "leave them out with --min-coverage 0.9"
-    mention(is_thin, f"have few values, so the {extreme} may be too {side}", remedy)
-    return is_filled
 
 
 def rate_of_blocks(record: Record, block: int | str | None, blocks: Blocks | None, n: int) -> Rate:

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from evtport._checks import Floats, Integers
+from evtport._checks import Flags, Floats, Integers
 from evtport._errors import InputError
-from evtport.records.blocks import Blocks, blocks_of, rate_of_blocks
+from evtport.records.blocks.cutting import Blocks, blocks_of, rate_of_blocks
 from evtport.records.exposure import DAY
 from evtport.records.rates import Rate
 from evtport.records.record import Timing, as_record
@@ -37,21 +37,27 @@ def dates_of_axis(axis: Any) -> pd.DatetimeIndex | None:
 
 
 class AxisBlocks(NamedTuple):
-    """`places` has each step's block, or -1; `coverage` is that of a series that lacks no step."""
+    """`coverage` and `is_thin` are those of a series that lacks no step.
+
+    `places` has each step's block. Those that are left out for their coverage share one more
+    place after the last, and a step in no block has -1.
+    """
 
     labels: Any
     places: Integers
     coverage: Floats
+    is_thin: Flags
     rate: Rate
 
-    def kept(self, counts: Any, least: float | None) -> tuple[Any, int]:
-        """Which blocks of which series count, and how many of those are thin. Blocks lead."""
-        steps = np.bincount(self.places[self.places >= 0], minlength=len(self.labels))
+    def kept(self, counts: Any, least: float | None) -> tuple[Flags, Flags]:
+        """Which blocks of which series count, and which have few values of their own."""
+        size = len(self.labels)
+        steps = np.bincount(self.places[self.places >= 0], minlength=size)[:size]
         shares = counts / steps.astype(np.float32)[:, None]
         if least is not None:
-            return shares * self.coverage[:, None] >= least - 1e-6, 0
-        is_thin = (counts > 0) & (shares < _THIN * np.median(shares, axis=0))
-        return counts > 0, int(np.count_nonzero(is_thin))
+            is_kept = shares * self.coverage[:, None] >= least - 1e-6
+            return is_kept, ~is_kept & (counts > 0)
+        return counts > 0, (counts > 0) & (shares < _THIN * np.median(shares, axis=0))
 
     def runs(self, start: int, stop: int) -> Iterator[tuple[int, slice]]:
         """Each block among these steps, with its stretch of them."""
@@ -82,12 +88,16 @@ def blocks_of_axis(
         places[record.rows] = np.arange(record.rows.size)
         labels = (axis if dates is None else dates)[record.rows]
         coverage = np.ones(record.rows.size)
+        is_thin = np.zeros(record.rows.size, dtype=bool)
     else:
         blocks = blocks_of(record, block, axis.size, min_coverage, minima)
         places[record.rows] = blocks.kept.get_indexer(blocks.labels)
         labels = _last_moments(blocks)
+        places[record.rows[blocks.left_out.get_indexer(blocks.labels) >= 0]] = len(labels)
         coverage = blocks.coverage
-    return AxisBlocks(labels, places, coverage, rate_of_blocks(record, block, blocks, len(labels)))
+        is_thin = blocks.is_thin
+    rate = rate_of_blocks(record, block, blocks, len(labels))
+    return AxisBlocks(labels, places, coverage, is_thin, rate)
 
 
 def _last_moments(blocks: Blocks) -> Any:

@@ -1,0 +1,1 @@
+"""NetCDF files, by the CF conventions. xarray reads them piece by piece."""

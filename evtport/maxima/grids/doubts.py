@@ -1,0 +1,69 @@
+"""The check of each cell's fit against its maxima."""
+
+from enum import IntFlag
+
+import numpy as np
+
+from evtport._checks import Flags, Floats, Integers
+from evtport.inference.checking.residuals import cumhaz_of_maxima, maxima_residuals
+from evtport.inference.checking.verdict import Checker, may_have_strays, may_misfit
+from evtport.likelihood.variates import from_reduced, gumbel_variate, to_reduced
+from evtport.maxima.zeros import pile_at_zero
+
+_SHORT_RECORD = 60  # maxima
+_HEAVY = 0.35
+_VERY_HEAVY = 0.55
+_FAR_BEYOND = 1.55  # the 100-block level over the record, both from the median
+
+
+class Doubt(IntFlag):
+    runaway_shape = 1
+    stray_value = 2
+    misfit = 4
+    maxima_pile_up_at_zero = 8
+
+
+def doubts_of(
+    standard: Floats, gamma: Floats, by_likelihood: bool, is_gamma_free: bool
+) -> Integers:
+    """`standard` has a row for each cell: its maxima less their location, over their scale."""
+    doubts = np.zeros(len(standard), np.intp)
+    sizes = np.count_nonzero(~np.isnan(standard), axis=1)
+    ascending = np.sort(standard, axis=1)
+    for size in np.unique(sizes[sizes > 0]).tolist():
+        cells = np.flatnonzero(sizes == size)
+        descending = ascending[cells, size - 1 :: -1]
+        checker = Checker("", gamma_error=0 if by_likelihood else size**-0.5)
+        doubts[cells] = _checked(descending, gamma[cells], checker)
+        if by_likelihood and is_gamma_free and size <= _SHORT_RECORD:
+            doubts[cells] |= Doubt.runaway_shape * _runs_away(descending, gamma[cells])
+    return doubts
+
+
+def zero_doubts(maxima: Floats) -> Integers:
+    doubts = np.zeros(len(maxima), np.intp)
+    for cell in np.flatnonzero(np.fmin.reduce(maxima, axis=1) == 0):
+        if pile_at_zero(maxima[cell][~np.isnan(maxima[cell])]):
+            doubts[cell] = Doubt.maxima_pile_up_at_zero
+    return doubts
+
+
+def _checked(descending: Floats, gamma: Floats, checker: Checker) -> Integers:
+    """A quick look at all cells leaves a few for the check that a single fit gets."""
+    residuals = cumhaz_of_maxima(to_reduced(descending, gamma[:, None]))
+    doubts = np.zeros(len(descending), np.intp)
+    for cell in np.flatnonzero(may_misfit(residuals, gamma[:, None], checker.gamma_error)):
+        if checker.misfit_warnings(maxima_residuals(descending[cell], 0, 1, gamma[cell])):
+            doubts[cell] = Doubt.misfit
+    for cell in np.flatnonzero(may_have_strays(descending)):
+        if any(checker.stray_warnings(maxima_residuals(descending[cell], 0, 1, gamma[cell]))):
+            doubts[cell] = Doubt.stray_value
+    return doubts
+
+
+def _runs_away(descending: Floats, gamma: Floats) -> Flags:
+    """A short record can give a large γ by chance, and with it levels far beyond all its values."""
+    median = descending[:, descending.shape[1] // 2]
+    level = from_reduced(gumbel_variate(0.01), gamma)
+    is_far = level - median > _FAR_BEYOND * (descending[:, 0] - median)
+    return (gamma > _VERY_HEAVY) | ((gamma > _HEAVY) & is_far)

@@ -1,0 +1,1 @@
+"""The blocks of a series, and of a grid's axis of time."""
