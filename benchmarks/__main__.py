@@ -18,6 +18,7 @@ from benchmarks import (
     accuracy_records,
     accuracy_scoreboard,
     accuracy_tail,
+    speed_checks,
     speed_covariates,
     speed_fits,
     speed_grids,
@@ -33,7 +34,8 @@ GROUPS = {
     | speed_covariates.BENCHMARKS
     | speed_grids.BENCHMARKS
     | speed_packages.BENCHMARKS
-    | speed_ports.BENCHMARKS,
+    | speed_ports.BENCHMARKS
+    | speed_checks.BENCHMARKS,
     "accuracy": accuracy_scoreboard.BENCHMARKS
     | accuracy_adaptive.BENCHMARKS
     | accuracy_tail.BENCHMARKS

@@ -82,7 +82,7 @@ class Problem:
             return np.count_nonzero(~np.isnan(self.data.values), axis=1)
         if self.data.counts is None:
             return np.array([np.count_nonzero(self.data.is_exact)])
-        return np.array([round(self.data.counts @ self.data.is_exact)])
+        return np.array([round(self.data.counts[self.data.is_exact].sum())])
 
     @property
     def size(self) -> int:

@@ -47,12 +47,6 @@ class Regression:
     def design_at(self, places: pd.DataFrame) -> DesignMatrix:
         return self.specification.design_at(self.basis, places)
 
-    @property
-    def row_parameters(self) -> Floats:
-        """The location, the log scale and γ of each row, as an array (3, rows)."""
-        design = self.problem.design or self.design_at(self.covariates)
-        return design.linear_predictors(self.optimum.point)
-
     @cached_property
     def to_given(self) -> Floats:
         """The matrix that takes a point to the intercepts and slopes of the terms' own columns."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -48,7 +47,7 @@ class GevRegression(RegressionModel):
         which = "largest" if self.sign > 0 else "smallest"
         return f"extreme-value law, on the {self.largest.table.shape[1]} {which} of each block"
 
-    @cached_property
+    @property
     def residuals(self) -> Residuals:
         problem = self.regression.problem
         if problem.is_free and problem.data.is_complete:  # the usual case has a quicker way

@@ -93,7 +93,7 @@ class Sample:
             if entry is not None or counts is not None:
                 raise InputError("CensoredData has lost its rows' order; pass values and flags")
             values, flags = _unpack_censored_data(values)
-        columns = {"values": as_numbers("values", values)}
+        columns: dict[str, Any] = {"values": as_numbers("values", values)}
         if flags is not None:
             cells = as_vector(role, flags)
             check_aligned(**{"values": values, role: flags})
@@ -111,6 +111,8 @@ class Sample:
             vars(self)["_labelled"] = given, values.index
         if isinstance(values, pd.Series):
             vars(self)["_index"] = values.index
+        if flags is not None:
+            columns[role] = columns[role] == 1
         repeats: Any = kept
         if not kept.all():
             columns = {name: column[kept] for name, column in columns.items()}
@@ -119,7 +121,7 @@ class Sample:
             columns = {name: column.repeat(repeats) for name, column in columns.items()}
             repeats = np.bincount(np.flatnonzero(kept), repeats, kept.size).astype(np.intp)
         numbers = columns["values"]
-        events = np.ones(numbers.size, dtype=bool) if flags is None else columns[role] == 1
+        events = np.ones(numbers.size, dtype=bool) if flags is None else columns[role]
         self._hold(numbers, events, kept.size - int(np.count_nonzero(kept)), columns.get("entry"))
         if counts is not None or not kept.all():
             vars(self)["_repeats"] = repeats
@@ -159,7 +161,7 @@ class Sample:
         sample = Sample(
             np.where(is_open, lows, highs), censored=is_open, entry=entry, counts=counts
         )
-        return with_lower_bounds(sample, lows[source_rows(sample, lows.size)])
+        return with_lower_bounds(sample, lows.repeat(vars(sample).get("_repeats", 1)))
 
     @cached_property
     def n_bounded(self) -> int:

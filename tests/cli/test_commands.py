@@ -108,7 +108,8 @@ def test_the_adaptive_fit_needs_no_bootstrap_and_gives_every_measure_an_interval
     assert (report["gamma"], report["bootstrap"]) == (fit.gamma, None)
     assert report["quantiles"][0]["high"] == fit.isf_interval(0.001).high
     cte = run("risk", options).json["measures"]["cte"]
-    assert (cte["low"], float(cte["high"])) == evt.risk.interval(evt.risk.cte, fit, level=0.99)
+    with pytest.warns(evt.EvtportWarning, match="no upper bound for cte"):
+        assert (cte["low"], float(cte["high"])) == evt.risk.interval(evt.risk.cte, fit, level=0.99)
 
 
 def test_gaps_in_a_series_keep_their_places(run):

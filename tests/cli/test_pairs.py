@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.reference import close
+from tests.reference import close, slow_unless
 
 YEARS, LEVEL, UNIT = 12, 22, 1024  # a power of 2, by which numbers scale exactly
 DAYS = pd.date_range("1997", periods=4383)
@@ -109,7 +109,9 @@ def test_a_pair_of_options(run, parts):
     first, rows = call(text()), table()
     if first.status:
         assert (first.status, first.out, first.err.count("\n")) == (2, "", 1)
-        assert re.search(r"--\w+|censor|entry|dates|covariates|boundary", first.err), first.err
+        assert re.search(
+            r"--\w+|censor|entry|dates|covariates|boundary|interval's method", first.err
+        ), first.err
         return
     result = first.json
     if "--months" in given:
@@ -128,7 +130,51 @@ def test_a_pair_of_options(run, parts):
             half_step = 0.5001 * 10.0 ** Decimal(shown).as_tuple().exponent
             assert any(abs(x - float(shown)) <= half_step for x in numbers_in(result)), shown
     assert answers(call(text(UNIT, later=28), unit=UNIT).json, UNIT) == close(answers(result), 1e-4)
-    if "--threshold" in given and "--level" not in given:
+    asks_of_the_body = "--level" in given or ("--period" in given and not groups[0]["years"])
+    if "--threshold" in given and not asks_of_the_body:
         assert answers(call(text(has_other_lows=True)).json) == close(answers(result), 1e-6)
     if "--by season" in COMMANDS[parts[0]] and "--by" not in given and "--path" not in given:
         assert answers(call(text(), "--json --by all").json) == close(answers(result))
+
+
+FORMULAS = [
+    "--loc year",
+    "--loc cycle",
+    "--loc season",
+    "--loc all",
+    "--loc C(floor)*year",
+    "--scale month",
+    "--scale cycle(2)",
+    "--scale bs(year,df=4)",
+    "--scale log(cap)",
+    "--gamma season",
+    "--gamma I(year>2002)",
+    "--gamma 0",
+    "--scale 4",
+    "--scale year --at year=2000",
+    "--scale C(month) --at month=7",
+]
+MODELLED = ["gpd --threshold {15}", "estimate --threshold {15}", "peaks --threshold {15}", "peaks"]
+MODELLED += [
+    "gev --block month",
+    "gev --block year",
+    "risk --method gpd --threshold {15}",
+    "report",
+]
+
+
+@pytest.mark.parametrize("seed", slow_unless(range(8), range(240)))
+def test_three_options_with_a_formula_give_a_result_or_a_message(run, seed):
+    rng = np.random.default_rng([seed, 32])
+    others = [*TIME, *SAMPLE, *ASKED, *FORMULAS, LAYER, NORMAL, "--minima", "--resamples 5"]
+    parts = [rng.choice(MODELLED), rng.choice(FORMULAS), *rng.choice(others, 2, replace=False)]
+    given = re.sub(r"[{}]", "", " ".join(parts))
+    if not re.search("report|--resamples", given):
+        given += " --resamples 0"
+    Path("a.csv").write_text(text())
+    result = run(given, "a.csv --value value --date date --json")
+    if result.status:
+        assert (result.status, result.out) == (2, "")
+        assert "error: " in result.err
+    else:
+        assert result.json["n"] > 0

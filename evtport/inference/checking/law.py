@@ -31,19 +31,24 @@ class LawTest(NamedTuple):
 
 
 def distance_from_law(descending: Floats, event: Flags) -> Floats:
-    """Kolmogorov's distance of the shares u from the uniform law, along the last axis."""
+    """Kolmogorov's distance of the shares u from the uniform law, for rows of residuals."""
     # The rows from the top down to rank j spend Σ_{i ≤ j} rᵢ - j r_j above r_j.
-    sums = descending.cumsum(axis=-1)
-    above = sums - np.arange(1, descending.shape[-1] + 1) * descending
-    events = event.cumsum(axis=-1)
-    return np.abs(above / sums[..., -1:] - (events - 0.5) / events[..., -1:]).max(axis=-1)
+    kind = descending.dtype
+    above = descending.cumsum(axis=-1)
+    total = above[..., -1:].copy()
+    above -= np.arange(1, event.size + 1, dtype=kind) * descending
+    above /= total
+    events = event.cumsum(dtype=kind)
+    above -= (events - 0.5) / events[-1]
+    return np.abs(above, out=above).max(axis=-1)
 
 
 def law_test(residuals: Residuals, order: int = 3) -> LawTest:
     """With `order` degrees of freedom. The residuals need `FEWEST_EVENTS` events."""
-    rows = np.lexsort((~residuals.event, residuals.values))
+    values = residuals.unrounded()
+    rows = np.lexsort((~residuals.event, values))
     event = residuals.event[rows]
-    shares = _times_on_test(residuals.values[rows], event)
+    shares = _times_on_test(values[rows], event)
     scores = _scores(residuals, residuals.variates[rows][event])
     count = order + len(scores)
     norms = np.sqrt(2 * np.arange(1, count + 1) + 1)
@@ -57,15 +62,10 @@ def law_test(residuals: Residuals, order: int = 3) -> LawTest:
 
 
 def _times_on_test(ascending: Floats, event: Flags) -> Floats:
-    """Of the events, as shares. Rounding ties them, so a tie spreads back to the event before."""
+    """Of the events, as shares."""
     times = ascending.cumsum() + np.arange(ascending.size - 1, -1, -1) * ascending
-    own = ascending[event]
-    last_of_tie = np.flatnonzero(np.r_[own[1:] > own[:-1], True])
-    spread = np.interp(
-        np.arange(own.size), np.r_[-1, last_of_tie], np.r_[0, times[event][last_of_tie]]
-    )
     # Each event stands in the middle of its own wait, so that the largest is not always at 1.
-    return (spread - np.diff(spread, prepend=0) / 2) / times[-1]
+    return (times[event] - np.diff(times[event], prepend=0) / 2) / times[-1]
 
 
 def _scores(residuals: Residuals, variates: Floats) -> Floats:

@@ -5,6 +5,8 @@ If the model is right, the residuals are a sample of the standard exponential la
 the values are (Cox and Snell, 1968). So one check serves every family, with any covariates.
 """
 
+from bisect import bisect_right
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +20,7 @@ from evtport.likelihood.variates import from_reduced, gumbel_variate, to_reduced
 from evtport.samples.top import Top
 
 _MOST_OF_A_TABLE = 20_000  # rows that stand for all those of a table with counts
+_GOLDEN = (5**0.5 - 1) / 2
 _LARGEST = 700.0  # stands for the residual of a value beyond the law's end point
 
 
@@ -28,6 +31,7 @@ class Residuals:
     values: Floats
     event: Flags
     observed: Floats  # the rows' own values
+    cumhaz: Callable[[Floats], Floats]  # each row's, at a value for each
     variates: Floats  # reduced, and counted from the threshold whatever the entry
     levels: Floats  # the values on a scale that all rows share
     entries: Floats | None = None  # on that scale
@@ -36,6 +40,34 @@ class Residuals:
     is_shape_free: bool = True
     of_maxima: bool = False
     is_descending: bool = False  # in the residuals and the levels alike
+
+    def unrounded(self) -> Floats:
+        """The residuals, with those of tied events spread over the cell of their rounding."""
+        is_exact = self.event if self.is_drawn is None else self.event & ~self.is_drawn
+        distinct, places, counts = np.unique(
+            self.observed[is_exact], return_inverse=True, return_counts=True
+        )
+        if not 1 < distinct.size < places.size:
+            return self.values
+        gaps = np.r_[np.inf, np.diff(distinct), np.inf]
+        reach = np.zeros(self.values.size)
+        reach[is_exact] = (np.minimum(gaps[1:], gaps[:-1]) / 2 * (counts > 1))[places]
+        # Multiples of the golden ratio spread evenly, whatever the rows' order.
+        shares = np.zeros(reach.size)
+        shares[np.lexsort((self.values, self.observed))] = np.arange(reach.size) * _GOLDEN % 1
+        with np.errstate(all="ignore"):
+            start = self.cumhaz(self.observed) - self.values
+            if not self.of_maxima:  # no row below the lowest cell was counted
+                start = np.fmax(start, self.cumhaz(0 * reach + (self.observed - reach).min()))
+            low = np.maximum(self.cumhaz(self.observed - reach) - start, 0)
+            high = np.maximum(self.cumhaz(self.observed + reach) - start, 0)
+            spread = np.minimum(_within(low, high, shares), _LARGEST)
+        return np.where(np.isfinite(spread) & (is_exact | ~self.event), spread, self.values)
+
+
+def _within(low: Floats, high: Floats, shares: Floats) -> Floats:
+    """These quantiles of the exponential law between two bounds."""
+    return low - np.log1p(shares * np.expm1(low - high))
 
 
 def cumhaz_of_maxima(variates: Floats) -> Floats:
@@ -51,6 +83,7 @@ def maxima_residuals(descending: Floats, loc: float, scale: float, gamma: float)
         values=cumhaz_of_maxima(variates),
         event=np.ones(descending.size, dtype=bool),
         observed=descending,
+        cumhaz=lambda x: cumhaz_of_maxima(to_reduced((x - loc) / scale, gamma)),
         variates=variates,
         levels=descending,
         gamma=gamma,
@@ -61,7 +94,7 @@ def maxima_residuals(descending: Floats, loc: float, scale: float, gamma: float)
 
 def tail_residuals(top: Top, curve: Curve, gamma: float = 0) -> Residuals:
     """Of those among the largest values that lie above the curve's start."""
-    above = top[: len(top) - int(top.values[::-1].searchsorted(curve.start, side="right"))]
+    above = top[: len(top) - bisect_right(top.values[::-1], curve.start)]
     variates = np.minimum(curve.cumhaz_of(above.values), _LARGEST)
     values = variates
     if above.entry is not None:
@@ -71,6 +104,7 @@ def tail_residuals(top: Top, curve: Curve, gamma: float = 0) -> Residuals:
         values=values,
         event=above.event,
         observed=above.values,
+        cumhaz=lambda x: np.minimum(curve.cumhaz_of(np.maximum(x, curve.start)), _LARGEST),
         variates=variates,
         levels=above.values,
         entries=above.entry,
@@ -111,7 +145,7 @@ def residuals_of(regression: Regression) -> Residuals:
             if family == WHOLE_TAIL:  # a value below its bound may lie below the threshold too
                 lower = np.where(low > -np.inf, lower, -start)
             shares = np.random.default_rng(0).random(low.size)
-            values = np.where(is_drawn, lower - np.log1p(shares * np.expm1(lower - values)), values)
+            values = np.where(is_drawn, _within(lower, values, shares), values)
             totals = start + values
             drawn = gumbel_variate(np.exp(-totals)) if family.of_maxima else totals
             variates = np.where(is_drawn, drawn, variates)
@@ -119,11 +153,18 @@ def residuals_of(regression: Regression) -> Residuals:
         rows = (values > 0) & (data.values > lowest)
         variates = (variates - origin)[rows]
         entries = None if data.entry is None else (variate(entry) - origin)[rows]
+
+    def of_kept(x: Floats) -> Floats:
+        every = data.values.copy()
+        every[rows] = np.maximum(x, lowest)
+        return cumhaz(every)[rows]
+
     common = float(gamma.mean())
     return Residuals(
         values=values[rows],
         event=data.is_event[rows],
         observed=data.values[rows],
+        cumhaz=of_kept,
         variates=variates,
         levels=from_reduced(variates, common),
         entries=None if entries is None else from_reduced(np.maximum(entries, -20), common),

@@ -18,6 +18,7 @@ from evtport._checks import Flags, Floats
 MOST_JUDGED = 100  # of the largest values
 FEWEST_JUDGED = 7
 _CHANCE = 0.008
+_FEWEST_EVENTS = 4
 _POSITIONS = np.linspace(-4.1, 20, 60)  # log(1 + τy) at the largest of the rest
 
 
@@ -35,49 +36,55 @@ TOP_OF_MAXIMA = End(1, 1.2, 0.1, 0.4)
 BOTTOM_OF_MAXIMA = End(-1, 0.75, -0.4, 0.3)
 
 
-def stand_apart(descending: Floats, end: End) -> Flags:
-    """Whether the leading 1, 2, ... values stand apart from the rest; along the last axis."""
+def stand_apart(descending: Floats, end: End, base: Floats | None = None) -> Flags:
+    """Whether the leading 1, 2, ... values stand apart from the rest; along the last axis.
+
+    The rest's spread counts from `base`, by default from the last value.
+    """
     most = descending.shape[-1] // 3
     following = descending[..., 1 : most + 1]
-    return descending[..., :most] - following > end.least_gap * (following - descending[..., -1:])
+    spread = following - (descending[..., -1:] if base is None else base)
+    return descending[..., :most] - following > end.least_gap * spread
 
 
-def is_beyond_the_rest(
+def are_beyond_the_rest(
     descending: Floats, event: Flags, entry: Floats | None, count: int, end: End
-) -> bool:
-    """Whether the leading `count` values are too far out for chance. The last is the threshold."""
-    rest = descending[count:]
-    is_above = rest > rest[-1]
-    steps = rest[:-1] - rest[1:]
-    if np.count_nonzero(is_above & event[count:]) < 4:
-        return False
+) -> Flags:
+    """Whether the leading `count` values are too far out for chance.
+
+    `descending` has a row for each series, whose last value is the threshold. They share the flags
+    and the entries.
+    """
+    rest = descending[:, count:]
+    is_above = rest > rest[:, -1:]
+    is_event = is_above & event[count:]
+    events = np.maximum(is_event.sum(axis=1, keepdims=True), 1)
     # Rounded values stand for cells of this width.
-    cell = steps[steps > 0].min() * (not steps.all())
-    threshold = rest[-1] + cell / 2
-    unit = rest[0] - threshold
-    rates = np.expm1(_POSITIONS)[:, None]
+    steps = rest[:, :-1] - rest[:, 1:]
+    cell = steps.min(axis=1, keepdims=True, where=steps > 0, initial=steps.max())
+    cell *= ~steps.all(axis=1, keepdims=True)
+    threshold = rest[:, -1:] + cell / 2
+    rates = np.expm1(_POSITIONS)
 
     def logs(values: Floats) -> Floats:
-        with np.errstate(divide="ignore"):
-            return np.log1p(np.maximum(rates * np.maximum(values - threshold, 0) / unit, -1))
+        """log(1 + τy), as an array (series, values, rates)."""
+        excesses = np.maximum(values - threshold, 0) / (rest[:, :1] - threshold)
+        return np.log1p(np.maximum(excesses[..., None] * rates, -1))
 
-    of_rest = logs(rest[is_above])
-    is_event = event[count:][is_above]
-    events = np.count_nonzero(is_event)
-    totals = of_rest.sum(axis=1)
-    if entry is not None:
-        totals -= logs(entry[count:][is_above]).sum(axis=1)
-    gammas = totals / events
-    heights = -events * np.log(totals / rates[:, 0]) - of_rest @ is_event
-    heights -= ((gammas - end.usual_gamma) / end.gamma_deviation) ** 2 / 2
-    weights = np.exp(heights - heights.max()) * np.gradient(gammas)
-    beyond = logs(descending[count - 1 : count] - cell)[:, 0]
-    if entry is not None:  # a row that entered high up had less far to go
-        with np.errstate(invalid="ignore"):
-            beyond = np.where(
-                np.isinf(beyond), beyond, beyond - logs(entry[:count].max(keepdims=True))[:, 0]
-            )
-    chances = np.maximum(1 + count * beyond / totals, 1) ** -events
+    with np.errstate(all="ignore"):
+        of_rest = logs(rest)
+        totals = of_rest.sum(axis=1)
+        beyond = logs(descending[:, count - 1 : count] - cell)[:, 0]
+        if entry is not None:  # a row that entered high up had less far to go
+            totals -= logs(entry[count:]).sum(axis=1)
+            beyond -= np.nan_to_num(logs(entry[:count].max(keepdims=True))[:, 0], neginf=0)
+        gammas = totals / events
+        heights = -events * np.log(totals / rates) - (is_event[:, None] @ of_rest)[:, 0]
+        heights -= ((gammas - end.usual_gamma) / end.gamma_deviation) ** 2 / 2
+        # The prior is of γ, and dγ = σ dτ.
+        weights = np.exp(heights - heights.max(axis=1, keepdims=True) + _POSITIONS) * gammas / rates
+        chances = np.maximum(1 + count * beyond / totals, 1) ** -events
+        chance = (weights * chances).sum(axis=1) / weights.sum(axis=1)
     # Any rows might have been these, and their number was chosen too.
-    ways = special.comb(is_above.sum() + count, count) * count**2
-    return bool(ways * (weights @ chances) / weights.sum() < _CHANCE)
+    ways = special.binom(is_above.sum(axis=1) + count, count) * count**2
+    return (ways * chance < _CHANCE) & (events[:, 0] >= _FEWEST_EVENTS)

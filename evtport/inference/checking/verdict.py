@@ -45,16 +45,16 @@ class Checker(NamedTuple):
 
     def _of_end(self, residuals: Residuals, rows: Any, end: strays.End) -> Iterator[Notice]:
         levels = end.sign * residuals.levels[rows]
-        are_apart = strays.stand_apart(levels, end)
+        are_apart = strays.stand_apart(levels, end, _base(residuals.levels, end))
         if not are_apart.any():
             return
         event = residuals.event[rows]
         is_exact = event if residuals.is_drawn is None else event & ~residuals.is_drawn[rows]
         entry = None if residuals.entries is None else residuals.entries[rows]
         for count in (1 + np.flatnonzero(are_apart)).tolist():
-            if is_exact[:count].all() and strays.is_beyond_the_rest(
-                levels, event, entry, count, end
-            ):
+            if not is_exact[:count].all():
+                return
+            if strays.are_beyond_the_rest(levels[None], event, entry, count, end).item():
                 values = self.sign * residuals.observed[rows][:count] + 0
                 yield _stray_warning(values, "above" if end.sign * self.sign > 0 else "below")
                 return
@@ -69,21 +69,23 @@ class Checker(NamedTuple):
         values = residuals.values[rows]
         event = residuals.event[rows]
         counts = counts_at_the_top(values, event, residuals.gamma, self.gamma_error)
+        pvalue = None
+        if not counts.is_gross.any():
+            if not _is_worth_testing(distance_from_law(values, event), events):
+                return []
+            statistic, pvalue, _ = law_test(residuals)
+            if not (pvalue < _LAW_CHANCE and statistic > _LAW_ERROR * events):
+                return []
         if counts.deviance.any():
-            worst = counts.deviance.argmax()
+            worst = np.flatnonzero(counts.deviance)[0]  # the nearest to the top
             seen = int(counts.seen[worst])
             level = residuals.observed[rows][seen - 1]
             return [self._record_warning(level, seen, counts.expected[worst])]
-        if not _is_worth_testing(distance_from_law(values, event), events):
-            return []
-        test = law_test(residuals)
-        if test.pvalue < _LAW_CHANCE and test.statistic > _LAW_ERROR * events:
-            problem = (
-                f"the values do not follow the fitted law (p-value {test.pvalue:.2g}), as happens "
-                "when they mix several kinds or pile up, so its levels may be far off"
-            )
-            return [Notice("misfit", problem, self.remedy)]
-        return []
+        problem = (
+            f"the values do not follow the fitted law (p-value {pvalue:.2g}), as happens when they "
+            "mix several kinds or pile up, so its levels may be far off"
+        )
+        return [Notice("misfit", problem, self.remedy)]
 
     def _record_warning(self, level: float, seen: int, expected: float) -> Notice:
         problem = (
@@ -98,25 +100,42 @@ def can_tell_strays(residuals: Residuals) -> bool:
     return _judged_count(residuals.levels.size, residuals.of_maxima) >= strays.FEWEST_JUDGED
 
 
-def may_have_strays(descending: Floats) -> Flags:
-    """For a row of maxima in each series, whether `Checker.stray_warnings` could find any."""
+def have_strays(descending: Floats) -> Flags:
+    """For a row of maxima in each series, whether `Checker.stray_warnings` finds any."""
+    found = np.zeros(len(descending), dtype=bool)
     judged = _judged_count(descending.shape[1], of_maxima=True)
     if judged < strays.FEWEST_JUDGED:
-        return np.zeros(len(descending), dtype=bool)
-    at_top = strays.stand_apart(descending[:, :judged], strays.TOP_OF_MAXIMA)
-    at_bottom = strays.stand_apart(-descending[:, : -judged - 1 : -1], strays.BOTTOM_OF_MAXIMA)
-    return np.asarray((at_top | at_bottom).any(axis=1))
+        return found
+    event = np.ones(judged, dtype=bool)
+    ends = {
+        strays.TOP_OF_MAXIMA: descending[:, :judged],
+        strays.BOTTOM_OF_MAXIMA: -descending[:, : -judged - 1 : -1],
+    }
+    for end, levels in ends.items():
+        series, places = np.nonzero(strays.stand_apart(levels, end, _base(descending, end)))
+        for place in np.unique(places).tolist():
+            own = series[places == place]
+            found[own] |= strays.are_beyond_the_rest(levels[own], event, None, place + 1, end)
+    return found
 
 
 def may_misfit(descending: Floats, gamma: Floats, gamma_error: float) -> Flags:
-    """Likewise for rows of complete residuals, and `Checker.misfit_warnings`."""
+    """For rows of complete residuals, whether `Checker.misfit_warnings` could find any."""
     size = descending.shape[1]
     if size < FEWEST_EVENTS:
         return np.zeros(len(descending), dtype=bool)
     event = np.ones(size, dtype=bool)
     counts = counts_at_the_top(descending, event, gamma, gamma_error)
     is_far = _is_worth_testing(distance_from_law(descending, event), size)
-    return is_far | counts.deviance.any(axis=1)
+    return is_far | counts.is_gross.any(axis=1)
+
+
+def _base(levels: Floats, end: strays.End) -> Floats | None:
+    """Among many maxima, a low one matters just if it is far out for the whole sample."""
+    size = levels.shape[-1]
+    if end.sign > 0 or _judged_count(size, of_maxima=True) < strays.MOST_JUDGED:
+        return None
+    return -np.median(levels[..., :: 1 + size // 1000], axis=-1, keepdims=True)
 
 
 def _judged_count(size: int, of_maxima: bool) -> int:
@@ -126,7 +145,7 @@ def _judged_count(size: int, of_maxima: bool) -> int:
 
 def _is_worth_testing(distance: Floats, events: Any) -> Any:
     """A quick look spares the test on all but a few sound fits in a hundred."""
-    return (distance > _LEAST_DISTANCE) & (distance**2 * events > 0.9)
+    return (distance > _LEAST_DISTANCE) & (distance**2 * events > 1.12)
 
 
 def _leading(values: Floats, count: int) -> Integers:

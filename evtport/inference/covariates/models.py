@@ -111,7 +111,7 @@ class RegressionModel(Model):
     def log_likelihood(self) -> float:
         return self.regression.log_likelihood
 
-    @cached_property
+    @property
     def residuals(self) -> Residuals:
         return residuals_of(self.regression)
 

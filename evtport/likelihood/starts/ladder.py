@@ -46,7 +46,7 @@ def typical_values(problem: Problem) -> Typical:
     if data.counts is not None and data.counts[data.low > -np.inf].max(initial=1) > 1:
         repeats = np.ceil(_TYPICAL_ROWS * data.counts / data.counts.sum()).astype(np.intp)
         data = data.rows(np.arange(repeats.size).repeat(repeats))
-        assert data.low is not None
+    assert data.low is not None
     has_lower_bound = data.low > -np.inf
     values = np.where(has_lower_bound, (data.values + data.low) / 2, data.values)
     if has_lower_bound.any() and np.ptp(data.values[has_lower_bound]):

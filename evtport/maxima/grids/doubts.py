@@ -6,14 +6,14 @@ import numpy as np
 
 from evtport._checks import Flags, Floats, Integers
 from evtport.inference.checking.residuals import cumhaz_of_maxima, maxima_residuals
-from evtport.inference.checking.verdict import Checker, may_have_strays, may_misfit
+from evtport.inference.checking.verdict import Checker, have_strays, may_misfit
 from evtport.likelihood.variates import from_reduced, gumbel_variate, to_reduced
 from evtport.maxima.zeros import pile_at_zero
 
 _SHORT_RECORD = 60  # maxima
-_HEAVY = 0.35
+_HEAVY = 0.4
 _VERY_HEAVY = 0.55
-_FAR_BEYOND = 1.55  # the 100-block level over the record, both from the median
+_FAR_BEYOND = 1.6  # the 100-block level over the record, both from the median
 
 
 class Doubt(IntFlag):
@@ -49,15 +49,13 @@ def zero_doubts(maxima: Floats) -> Integers:
 
 
 def _checked(descending: Floats, gamma: Floats, checker: Checker) -> Integers:
-    """A quick look at all cells leaves a few for the check that a single fit gets."""
-    residuals = cumhaz_of_maxima(to_reduced(descending, gamma[:, None]))
-    doubts = np.zeros(len(descending), np.intp)
-    for cell in np.flatnonzero(may_misfit(residuals, gamma[:, None], checker.gamma_error)):
+    """A quick look at all cells, in single precision, leaves a few for a single fit's check."""
+    shapes = np.where(gamma == 0, 1e-20, gamma).astype(np.float32)[:, None]
+    residuals = cumhaz_of_maxima(to_reduced(descending.astype(np.float32), shapes))
+    doubts = Doubt.stray_value * have_strays(descending)
+    for cell in np.flatnonzero(may_misfit(residuals, shapes, checker.gamma_error) & (doubts == 0)):
         if checker.misfit_warnings(maxima_residuals(descending[cell], 0, 1, gamma[cell])):
             doubts[cell] = Doubt.misfit
-    for cell in np.flatnonzero(may_have_strays(descending)):
-        if any(checker.stray_warnings(maxima_residuals(descending[cell], 0, 1, gamma[cell]))):
-            doubts[cell] = Doubt.stray_value
     return doubts
 
 

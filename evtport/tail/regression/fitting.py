@@ -1,5 +1,6 @@
 """From a sample and a threshold to the rows of the likelihood."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -62,6 +63,10 @@ def _chance(
     squares = np.empty((0, 0)) if design is None else design.columns @ design.columns.T
     sizes, directions = np.linalg.eigh(squares / np.count_nonzero(is_above))
     distinct = (directions[:, sizes > 1e-8] / np.sqrt(sizes[sizes > 1e-8])).T
+    if design is None and sample.entry is None and (sample.event | is_above).all():
+        share = float(is_above.mean())  # which is Kaplan-Meier's, without its sort
+        error = math.sqrt((1 - share) / share / sample.n)
+        return chance_of(is_above, np.empty((0, 0)), share, error)._replace(directions=distinct)
     just_above = np.nextafter(threshold, np.inf)
     values = np.where(is_above, np.maximum(sample.values, just_above), sample.values)
     placed = unchecked_sample(values, sample.event, 0, sample.entry)

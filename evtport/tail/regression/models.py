@@ -59,12 +59,16 @@ class TailRegression(RegressionModel):
         with np.errstate(over="ignore"):
             return self.threshold * np.exp(fitted) if self.is_hill else fitted
 
-    @cached_property
+    @property
     def residuals(self) -> Residuals:
         found = residuals_of(self.regression)
         if not self.is_hill:
             return found
-        return replace(found, observed=self.value_of(found.observed))
+        return replace(
+            found,
+            observed=self.value_of(found.observed),
+            cumhaz=lambda x: found.cumhaz(np.log(x / self.threshold)),
+        )
 
     def fitted_of(self, x: float) -> float:
         """A value, on the scale on which the likelihood works."""
