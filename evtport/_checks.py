@@ -22,6 +22,8 @@ MAX_RESAMPLES = 10_000_000
 
 def whole_number(name: str, value: Any, low: int, high: int | None = None) -> int:
     """Return `value` as an int, if it is a whole number within the bounds."""
+    if type(value) is int and low <= value and (high is None or value <= high):
+        return value
     is_whole = not isinstance(value, bool) and (
         isinstance(value, numbers.Integral)
         or (isinstance(value, numbers.Real) and float(value).is_integer())

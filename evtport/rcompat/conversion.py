@@ -10,6 +10,7 @@ from evtport._checks import Floats, whole_number
 from evtport._errors import InputError, warn
 
 _DOUBLE = np.dtype(np.float64)
+_NUMPY_TYPES = (np.ndarray, np.integer)
 
 
 def doubles(name: str, given: Any) -> Floats:
@@ -60,7 +61,7 @@ def count_of(name: str, given: Any) -> int:
     """A number of draws. R drops its fraction, so 0.29 * 100 is 28."""
     if type(given) is int and given >= 0:
         return given
-    if isinstance(given, np.ndarray) and given.size == 1:
+    if isinstance(given, _NUMPY_TYPES) and given.size == 1:
         given = given.item()
     if isinstance(given, float | np.floating) and 0 <= given < math.inf:
         return int(given)

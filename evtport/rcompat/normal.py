@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from evtport._checks import Flags, Floats
+from evtport._checks import Floats, Integers
 from evtport._errors import InputError
 from evtport.rcompat.arithmetic import exp, log
 from evtport.rcompat.conversion import doubles
@@ -139,8 +139,8 @@ def qnorm(
         offset = (own if lower_tail else other) - 0.5
         is_own = (offset <= 0) == bool(lower_tail)
         log_tail = np.where(is_own, levels if log_p else log(own), log(other))
-        is_outer = np.abs(offset) > 0.425
-        z = _quantiles(offset, is_outer, log_tail[is_outer])
+        outer = np.flatnonzero(np.abs(offset) > 0.425)
+        z = _quantiles(offset, outer, log_tail[outer])
         z = np.where(np.isinf(log_tail), np.copysign(np.inf, offset), z)
     quantiles = centre + spread * z.reshape(given.shape)
     return quantiles if given.ndim else float(quantiles)
@@ -149,9 +149,9 @@ def qnorm(
 def normal_quantile(p: Floats) -> Floats:
     """For probabilities strictly between 0 and 1."""
     offset = p - 0.5
-    is_outer = np.abs(offset) > 0.425
-    outer = p[is_outer]
-    return _quantiles(offset, is_outer, log(np.minimum(outer, 1 - outer)))
+    outer = (np.abs(offset) > 0.425).nonzero()[0]
+    tails = p[outer]
+    return _quantiles(offset, outer, log(np.minimum(tails, 1 - tails)))
 
 
 def _with_parameters(values: Floats, mean: ArrayLike, sd: ArrayLike) -> tuple[Floats, ...]:
@@ -165,16 +165,28 @@ def _with_parameters(values: Floats, mean: ArrayLike, sd: ArrayLike) -> tuple[Fl
         raise InputError("mean and sd must be single numbers, or one for each value") from None
 
 
-def _ratio(terms: tuple[tuple[float, ...], ...], x: Floats, factor: Floats | float = 1) -> Floats:
-    return factor * np.polyval(terms[0], x) / np.polyval(terms[1], x)
+def power_series(terms: tuple[float, ...], x: Any) -> Any:
+    """Horner's rule, highest power leading, for a float or an array."""
+    total = terms[0] * x
+    for term in terms[1:-1]:
+        total += term
+        total *= x
+    total += terms[-1]
+    return total
 
 
-def _quantiles(offset: Floats, is_outer: Flags, log_tail: Floats) -> Floats:
-    """`offset` is p - 1/2, and `log_tail` the log of the smaller tail of each outer p."""
+def _ratio(terms: tuple[tuple[float, ...], ...], x: Any, factor: Any = 1) -> Any:
+    return factor * power_series(terms[0], x) / power_series(terms[1], x)
+
+
+def _quantiles(offset: Floats, outer: Integers, log_tail: Floats) -> Floats:
+    """`offset` is p - 1/2, and `log_tail` the log of the smaller tail at the places `outer`."""
     quantiles = _ratio(_CENTRE, 0.180625 - offset * offset, offset)
     root = np.sqrt(-log_tail)
-    sizes = np.where(root <= 5, _ratio(_TAIL, root - 1.6), _ratio(_FAR_TAIL, root - 5))
-    quantiles[is_outer] = np.copysign(sizes, offset[is_outer])
+    sizes = _ratio(_TAIL, root - 1.6)
+    if (root > 5).any():
+        sizes = np.where(root > 5, _ratio(_FAR_TAIL, root - 5), sizes)
+    quantiles[outer] = np.copysign(sizes, offset[outer])
     return quantiles
 
 

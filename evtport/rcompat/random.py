@@ -94,7 +94,7 @@ class RRandom(Laws):
     @property
     def state(self) -> Integers:
         """The integers of ``.Random.seed``."""
-        engine = self._stream.engine
+        engine = self._stream.engine_copy()
         code = engine.code + _INVERSION + (0 if self._stream.rounds else _REJECTION)
         return np.r_[code, engine.state.astype(np.int32)].astype(np.int64)
 
@@ -119,10 +119,11 @@ class RRandom(Laws):
         return self._jumped(2**76)
 
     def _jumped(self, draws: int) -> RRandom:
-        if not isinstance(self._stream.engine, Lecuyer):
-            raise InputError('streams need RRandom(seed, kind="L\'Ecuyer-CMRG"), as in R')
         rng = self.from_state(self.state)
-        rng._stream.engine.skip(draws)
+        engine = rng._stream.engine()
+        if not isinstance(engine, Lecuyer):
+            raise InputError('streams need RRandom(seed, kind="L\'Ecuyer-CMRG"), as in R')
+        engine.skip(draws)
         return rng
 
     def sample_int(
@@ -147,15 +148,18 @@ class RRandom(Laws):
             Counted from 1, as in R.
         """
         n = whole_number("n", n, 0, _LARGEST_POPULATION)
+        return self._offsets(n, size, replace, prob) + 1
+
+    def _offsets(self, n: int, size: int | None, replace: bool, prob: ArrayLike | None) -> Integers:
         size = n if size is None else count_of("size", size)
         if size > n and (n == 0 or not replace):
             raise InputError(f"cannot draw {size} from a population of {n} with replace={replace}")
         if prob is not None:
             shares = weights(prob, n, 1 if replace else max(size, 1))
-            return weighted_offsets(self._stream, shares, size, bool(replace)) + 1
+            return weighted_offsets(self._stream, shares, size, bool(replace))
         if replace or size < 2:
-            return self._stream.offsets(n, size).astype(np.int64) + 1
-        return self._stream.distinct_offsets(n, size) + 1
+            return self._stream.offsets(n, size)
+        return self._stream.distinct_offsets(n, size)
 
     def sample(
         self,
@@ -182,7 +186,7 @@ class RRandom(Laws):
             raise InputError(f"x must be a vector, not an array of shape {items.shape}")
         if items.size == 1 and items.dtype.kind in "iuf" and 1 <= items[0] < math.inf:
             return self.sample_int(whole_number("a single x", items.item(), 1), size, replace, prob)
-        return items[self.sample_int(items.size, size, replace, prob) - 1]
+        return items[self._offsets(items.size, size, replace, prob)]
 
 
 def stream_of(rng: RRandom) -> Stream:

@@ -41,10 +41,10 @@ def _distance(ours: Stream, theirs: Stream) -> str:
 def _draws_to(start: Stream, goal: Stream) -> Iterator[int | None]:
     """Block by block: the number of draws if the goal lies in it, and else None."""
     walker = start.copy()
-    wanted = goal.coming_uniforms(_FINGERPRINT)
+    wanted = goal.copy().coming(_FINGERPRINT).uniforms()
     for block in range(_BLOCKS):
-        ahead = walker.coming_uniforms(_BLOCK + _FINGERPRINT)
+        ahead = walker.coming(_BLOCK + _FINGERPRINT).uniforms()
         places = np.flatnonzero(ahead[:_BLOCK] == wanted[0]).tolist()
         found = [at for at in places if np.array_equal(ahead[at : at + _FINGERPRINT], wanted)]
         yield block * _BLOCK + found[0] if found else None
-        walker.engine.skip(_BLOCK)
+        walker.skip(_BLOCK)

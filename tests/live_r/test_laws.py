@@ -10,6 +10,7 @@ from numpy.testing import assert_array_equal
 
 from evtport import rcompat
 from tests.live_r.seeding import KINDS, SEEDS, state_in
+from tests.rcompat.mixed_calls import mixed_calls
 from tests.rcompat.regimes import REGIMES
 
 COUNT = 100_000
@@ -130,3 +131,19 @@ def test_the_mean_of_integers_has_no_second_pass(r):
     assert (as_integers != as_doubles).any()
     assert_array_equal([rcompat.mean(row) for row in rows], as_integers)
     assert_array_equal([rcompat.mean(row * 1.0) for row in rows], as_doubles)
+
+
+@pytest.mark.parametrize("kind", ["Mersenne-Twister", LECUYER])
+@pytest.mark.parametrize("sample_kind", ["Rejection", "Rounding"])
+@pytest.mark.parametrize("seed", [1, -77])
+def test_mixed_calls_of_many_sizes_on_one_stream(r, seed, sample_kind, kind):
+    start = "library(evd); suppressWarnings(set.seed(seed, kind, sample.kind = rule)); 0"
+    r(start, seed=seed, kind=kind, rule=sample_kind)
+    rng = rcompat.RRandom(seed, sample_kind, kind=kind)
+    calls = mixed_calls([abs(seed), len(kind), len(sample_kind)], 400)
+    for number, (code, name, arguments) in enumerate(calls):
+        theirs = r(f"as.double(suppressWarnings({code}))")
+        assert_array_equal(getattr(rng, name)(*arguments), theirs, err_msg=code)
+        if number % 37 == 0:
+            assert_array_equal(rng.state, state_in(r), err_msg=code)
+    assert_array_equal(rng.state, state_in(r))

@@ -1,12 +1,10 @@
 """The two generators of uniform numbers: R's default, and the one that it uses in parallel."""
 
-import copy
-from collections.abc import Iterator
 from functools import cache
-from itertools import islice
 from typing import Any
 
 import numpy as np
+from numpy.random.bit_generator import ISeedSequence
 from numpy.typing import NDArray
 
 from evtport._checks import Floats, Integers, whole_number
@@ -18,17 +16,24 @@ _SMALLEST_UNIFORM = 0.5 * 2.328306437080797e-10
 # L'Ecuyer (1999), MRG32k3a: each recurrence's modulus, and its multipliers from the oldest term on.
 _RECURRENCES = ((4294967087, (-810728, 1403580, 0)), (4294944443, (-1370589, 0, 527612)))
 _REACH = 2**14
+_MOST_SKIPPED = 2**18  # at a time, which bounds the memory
 
 
-def _scrambled(seed: int) -> Iterator[int]:
-    """`set.seed` takes its words from x -> 69069 x + 1, after 50 steps."""
+def _scrambled(seed: int) -> Integers:
+    """The 625 words that `set.seed` takes from x -> 69069 x + 1 modulo 2^32, after 50 steps.
 
-    def steps(word: int) -> Iterator[int]:
-        while True:
-            word = (69069 * word + 1) % 2**32
-            yield word
+    With a = 69069, the word after k steps is a^k seed + (1 + a + ... + a^(k - 1)).
+    """
+    powers = np.full(51 + _TWISTER_WORDS, 69069, dtype=np.uint32).cumprod(dtype=np.uint32)
+    sums = 1 + powers.cumsum(dtype=np.uint32) - powers
+    return (powers * np.uint32(seed % 2**32) + sums)[50:].astype(np.int64)
 
-    return islice(steps(seed), 50, None)
+
+class _NoSeed(ISeedSequence):
+    """Spares NumPy the work of seeding a generator whose state is about to be set."""
+
+    def generate_state(self, n_words: int, dtype: Any = np.uint32) -> Any:
+        return [1] * n_words
 
 
 class MersenneTwister:
@@ -40,34 +45,34 @@ class MersenneTwister:
         if not state[1:].any():
             raise InputError("state must hold R's 32-bit integers, and not zeros alone")
         position = whole_number("the state's position", state[0], 1, _TWISTER_WORDS)
-        place: Any = {"key": state[1:].astype(np.uint32), "pos": position}
-        self._twister = np.random.MT19937(0)
+        place: Any = {"key": state[1:].tolist(), "pos": position}
+        self._twister = np.random.MT19937(_NoSeed())  # type: ignore[arg-type]
         self._twister.state = {"bit_generator": "MT19937", "state": place}
         self._source = np.random.RandomState(self._twister)  # NumPy has frozen its streams
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return MersenneTwister, (self.state,)
+
     @classmethod
     def seeded(cls, seed: int) -> "MersenneTwister":
-        return cls(np.array([_TWISTER_WORDS, *islice(_scrambled(seed), 1, _TWISTER_WORDS + 1)]))
+        state = _scrambled(seed)
+        state[0] = _TWISTER_WORDS
+        return cls(state)
 
     @property
     def state(self) -> Integers:
         place = self._twister.state["state"]
-        return np.r_[place["pos"], place["key"].astype(np.int64)]
+        return np.concatenate([[place["pos"]], place["key"]], dtype=np.int64)
 
     def _words(self, count: int) -> NDArray[np.uint32]:
         return self._source.randint(2**32, size=count, dtype=np.uint32)
 
     def skip(self, count: int) -> None:
-        self._words(count)
+        for done in range(0, count, _MOST_SKIPPED):
+            self._words(min(count - done, _MOST_SKIPPED))
 
     def uniforms(self, count: int) -> Floats:
         return np.maximum(self._words(count) * 2.0**-32, _SMALLEST_UNIFORM)
-
-    def coming_uniforms(self, count: int) -> Floats:
-        state = self._twister.state
-        uniforms = self.uniforms(count)
-        self._twister.state = state
-        return uniforms
 
     def leading_16_bits(self, count: int) -> NDArray[np.uint16]:
         return (self._words(count) >> 16).astype(np.uint16)
@@ -93,8 +98,8 @@ class Lecuyer:
 
     @classmethod
     def seeded(cls, seed: int) -> "Lecuyer":
-        usable = (word for word in _scrambled(seed) if word < _RECURRENCES[1][0])
-        return cls(np.array(list(islice(usable, 6))))
+        words = _scrambled(seed)
+        return cls(words[words < _RECURRENCES[1][0]][:6])
 
     @property
     def state(self) -> Integers:
@@ -121,9 +126,6 @@ class Lecuyer:
             gaps = x[3:].astype(np.int64) - y[3:].astype(np.int64)
             uniforms[start : start + size] = np.where(gaps > 0, gaps, gaps + modulus)
         return uniforms * (1 / (modulus + 1))
-
-    def coming_uniforms(self, count: int) -> Floats:
-        return copy.copy(self).uniforms(count)
 
     def leading_16_bits(self, count: int) -> NDArray[np.uint16]:
         return (self.uniforms(count) * 2**16).astype(np.uint16)

@@ -1,14 +1,49 @@
 """Gamma variates and Student's t, by the methods of Ahrens and Dieter (1974, 1982a)."""
 
+from collections.abc import Callable
+from functools import lru_cache
 from math import exp, expm1, inf, log, sqrt
+from typing import Any
 
-from evtport.rcompat.draws.tape import Tape, power_series
+import numpy as np
+
+from evtport._checks import Floats
+from evtport.rcompat.draws.arguments import Parameter
+from evtport.rcompat.draws.samplers import (
+    after_rejections,
+    are_many_of_one_law,
+    by_starts,
+    one_by_one,
+)
+from evtport.rcompat.draws.tape import Starts, Tape
+from evtport.rcompat.draws.variates import Lengths
+from evtport.rcompat.libm import c_exp, c_log
+from evtport.rcompat.normal import power_series
 
 _INVERSE_E = 0.36787944117144233
 _LOWEST_DEVIATE = -0.71874483771719
 # Series for the log of the ratio of the gamma to the normal density, highest power leading.
 _IN_INVERSE_SHAPE = (2.424e-4, 2.4511e-4, -7.388e-5, 1.44121e-3, 8.01191e-3, 0.02083148, 0.04166669)
 _IN_DEVIATE = (0.1233795, -0.1367177, 0.1423657, -0.1662921, 0.2000062, -0.250003, 0.3333333)
+
+
+def gammas(tape: Tape, count: int, shape: Parameter, scale: Parameter) -> Floats:
+    if not (are_many_of_one_law(count, shape, scale) and shape and scale):
+        return one_by_one(tape, count, gamma_variate, shape, scale)
+    length = _mean_length(shape)
+    return by_starts(tape, count, gamma_variate, _gammas_by_start, shape, scale, mean_length=length)
+
+
+def students(tape: Tape, count: int, df: Parameter) -> Floats:
+    if not (are_many_of_one_law(count, df) and df < inf):
+        return one_by_one(tape, count, student_variate, df)
+    length = 2 + _mean_length(df / 2)
+    return by_starts(tape, count, student_variate, _students_by_start, df, mean_length=length)
+
+
+def _mean_length(shape: float) -> float:
+    """A little more than the mean number of uniforms in a variate."""
+    return 3 + shape if shape < 1 else 2.6 + 0.6 / shape
 
 
 def gamma_variate(tape: Tape, shape: float, scale: float) -> float:
@@ -53,11 +88,27 @@ def _with_small_shape(tape: Tape, shape: float) -> float:
 
 
 def _log_ratio(shape: float, centre: float, deviate: float) -> float:
-    at_0 = power_series(_IN_INVERSE_SHAPE, 1 / shape) * (1 / shape)
     step = deviate / (centre + centre)
     if abs(step) <= 0.25:
-        return at_0 + 0.5 * deviate * deviate * power_series(_IN_DEVIATE, step) * step
-    return at_0 - centre * deviate + 0.25 * deviate * deviate + (2 * shape - 1) * log(1 + step)
+        return _log_ratio_near_0(shape, deviate, step)
+    return _log_ratio_far_out(shape, centre, deviate, step, log)
+
+
+@lru_cache(64)
+def _log_ratio_at_0(shape: float) -> float:
+    return power_series(_IN_INVERSE_SHAPE, 1 / shape) * (1 / shape)
+
+
+def _log_ratio_near_0(shape: float, deviate: Any, step: Any) -> Any:
+    series = power_series(_IN_DEVIATE, step)
+    return _log_ratio_at_0(shape) + 0.5 * deviate * deviate * series * step
+
+
+def _log_ratio_far_out(
+    shape: float, centre: float, deviate: Any, step: Any, log: Callable[[Any], Any]
+) -> Any:
+    quadratic = _log_ratio_at_0(shape) - centre * deviate + 0.25 * deviate * deviate
+    return quadratic + (2 * shape - 1) * log(1 + step)
 
 
 def _from_laplace_hat(tape: Tape, shape: float, centre: float) -> float:
@@ -82,3 +133,46 @@ def _from_laplace_hat(tape: Tape, shape: float, centre: float) -> float:
         hat = exp(distance - 0.5 * deviate * deviate)
         if ratio > 0 and height * abs(side) <= expm1(ratio) * hat:
             return deviate
+
+
+def _gammas_by_start(starts: Starts, shape: float, scale: float) -> tuple[Floats, Lengths]:
+    """`gamma_variate` in arrays, without its Laplace hat."""
+    if shape < 1:
+        values, lengths = _small_shapes_by_start(starts, shape)
+        return scale * values, lengths
+    centre = sqrt(shape - 0.5)
+    deviates = starts.normals()
+    uniforms = starts.after(2).uniforms()
+    roots = centre + 0.5 * deviates
+    is_low = deviates < 0
+    lengths = is_low + np.uint8(2)
+    is_squeezed = (5.656854 - centre * 12) * uniforms <= deviates * deviates * deviates
+    tested = (is_low & ~is_squeezed).nonzero()[0]
+    deviates = deviates[tested]
+    steps = deviates / (centre + centre)
+    log_ratios = np.where(
+        steps >= -0.25,
+        _log_ratio_near_0(shape, deviates, steps),
+        _log_ratio_far_out(shape, centre, deviates, steps, c_log),
+    )
+    is_accepted = (roots[tested] > 0) & (c_log(1 - uniforms[tested]) <= log_ratios)
+    lengths[tested[~is_accepted]] = 0
+    return scale * (roots * roots), lengths
+
+
+def _small_shapes_by_start(starts: Starts, shape: float) -> tuple[Floats, Lengths]:
+    """`_with_small_shape` in arrays."""
+    area = 1 + _INVERSE_E * shape
+    shares = area * starts.uniforms()
+    candidates = c_exp(c_log(shares) / shape)
+    barriers = candidates.copy()
+    outer = (shares >= 1).nonzero()[0]
+    candidates[outer] = -c_log((area - shares[outer]) / shape)
+    barriers[outer] = (1 - shape) * c_log(candidates[outer])
+    exponentials, lengths = starts.after(1).exponentials()
+    return after_rejections(candidates, lengths + 1, exponentials < barriers)
+
+
+def _students_by_start(starts: Starts, df: float) -> tuple[Floats, Lengths]:
+    squares, lengths = _gammas_by_start(starts.after(2), df / 2, 2)
+    return starts.normals() / np.sqrt(squares / df), (lengths + 2) * (lengths > 0)

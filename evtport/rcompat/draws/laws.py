@@ -3,24 +3,22 @@
 from __future__ import annotations
 
 import math
-from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, Integers
 from evtport._errors import InputError
-from evtport.rcompat.arithmetic import exp, log, power
+from evtport.rcompat.arithmetic import power
 from evtport.rcompat.conversion import count_of
-from evtport.rcompat.draws.arguments import ABOVE_0, of_evd, recycled, shifted
-from evtport.rcompat.draws.beta import beta_variate
+from evtport.rcompat.draws.arguments import ABOVE_0, anywhere, of_evd, recycled, shifted
+from evtport.rcompat.draws.beta import betas
 from evtport.rcompat.draws.binomial import binomials
-from evtport.rcompat.draws.gamma import gamma_variate, student_variate
+from evtport.rcompat.draws.gamma import gammas, students
 from evtport.rcompat.draws.poisson import geometrics, poissons
+from evtport.rcompat.draws.samplers import exponentials
 from evtport.rcompat.draws.stream import INT_MAX, Stream
-from evtport.rcompat.draws.tape import one_by_one
-from evtport.rcompat.draws.variates import exponentials, normals
-from evtport.rcompat.libm import by_c_library
+from evtport.rcompat.libm import by_c_library, c_exp, c_log, c_pow
 
 _LARGEST_MEAN = 1e15  # counts stay whole numbers in a double
 _LARGEST_SHAPE = 1e150  # the product of two stays finite
@@ -41,11 +39,12 @@ class Laws:
         -------
         ndarray
         """
-        low = recycled(n, "min", min)
-        high = recycled(n, "max", max)
-        if (low > high).any():
+        count = count_of("n", n)
+        low = recycled(count, "min", min)
+        high = recycled(count, "max", max)
+        if anywhere(low > high):
             raise InputError(f"min ({min!r}) must not exceed max ({max!r})")
-        return shifted(low, high - low, self._stream.uniforms)
+        return shifted(count, low, high - low, self._stream.uniforms)
 
     def rnorm(self, n: int, mean: ArrayLike = 0.0, sd: ArrayLike = 1.0) -> Floats:
         """Draw normal numbers, as R's ``rnorm``.
@@ -59,8 +58,10 @@ class Laws:
         -------
         ndarray
         """
-        draw = partial(normals, self._stream)
-        return shifted(recycled(n, "mean", mean), recycled(n, "sd", sd, 0), draw)
+        count = count_of("n", n)
+        centre = recycled(count, "mean", mean)
+        spread = recycled(count, "sd", sd, 0)
+        return shifted(count, centre, spread, self._stream.normals)
 
     def rlnorm(self, n: int, meanlog: ArrayLike = 0.0, sdlog: ArrayLike = 1.0) -> Floats:
         """Draw lognormal numbers, as R's ``rlnorm``.
@@ -74,9 +75,10 @@ class Laws:
         -------
         ndarray
         """
-        centre = recycled(n, "meanlog", meanlog)
-        spread = recycled(n, "sdlog", sdlog, 0)
-        return exp(shifted(centre, spread, partial(normals, self._stream)))
+        count = count_of("n", n)
+        centre = recycled(count, "meanlog", meanlog)
+        spread = recycled(count, "sdlog", sdlog, 0)
+        return c_exp(shifted(count, centre, spread, self._stream.normals))
 
     def rexp(self, n: int, rate: ArrayLike = 1.0) -> Floats:
         """Draw exponential numbers, as R's ``rexp``.
@@ -90,8 +92,9 @@ class Laws:
         -------
         ndarray
         """
-        scale = 1 / recycled(n, "rate", rate, ABOVE_0)
-        return scale * exponentials(self._stream, scale.size)
+        count = count_of("n", n)
+        scale = 1 / recycled(count, "rate", rate, ABOVE_0)
+        return scale * exponentials(self._stream, count)
 
     def rweibull(self, n: int, shape: ArrayLike, scale: ArrayLike = 1.0) -> Floats:
         """Draw Weibull numbers, as R's ``rweibull``.
@@ -105,14 +108,17 @@ class Laws:
         -------
         ndarray
         """
-        powers = 1 / recycled(n, "shape", shape, ABOVE_0)
-        scales = recycled(n, "scale", scale, 0)
+        count = count_of("n", n)
+        powers = 1 / recycled(count, "shape", shape, ABOVE_0)
+        scales = recycled(count, "scale", scale, 0)
 
-        def draw(count: int) -> Floats:
-            depths = -log(self._stream.uniforms(count))
-            return by_c_library(math.pow, np.power, depths, powers[scales > 0])
+        def draw(drawn: int) -> Floats:
+            depths = -c_log(self._stream.uniforms(drawn))
+            used = powers if drawn == count else np.full(count, powers)[np.full(count, scales) > 0]
+            with np.errstate(all="ignore"):
+                return c_pow(depths, used)
 
-        return shifted(np.zeros(scales.size), scales, draw)
+        return shifted(count, 0.0, scales, draw)
 
     def rcauchy(self, n: int, location: ArrayLike = 0.0, scale: ArrayLike = 1.0) -> Floats:
         """Draw Cauchy numbers, as R's ``rcauchy``.
@@ -126,11 +132,14 @@ class Laws:
         -------
         ndarray
         """
+        count = count_of("n", n)
+        centre = recycled(count, "location", location)
+        spread = recycled(count, "scale", scale, 0)
 
-        def draw(count: int) -> Floats:
-            return by_c_library(math.tan, np.tan, math.pi * self._stream.uniforms(count))
+        def draw(drawn: int) -> Floats:
+            return by_c_library(math.tan, np.tan, math.pi * self._stream.uniforms(drawn))
 
-        return shifted(recycled(n, "location", location), recycled(n, "scale", scale, 0), draw)
+        return shifted(count, centre, spread, draw)
 
     def rlogis(self, n: int, location: ArrayLike = 0.0, scale: ArrayLike = 1.0) -> Floats:
         """Draw logistic numbers, as R's ``rlogis``.
@@ -144,12 +153,15 @@ class Laws:
         -------
         ndarray
         """
+        count = count_of("n", n)
+        centre = recycled(count, "location", location)
+        spread = recycled(count, "scale", scale, 0)
 
-        def draw(count: int) -> Floats:
-            uniforms = self._stream.uniforms(count)
-            return log(uniforms / (1 - uniforms))
+        def draw(drawn: int) -> Floats:
+            uniforms = self._stream.uniforms(drawn)
+            return c_log(uniforms / (1 - uniforms))
 
-        return shifted(recycled(n, "location", location), recycled(n, "scale", scale, 0), draw)
+        return shifted(count, centre, spread, draw)
 
     def rgev(
         self, n: int, loc: ArrayLike = 0.0, scale: ArrayLike = 1.0, shape: float = 0.0
@@ -166,10 +178,11 @@ class Laws:
         -------
         ndarray
         """
-        locations, scales, shape = of_evd(n, loc, scale, shape)
-        draws = exponentials(self._stream, scales.size)
+        count = count_of("n", n)
+        locations, scales, shape = of_evd(count, loc, scale, shape)
+        draws = exponentials(self._stream, count)
         if shape == 0:
-            return locations - scales * log(draws)
+            return locations - scales * c_log(draws)
         return locations + scales * (power(draws, -shape) - 1) / shape
 
     def rgumbel(self, n: int, loc: ArrayLike = 0.0, scale: ArrayLike = 1.0) -> Floats:
@@ -201,10 +214,11 @@ class Laws:
         -------
         ndarray
         """
-        locations, scales, shape = of_evd(n, loc, scale, shape)
+        count = count_of("n", n)
+        locations, scales, shape = of_evd(count, loc, scale, shape)
         if shape == 0:
-            return locations + scales * exponentials(self._stream, scales.size)
-        return locations + scales * (power(self._stream.uniforms(scales.size), -shape) - 1) / shape
+            return locations + scales * exponentials(self._stream, count)
+        return locations + scales * (power(self._stream.uniforms(count), -shape) - 1) / shape
 
     def rgamma(
         self,
@@ -226,14 +240,15 @@ class Laws:
         -------
         ndarray
         """
+        count = count_of("n", n)
         if rate is not None and scale is not None:
             raise InputError("give rate or scale, not both")
-        shapes = recycled(n, "shape", shape, 0)
+        shapes = recycled(count, "shape", shape, 0)
         if rate is None:
-            scales = recycled(n, "scale", 1 if scale is None else scale, 0)
+            scales = recycled(count, "scale", 1 if scale is None else scale, 0)
         else:
-            scales = 1 / recycled(n, "rate", rate, ABOVE_0)
-        return one_by_one(self._stream, gamma_variate, shapes, scales)
+            scales = 1 / recycled(count, "rate", rate, ABOVE_0)
+        return gammas(self._stream, count, shapes, scales)
 
     def rchisq(self, n: int, df: ArrayLike) -> Floats:
         """Draw central chi-squared numbers, as R's ``rchisq``.
@@ -247,7 +262,8 @@ class Laws:
         -------
         ndarray
         """
-        return self.rgamma(n, recycled(count_of("n", n) or 1, "df", df, 0) / 2, scale=2)
+        count = count_of("n", n)
+        return gammas(self._stream, count, recycled(count, "df", df, 0) / 2, 2.0)
 
     def rt(self, n: int, df: ArrayLike) -> Floats:
         """Draw Student's central t, as R's ``rt``.
@@ -261,7 +277,8 @@ class Laws:
         -------
         ndarray
         """
-        return one_by_one(self._stream, student_variate, recycled(n, "df", df, ABOVE_0, math.inf))
+        count = count_of("n", n)
+        return students(self._stream, count, recycled(count, "df", df, ABOVE_0, math.inf))
 
     def rbeta(self, n: int, shape1: ArrayLike, shape2: ArrayLike) -> Floats:
         """Draw central beta numbers, as R's ``rbeta``.
@@ -275,9 +292,10 @@ class Laws:
         -------
         ndarray
         """
-        shapes = {"shape1": shape1, "shape2": shape2}
-        columns = [recycled(n, name, each, 0, _LARGEST_SHAPE) for name, each in shapes.items()]
-        return one_by_one(self._stream, beta_variate, *columns)
+        count = count_of("n", n)
+        shapes1 = recycled(count, "shape1", shape1, 0, _LARGEST_SHAPE)
+        shapes2 = recycled(count, "shape2", shape2, 0, _LARGEST_SHAPE)
+        return betas(self._stream, count, shapes1, shapes2)
 
     def rbinom(self, n: int, size: ArrayLike, prob: ArrayLike) -> Integers:
         """Draw binomial counts, as R's ``rbinom``.
@@ -293,10 +311,12 @@ class Laws:
         -------
         ndarray of int
         """
-        sizes = recycled(n, "size", size, 0, INT_MAX - 1)
-        if (sizes != sizes.round()).any():
+        count = count_of("n", n)
+        sizes = recycled(count, "size", size, 0, INT_MAX - 1)
+        if anywhere(sizes % 1 != 0):
             raise InputError(f"size must hold whole numbers, not {size!r}")
-        return binomials(self._stream, sizes, recycled(n, "prob", prob, 0, 1)).astype(np.int64)
+        probabilities = recycled(count, "prob", prob, 0, 1)
+        return binomials(self._stream, count, sizes, probabilities).astype(np.int64)
 
     def rpois(self, n: int, lambda_: ArrayLike) -> Integers:
         """Draw Poisson counts, as R's ``rpois``.
@@ -311,8 +331,9 @@ class Laws:
         -------
         ndarray of int
         """
-        means = recycled(n, "lambda", lambda_, 0, _LARGEST_MEAN)
-        return poissons(self._stream, means).astype(np.int64)
+        count = count_of("n", n)
+        means = recycled(count, "lambda", lambda_, 0, _LARGEST_MEAN)
+        return poissons(self._stream, count, means).astype(np.int64)
 
     def rgeom(self, n: int, prob: ArrayLike) -> Integers:
         """Draw the number of failures before a success, as R's ``rgeom``.
@@ -327,5 +348,6 @@ class Laws:
         -------
         ndarray of int
         """
-        probabilities = recycled(n, "prob", prob, 100 / _LARGEST_MEAN, 1)
-        return geometrics(self._stream, probabilities).astype(np.int64)
+        count = count_of("n", n)
+        probabilities = recycled(count, "prob", prob, 100 / _LARGEST_MEAN, 1)
+        return geometrics(self._stream, count, probabilities).astype(np.int64)

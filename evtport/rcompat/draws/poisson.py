@@ -1,37 +1,81 @@
 """Poisson and geometric counts, by the methods of Ahrens and Dieter (1982b)."""
 
+from functools import lru_cache
 from math import copysign, exp, factorial, floor, log, sqrt
 
 import numpy as np
 
 from evtport._checks import Floats
-from evtport.rcompat import arithmetic
-from evtport.rcompat.draws.stream import Stream
-from evtport.rcompat.draws.tape import Tape, one_by_one, power_series
-from evtport.rcompat.normal import DENSITY_AT_0
+from evtport.rcompat.draws.arguments import Parameter, anywhere
+from evtport.rcompat.draws.samplers import FEW, are_many_of_one_law, by_starts, one_by_one
+from evtport.rcompat.draws.tape import Starts, Tape
+from evtport.rcompat.draws.variates import Lengths
+from evtport.rcompat.libm import c_exp
+from evtport.rcompat.normal import DENSITY_AT_0, power_series
 
 _LARGE_MEAN = 10
+_LARGEST_UNIFORM = 1 - 2.0**-33  # no generator gives a larger one
 # (log(1 + v) - v) / v^2, highest power leading.
 _SERIES = (0.125006, -0.1384794, 0.1421878, -0.1661269, 0.2000118, -0.2500068, 0.3333333, -0.5)
 
 
-def poissons(stream: Stream, means: Floats) -> Floats:
-    if ((means > 0) & (means < _LARGE_MEAN)).all():
-        return _completed(stream.uniforms(means.size), means)
-    return _completed(one_by_one(stream, _count_or_uniform, means), means)
+def poissons(tape: Tape, count: int, mean: Parameter) -> Floats:
+    if count < FEW:
+        return one_by_one(tape, count, poisson_variate, mean)
+    if not anywhere((mean == 0) | (mean >= _LARGE_MEAN)):
+        if isinstance(mean, float):
+            return _distribution(mean).searchsorted(tape.uniforms(count)).astype(np.float64)
+        return _completed(tape.uniforms(count), mean)
+    if are_many_of_one_law(count, mean) and mean:
+        return by_starts(tape, count, _count_or_uniform, _counts_by_start, mean, mean_length=2.6)
+    return _completed(one_by_one(tape, count, _count_or_uniform, mean), np.full(count, mean))
 
 
-def geometrics(stream: Stream, probabilities: Floats) -> Floats:
+def geometrics(tape: Tape, count: int, probability: Parameter) -> Floats:
     """Poisson counts whose means are exponential (Devroye, 1986, p. 480)."""
-    means: list[float] = []
+    odds = (1 - probability) / probability
+    if count < 2 * FEW:
+        return one_by_one(tape, count, _geometric_variate, odds)
+    if are_many_of_one_law(count, odds) and odds:
+        length = 2.8 + 1.6 * exp(-_LARGE_MEAN / odds)
+        rows = by_starts(tape, count, _draw_and_mean, _draws_by_start, odds, mean_length=length)
+    else:
+        rows = one_by_one(tape, count, _draw_and_mean, odds)
+    return _completed(rows[:, 0], rows[:, 1])
 
-    def draw(tape: Tape, odds: float) -> float:
-        mean = tape.exponential() * odds
-        means.append(mean)
-        return _count_or_uniform(tape, mean)
 
-    drawn = one_by_one(stream, draw, (1 - probabilities) / probabilities)
-    return _completed(drawn, np.array(means))
+def poisson_variate(tape: Tape, mean: float) -> float:
+    """A small mean's count is the least at which the distribution function reaches a uniform."""
+    drawn = _count_or_uniform(tape, mean)
+    if mean >= _LARGE_MEAN:
+        return drawn
+    count = 0
+    mass = total = exp(-mean)
+    while drawn > total:
+        count += 1
+        mass *= mean / count
+        total += mass
+    return count
+
+
+def _geometric_variate(tape: Tape, odds: float) -> float:
+    return poisson_variate(tape, tape.exponential() * odds)
+
+
+def _draw_and_mean(tape: Tape, odds: float) -> tuple[float, float]:
+    mean = tape.exponential() * odds
+    return _count_or_uniform(tape, mean), mean
+
+
+@lru_cache(64)
+def _distribution(mean: float) -> Floats:
+    """The totals of `poisson_variate`, as far as a uniform number can reach."""
+    mass = exp(-mean)
+    totals = [mass]
+    while totals[-1] < _LARGEST_UNIFORM:
+        mass *= mean / len(totals)
+        totals.append(totals[-1] + mass)
+    return np.array(totals)
 
 
 def _completed(drawn: Floats, means: Floats) -> Floats:
@@ -40,17 +84,40 @@ def _completed(drawn: Floats, means: Floats) -> Floats:
     uniforms = drawn[pending]
     means = means[pending]
     count = 0
-    mass = total = arithmetic.exp(-means)
+    mass = total = c_exp(-means)
     while pending.size:
         drawn[pending] = count
         count += 1
-        going = np.flatnonzero(uniforms > total)
+        going = (uniforms > total).nonzero()[0]
         pending = pending[going]
         uniforms = uniforms[going]
         means = means[going]
         mass = mass[going] * (means / count)
         total = total[going] + mass
     return drawn
+
+
+def _counts_by_start(starts: Starts, mean: Parameter) -> tuple[Floats, Lengths]:
+    """Algorithm PD in arrays, as far as its squeeze."""
+    counts = np.floor(mean + np.sqrt(mean) * starts.normals())
+    is_low = counts < np.floor(mean - 1.1484)
+    shortfall = mean - counts
+    is_squeezed = 6 * mean * mean * starts.after(2).uniforms() >= shortfall * shortfall * shortfall
+    is_settled = ~is_low | (is_squeezed & (counts >= 0))
+    return counts, (is_low + np.uint8(2)) * is_settled
+
+
+def _draws_by_start(starts: Starts, odds: float) -> tuple[Floats, Lengths]:
+    """`_draw_and_mean` in arrays."""
+    exponentials, lengths = starts.exponentials()
+    means = exponentials * odds
+    following = starts.after(lengths)
+    drawn = following.uniforms()
+    totals = lengths + 1
+    large = (means >= _LARGE_MEAN).nonzero()[0]
+    drawn[large], more = _counts_by_start(following.among(large), means[large])
+    totals[large] = (lengths[large] + more) * (more > 0)
+    return np.column_stack([drawn, means]), totals
 
 
 def _count_or_uniform(tape: Tape, mean: float) -> float:
@@ -82,6 +149,7 @@ def _count_or_uniform(tape: Tape, mean: float) -> float:
                 return count
 
 
+@lru_cache(256)
 def _mass(mean: float, count: int) -> tuple[float, float]:
     """The Poisson probability is exp(exponent) times the factor."""
     if count < 10:
@@ -96,6 +164,7 @@ def _mass(mean: float, count: int) -> tuple[float, float]:
     return exponent - stirling, DENSITY_AT_0 / sqrt(count)
 
 
+@lru_cache(256)
 def _normal(mean: float, count: int) -> tuple[float, float]:
     """Likewise for the truncated normal deviate, by a series in Hermite polynomials."""
     second = 1 / 24 / mean

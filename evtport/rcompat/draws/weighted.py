@@ -6,7 +6,6 @@ from evtport._checks import Floats, Integers
 from evtport.rcompat.draws.stream import Stream
 
 _MOST_LIKELY_ITEMS = 200  # with more, R draws by aliases
-_BLOCK = 2**15
 
 
 def weighted_offsets(stream: Stream, weights: Floats, size: int, replace: bool) -> Integers:
@@ -69,12 +68,10 @@ def _by_aliases(stream: Stream, shares: Floats, size: int) -> Integers:
         places = stream.uniforms(size) * n
         cells = places.astype(np.int64)
         return np.where(places < (cutoffs + np.arange(n))[cells], cells, aliases[cells])
-    blocks: list[Integers] = [np.empty(0, dtype=np.int64)]
-    while size:
-        drawn, uniforms = stream.offsets_with_uniforms(n, min(size, _BLOCK))
-        blocks.append(np.where(uniforms < cutoffs[drawn], drawn, aliases[drawn]))
-        size -= drawn.size
-    return np.concatenate(blocks)
+    if not size:
+        return np.empty(0, dtype=np.int64)
+    drawn, uniforms = stream.offsets_with_uniforms(n, size)
+    return np.where(uniforms < cutoffs[drawn], drawn, aliases[drawn])
 
 
 def _alias_table(heights: Floats) -> tuple[Floats, Integers]:
