@@ -1,12 +1,20 @@
 """Porting scripts from R, and testing the ports."""
 
+import math
 import shutil
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
+import numpy as np
+
+from benchmarks import scripts
 from benchmarks.measure import Rows, compared, r_output, seconds
+from benchmarks.scripts import Script
+from evtport import rcompat
+from evtport.rcompat import RRandom
 
 _CASES = 1000
 _SCRIPT = """
@@ -43,4 +51,37 @@ def golden_files() -> Rows:
     yield compared(f"`pytest`, {_CASES:,} cases", "a loop in R", plain, theirs)
 
 
-BENCHMARKS = {"golden-files": golden_files}
+def _run(script: Script) -> float:
+    rng = RRandom(1)
+    return rcompat.sum(np.ravel([script.port(rng) for _ in range(script.turns)]))
+
+
+def _beside_r(name: str, script: Script) -> tuple[float, float]:
+    """Our time and R's, once it is sure that both give the same total."""
+    loop = f"replicate({script.turns}, {{ {script.in_r} }})"
+    code = f"""{scripts.PRELUDE}
+        least <- Inf
+        for (turn in 1:3) {{
+          set.seed(1); least <- min(least, system.time(values <- {loop})[["elapsed"]])
+        }}
+        cat(least, sprintf("%a", sum(values)))"""
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "s.R").write_text(code)
+        theirs, total = r_output(str(Path(folder, "s.R"))).split()
+    if not math.isclose(_run(script), float.fromhex(total), rel_tol=script.rtol):
+        sys.exit(f"the port of {name!r} does not give R's result")
+    return seconds(lambda: _run(script), repeats=3)[0], float(theirs)
+
+
+def ported_scripts(group: dict[str, Script]) -> Rows:
+    times = {name: _beside_r(name, script) for name, script in group.items()}
+    for name, (ours, theirs) in times.items():
+        yield compared(name, "R", ours, theirs)
+    yield compared("Geometric mean", "R", *np.exp(np.log(list(times.values())).mean(axis=0)))
+
+
+BENCHMARKS = {
+    "scripts": partial(ported_scripts, scripts.TUNED_ON),
+    "small-calls": partial(ported_scripts, scripts.SMALL_CALLS),
+    "golden-files": golden_files,
+}

@@ -20,18 +20,23 @@ from evtport.rcompat.conversion import (
 from evtport.rcompat.libm import by_c_library, c_exp, c_log, c_pow
 
 ACCUMULATOR: type[np.floating[Any]] = np.longdouble
+Wide = NDArray[np.floating[Any]]
+_LOG_LARGEST = 709.0
 
 
-def widen(x: ArrayLike) -> NDArray[np.floating[Any]]:
+def widen(x: ArrayLike) -> Wide:
     """Doubles, held in the type that R accumulates in."""
     return doubles("x", x).astype(ACCUMULATOR)
 
 
-def _as_vector(x: ArrayLike, na_rm: bool = False) -> NDArray[np.floating[Any]]:
-    return without_missing(vector("x", x), na_rm).astype(ACCUMULATOR)
+def _as_vector(x: ArrayLike, na_rm: bool = False) -> Wide:
+    values = vector("x", x)
+    if na_rm:
+        values = without_missing(values, na_rm)
+    return values.astype(ACCUMULATOR)
 
 
-def ordered_total(wide: NDArray[np.floating[Any]]) -> Any:
+def ordered_total(wide: Wide) -> Any:
     """Add along the last axis from left to right, without rounding the total to a double."""
     # NumPy may regroup an addition but never a subtraction, and negation is exact.
     return 0 - np.subtract.reduce(wide, axis=-1, initial=0)
@@ -56,8 +61,12 @@ def sum(x: ArrayLike, *, na_rm: bool = False) -> float:
     >>> rcompat.sum([0.5, 0.25])
     0.75
     """
-    with np.errstate(all="ignore"):
-        return float(ordered_total(_as_vector(x, na_rm)))
+    return _total(_as_vector(x, na_rm))
+
+
+@np.errstate(all="ignore")
+def _total(wide: Wide) -> float:
+    return float(ordered_total(wide))
 
 
 def mean(x: ArrayLike, *, na_rm: bool = False) -> float:
@@ -76,12 +85,15 @@ def mean(x: ArrayLike, *, na_rm: bool = False) -> float:
     float
         NaN for an empty vector.
     """
-    wide = _as_vector(x, na_rm)
-    with np.errstate(all="ignore"):
-        centre = ordered_total(wide) / wide.size
-        if math.isfinite(centre) and not holds_integers(x):
-            centre += ordered_total(wide - centre) / wide.size
-        return float(centre)
+    return _mean(_as_vector(x, na_rm), has_second_pass=not holds_integers(x))
+
+
+@np.errstate(all="ignore")
+def _mean(wide: Wide, has_second_pass: bool = True) -> float:
+    centre = ordered_total(wide) / wide.size
+    if has_second_pass and math.isfinite(centre):
+        centre += ordered_total(wide - centre) / wide.size
+    return float(centre)
 
 
 def sd(x: ArrayLike, *, na_rm: bool = False) -> float:
@@ -98,7 +110,7 @@ def sd(x: ArrayLike, *, na_rm: bool = False) -> float:
     float
         NaN for fewer than two values, where R gives NA.
     """
-    return math.sqrt(var(vector("x", x), na_rm=na_rm))
+    return math.sqrt(_variance(_as_vector(x, na_rm)))
 
 
 def var(x: ArrayLike, *, na_rm: bool = False) -> float:
@@ -117,12 +129,15 @@ def var(x: ArrayLike, *, na_rm: bool = False) -> float:
     """
     if np.ndim(x) > 1 and np.size(x) > len(np.asarray(x)):
         raise InputError("var takes a vector; for a matrix R gives the covariances")
-    wide = _as_vector(x, na_rm)
+    return _variance(_as_vector(x, na_rm))
+
+
+@np.errstate(all="ignore")
+def _variance(wide: Wide) -> float:
     if wide.size < 2:
         return math.nan
-    with np.errstate(all="ignore"):
-        residuals = wide - mean(wide)
-        return float(ordered_total(residuals * residuals) / (wide.size - 1))
+    residuals = wide - _mean(wide)
+    return float(ordered_total(residuals * residuals) / (wide.size - 1))
 
 
 def prod(x: ArrayLike, *, na_rm: bool = False) -> float:
@@ -169,6 +184,8 @@ def exp(x: ArrayLike) -> Floats:
     -------
     ndarray
     """
+    if isinstance(x, float) and x < _LOG_LARGEST:
+        return np.array(math.exp(x))
     return np.asarray(c_exp(doubles("x", x)))
 
 
@@ -185,6 +202,8 @@ def log(x: ArrayLike, base: ArrayLike | None = None) -> Floats:
     -------
     ndarray
     """
+    if isinstance(x, float) and x > 0 and base is None:
+        return np.array(math.log(x))
     values = doubles("x", x)
     if base is None:
         return np.asarray(c_log(values))

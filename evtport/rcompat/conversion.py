@@ -17,8 +17,12 @@ def doubles(name: str, given: Any) -> Floats:
     """Masked and missing values become NaN. Text and factors, which R treats apart, are refused."""
     if type(given) is np.ndarray and given.dtype is _DOUBLE:
         return given
-    if isinstance(given, float):
-        return np.array(given)
+    if type(given) is np.ndarray and given.dtype.kind in "biu":
+        return given.astype(np.float64)
+    if isinstance(given, float) or (type(given) is int and abs(given) < 2**63):
+        return np.array(given, dtype=np.float64)
+    if type(given) is pd.Series and type(given.values) is np.ndarray and given.dtype.kind in "biuf":
+        return given.values.astype(np.float64, copy=False)
     if is_factor(given):
         raise InputError(f"{name} must hold numbers, not categories")
     try:
@@ -35,6 +39,8 @@ def doubles(name: str, given: Any) -> Floats:
 
 def vector(name: str, given: Any) -> Floats:
     """R reads a matrix column by column."""
+    if type(given) is np.ndarray and given.dtype is _DOUBLE and given.ndim == 1:
+        return given
     return doubles(name, given).ravel(order="F")
 
 
@@ -73,9 +79,9 @@ def recycled_together(*operands: Floats) -> list[Floats]:
 
     Single numbers and matrices stay as they are, for NumPy to broadcast.
     """
-    largest = max(operands, key=lambda each: (each.ndim > 1, each.size))
-    if all(each.ndim == 0 or each.shape == largest.shape for each in operands):
+    if len({each.shape for each in operands} - {()}) < 2:
         return list(operands)
+    largest = max(operands, key=lambda each: (each.ndim > 1, each.size))
     if not all(each.size for each in operands):
         return [np.empty(0)] * len(operands)
     results = []

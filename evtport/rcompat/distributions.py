@@ -1,8 +1,10 @@
 """R's d, p and q functions of the common laws, by SciPy. They agree to the digits that R prints."""
 
 import inspect
-from collections.abc import Callable
-from typing import Any, NamedTuple
+import math
+from collections.abc import Callable, Iterable
+from functools import cache
+from typing import Any
 
 import numpy as np
 from scipy import stats
@@ -27,53 +29,102 @@ _DOC = """R's ``{name}``: {what} of the {title} law.
     """
 
 
-class InScipy(NamedTuple):
-    """A law of SciPy, with its shapes and then its location and scale."""
+class InScipy:
+    """A law of SciPy, with its shapes and then its location and scale.
 
-    law: Any
-    arguments: tuple[Any, ...]
+    SciPy's public methods spend most of a small call on broadcasting. For one valid law, and
+    points inside its range, the methods that they would call are called directly.
+    """
+
+    def __init__(self, law: Any, arguments: tuple[Any, ...]) -> None:
+        self.law = law
+        self.is_discrete = isinstance(law, stats.rv_discrete)
+        self._arguments = arguments
+        self._shapes = arguments[: law.numargs]
+        self._loc, self._scale = arguments[law.numargs :] or (0, 1)
+        self.is_one_valid_law = (
+            all(getattr(each, "ndim", 0) == 0 and math.isfinite(each) for each in arguments)
+            and self._scale > 0
+            and bool(law._argcheck(*self._shapes))
+        )
+
+    def support(self) -> tuple[Any, Any]:
+        if not self.is_one_valid_law:
+            return self.law.support(*self._arguments)
+        low, high = self.law._get_support(*self._shapes)
+        return low * self._scale + self._loc, high * self._scale + self._loc
+
+    def at_points(self, method: str, x: Floats) -> Floats:
+        """A density, a mass, a probability, or the logarithm of one."""
+        if self.is_one_valid_law:
+            z = np.ravel((x - self._loc) / self._scale)
+            is_inside = _lie_between(z, *self.law._get_support(*self._shapes))
+            if is_inside and not (self.is_discrete and (z % 1).any()):
+                values = getattr(self.law, f"_{method}")(z, *self._shapes).reshape(x.shape)
+                if method == "pdf":
+                    return values / self._scale
+                if method == "logpdf":
+                    return values - np.log(self._scale)
+                if self.is_discrete and method in ("pmf", "cdf", "sf"):
+                    return values.clip(0, 1)
+                return values
+        return getattr(self.law, method)(x, *self._arguments)
+
+    def at_levels(self, method: str, p: Floats) -> Floats:
+        """The quantiles of the lower tail, "ppf", or of the upper one, "isf"."""
+        if method == "isf" and self.law is stats.f:
+            return _upper_f_quantile(p, *self._arguments)
+        if self.is_one_valid_law and not self.is_discrete and _lie_between(np.ravel(p), 0, 1):
+            standard = getattr(self.law, f"_{method}")(np.ravel(p), *self._shapes)
+            return standard.reshape(p.shape) * self._scale + self._loc
+        return getattr(self.law, method)(p, *self._arguments)
+
+
+def _lie_between(values: Floats, low: Any, high: Any) -> bool:
+    if values.size == 1:
+        return low < values.item() < high
+    return values.size > 0 and low < np.minimum.reduce(values) and np.maximum.reduce(values) < high
 
 
 def _density(law: InScipy, x: Floats, *, log: bool) -> Floats:
-    if isinstance(law.law, stats.rv_discrete):
+    if law.is_discrete:
         x = np.where(np.abs(x - np.rint(x)) <= _FUZZ, np.rint(x), x)
-        densities = (law.law.logpmf if log else law.law.pmf)(x, *law.arguments)
+        densities = law.at_points("logpmf" if log else "pmf", x)
     else:
-        densities = (law.law.logpdf if log else law.law.pdf)(x, *law.arguments)
+        densities = law.at_points("logpdf" if log else "pdf", x)
     return np.where(np.isinf(x), -np.inf if log else 0, densities)
 
 
 def _probability(law: InScipy, q: Floats, *, lower_tail: bool, log_p: bool) -> Floats:
-    if isinstance(law.law, stats.rv_discrete):
+    if law.is_discrete:
         q = np.floor(q + _FUZZ)
-    own, other = (law.law.cdf, law.law.sf) if lower_tail else (law.law.sf, law.law.cdf)
-    p = own(q, *law.arguments)
+    own, other = ("cdf", "sf") if lower_tail else ("sf", "cdf")
+    p = law.at_points(own, q)
     if not log_p:
         return p
-    logs = (law.law.logcdf if lower_tail else law.law.logsf)(q, *law.arguments)
-    lowest, highest = law.law.support(*law.arguments)
+    logs = law.at_points(f"log{own}", q)
+    lowest, highest = law.support()
     if (np.isneginf(logs) & (lowest < q) & (q < highest)).any():
         raise InputError("the probability is below 1e-308, where its logarithm is not offered")
-    return np.where(p > 0.5, np.log1p(-other(q, *law.arguments)), logs)
+    return np.where(p > 0.5, np.log1p(-law.at_points(other, q)), logs)
 
 
 def _quantile(law: InScipy, p: Floats, *, lower_tail: bool, log_p: bool) -> Floats:
     if (p > 0).any() if log_p else ((p < 0) | (p > 1)).any():
         raise InputError(f"p must {'be at most 0' if log_p else 'lie from 0 to 1'}")
-    isf = _upper_f_quantile if law.law is stats.f else law.law.isf
-    own, other = (law.law.ppf, isf) if lower_tail else (isf, law.law.ppf)
+    own, other = ("ppf", "isf") if lower_tail else ("isf", "ppf")
     if log_p:
         if (np.isfinite(p) & (p < -708)).any():
             raise InputError("the probability is below 1e-308, where its quantile is not offered")
-        near_one = other(-np.expm1(p), *law.arguments)
-        quantiles = np.where(p > -0.5, near_one, own(np.exp(p), *law.arguments))
-    elif isinstance(law.law, stats.rv_discrete):
+        near_one = law.at_levels(other, -np.expm1(p))
+        quantiles = np.where(p > -0.5, near_one, law.at_levels(own, np.exp(p)))
+    elif law.is_discrete:
         # A probability that came from a count must lead back to it, whatever its last bits.
         allowance = np.where((p > 0) & (p < 1), 8 * np.finfo(float).eps, 0)
-        quantiles = own(p * (1 - allowance if lower_tail else 1 + allowance), *law.arguments)
+        quantiles = law.at_levels(own, p * (1 - allowance if lower_tail else 1 + allowance))
     else:
-        quantiles = own(p, *law.arguments)
-    return np.maximum(quantiles, law.law.support(*law.arguments)[0])
+        quantiles = law.at_levels(own, p)
+    return np.maximum(quantiles, law.support()[0])
 
 
 def _upper_f_quantile(p: Floats, df1: Floats, df2: Floats) -> Floats:
@@ -118,22 +169,34 @@ def _function(
         ]
     )
 
+    @cache
+    def positional_names(count: int, keywords: tuple[str, ...]) -> list[str]:
+        """Checks a call's form, which takes longer than the call, once."""
+        signature.bind(*range(count), **dict.fromkeys(keywords))
+        return list(signature.parameters)[:count]
+
     def function(*arguments: Any, **keywords: Any) -> Any:
-        given = signature.bind(*arguments, **keywords).arguments
-        options = {name: bool(given.pop(name, default)) for name, default in flags.items()}
-        arrays = recycled_together(*(doubles(name, value) for name, value in given.items()))
+        names = positional_names(len(arguments), tuple(keywords))
+        options = {name: bool(keywords.pop(name, default)) for name, default in flags.items()}
+        given = dict(zip(names, arguments, strict=True), **keywords)
+        arrays = recycled_together(*map(doubles, given, given.values()))
         numbers = dict(zip(given, arrays, strict=True))
         points = numbers.pop(point)
         with np.errstate(all="ignore"):
-            law = in_scipy(**numbers)
-            is_missing = np.isnan(sum(map(np.abs, numbers.values())))
-            if (np.isnan(law.law.support(*law.arguments)[0]) & ~is_missing).any():
+            law = in_scipy(**{name: each[()] for name, each in numbers.items()})
+            if not law.is_one_valid_law and _has_no_law(law, numbers.values()):
                 raise InputError(f"{function.__name__} has no law for these {', '.join(numbers)}")
             results = compute(law, points, **options)
-        return results if np.ndim(results) else float(results)
+        return results if results.ndim else float(results)
 
     function.__signature__ = signature  # type: ignore[attr-defined]
     return function
+
+
+def _has_no_law(law: InScipy, parameters: Iterable[Floats]) -> bool:
+    """Whether some parameters are impossible. Missing ones give NaN, as in R."""
+    is_missing = np.isnan(sum(map(np.abs, parameters)))
+    return bool((np.isnan(law.support()[0]) & ~is_missing).any())
 
 
 def _norm(mean: Any = 0, sd: Any = 1) -> InScipy:

@@ -64,14 +64,17 @@ _MASS_OF_FAR_TAIL = (
 # fmt: on
 DENSITY_AT_0 = 0.39894228040143267794
 _QUARTILE = 0.67448975
+_END_OF_TAIL = math.sqrt(32)
+_FAR = 1e-10  # the far tail of the quantile begins at exp(-25)
+_NUMBERS = {float, int, np.float64}
 _LAST_TAIL = 37.5193  # beyond it, R gives 0 for the tail's mass
 _LOWEST_LOG_P = -(27.0**2)
 
 
 def pnorm(
-    q: ArrayLike,
-    mean: ArrayLike = 0.0,
-    sd: ArrayLike = 1.0,
+    q: Any,
+    mean: Any = 0.0,
+    sd: Any = 1.0,
     lower_tail: bool = True,
     log_p: bool = False,
 ) -> Any:
@@ -96,6 +99,10 @@ def pnorm(
     >>> round(rcompat.pnorm(1.96, lower_tail=False), 7)
     0.0249979
     """
+    if not log_p and _are_usual_numbers(q, mean, sd):
+        deviate = (float(q) - float(mean)) / float(sd)
+        if abs(deviate) <= _END_OF_TAIL:
+            return _usual_mass(deviate if lower_tail else -deviate)
     values, centre, spread = _with_parameters(doubles("q", q), mean, sd)
     with np.errstate(all="ignore"):
         z = np.ravel((values - centre) / spread) * (1 if lower_tail else -1)
@@ -108,9 +115,9 @@ def pnorm(
 
 
 def qnorm(
-    p: ArrayLike,
-    mean: ArrayLike = 0.0,
-    sd: ArrayLike = 1.0,
+    p: Any,
+    mean: Any = 0.0,
+    sd: Any = 1.0,
     lower_tail: bool = True,
     log_p: bool = False,
 ) -> Any:
@@ -127,6 +134,8 @@ def qnorm(
     -------
     float or ndarray
     """
+    if not log_p and _are_usual_numbers(p, mean, sd) and _FAR < p < 1 - _FAR:
+        return float(mean + sd * _usual_quantile(float(p), lower_tail))
     given, centre, spread = _with_parameters(doubles("p", p), mean, sd)
     levels = given.ravel()
     if (levels > 0).any() if log_p else ((levels < 0) | (levels > 1)).any():
@@ -152,6 +161,36 @@ def normal_quantile(p: Floats) -> Floats:
     outer = (np.abs(offset) > 0.425).nonzero()[0]
     tails = p[outer]
     return _quantiles(offset, outer, log(np.minimum(tails, 1 - tails)))
+
+
+def _are_usual_numbers(point: Any, mean: Any, sd: Any) -> bool:
+    """Whether they are single numbers of a valid law, which floats serve quicker than arrays."""
+    return {type(point), type(mean), type(sd)} <= _NUMBERS and math.isfinite(mean + sd) and sd > 0
+
+
+def _usual_mass(z: float) -> float:
+    """`pnorm` of one number, short of the far tail."""
+    size = abs(z)
+    if size <= _QUARTILE:
+        return 0.5 + _ratio(_MASS_NEAR_0, z * z, z)
+    coarse, fine = _split_square(size, int(size * 16) / 16)
+    tail = math.exp(coarse) * math.exp(fine) * _ratio(_MASS_OF_TAIL, size)
+    return 1 - tail if z > 0 else tail
+
+
+def _usual_quantile(p: float, lower_tail: bool) -> float:
+    """`qnorm` of one number, short of the far tail."""
+    other = 0.5 - p + 0.5
+    offset = (p if lower_tail else other) - 0.5
+    if abs(offset) <= 0.425:
+        return _ratio(_CENTRE, 0.180625 - offset * offset, offset)
+    root = math.sqrt(-math.log(min(p, other)))
+    return math.copysign(_ratio(_TAIL, root - 1.6), offset)
+
+
+def _split_square(size: Any, whole: Any) -> tuple[Any, Any]:
+    """-size^2 / 2 in two parts, split at a multiple of 1/16 so that its exp keeps its digits."""
+    return -whole * (whole / 2), -(size - whole) * (size + whole) / 2
 
 
 def _with_parameters(values: Floats, mean: ArrayLike, sd: ArrayLike) -> tuple[Floats, ...]:
@@ -191,14 +230,11 @@ def _quantiles(offset: Floats, outer: Integers, log_tail: Floats) -> Floats:
 
 
 def _outer_mass(z: Floats, log_p: bool) -> Floats:
-    """The square is split at a multiple of 1/16, so that exp(-z^2 / 2) keeps its digits."""
     size = np.abs(z)
     inverse = 1 / (z * z)
     far = (DENSITY_AT_0 - _ratio(_MASS_OF_FAR_TAIL, inverse, inverse)) / size
-    factor = np.where(size <= math.sqrt(32), _ratio(_MASS_OF_TAIL, size), far)
-    whole = np.trunc(size * 16) / 16
-    coarse = -whole * (whole / 2)
-    fine = -(size - whole) * (size + whole) / 2
+    factor = np.where(size <= _END_OF_TAIL, _ratio(_MASS_OF_TAIL, size), far)
+    coarse, fine = _split_square(size, np.trunc(size * 16) / 16)
     tail = exp(coarse) * exp(fine) * factor
     is_beyond = size >= (1e170 if log_p else _LAST_TAIL)
     if not log_p:

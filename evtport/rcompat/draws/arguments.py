@@ -92,7 +92,7 @@ def weights(prob: ArrayLike, n: int, needed: int) -> Floats:
     values = vector("prob", prob)
     if values.size != n:
         raise InputError(f"prob has {values.size} weights for a population of {n}")
-    if not (np.isfinite(values.sum()) and (values >= 0).all()):
+    if not (math.isfinite(np.add.reduce(values)) and np.minimum.reduce(values, initial=0) >= 0):
         raise InputError("prob must be finite and at least 0")
     if np.count_nonzero(values) < needed:
         raise InputError(f"prob has fewer positive weights than the {needed} that this draw needs")

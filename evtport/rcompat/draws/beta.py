@@ -1,14 +1,13 @@
 """Beta variates, by Cheng's (1978) rejection from a log-logistic law."""
 
 import sys
-from functools import partial
 from math import exp, inf, log, sqrt
 
 import numpy as np
 
 from evtport._checks import Flags, Floats
 from evtport.rcompat.draws.arguments import Parameter
-from evtport.rcompat.draws.samplers import are_many_of_one_law, by_pairs, one_by_one
+from evtport.rcompat.draws.samplers import are_several_of_one_law, by_pairs, of_pairs, one_by_one
 from evtport.rcompat.draws.tape import Tape
 from evtport.rcompat.libm import c_exp, c_log
 
@@ -18,13 +17,13 @@ _LOG_4 = 1.3862944
 
 
 def betas(tape: Tape, count: int, shape1: Parameter, shape2: Parameter) -> Floats:
-    if not (are_many_of_one_law(count, shape1, shape2) and shape1 and shape2):
+    if not (are_several_of_one_law(count, shape1, shape2) and shape1 and shape2):
         return one_by_one(tape, count, beta_variate, shape1, shape2)
     low, high = sorted((shape1, shape2))
     if low > 1:
-        odds = by_pairs(tape, count, partial(_trials_with_large_shapes, low, high))
+        odds = by_pairs(tape, count, _LARGE_SHAPES, low, high)
         return (odds if shape1 == low else high) / (high + odds)
-    odds = by_pairs(tape, count, partial(_trials_with_a_small_shape, low, high))
+    odds = by_pairs(tape, count, _A_SMALL_SHAPE, low, high)
     return (low if shape1 == low else odds) / (low + odds)
 
 
@@ -120,3 +119,7 @@ def _trials_with_a_small_shape(
     odds = np.where(logits <= _LOG_LARGEST, np.minimum(high * c_exp(logits), _LARGEST), _LARGEST)
     is_under = total * (c_log(total / (low + odds)) + logits) - _LOG_4 >= c_log(heights)
     return odds, ~is_out & (is_under | (~is_left & (heights <= 0.25)))
+
+
+_LARGE_SHAPES = of_pairs(_with_large_shapes, _trials_with_large_shapes)
+_A_SMALL_SHAPE = of_pairs(_with_a_small_shape, _trials_with_a_small_shape)

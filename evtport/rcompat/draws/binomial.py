@@ -1,7 +1,7 @@
 """Binomial counts, by the methods of Kachitvichyanukul and Schmeiser (1988)."""
 
 from collections.abc import Iterator
-from functools import lru_cache, partial
+from functools import lru_cache
 from itertools import accumulate
 
 import numpy as np
@@ -10,7 +10,13 @@ from evtport._checks import Floats
 from evtport._errors import warn
 from evtport.rcompat.draws import btpe
 from evtport.rcompat.draws.arguments import Parameter, anywhere
-from evtport.rcompat.draws.samplers import FEW, are_many_of_one_law, by_pairs, one_by_one
+from evtport.rcompat.draws.samplers import (
+    FEW,
+    are_several_of_one_law,
+    by_pairs,
+    of_pairs,
+    one_by_one,
+)
 from evtport.rcompat.draws.tape import Tape
 
 _LAST_INVERTED = 110
@@ -77,8 +83,8 @@ def _counts_in_arrays(tape: Tape, count: int, n: Parameter, p: Parameter) -> Flo
     if isinstance(n * p, float) and 0 < n * p < btpe.LARGE_MEAN:
         edges, counts = _table(n, p)
         return counts[edges.searchsorted(tape.uniforms(count))]
-    if are_many_of_one_law(count, n, p) and n * p:
-        return by_pairs(tape, count, partial(btpe.trials, n, p))
+    if are_several_of_one_law(count, n, p) and n * p:
+        return by_pairs(tape, count, _LARGE_COUNT, n, p)
     if count < FEW:
         return one_by_one(tape, count, binomial_variate, n, p)
     counts = np.zeros(count)
@@ -140,3 +146,6 @@ def _by_squaring(base: Floats, exponent: Floats) -> Floats:
         base = base * base
         bits = bits >> 1
     return power
+
+
+_LARGE_COUNT = of_pairs(binomial_variate, btpe.trials)

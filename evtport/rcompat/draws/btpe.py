@@ -1,5 +1,6 @@
 """Binomial counts with a large mean: algorithm BTPE of Kachitvichyanukul and Schmeiser (1988)."""
 
+from collections.abc import Callable
 from functools import lru_cache
 from math import log
 from typing import Any
@@ -102,7 +103,7 @@ def trials(n: float, p: float, uniforms: Floats, levels: Floats) -> tuple[Floats
 
 
 def _are_under_the_masses(levels: Floats, counts: Floats, mode: int, n: float, p: float) -> Flags:
-    """`_is_under_the_masses` in arrays. That function decides where the squeeze does not."""
+    """`_is_under_the_masses` in arrays."""
     distances = np.abs(counts - mode).astype(np.int64)
     variance = n * p * (1 - p)
     normal, error = _squeeze(distances, variance)
@@ -113,8 +114,8 @@ def _are_under_the_masses(levels: Floats, counts: Floats, mode: int, n: float, p
     shares = np.array([_share_of_mode(count, mode, n, p) for count in distinct.tolist()])
     is_under[is_by_masses] = levels[is_by_masses] <= shares[which]
     is_close = ~is_by_masses & (normal - error <= log_levels) & (log_levels <= normal + error)
-    for i in is_close.nonzero()[0].tolist():
-        is_under[i] = _is_under_the_masses(levels.item(i), int(counts.item(i)), mode, n, p)
+    log_shares = _log_share_of_mode(counts[is_close], mode, n, p, c_log)
+    is_under[is_close] = log_levels[is_close] <= log_shares
     return is_under
 
 
@@ -136,6 +137,12 @@ def _is_under_the_masses(level: float, count: int, mode: int, n: float, p: float
     log_level = log(level)
     if not normal - error <= log_level <= normal + error:
         return log_level < normal
+    return log_level <= _log_share_of_mode(count, mode, n, p, log)
+
+
+def _log_share_of_mode(count: Any, mode: int, n: float, p: float, log: Callable[[Any], Any]) -> Any:
+    """By Stirling's series, for one count or an array."""
+    q = 1 - p
     hits = count + 1
     misses = n - count + 1
     peak_hits = mode + 1
@@ -145,7 +152,9 @@ def _is_under_the_masses(level: float, count: int, mode: int, n: float, p: float
         + (n - mode + 0.5) * log(peak_misses / misses)
         + (count - mode) * log(misses * p / (hits * q))
     )
-    return log_level <= sum(map(_stirling, (peak_hits, peak_misses, hits, misses)), log_share)
+    for factorial in (peak_hits, peak_misses, hits, misses):
+        log_share += _stirling(factorial)
+    return log_share
 
 
 @lru_cache(1024)
@@ -160,6 +169,6 @@ def _share_of_mode(count: int, mode: int, n: float, p: float) -> float:
     return share
 
 
-def _stirling(x: float) -> float:
+def _stirling(x: Any) -> Any:
     square = x * x
     return (13860 - (462 - (132 - (99 - 140 / square) / square) / square) / square) / x / 166320

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from evtport._checks import Floats
+from evtport._checks import Flags, Floats
 from evtport.rcompat.draws.arguments import Parameter
 from evtport.rcompat.draws.samplers import (
+    Method,
     after_rejections,
-    are_many_of_one_law,
+    are_several_of_one_law,
     by_starts,
     one_by_one,
 )
@@ -28,22 +29,20 @@ _IN_DEVIATE = (0.1233795, -0.1367177, 0.1423657, -0.1662921, 0.2000062, -0.25000
 
 
 def gammas(tape: Tape, count: int, shape: Parameter, scale: Parameter) -> Floats:
-    if not (are_many_of_one_law(count, shape, scale) and shape and scale):
+    if not (are_several_of_one_law(count, shape, scale) and shape and scale):
         return one_by_one(tape, count, gamma_variate, shape, scale)
-    length = _mean_length(shape)
-    return by_starts(tape, count, gamma_variate, _gammas_by_start, shape, scale, mean_length=length)
+    return by_starts(tape, count, _GAMMA, shape, scale, mean_length=_mean_length(shape))
 
 
 def students(tape: Tape, count: int, df: Parameter) -> Floats:
-    if not (are_many_of_one_law(count, df) and df < inf):
+    if not (are_several_of_one_law(count, df) and df < inf):
         return one_by_one(tape, count, student_variate, df)
-    length = 2 + _mean_length(df / 2)
-    return by_starts(tape, count, student_variate, _students_by_start, df, mean_length=length)
+    return by_starts(tape, count, _STUDENT, df, mean_length=2 + _mean_length(df / 2))
 
 
 def _mean_length(shape: float) -> float:
     """A little more than the mean number of uniforms in a variate."""
-    return 3 + shape if shape < 1 else 2.6 + 0.6 / shape
+    return 3 + shape if shape < 1 else 2.6 + 1 / sqrt(shape)
 
 
 def gamma_variate(tape: Tape, shape: float, scale: float) -> float:
@@ -111,32 +110,31 @@ def _log_ratio_far_out(
     return quadratic + (2 * shape - 1) * log(1 + step)
 
 
-def _from_laplace_hat(tape: Tape, shape: float, centre: float) -> float:
+def _laplace_hat(shape: float, centre: float) -> tuple[float, float, float]:
+    """Its middle, width and height."""
     square = shape - 0.5
     if shape <= 3.686:
-        middle = 0.463 + centre + 0.178 * square
-        width = 1.235
-        height = 0.195 / centre - 0.079 + 0.16 * centre
-    elif shape <= 13.022:
-        middle = 1.654 + 0.0076 * square
-        width = 1.68 / centre + 0.275
-        height = 0.062 / centre + 0.024
-    else:
-        middle = 1.77
-        width = 0.75
-        height = 0.1515 / centre
+        return 0.463 + centre + 0.178 * square, 1.235, 0.195 / centre - 0.079 + 0.16 * centre
+    if shape <= 13.022:
+        return 1.654 + 0.0076 * square, 1.68 / centre + 0.275, 0.062 / centre + 0.024
+    return 1.77, 0.75, 0.1515 / centre
+
+
+def _from_laplace_hat(tape: Tape, shape: float, centre: float) -> float:
+    middle, width, height = _laplace_hat(shape, centre)
     while True:
         distance = tape.exponential()
         side = 2 * tape.uniform() - 1
         deviate = middle - width * distance if side < 0 else middle + width * distance
         ratio = _log_ratio(shape, centre, deviate) if deviate >= _LOWEST_DEVIATE else 0
-        hat = exp(distance - 0.5 * deviate * deviate)
-        if ratio > 0 and height * abs(side) <= expm1(ratio) * hat:
+        if ratio <= 0:
+            continue
+        if height * abs(side) <= expm1(ratio) * exp(distance - 0.5 * deviate * deviate):
             return deviate
 
 
 def _gammas_by_start(starts: Starts, shape: float, scale: float) -> tuple[Floats, Lengths]:
-    """`gamma_variate` in arrays, without its Laplace hat."""
+    """`gamma_variate` in arrays."""
     if shape < 1:
         values, lengths = _small_shapes_by_start(starts, shape)
         return scale * values, lengths
@@ -148,16 +146,35 @@ def _gammas_by_start(starts: Starts, shape: float, scale: float) -> tuple[Floats
     lengths = is_low + np.uint8(2)
     is_squeezed = (5.656854 - centre * 12) * uniforms <= deviates * deviates * deviates
     tested = (is_low & ~is_squeezed).nonzero()[0]
-    deviates = deviates[tested]
-    steps = deviates / (centre + centre)
-    log_ratios = np.where(
-        steps >= -0.25,
-        _log_ratio_near_0(shape, deviates, steps),
-        _log_ratio_far_out(shape, centre, deviates, steps, c_log),
-    )
+    log_ratios = _log_ratios(shape, centre, deviates[tested])
     is_accepted = (roots[tested] > 0) & (c_log(1 - uniforms[tested]) <= log_ratios)
-    lengths[tested[~is_accepted]] = 0
-    return scale * (roots * roots), lengths
+    values = scale * (roots * roots)
+    rejected = tested[~is_accepted]
+    deviates, more = after_rejections(*_laplace_trials(starts.after(3), shape, centre), rejected)
+    roots = centre + 0.5 * deviates
+    values[rejected] = scale * roots * roots
+    lengths[rejected] = (3 + more) * (more > 0)
+    return values, lengths
+
+
+def _log_ratios(shape: float, centre: float, deviates: Floats) -> Floats:
+    steps = deviates / (centre + centre)
+    log_ratios = _log_ratio_far_out(shape, centre, deviates, steps, c_log)
+    near = (np.abs(steps) <= 0.25).nonzero()[0]
+    log_ratios[near] = _log_ratio_near_0(shape, deviates[near], steps[near])
+    return log_ratios
+
+
+def _laplace_trials(starts: Starts, shape: float, centre: float) -> tuple[Floats, Lengths, Flags]:
+    """One turn of `_from_laplace_hat` from each start: its deviate, its length, and a rejection."""
+    middle, width, height = _laplace_hat(shape, centre)
+    distances, lengths = starts.exponentials()
+    sides = 2 * starts.after(lengths).uniforms() - 1
+    deviates = middle + np.copysign(width * distances, sides)
+    ratios = _log_ratios(shape, centre, deviates)
+    bounds = np.expm1(ratios) * c_exp(distances - 0.5 * deviates * deviates)
+    is_accepted = (deviates >= _LOWEST_DEVIATE) & (ratios > 0) & (height * np.abs(sides) <= bounds)
+    return deviates, lengths + 1, ~is_accepted
 
 
 def _small_shapes_by_start(starts: Starts, shape: float) -> tuple[Floats, Lengths]:
@@ -176,3 +193,7 @@ def _small_shapes_by_start(starts: Starts, shape: float) -> tuple[Floats, Length
 def _students_by_start(starts: Starts, df: float) -> tuple[Floats, Lengths]:
     squares, lengths = _gammas_by_start(starts.after(2), df / 2, 2)
     return starts.normals() / np.sqrt(squares / df), (lengths + 2) * (lengths > 0)
+
+
+_GAMMA = Method(gamma_variate, _gammas_by_start)
+_STUDENT = Method(student_variate, _students_by_start)

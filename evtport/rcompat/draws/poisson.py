@@ -7,7 +7,13 @@ import numpy as np
 
 from evtport._checks import Floats
 from evtport.rcompat.draws.arguments import Parameter, anywhere
-from evtport.rcompat.draws.samplers import FEW, are_many_of_one_law, by_starts, one_by_one
+from evtport.rcompat.draws.samplers import (
+    FEW,
+    Method,
+    are_several_of_one_law,
+    by_starts,
+    one_by_one,
+)
 from evtport.rcompat.draws.tape import Starts, Tape
 from evtport.rcompat.draws.variates import Lengths
 from evtport.rcompat.libm import c_exp
@@ -20,14 +26,14 @@ _SERIES = (0.125006, -0.1384794, 0.1421878, -0.1661269, 0.2000118, -0.2500068, 0
 
 
 def poissons(tape: Tape, count: int, mean: Parameter) -> Floats:
-    if count < FEW:
+    if are_several_of_one_law(count, mean) and mean >= _LARGE_MEAN:
+        return by_starts(tape, count, _LARGE_COUNT, mean, mean_length=2.7)
+    if are_several_of_one_law(count, mean) and mean:
+        return _distribution(mean).searchsorted(tape.uniforms(count)).astype(np.float64)
+    if count < 2 * FEW:
         return one_by_one(tape, count, poisson_variate, mean)
     if not anywhere((mean == 0) | (mean >= _LARGE_MEAN)):
-        if isinstance(mean, float):
-            return _distribution(mean).searchsorted(tape.uniforms(count)).astype(np.float64)
         return _completed(tape.uniforms(count), mean)
-    if are_many_of_one_law(count, mean) and mean:
-        return by_starts(tape, count, _count_or_uniform, _counts_by_start, mean, mean_length=2.6)
     return _completed(one_by_one(tape, count, _count_or_uniform, mean), np.full(count, mean))
 
 
@@ -36,9 +42,9 @@ def geometrics(tape: Tape, count: int, probability: Parameter) -> Floats:
     odds = (1 - probability) / probability
     if count < 2 * FEW:
         return one_by_one(tape, count, _geometric_variate, odds)
-    if are_many_of_one_law(count, odds) and odds:
-        length = 2.8 + 1.6 * exp(-_LARGE_MEAN / odds)
-        rows = by_starts(tape, count, _draw_and_mean, _draws_by_start, odds, mean_length=length)
+    if are_several_of_one_law(count, odds) and odds:
+        length = 2.8 + 1.8 * exp(-_LARGE_MEAN / odds)
+        rows = by_starts(tape, count, _DRAW_AND_MEAN, odds, mean_length=length)
     else:
         rows = one_by_one(tape, count, _draw_and_mean, odds)
     return _completed(rows[:, 0], rows[:, 1])
@@ -179,3 +185,7 @@ def _normal(mean: float, count: int) -> tuple[float, float]:
     deviate = (0.5 - (mean - count)) / sqrt(mean)
     square = deviate * deviate
     return -0.5 * square, DENSITY_AT_0 / sqrt(mean) * power_series(terms, square)
+
+
+_LARGE_COUNT = Method(_count_or_uniform, _counts_by_start)
+_DRAW_AND_MEAN = Method(_draw_and_mean, _draws_by_start)

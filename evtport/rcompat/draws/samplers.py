@@ -1,28 +1,46 @@
 """Three ways to run a method that accepts or rejects, all with the same result.
 
 Each method is written for one variate, as it was published, and `one_by_one` runs that. For many
-variates of one law, its usual steps are also written for arrays: `by_pairs` runs those if every
-trial takes two uniform numbers, and `by_starts` if the number varies.
+variates of one law it is also written for arrays. `by_starts` runs that form, and `by_pairs` does
+so more quickly if every trial takes two uniform numbers.
 """
 
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from evtport._checks import Flags, Floats
 from evtport.rcompat.draws.arguments import Parameter
-from evtport.rcompat.draws.tape import Starts, Tape
+from evtport.rcompat.draws.tape import Starts, Table, Tape
 from evtport.rcompat.draws.variates import Lengths
 
-FEW = 48  # fewer variates are quicker one by one
+FEW = 48  # fewer variates do not repay the making of arrays
+_VERY_FEW = 8  # fewer do not even repay the reading of a table
 _BLOCK = 2**15  # stays in the processor's cache
-_MOST_TRIALS = 4
+_SHORTEST_TABLE = 2**10
+_LONGEST_TABLE = 2**13
+_LONGEST_LENGTH = 200  # leaves room in a byte
+_STOP = bytes(256)
+
+Trials = Callable[..., tuple[Floats, Flags]]
+"""Of the parameters and two arrays of uniforms: each pair's candidate, and whether it is taken."""
 
 
-def are_many_of_one_law(count: int, *parameters: Parameter) -> bool:
-    return count >= FEW and all(isinstance(each, float) for each in parameters)
+class Method(NamedTuple):
+    """A law's two forms. Each takes the tape or its starts, and then the parameters.
+
+    `variates_by_start` gives the length 0 to a start that it leaves to `variate`.
+    """
+
+    variate: Callable[..., Any]
+    variates_by_start: Callable[..., tuple[Floats, Lengths]]
+    trials: Trials | None = None
+
+
+def are_several_of_one_law(count: int, *parameters: Parameter) -> bool:
+    return count >= _VERY_FEW and np.ndarray not in map(type, parameters)
 
 
 def one_by_one(
@@ -47,16 +65,111 @@ def one_by_one(
     return np.concatenate(blocks)
 
 
-def by_pairs(
-    tape: Tape, count: int, trials: Callable[[Floats, Floats], tuple[Floats, Flags]]
+def by_starts(
+    tape: Tape, count: int, method: Method, *parameters: float, mean_length: float
 ) -> Floats:
-    """`trials` gives a candidate for each pair of uniform numbers, and whether it is accepted."""
+    """Work out the variate that would begin at each coming place, and then follow the lengths."""
+    blocks: list[Floats] = []
+    while count:
+        size = min(int(mean_length * count) + 16, _BLOCK)
+        table = _table(tape, method, parameters, size, is_few=count < FEW)
+        if table is None:
+            blocks.append(one_by_one(tape, count, method.variate, *parameters))
+            break
+        blocks.append(_followed(tape, table, size, count, method))
+        count -= len(blocks[-1])
+    return blocks[0] if len(blocks) == 1 else np.concatenate(blocks)
+
+
+def _table(
+    tape: Tape, method: Method, parameters: tuple[float, ...], size: int, is_few: bool
+) -> Table | None:
+    """A table that holds the tape's position, if one pays.
+
+    While calls for the same law follow closely on each other, their tables grow and serve many.
+    """
+    position = tape.position
+    last = tape.tables.get(method)
+    if last is not None and last.parameters == parameters and position < last.end + 3 * size:
+        if position < last.end:
+            return last
+        grown = max(2 * len(last.lengths), _SHORTEST_TABLE)
+        size = max(size, min(grown, _LONGEST_TABLE))
+    elif is_few:
+        tape.tables[method] = Table(parameters, position, np.empty(0), b"")
+        return None
+    with np.errstate(all="ignore"):
+        values, lengths = method.variates_by_start(tape.coming(size), *parameters)
+    tape.tables[method] = Table(parameters, position + size, values, lengths.tobytes())
+    return tape.tables[method]
+
+
+def _followed(tape: Tape, table: Table, size: int, most: int, method: Method) -> Floats:
+    """Up to `most` variates that begin at the next `size` places. The tape moves past them."""
+    origin = tape.position
+    row = origin - table.end + len(table.lengths)
+    values = table.values[row : row + size]
+    lengths = table.lengths[row : row + size] + _STOP
+    is_start = bytearray(len(values))
+    place = 0
+    found = 0
+    while place < len(values) and found < most:
+        run = place
+        while length := lengths[place]:
+            is_start[place] = 1
+            place += length
+        found += is_start.count(1, run, place)
+        if place < len(values) and found < most:
+            tape.skip(origin + place - tape.position)
+            values[place] = method.variate(tape, *table.parameters)
+            is_start[place] = 1
+            found += 1
+            place = tape.position - origin
+    starts = np.frombuffer(is_start, dtype=bool).nonzero()[0]
+    if found > most:
+        place = starts.item(most)
+    tape.skip(origin + place - tape.position)
+    return values.take(starts[:most], axis=0)
+
+
+def after_rejections(
+    values: Floats, lengths: Lengths, is_rejected: Flags, starts: Any = slice(None)
+) -> tuple[Floats, Lengths]:
+    """From the trial at each place to the next accepted one, for the places `starts`.
+
+    Those that find none soon, or before the arrays end, get the length 0.
+    """
+    places = np.arange(lengths.size)
+    accepted = places + lengths * is_rejected
+    accepted = np.where(accepted < lengths.size, accepted, places)
+    for _ in range(5):  # each round doubles the number of trials that are passed
+        accepted = accepted.take(accepted)
+    accepted = accepted[starts]
+    totals = accepted - places[starts] + lengths[accepted]
+    is_found = ~is_rejected[accepted] & (totals <= _LONGEST_LENGTH)
+    return values.take(accepted, axis=0), (totals * is_found).astype(np.uint8)
+
+
+def of_pairs(variate: Callable[..., float], trials: Trials) -> Method:
+    """The method of a law whose every trial takes two uniform numbers."""
+
+    def variates_by_start(starts: Starts, *parameters: float) -> tuple[Floats, Lengths]:
+        candidates, is_accepted = trials(*parameters, starts.uniforms(), starts.after(1).uniforms())
+        return after_rejections(candidates, np.full(candidates.size, 2, np.uint8), ~is_accepted)
+
+    return Method(variate, variates_by_start, trials)
+
+
+def by_pairs(tape: Tape, count: int, method: Method, *parameters: float) -> Floats:
+    """Many draws need the trials of every second start alone, and no lengths."""
+    if count < _SHORTEST_TABLE // 2 or method.trials is None:
+        return by_starts(tape, count, method, *parameters, mean_length=3)
     blocks = []
     while count:
         pairs = min(count + count // 2 + 8, _BLOCK // 2)
-        uniforms = tape.coming(2 * pairs).uniforms()
+        uniforms = tape.coming(2 * pairs).uniforms().reshape(pairs, 2).T.copy()
         with np.errstate(all="ignore"):
-            candidates, is_accepted = trials(uniforms[::2].copy(), uniforms[1::2].copy())
+            candidates, is_accepted = method.trials(*parameters, *uniforms)
         accepted = is_accepted.nonzero()[0][:count]
         blocks.append(candidates[accepted])
         count -= accepted.size
@@ -64,66 +177,10 @@ def by_pairs(
     return np.concatenate(blocks)
 
 
-def by_starts(
-    tape: Tape,
-    count: int,
-    variate: Callable[..., Any],
-    variates_by_start: Callable[..., tuple[Floats, Lengths]],
-    *parameters: float,
-    mean_length: float,
-) -> Floats:
-    """Work out the variate that would begin at each coming place, and then follow the lengths.
-
-    `variates_by_start` gives the length 0 to a start that needs the method's rare steps, and
-    `variate` takes those if the stream arrives there.
-    """
-    blocks = []
-    while count:
-        size = min(int(mean_length * count) + 16, _BLOCK)
-        with np.errstate(all="ignore"):
-            values, lengths = variates_by_start(tape.coming(size), *parameters)
-        steps = lengths.tobytes()
-        is_start = bytearray(size)
-        origin = tape.position
-        place = 0
-        for _ in range(count):
-            is_start[place] = True
-            if steps[place]:
-                place += steps[place]
-            else:
-                tape.skip(origin + place - tape.position)
-                values[place] = variate(tape, *parameters)
-                place = tape.position - origin
-            if place >= size:
-                break
-        tape.skip(origin + place - tape.position)
-        blocks.append(values.compress(np.frombuffer(is_start, dtype=bool), axis=0))
-        count -= len(blocks[-1])
-    return np.concatenate(blocks)
+_EXPONENTIAL = Method(Tape.exponential, Starts.exponentials)
 
 
 def exponentials(tape: Tape, count: int) -> Floats:
-    if count < FEW:
+    if count < 2 * _VERY_FEW:
         return np.array([tape.exponential() for _ in range(count)])
-    return by_starts(tape, count, Tape.exponential, Starts.exponentials, mean_length=1.8)
-
-
-def after_rejections(
-    values: Floats, lengths: Lengths, is_rejected: Flags
-) -> tuple[Floats, Lengths]:
-    """From the trial at each start to the variate there, which is the next accepted trial.
-
-    Starts that have found none after a few trials, or at the end of the arrays, get the length 0.
-    """
-    totals = lengths.copy()
-    pending = is_rejected.nonzero()[0]
-    for _ in range(_MOST_TRIALS):
-        following = pending + totals[pending]
-        totals[pending[following >= totals.size]] = 0
-        pending = pending.compress(following < totals.size)
-        following = following.compress(following < totals.size)
-        values[pending] = values[following]
-        totals[pending] += lengths[following]
-        pending = pending.compress(is_rejected[following])
-    totals[pending] = 0
-    return values, totals
+    return by_starts(tape, count, _EXPONENTIAL, mean_length=1.8)

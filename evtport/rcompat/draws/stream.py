@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from evtport._checks import Floats, Integers
 from evtport.rcompat.draws.engines import Engine
-from evtport.rcompat.draws.samplers import after_rejections, by_starts
+from evtport.rcompat.draws.samplers import Method, after_rejections, by_starts
 from evtport.rcompat.draws.tape import Starts, Tape
 from evtport.rcompat.draws.variates import Lengths
 
@@ -42,9 +42,9 @@ class Stream(Tape):
             return candidates.compress(candidates < n).astype(np.int64)
         if self.rounds:
             return self._rounded_offsets(n, count)
+        if count <= 2:
+            return np.array([_offset(self, n) for _ in range(count)], dtype=np.int64)
         bits = (n - 1).bit_length()
-        if count <= 4:
-            return np.array([self._offset(n, bits) for _ in range(count)], dtype=np.int64)
         size = (count + 16) * 2**bits // n + count // 16
         while True:
             candidates = self._coming_candidates(bits, size)
@@ -73,35 +73,14 @@ class Stream(Tape):
     def offsets_with_uniforms(self, n: int, count: int) -> tuple[Integers, Floats]:
         """`count` draws by rejection from 0, ..., n - 1, each followed by a uniform number."""
         bits = (n - 1).bit_length()
-        pieces = _pieces(bits)
-
-        def draw(tape: Tape) -> tuple[int, float]:
-            return self._offset(n, bits), tape.uniform()
-
-        def draws_by_start(starts: Starts) -> tuple[Floats, Lengths]:
-            halves = np.column_stack([starts.after(i).leading_16_bits() for i in range(pieces)])
-            candidates = _joined(halves.ravel(), bits)
-            draws = np.column_stack([candidates, starts.after(pieces).uniforms()])
-            lengths = np.full(candidates.size, pieces + 1, dtype=np.uint8)
-            return after_rejections(draws, lengths - (candidates >= n), candidates >= n)
-
-        mean_length = pieces * 2**bits / n + 1.1
-        drawn = by_starts(self, count, draw, draws_by_start, mean_length=mean_length)
+        mean_length = _pieces(bits) * 2**bits / n + 1.1
+        drawn = by_starts(self, count, _OFFSET_AND_UNIFORM, n, mean_length=mean_length)
         return drawn[:, 0].astype(np.int64), drawn[:, 1]
 
     def distinct_offsets(self, n: int, size: int) -> Integers:
         if n > 10**7 and size <= n / 2:
             return self._distinct_by_redrawing(n, size)
         return self._distinct_by_removal(n, size)
-
-    def _offset(self, n: int, bits: int) -> int:
-        while True:
-            joined = 0
-            for _ in range(_pieces(bits)):
-                joined = (joined << 16) + int(self.uniform() * 2**16)
-            candidate = joined % 2**bits
-            if candidate < n:
-                return candidate
 
     def _coming_candidates(self, bits: int, count: int) -> Integers:
         return _joined(self.coming(count * _pieces(bits)).leading_16_bits(), bits)
@@ -165,3 +144,30 @@ def _joined(halves: NDArray[Any], bits: int) -> Integers:
     for piece in range(1, pieces):
         joined = (joined << 16) | halves[piece::pieces]
     return joined
+
+
+def _offset(tape: Tape, n: int) -> int:
+    bits = (n - 1).bit_length()
+    while True:
+        joined = 0
+        for _ in range(_pieces(bits)):
+            joined = (joined << 16) + int(tape.uniform() * 2**16)
+        candidate = joined % 2**bits
+        if candidate < n:
+            return candidate
+
+
+def _offset_and_uniform(tape: Tape, n: int) -> tuple[int, float]:
+    return _offset(tape, n), tape.uniform()
+
+
+def _offsets_and_uniforms_by_start(starts: Starts, n: int) -> tuple[Floats, Lengths]:
+    bits = (n - 1).bit_length()
+    pieces = _pieces(bits)
+    halves = np.column_stack([starts.after(i).leading_16_bits() for i in range(pieces)])
+    candidates = _joined(halves.ravel(), bits)
+    draws = np.column_stack([candidates, starts.after(pieces).uniforms()])
+    return after_rejections(draws, (candidates < n) + np.uint8(pieces), candidates >= n)
+
+
+_OFFSET_AND_UNIFORM = Method(_offset_and_uniform, _offsets_and_uniforms_by_start)

@@ -71,6 +71,15 @@ class Starts:
         return self._stretch.leading_16_bits[self._places]
 
 
+class Table(NamedTuple):
+    """A law's variates for each start before the position `end`, and how many numbers they take."""
+
+    parameters: tuple[float, ...]
+    end: int
+    values: Floats
+    lengths: bytes
+
+
 class Bookmark(NamedTuple):
     """A place in a stream: a state that the engine has had, and the number of draws since."""
 
@@ -175,6 +184,7 @@ class Tape:
 
     def _drop_stretch(self) -> None:
         self._origin = None
+        self.tables: dict[object, Table] = {}  # the latest of each method
         self._stretch = Stretch(np.empty(0))
         self._before = 0  # the position at which the stretch begins
         self._place = 0

@@ -1,21 +1,37 @@
 """Sampling with unequal probabilities, by the methods in Ripley (1987), section 3.3."""
 
+from collections.abc import Callable
+from functools import lru_cache, partial
+
 import numpy as np
 
 from evtport._checks import Floats, Integers
 from evtport.rcompat.draws.stream import Stream
 
 _MOST_LIKELY_ITEMS = 200  # with more, R draws by aliases
+_MOST_REMEMBERED = 100_000
+
+
+Draw = Callable[[Stream, int], Integers]
 
 
 def weighted_offsets(stream: Stream, weights: Floats, size: int, replace: bool) -> Integers:
-    shares = weights / weights.cumsum()[-1]
+    prepare = _prepared if weights.size <= _MOST_REMEMBERED else _prepared.__wrapped__
+    return prepare(weights.tobytes(), replace)(stream, size)
+
+
+@lru_cache(4)
+def _prepared(weights: bytes, replace: bool) -> Draw:
+    """The tables for these weights, which a loop is likely to ask for again."""
+    shares = np.frombuffer(weights)
+    shares = shares / shares.cumsum()[-1]
     if replace and np.count_nonzero(shares.size * shares > 0.1) > _MOST_LIKELY_ITEMS:
-        return _by_aliases(stream, shares, size)
+        return partial(_by_aliases, *_alias_table(shares * shares.size))
     order = _heaviest_leading(shares)
     if replace:
-        return order[shares[order].cumsum()[:-1].searchsorted(stream.uniforms(size))]
-    return order[_without_replacement(shares[order], stream.uniforms(size))]
+        sums = shares[order].cumsum()[:-1]
+        return lambda stream, size: order[sums.searchsorted(stream.uniforms(size))]
+    return lambda stream, size: order[_without_replacement(shares[order], stream.uniforms(size))]
 
 
 def _without_replacement(shares: Floats, uniforms: Floats) -> list[int]:
@@ -60,10 +76,9 @@ def _heaviest_leading(shares: Floats) -> Integers:
     return np.array(heap)
 
 
-def _by_aliases(stream: Stream, shares: Floats, size: int) -> Integers:
+def _by_aliases(cutoffs: Floats, aliases: Integers, stream: Stream, size: int) -> Integers:
     """Walker (1977): n cells of one width, each shared by its own item and one alias."""
-    n = shares.size
-    cutoffs, aliases = _alias_table(shares * n)
+    n = cutoffs.size
     if stream.rounds:
         places = stream.uniforms(size) * n
         cells = places.astype(np.int64)

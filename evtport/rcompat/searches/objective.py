@@ -21,9 +21,16 @@ class Objective:
     values_at: Callable[[Floats], Floats]
     gradient_at: Callable[[Floats], Floats] | None
     settings: Control
+    value_at: Callable[[Floats], float] | None = None  # for a function that takes a point at a time
 
-    def value(self, point: Floats | list[float]) -> float:
-        unscaled = self.settings.parscale * point
+    @cached_property
+    def _is_scaled(self) -> bool:
+        return bool((self.settings.parscale != 1).any())
+
+    def value(self, point: list[float]) -> float:
+        unscaled = self.settings.parscale * point if self._is_scaled else np.array(point)
+        if self.value_at is not None:
+            return self.value_at(unscaled) / self.settings.fnscale
         return float(self.values_at(unscaled[None])[0]) / self.settings.fnscale
 
     def gradients(self, points: Floats) -> Floats:

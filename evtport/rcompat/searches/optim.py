@@ -101,8 +101,11 @@ def optim(
             "use optimize",
         )
 
+    def value_at(point: Floats) -> float:
+        return single_number("fn", fn(point, **arguments))
+
     def values_at(points: Floats) -> Floats:
-        return np.array([single_number("fn", fn(point, **arguments)) for point in points])
+        return np.array([value_at(point) for point in points])
 
     def gradient_at(point: Floats) -> Floats:
         assert gr is not None
@@ -111,23 +114,22 @@ def optim(
             raise InputError(f"gr must give {start.size} numbers, not {slopes.size}")
         return slopes
 
-    return minimised(Objective(values_at, gr and gradient_at, settings), start, hessian)
+    return minimised(Objective(values_at, gr and gradient_at, settings, value_at), start, hessian)
 
 
 def minimised(objective: Objective, start: Floats, hessian: bool) -> Optim:
     settings = objective.settings
-    scaled = start / settings.parscale
+    scaled = (start / settings.parscale).tolist()
     gradient_calls = None
     if settings.method == BFGS:
 
         def gradient(point: list[float]) -> list[float]:
             return objective.gradients(np.array([point]))[0].tolist()
 
-        found = bfgs(objective.value, gradient, scaled.tolist(), settings)
-        point, value, calls, gradient_calls, convergence = found
-        best = np.array(point)
+        found = bfgs(objective.value, gradient, scaled, settings)
+        best, value, calls, gradient_calls, convergence = found
     else:
         best, value, calls, convergence = nelder_mead(objective.value, scaled, settings)
-    par = best * settings.parscale
+    par = settings.parscale * best
     curvature = objective.hessian(par) if hessian else None
     return Optim(par, value * settings.fnscale, calls, convergence, curvature, gradient_calls)
