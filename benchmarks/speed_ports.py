@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks import scripts
+from benchmarks import scripts, scripts_held_out
 from benchmarks.measure import Rows, compared, r_output, seconds
 from benchmarks.scripts import Script
 from evtport import rcompat
@@ -83,5 +83,6 @@ def ported_scripts(group: dict[str, Script]) -> Rows:
 BENCHMARKS = {
     "scripts": partial(ported_scripts, scripts.TUNED_ON),
     "small-calls": partial(ported_scripts, scripts.SMALL_CALLS),
+    "held-out-scripts": partial(ported_scripts, scripts_held_out.SCRIPTS),
     "golden-files": golden_files,
 }

@@ -46,6 +46,7 @@ NUMERICAL = sorted(MODELS | SHARED | {"answers", "rcompat", "memoire"})
 # Of named tuples, and of SciPy's CensoredData.
 OTHERS_PRIVATE = {"_asdict", "_replace", "_fields", "_left", "_right", "_interval", "_uncensored"}
 OTHERS_PRIVATE |= {"_exit"}  # of os
+OTHERS_PRIVATE |= {"_argcheck", "_get_support"}  # SciPy documents them for the authors of laws
 FOR_ALL = {"_checks", "_errors", "_text", "__version__"}
 
 

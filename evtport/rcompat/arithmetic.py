@@ -22,6 +22,7 @@ from evtport.rcompat.libm import by_c_library, c_exp, c_log, c_pow
 ACCUMULATOR: type[np.floating[Any]] = np.longdouble
 Wide = NDArray[np.floating[Any]]
 _LOG_LARGEST = 709.0
+_NUMBERS = (float, int)
 
 
 def widen(x: ArrayLike) -> Wide:
@@ -202,8 +203,8 @@ def log(x: ArrayLike, base: ArrayLike | None = None) -> Floats:
     -------
     ndarray
     """
-    if isinstance(x, float) and x > 0 and base is None:
-        return np.array(math.log(x))
+    if isinstance(x, _NUMBERS) and 0 < x < math.inf and base is None:
+        return np.array(math.log(float(x)))
     values = doubles("x", x)
     if base is None:
         return np.asarray(c_log(values))

@@ -16,6 +16,7 @@ from evtport.rcompat.conversion import doubles, recycled_together
 
 _DIGITS_HELD = 15
 _LARGEST_POWER = 308
+_LARGEST_USUAL = 1e8  # a double of this size still holds six decimals
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)\.?([0-9]*)(?:[eE]([+-]?[0-9]+))?")
 _WORDS = {"na": math.nan, "": math.nan, "nan": math.nan, "inf": math.inf, "-inf": -math.inf}
 
@@ -42,20 +43,27 @@ def round(x: ArrayLike, digits: ArrayLike = 0) -> Any:
     >>> r.round([0.15, 0.25, 0.35, 0.45], 1)
     array([0.1, 0.2, 0.3, 0.4])
     """
+    if isinstance(x, float) and type(digits) is int and abs(x) < _LARGEST_USUAL and 0 < digits < 7:
+        return math.copysign(_to_decimals(abs(float(x)), 10.0**digits), x)
     values, places = _with_digits(x, digits)
     size = np.abs(values)
     with np.errstate(all="ignore"):
-        unit = _power_of_ten(places)
-        scaled = size * unit
-        below = np.floor(scaled) / unit
-        above = np.ceil(scaled) / unit
-        is_odd = np.floor(scaled) % 2 == 1
-        goes_up = (above - size < size - below) | (is_odd & (above - size == size - below))
+        rounded = _to_decimals(size, _power_of_ten(places))
         magnitude = (np.frexp(size)[1] - 0.5) * math.log10(2)
-        rounded = np.where(goes_up, above, below)
         rounded = np.where(places + magnitude > _DIGITS_HELD, size, rounded)
         rounded = np.where(places == 0, np.rint(size), rounded)
     return _plain(np.where(np.isfinite(values), np.copysign(rounded, values), values))
+
+
+def _to_decimals(size: Any, unit: Any) -> Any:
+    """The nearer multiple of 1 / unit, for a float or an array of at least 0."""
+    scaled = size * unit
+    whole = scaled // 1
+    step = scaled > whole
+    over_below = size - whole / unit
+    under_above = (whole + step) / unit - size
+    goes_up = (under_above < over_below) | ((whole % 2 == 1) & (under_above == over_below))
+    return (whole + (step & goes_up)) / unit
 
 
 def signif(x: ArrayLike, digits: ArrayLike = 6) -> Any:
@@ -87,6 +95,8 @@ def _with_digits(x: ArrayLike, digits: ArrayLike) -> tuple[Floats, ...]:
     places = np.floor(doubles("digits", digits) + 0.5)
     if not (np.abs(places) <= _LARGEST_POWER).all():
         raise InputError(f"digits must lie from -{_LARGEST_POWER} to {_LARGEST_POWER}")
+    if not places.ndim:
+        return doubles("x", x), places
     return tuple(np.broadcast_arrays(*recycled_together(doubles("x", x), places)))
 
 
@@ -107,7 +117,10 @@ def _by_squaring(ten: Any, exponent: int) -> Any:
     return result
 
 
-def _power_of_ten(exponents: Floats) -> Floats:
+def _power_of_ten(exponents: Floats) -> Any:
+    if not exponents.ndim:
+        power = _by_squaring(10.0, int(abs(exponents)))
+        return 1 / power if exponents < 0 else power
     distinct, positions = np.unique(exponents, return_inverse=True)
     powers = np.array([_by_squaring(10.0, int(abs(each))) for each in distinct])
     return np.where(distinct < 0, 1 / powers, powers)[positions].reshape(np.shape(exponents))

@@ -15,6 +15,8 @@ from evtport._checks import Floats
 
 Elementwise = Callable[..., Any]
 _PROBES = 4000  # vector code differs on about 1 in 100
+_ZERO = np.array(0.0)  # an array need not be converted in each call
+_ONE = np.array(1.0)
 
 
 def by_c_library(scalar: Callable[..., float], special: np.ufunc, *operands: Any) -> Floats:
@@ -57,7 +59,7 @@ def _log() -> Elementwise:
     from scipy import special
 
     probes = _spread(0, 2, math.pi) ** 5
-    return quickest(partial(special.xlogy, 1.0), partial(by_c_library, math.log, np.log), probes)
+    return quickest(partial(special.xlogy, _ONE), partial(by_c_library, math.log, np.log), probes)
 
 
 @cache
@@ -65,7 +67,7 @@ def _exp() -> Elementwise:
     from scipy import special
 
     def quick(x: Any) -> Any:
-        return special.inv_boxcox(x, 0.0)
+        return special.inv_boxcox(x, _ZERO)
 
     return quickest(quick, partial(by_c_library, math.exp, np.exp), _spread(-20, 20, math.pi))
 

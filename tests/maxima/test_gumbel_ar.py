@@ -58,7 +58,7 @@ def test_skipped_dates_are_gaps(step):
 
 def test_a_negative_alpha_warns_and_forecasts_the_margin():
     fit = evt.fit_gumbel_ar(np.tile([0, 3, 1, 4], 20))
-    assert "needs it above 0" in fit.warnings[0]
+    assert any("needs it above 0" in notice for notice in fit.warnings)
     assert fit.forecast(0.75) == close(fit.isf(0.25))
 
 

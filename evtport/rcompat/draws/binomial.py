@@ -87,6 +87,8 @@ def _counts_in_arrays(tape: Tape, count: int, n: Parameter, p: Parameter) -> Flo
         return by_pairs(tape, count, _LARGE_COUNT, n, p)
     if count < FEW:
         return one_by_one(tape, count, binomial_variate, n, p)
+    if isinstance(n, float) and n == 1 and not anywhere(p == 0):
+        return (tape.uniforms(count) >= 1 - p).astype(np.float64)
     counts = np.zeros(count)
     random = np.flatnonzero(np.full(count, n * p))
     n = np.full(count, n)[random]

@@ -10,7 +10,7 @@ import numpy as np
 from evtport._checks import Flags, Floats
 from evtport.rcompat.draws.arguments import Parameter
 from evtport.rcompat.draws.samplers import (
-    Method,
+    Sampler,
     after_rejections,
     are_several_of_one_law,
     by_starts,
@@ -18,8 +18,8 @@ from evtport.rcompat.draws.samplers import (
 )
 from evtport.rcompat.draws.tape import Starts, Tape
 from evtport.rcompat.draws.variates import Lengths
+from evtport.rcompat.laws.normal import power_series
 from evtport.rcompat.libm import c_exp, c_log
-from evtport.rcompat.normal import power_series
 
 _INVERSE_E = 0.36787944117144233
 _LOWEST_DEVIATE = -0.71874483771719
@@ -195,5 +195,5 @@ def _students_by_start(starts: Starts, df: float) -> tuple[Floats, Lengths]:
     return starts.normals() / np.sqrt(squares / df), (lengths + 2) * (lengths > 0)
 
 
-_GAMMA = Method(gamma_variate, _gammas_by_start)
-_STUDENT = Method(student_variate, _students_by_start)
+_GAMMA = Sampler(gamma_variate, _gammas_by_start)
+_STUDENT = Sampler(student_variate, _students_by_start)

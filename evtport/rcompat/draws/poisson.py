@@ -9,15 +9,15 @@ from evtport._checks import Floats
 from evtport.rcompat.draws.arguments import Parameter, anywhere
 from evtport.rcompat.draws.samplers import (
     FEW,
-    Method,
+    Sampler,
     are_several_of_one_law,
     by_starts,
     one_by_one,
 )
 from evtport.rcompat.draws.tape import Starts, Tape
 from evtport.rcompat.draws.variates import Lengths
+from evtport.rcompat.laws.normal import DENSITY_AT_0, power_series
 from evtport.rcompat.libm import c_exp
-from evtport.rcompat.normal import DENSITY_AT_0, power_series
 
 _LARGE_MEAN = 10
 _LARGEST_UNIFORM = 1 - 2.0**-33  # no generator gives a larger one
@@ -187,5 +187,5 @@ def _normal(mean: float, count: int) -> tuple[float, float]:
     return -0.5 * square, DENSITY_AT_0 / sqrt(mean) * power_series(terms, square)
 
 
-_LARGE_COUNT = Method(_count_or_uniform, _counts_by_start)
-_DRAW_AND_MEAN = Method(_draw_and_mean, _draws_by_start)
+_LARGE_COUNT = Sampler(_count_or_uniform, _counts_by_start)
+_DRAW_AND_MEAN = Sampler(_draw_and_mean, _draws_by_start)

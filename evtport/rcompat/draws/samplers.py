@@ -1,6 +1,6 @@
-"""Three ways to run a method that accepts or rejects, all with the same result.
+"""Three ways to run a sampler that accepts or rejects, all with the same result.
 
-Each method is written for one variate, as it was published, and `one_by_one` runs that. For many
+Each sampler is written for one variate, as it was published, and `one_by_one` runs that. For many
 variates of one law it is also written for arrays. `by_starts` runs that form, and `by_pairs` does
 so more quickly if every trial takes two uniform numbers.
 """
@@ -13,7 +13,7 @@ import numpy as np
 
 from evtport._checks import Flags, Floats
 from evtport.rcompat.draws.arguments import Parameter
-from evtport.rcompat.draws.tape import Starts, Table, Tape
+from evtport.rcompat.draws.tape import Starts, Tape, VariateTable
 from evtport.rcompat.draws.variates import Lengths
 
 FEW = 48  # fewer variates do not repay the making of arrays
@@ -28,7 +28,7 @@ Trials = Callable[..., tuple[Floats, Flags]]
 """Of the parameters and two arrays of uniforms: each pair's candidate, and whether it is taken."""
 
 
-class Method(NamedTuple):
+class Sampler(NamedTuple):
     """A law's two forms. Each takes the tape or its starts, and then the parameters.
 
     `variates_by_start` gives the length 0 to a start that it leaves to `variate`.
@@ -66,45 +66,45 @@ def one_by_one(
 
 
 def by_starts(
-    tape: Tape, count: int, method: Method, *parameters: float, mean_length: float
+    tape: Tape, count: int, sampler: Sampler, *parameters: float, mean_length: float
 ) -> Floats:
     """Work out the variate that would begin at each coming place, and then follow the lengths."""
     blocks: list[Floats] = []
     while count:
         size = min(int(mean_length * count) + 16, _BLOCK)
-        table = _table(tape, method, parameters, size, is_few=count < FEW)
+        table = _table(tape, sampler, parameters, size, is_few=count < FEW)
         if table is None:
-            blocks.append(one_by_one(tape, count, method.variate, *parameters))
+            blocks.append(one_by_one(tape, count, sampler.variate, *parameters))
             break
-        blocks.append(_followed(tape, table, size, count, method))
+        blocks.append(_followed(tape, table, size, count, sampler))
         count -= len(blocks[-1])
     return blocks[0] if len(blocks) == 1 else np.concatenate(blocks)
 
 
 def _table(
-    tape: Tape, method: Method, parameters: tuple[float, ...], size: int, is_few: bool
-) -> Table | None:
+    tape: Tape, sampler: Sampler, parameters: tuple[float, ...], size: int, is_few: bool
+) -> VariateTable | None:
     """A table that holds the tape's position, if one pays.
 
     While calls for the same law follow closely on each other, their tables grow and serve many.
     """
     position = tape.position
-    last = tape.tables.get(method)
+    last = tape.tables.get(sampler)
     if last is not None and last.parameters == parameters and position < last.end + 3 * size:
         if position < last.end:
             return last
         grown = max(2 * len(last.lengths), _SHORTEST_TABLE)
         size = max(size, min(grown, _LONGEST_TABLE))
     elif is_few:
-        tape.tables[method] = Table(parameters, position, np.empty(0), b"")
+        tape.tables[sampler] = VariateTable(parameters, position, np.empty(0), b"")
         return None
     with np.errstate(all="ignore"):
-        values, lengths = method.variates_by_start(tape.coming(size), *parameters)
-    tape.tables[method] = Table(parameters, position + size, values, lengths.tobytes())
-    return tape.tables[method]
+        values, lengths = sampler.variates_by_start(tape.coming(size), *parameters)
+    tape.tables[sampler] = VariateTable(parameters, position + size, values, lengths.tobytes())
+    return tape.tables[sampler]
 
 
-def _followed(tape: Tape, table: Table, size: int, most: int, method: Method) -> Floats:
+def _followed(tape: Tape, table: VariateTable, size: int, most: int, sampler: Sampler) -> Floats:
     """Up to `most` variates that begin at the next `size` places. The tape moves past them."""
     origin = tape.position
     row = origin - table.end + len(table.lengths)
@@ -121,7 +121,7 @@ def _followed(tape: Tape, table: Table, size: int, most: int, method: Method) ->
         found += is_start.count(1, run, place)
         if place < len(values) and found < most:
             tape.skip(origin + place - tape.position)
-            values[place] = method.variate(tape, *table.parameters)
+            values[place] = sampler.variate(tape, *table.parameters)
             is_start[place] = 1
             found += 1
             place = tape.position - origin
@@ -150,26 +150,26 @@ def after_rejections(
     return values.take(accepted, axis=0), (totals * is_found).astype(np.uint8)
 
 
-def of_pairs(variate: Callable[..., float], trials: Trials) -> Method:
-    """The method of a law whose every trial takes two uniform numbers."""
+def of_pairs(variate: Callable[..., float], trials: Trials) -> Sampler:
+    """The sampler of a law whose every trial takes two uniform numbers."""
 
     def variates_by_start(starts: Starts, *parameters: float) -> tuple[Floats, Lengths]:
         candidates, is_accepted = trials(*parameters, starts.uniforms(), starts.after(1).uniforms())
         return after_rejections(candidates, np.full(candidates.size, 2, np.uint8), ~is_accepted)
 
-    return Method(variate, variates_by_start, trials)
+    return Sampler(variate, variates_by_start, trials)
 
 
-def by_pairs(tape: Tape, count: int, method: Method, *parameters: float) -> Floats:
+def by_pairs(tape: Tape, count: int, sampler: Sampler, *parameters: float) -> Floats:
     """Many draws need the trials of every second start alone, and no lengths."""
-    if count < _SHORTEST_TABLE // 2 or method.trials is None:
-        return by_starts(tape, count, method, *parameters, mean_length=3)
+    if count < _SHORTEST_TABLE // 2 or sampler.trials is None:
+        return by_starts(tape, count, sampler, *parameters, mean_length=3)
     blocks = []
     while count:
         pairs = min(count + count // 2 + 8, _BLOCK // 2)
         uniforms = tape.coming(2 * pairs).uniforms().reshape(pairs, 2).T.copy()
         with np.errstate(all="ignore"):
-            candidates, is_accepted = method.trials(*parameters, *uniforms)
+            candidates, is_accepted = sampler.trials(*parameters, *uniforms)
         accepted = is_accepted.nonzero()[0][:count]
         blocks.append(candidates[accepted])
         count -= accepted.size
@@ -177,7 +177,7 @@ def by_pairs(tape: Tape, count: int, method: Method, *parameters: float) -> Floa
     return np.concatenate(blocks)
 
 
-_EXPONENTIAL = Method(Tape.exponential, Starts.exponentials)
+_EXPONENTIAL = Sampler(Tape.exponential, Starts.exponentials)
 
 
 def exponentials(tape: Tape, count: int) -> Floats:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from evtport._checks import Floats, Integers
 from evtport.rcompat.draws.engines import Engine
-from evtport.rcompat.draws.samplers import Method, after_rejections, by_starts
+from evtport.rcompat.draws.samplers import Sampler, after_rejections, by_starts
 from evtport.rcompat.draws.tape import Starts, Tape
 from evtport.rcompat.draws.variates import Lengths
 
@@ -93,8 +93,11 @@ class Stream(Tape):
 
     def _distinct_by_removal(self, n: int, size: int) -> Integers:
         """Each drawn item leaves the pool, and the pool's last item takes its place."""
-        items = np.arange(n, dtype=np.min_scalar_type(n))
-        pool = items.data  # a memoryview is the quickest to read one by one
+        # A list is the quickest to read one by one, and an array the quickest to make.
+        if n < min(8 * size, _BULK):
+            pool: Any = list(range(n))
+        else:
+            pool = np.arange(n, dtype=np.min_scalar_type(n)).data
         left = n
         while left > n - size:
             places, fewest, pieces = self._coming_places(left, n - size)
@@ -106,7 +109,7 @@ class Stream(Tape):
                     if left == fewest:
                         break
             self.skip((len(places) - length_hint(unused)) * pieces)
-        return items[left:][::-1].astype(np.int64)
+        return np.array(pool[left:], dtype=np.int64)[::-1].copy()
 
     def _coming_places(self, left: int, kept: int) -> tuple[list[int], int, int]:
         """Candidates for a pool of `left` items that shrinks to `kept`.
@@ -170,4 +173,4 @@ def _offsets_and_uniforms_by_start(starts: Starts, n: int) -> tuple[Floats, Leng
     return after_rejections(draws, (candidates < n) + np.uint8(pieces), candidates >= n)
 
 
-_OFFSET_AND_UNIFORM = Method(_offset_and_uniform, _offsets_and_uniforms_by_start)
+_OFFSET_AND_UNIFORM = Sampler(_offset_and_uniform, _offsets_and_uniforms_by_start)

@@ -71,7 +71,7 @@ class Starts:
         return self._stretch.leading_16_bits[self._places]
 
 
-class Table(NamedTuple):
+class VariateTable(NamedTuple):
     """A law's variates for each start before the position `end`, and how many numbers they take."""
 
     parameters: tuple[float, ...]
@@ -184,7 +184,7 @@ class Tape:
 
     def _drop_stretch(self) -> None:
         self._origin = None
-        self.tables: dict[object, Table] = {}  # the latest of each method
+        self.tables: dict[object, VariateTable] = {}  # the latest of each sampler
         self._stretch = Stretch(np.empty(0))
         self._before = 0  # the position at which the stretch begins
         self._place = 0

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evtport._checks import Floats
-from evtport.rcompat.normal import normal_quantile
+from evtport.rcompat.laws.normal import normal_quantile
 
 Lengths = NDArray[np.uint8]
 """For each start, how many uniform numbers the variate takes that begins there."""

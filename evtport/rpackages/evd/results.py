@@ -11,7 +11,7 @@ import pandas as pd
 from evtport._checks import Floats, probability
 from evtport._errors import InputError
 from evtport.rcompat.decimals import round as r_round
-from evtport.rcompat.normal import qnorm
+from evtport.rcompat.laws.normal import qnorm
 from evtport.rpackages import printing
 from evtport.rpackages.results import PackageFit
 

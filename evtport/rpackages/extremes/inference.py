@@ -15,7 +15,7 @@ from evtport._checks import Floats, one_of, probability, real_number, whole_numb
 from evtport._errors import InputError
 from evtport.rcompat.conversion import vector
 from evtport.rcompat.formatting import formatted
-from evtport.rcompat.normal import qnorm
+from evtport.rcompat.laws.normal import qnorm
 from evtport.rpackages.arguments import refuse_options
 from evtport.rpackages.extremes.results import Fevd, parcov_fevd
 from evtport.rpackages.laws import level_of

@@ -6,7 +6,6 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, Integers
 from evtport._errors import InputError
@@ -193,7 +192,9 @@ def _split_square(size: Any, whole: Any) -> tuple[Any, Any]:
     return -whole * (whole / 2), -(size - whole) * (size + whole) / 2
 
 
-def _with_parameters(values: Floats, mean: ArrayLike, sd: ArrayLike) -> tuple[Floats, ...]:
+def _with_parameters(values: Floats, mean: Any, sd: Any) -> tuple[Floats, ...]:
+    if _are_usual_numbers(0, mean, sd):
+        return values, mean, sd
     centre = doubles("mean", mean)
     spread = doubles("sd", sd)
     if not (np.isfinite(centre).all() and np.isfinite(spread).all() and (spread > 0).all()):
@@ -231,9 +232,11 @@ def _quantiles(offset: Floats, outer: Integers, log_tail: Floats) -> Floats:
 
 def _outer_mass(z: Floats, log_p: bool) -> Floats:
     size = np.abs(z)
-    inverse = 1 / (z * z)
-    far = (DENSITY_AT_0 - _ratio(_MASS_OF_FAR_TAIL, inverse, inverse)) / size
-    factor = np.where(size <= _END_OF_TAIL, _ratio(_MASS_OF_TAIL, size), far)
+    factor = _ratio(_MASS_OF_TAIL, size)
+    if (size > _END_OF_TAIL).any():
+        inverse = 1 / (z * z)
+        far = (DENSITY_AT_0 - _ratio(_MASS_OF_FAR_TAIL, inverse, inverse)) / size
+        factor = np.where(size > _END_OF_TAIL, far, factor)
     coarse, fine = _split_square(size, np.trunc(size * 16) / 16)
     tail = exp(coarse) * exp(fine) * factor
     is_beyond = size >= (1e170 if log_p else _LAST_TAIL)

@@ -1,7 +1,6 @@
 """R's d, p and q functions of the common laws, by SciPy. They agree to the digits that R prints."""
 
 import inspect
-import math
 from collections.abc import Callable, Iterable
 from functools import cache
 from typing import Any
@@ -12,6 +11,7 @@ from scipy import stats
 from evtport._checks import Floats
 from evtport._errors import InputError
 from evtport.rcompat.conversion import doubles, recycled_together
+from evtport.rcompat.laws.in_scipy import InScipy
 
 _FUZZ = 1e-7  # R takes a count so near a whole number for that number
 _DOC = """R's ``{name}``: {what} of the {title} law.
@@ -27,63 +27,6 @@ _DOC = """R's ``{name}``: {what} of the {title} law.
     -------
     float or ndarray
     """
-
-
-class InScipy:
-    """A law of SciPy, with its shapes and then its location and scale.
-
-    SciPy's public methods spend most of a small call on broadcasting. For one valid law, and
-    points inside its range, the methods that they would call are called directly.
-    """
-
-    def __init__(self, law: Any, arguments: tuple[Any, ...]) -> None:
-        self.law = law
-        self.is_discrete = isinstance(law, stats.rv_discrete)
-        self._arguments = arguments
-        self._shapes = arguments[: law.numargs]
-        self._loc, self._scale = arguments[law.numargs :] or (0, 1)
-        self.is_one_valid_law = (
-            all(getattr(each, "ndim", 0) == 0 and math.isfinite(each) for each in arguments)
-            and self._scale > 0
-            and bool(law._argcheck(*self._shapes))
-        )
-
-    def support(self) -> tuple[Any, Any]:
-        if not self.is_one_valid_law:
-            return self.law.support(*self._arguments)
-        low, high = self.law._get_support(*self._shapes)
-        return low * self._scale + self._loc, high * self._scale + self._loc
-
-    def at_points(self, method: str, x: Floats) -> Floats:
-        """A density, a mass, a probability, or the logarithm of one."""
-        if self.is_one_valid_law:
-            z = np.ravel((x - self._loc) / self._scale)
-            is_inside = _lie_between(z, *self.law._get_support(*self._shapes))
-            if is_inside and not (self.is_discrete and (z % 1).any()):
-                values = getattr(self.law, f"_{method}")(z, *self._shapes).reshape(x.shape)
-                if method == "pdf":
-                    return values / self._scale
-                if method == "logpdf":
-                    return values - np.log(self._scale)
-                if self.is_discrete and method in ("pmf", "cdf", "sf"):
-                    return values.clip(0, 1)
-                return values
-        return getattr(self.law, method)(x, *self._arguments)
-
-    def at_levels(self, method: str, p: Floats) -> Floats:
-        """The quantiles of the lower tail, "ppf", or of the upper one, "isf"."""
-        if method == "isf" and self.law is stats.f:
-            return _upper_f_quantile(p, *self._arguments)
-        if self.is_one_valid_law and not self.is_discrete and _lie_between(np.ravel(p), 0, 1):
-            standard = getattr(self.law, f"_{method}")(np.ravel(p), *self._shapes)
-            return standard.reshape(p.shape) * self._scale + self._loc
-        return getattr(self.law, method)(p, *self._arguments)
-
-
-def _lie_between(values: Floats, low: Any, high: Any) -> bool:
-    if values.size == 1:
-        return low < values.item() < high
-    return values.size > 0 and low < np.minimum.reduce(values) and np.maximum.reduce(values) < high
 
 
 def _density(law: InScipy, x: Floats, *, log: bool) -> Floats:
@@ -125,11 +68,6 @@ def _quantile(law: InScipy, p: Floats, *, lower_tail: bool, log_p: bool) -> Floa
     else:
         quantiles = law.at_levels(own, p)
     return np.maximum(quantiles, law.support()[0])
-
-
-def _upper_f_quantile(p: Floats, df1: Floats, df2: Floats) -> Floats:
-    """SciPy's own goes by 1 - p, and so loses the digits of a small p."""
-    return np.divide(1, stats.f.ppf(p, df2, df1))
 
 
 def _functions(title: str, in_scipy: Callable[..., InScipy]) -> list[Callable[..., Any]]:
@@ -184,7 +122,7 @@ def _function(
         points = numbers.pop(point)
         with np.errstate(all="ignore"):
             law = in_scipy(**{name: each[()] for name, each in numbers.items()})
-            if not law.is_one_valid_law and _has_no_law(law, numbers.values()):
+            if not law.is_valid and _has_no_law(law, numbers.values()):
                 raise InputError(f"{function.__name__} has no law for these {', '.join(numbers)}")
             results = compute(law, points, **options)
         return results if results.ndim else float(results)

@@ -1,0 +1,1 @@
+"""The densities, distribution functions and quantiles of R's laws."""
