@@ -10,6 +10,7 @@ import scipy
 
 from benchmarks import (
     accuracy_adaptive,
+    accuracy_censored,
     accuracy_checks,
     accuracy_covariates,
     accuracy_jobs,
@@ -38,6 +39,7 @@ GROUPS = {
     | speed_checks.BENCHMARKS,
     "accuracy": accuracy_scoreboard.BENCHMARKS
     | accuracy_adaptive.BENCHMARKS
+    | accuracy_censored.BENCHMARKS
     | accuracy_tail.BENCHMARKS
     | accuracy_models.BENCHMARKS
     | accuracy_jobs.BENCHMARKS

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from evtport._checks import one_of
 from evtport._errors import FitError, InputError, warn
 from evtport.answers.choices import Choices, Modelled
 from evtport.answers.maxima import planned
@@ -10,13 +11,20 @@ from evtport.answers.subjects import Subject
 from evtport.answers.values import model_values
 from evtport.records.record import GIVE_RATE
 from evtport.samples.sample import as_complete_sample
-from evtport.tail.methods import ADAPTIVE
+from evtport.tail.methods import ADAPTIVE, WITHOUT_K
 
 
 def suitable_model(subject: Subject, choices: Choices) -> Modelled:
     """A regular series is declustered. Other dates just say how many values a year has."""
     is_set = choices.settings.is_set
-    if choices.block is not None or (_is_yearly(subject) and choices.run is None):
+    if choices.method is not None:
+        one_of("method", choices.method, WITHOUT_K)
+        if is_set or choices.block is not None:
+            raise InputError(
+                f'the "{choices.method}" fit takes no blocks, formulas or fixed parameters; leave '
+                "out those or the method"
+            )
+    elif choices.block is not None or (_is_yearly(subject) and choices.run is None):
         try:
             return _of_yearly_maxima(subject, choices)
         except FitError as error:
@@ -45,7 +53,7 @@ def suitable_model(subject: Subject, choices: Choices) -> Modelled:
     for_clusters = "name the column of dates with --date"
     if subject.data.dates is not None:
         for_clusters = "fit the largest value of each cluster alone"
-    return model_values(subject, replace(choices, method=ADAPTIVE), for_clusters)
+    return model_values(subject, replace(choices, method=choices.method or ADAPTIVE), for_clusters)
 
 
 def _is_yearly(subject: Subject) -> bool:

@@ -29,6 +29,7 @@ class Choices:
     method: Any = None
     k: Any = None
     threshold: float | None = None
+    rho: float | None = None
     run: Any = None
     block: int | str | None = None
     min_coverage: float | None = None

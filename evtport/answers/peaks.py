@@ -5,6 +5,7 @@ from evtport.answers.subjects import Subject
 from evtport.peaks.fit import lowest_threshold, peaks_of
 from evtport.records.terms import TIME_TERMS
 from evtport.samples.sample import as_complete_sample
+from evtport.tail.methods import ADAPTIVE
 
 
 def model_peaks(subject: Subject, choices: Choices) -> Modelled:
@@ -23,5 +24,6 @@ def model_peaks(subject: Subject, choices: Choices) -> Modelled:
         covariates=columns or None,
         series=given.series,
         lowest=given.start if lowest is None else lowest,
+        method=choices.method or ADAPTIVE,
     )
     return modelled_at(subject, whole, choices.at, rate=None)

@@ -32,6 +32,7 @@ def model_values(
         choices.method,
         k=choices.k,
         threshold=choices.threshold,
+        rho=choices.rho,
         rng=choices.seed,
         covariates=_covariates(subject) if choices.settings.formulas else None,
         scale=choices.settings.scale,

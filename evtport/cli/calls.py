@@ -122,6 +122,7 @@ def _choices_from(options: Namespace) -> Choices:
         method=options.method,
         k=options.k,
         threshold=options.threshold,
+        rho=options.rho,
         run=options.run,
         block=options.block,
         min_coverage=options.min_coverage,

@@ -32,7 +32,7 @@ _MANY: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
 # What a command that reads a file takes for each shared option that it lacks.
 _WITHOUT_ITS_FLAG: dict[str, Any] = {
     **dict.fromkeys(["by", "years", "months", "resamples", "interval", "plot", "path"]),
-    **dict.fromkeys(["method", "k", "threshold", "run", "block", "min_coverage"]),
+    **dict.fromkeys(["method", "k", "threshold", "rho", "run", "block", "min_coverage"]),
     **dict.fromkeys(["loc", "scale", "gamma"]),
     **dict.fromkeys(["historic", "covariate", "at", "retention", "layer_limit"], ()),
     "minima": False,
@@ -212,6 +212,7 @@ def _add_report_command(commands: Any) -> None:
     own, add = _file_command(commands, "report", "report:report", purpose)
     add("--output FILE", "the page to write (report.html)", default="report.html")
     _add_layer_options(add)
+    own("--method METHOD", "adaptive, or adaptive_heavy for a heavy tail (what suits the data)")
     _add_series_options(own)
     own("--block BLOCK", "fit the maxima of each year, or Y-SEP, ...", _whole_or_text)
     _add_coverage(own)
@@ -233,11 +234,16 @@ def _add_tail_options(add: Add, method: str, methods: str, path: bool = True) ->
         add("--path FILE", "write the estimate at every k as CSV")
 
 
+def _add_rho(add: Add) -> None:
+    add("--rho RHO", "second-order parameter of epd and km_reduced (-1)", float)
+
+
 def _add_tail_commands(commands: Any) -> None:
     command = partial(_fit_command, commands)
     add = command("estimate", "tails:estimate", "estimate the tail index and extreme quantiles")
-    methods = "hill, moment, uh, km, leurgans, epd, gpd, one_step, pickands, zipf"
-    _add_tail_options(add, "hill", f"adaptive (any tail), {methods}")
+    methods = "hill, moment, uh, km, leurgans, km_reduced, epd, gpd, one_step, pickands, zipf"
+    _add_tail_options(add, "hill", f"adaptive (any tail), adaptive_heavy, {methods}")
+    _add_rho(add)
 
     add = command("gpd", "tails:gpd", "fit and test the generalised Pareto law above a threshold")
     _add_tail_options(add, "gpd", "gpd, one_step, gpd_moments, gpd_pwm, gpd_percentile")
@@ -246,6 +252,7 @@ def _add_tail_commands(commands: Any) -> None:
 
     add = command("risk", "tails:risk", "compute risk measures from a fitted tail")
     _add_tail_options(add, "hill", "as for estimate, or hall for the bias-reduced fit", path=False)
+    _add_rho(add)
     add("--level LEVEL", "level of the measures (0.99)", float, default=0.99, dest="risk_level")
     names = "add ph, dual_power, gini or exponential"
     add("--distortion NAME", names, nargs=2, metavar=("NAME", "ALPHA"))

@@ -24,7 +24,7 @@ from evtport.risk.intervals import Measure, intervals
 from evtport.samples.sample import descending
 from evtport.tail.excesses.neyman import LARGEST_ORDER, GpdTest, gpd_test, gpd_threshold
 from evtport.tail.index.hall import fit_hall
-from evtport.tail.methods import ADAPTIVE, METHODS, NAMES
+from evtport.tail.methods import ADAPTIVE, METHODS, NAMES, WITHOUT_K, checked_rho
 from evtport.tail.path import tail_path
 from evtport.tail.result import TailFit
 
@@ -33,7 +33,7 @@ _FEWEST_TESTED = 5  # excesses
 
 def _call_from(options: Namespace) -> Call:
     call = call_from(options).with_formulas()
-    if call.path is not None and call.choices.method == ADAPTIVE:
+    if call.path is not None and call.choices.method in WITHOUT_K:
         raise InputError("the adaptive fit has no k, and so no path; leave out --path")
     if call.path is not None and call.choices.settings.is_set:
         raise InputError("a fit with formulas or fixed parameters has no path; leave --path out")
@@ -47,18 +47,21 @@ def _add_tail_fit(results: Results, is_threshold_tested: bool = False) -> None:
     results.add_covariates()
     threshold = number(fit.threshold, 10)
     events = f"{fit.event_share:.0%} events"
-    if fit.method == ADAPTIVE:
-        output.add("method", "adaptive; gamma is the shape at the top of the data")
+    if fit.method in WITHOUT_K:
+        meaning = "shape at the top of the data" if fit.method == ADAPTIVE else "limiting index"
+        output.add("method", f"{fit.method}; gamma is the {meaning}")
         output.add("values used", f"{fit.k:,} above {threshold}, {events}")
     else:
         k = f"{fit.k:,}"
         if choices.threshold is None and not (is_threshold_tested or isinstance(choices.k, int)):
             k += " (chosen from the data)"
         output.add("method", METHODS[fit.method].label)
+        if fit.rho is not None:
+            output.add("rho", f"{fit.rho:g}", rho=fit.rho)
         output.add("k", f"{k}, threshold {threshold}, {events}")
     results.add_fields("method", "k", "threshold", "event_share", "scale")
     results.add_index()
-    if fit.method != ADAPTIVE and not METHODS[fit.method].heavy_only:
+    if fit.method not in WITHOUT_K and not METHODS[fit.method].heavy_only:
         results.add_with_error("scale")
         results.add_log_likelihood()
     results.add_endpoint()
@@ -66,13 +69,14 @@ def _add_tail_fit(results: Results, is_threshold_tested: bool = False) -> None:
 
 def _values_each(results: Results) -> int | None:
     """A fit whose intervals need no bootstrap gets one on request alone."""
-    if is_placed(results.fit) or results.call.choices.method == ADAPTIVE:
+    if is_placed(results.fit) or results.call.choices.method in WITHOUT_K:
         return None
     return int(results.fit.k)
 
 
 def _finish(results: Results) -> None:
-    path = partial(tail_path, results.modelled.subject.sample, results.fit.method)
+    sample = results.modelled.subject.sample
+    path = partial(tail_path, sample, results.fit.method, rho=results.call.choices.rho)
     results.finish(_values_each(results), path=path)
 
 
@@ -165,6 +169,7 @@ def _distortion(name: str, constant: str) -> tuple[str, Measure]:
 
 
 def _model_hall(subject: Subject, choices: Choices) -> Modelled:
+    checked_rho("hall", choices.rho)
     if choices.settings.is_set:
         raise InputError("formulas and fixed parameters need the gpd or hill method, not hall")
     if not isinstance(choices.k, int) or choices.threshold is not None:

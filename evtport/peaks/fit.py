@@ -160,10 +160,12 @@ def peaks_of(
     covariates: Any = None,
     series: Any = None,
     lowest: float | None = None,
+    method: str = ADAPTIVE,
 ) -> PeaksFit | CovariateFit:
     """As `fit_peaks`, for the record that was made of `series`.
 
-    `covariates` stand beside that series. An automatic threshold is at least `lowest`.
+    `covariates` stand beside that series. An automatic threshold is at least `lowest`, and its
+    peaks get the adaptive fit that `method` names.
     """
     if covariates is not None and not settings.formulas:
         raise InputError('covariates need a formula, such as loc="year"')
@@ -173,14 +175,14 @@ def peaks_of(
     if not settings.is_set or (
         threshold is not None and settings.says_nothing(columns_of(covariates))
     ):
-        return _steady_peaks(record, threshold, run, lowest)
+        return _steady_peaks(record, threshold, run, lowest, method)
     return fit_process(
         record, threshold, run, settings, covariates=covariates, series=series, lowest=lowest
     )
 
 
 def _steady_peaks(
-    record: Record, threshold: float | None, run: Any, lowest: float | None
+    record: Record, threshold: float | None, run: Any, lowest: float | None, method: str
 ) -> PeaksFit:
     level = threshold
     if level is None:
@@ -193,7 +195,7 @@ def _steady_peaks(
         *size_warnings(clusters.weights, peaks.values),
     ]
     if threshold is None:
-        tail = fit_tail(peaks, ADAPTIVE)
+        tail = fit_tail(peaks, method)
         return replace(peaks_fit(tail, clusters), warnings=tail.warnings + announce(of_time))
     try:
         fit = peaks_fit(fit_at(peaks, "gpd", FixedThreshold(level)), clusters)

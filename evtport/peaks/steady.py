@@ -49,8 +49,8 @@ class PeaksModel(SampleModel):
         tail = self.tail
         if isinstance(tail, ThresholdModel):
             return tail
-        centre = tail.data.cumhaz
-        error = max(tail.data.cumhaz_error, 1e-9)
+        centre = tail.posterior.cumhaz
+        error = max(tail.posterior.cumhaz_error, 1e-9)
         widening = math.hypot(error, self.count_error) / error
         return replace(tail, start_cumhazards=centre + (tail.start_cumhazards - centre) * widening)
 

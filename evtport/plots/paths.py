@@ -26,7 +26,7 @@ from evtport.samples.interval import normal_cutoff
 from evtport.samples.sample import Sample, as_sample, descending
 from evtport.samples.top import geometric_grid
 from evtport.tail.adaptive.model import AdaptiveModel, weighted_quantiles
-from evtport.tail.methods import ADAPTIVE, METHODS
+from evtport.tail.methods import METHODS, WITHOUT_K
 from evtport.tail.path import tail_path
 from evtport.tail.result import TailFit
 from evtport.weibull.fit import WeibullModel, WeibullTailFit
@@ -58,7 +58,7 @@ def path(
 ) -> Axes:
     """Draw the estimate over k with its band, and the fit with its interval.
 
-    The adaptive fit has no k. For it, draw γ against how far out in the tail it holds.
+    The adaptive fits have no k. For them, draw γ against how far out in the tail it holds.
 
     Parameters
     ----------
@@ -70,7 +70,7 @@ def path(
     -------
     matplotlib.axes.Axes
     """
-    if isinstance(fit, TailFit) and fit.method == ADAPTIVE:
+    if isinstance(fit, TailFit) and fit.method in WITHOUT_K:
         return shape_along_tail(model_of(fit, AdaptiveModel), ax, confidence_level)
     if isinstance(fit, WeibullTailFit):
         table = model_of(fit, WeibullModel).path().loc[: _shown_k(fit, fit.n)]
@@ -80,7 +80,7 @@ def path(
     elif isinstance(fit, TailFit):
         method = METHODS[fit.method]
         ks = 1 + thinned(_shown_k(fit, method.largest_k(fit.n)), 150 if method.costly else 2000)
-        table = tail_path(sample_of(fit), fit.method, k=ks)
+        table = tail_path(sample_of(fit), fit.method, k=ks, rho=fit.rho)
         label = method.label
         symbol = "γ"
     else:
@@ -111,16 +111,21 @@ def path(
 
 
 def shape_along_tail(model: AdaptiveModel, ax: Axes | None, confidence: float) -> Axes:
+    tail = model.posterior
     levels = [(1 - confidence) / 2, 0.5, (1 + confidence) / 2]
     low, middle, high = np.transpose(
-        [weighted_quantiles(x, model.weights, levels) for x in model.shapes_in_data.T]
+        [weighted_quantiles(x, model.weights, levels) for x in tail.profile.T]
     )
-    edges = np.exp(-model.data.cumhaz - model.border_cumhazards)
-    ax = axes(ax, "Shape along the tail", "probability of exceeding", "γ")
+    edges = np.exp(-tail.cumhaz - tail.border_cumhazards)
+    title = "Local index along the tail" if model.is_heavy else "Shape along the tail"
+    ax = axes(ax, title, "probability of exceeding", "γ")
     pen = Pen.next_on(ax, "adaptive fit")
     ax.stairs(high, edges, baseline=low, fill=True, **pen.band(ax, confidence))
     ax.stairs(middle, edges, baseline=None, color=pen.colour, linewidth=1.5, label=pen.label)
-    ax.axhline(0, color=MARK, linestyle=":")
+    if model.is_heavy:
+        ax.axhline(tail.gamma, color=pen.colour, linestyle="--", label=once(ax, "its limit"))
+    else:
+        ax.axhline(0, color=MARK, linestyle=":")
     ax.use_sticky_edges = False
     value_axis(ax, "x", is_log=True)
     ax.xaxis.set_inverted(True)

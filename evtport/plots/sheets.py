@@ -26,7 +26,7 @@ from evtport.peaks.result import PeaksFit
 from evtport.plots import checks, paths, tails
 from evtport.plots.canvas import DATA, MODEL, axes, curves, dots, grid, legend, percent
 from evtport.plots.covariates import covariate, residuals
-from evtport.tail.methods import ADAPTIVE, METHODS
+from evtport.tail.methods import METHODS, WITHOUT_K
 from evtport.tail.result import TailFit
 from evtport.weibull.fit import WeibullTailFit
 
@@ -110,7 +110,7 @@ def _drawings(
         return [*(partial(along, name) for name in names), check]
     if is_placed(fit):
         return [*labelled(fitted_tail if isinstance(fit, TailFit) else return_levels), check]
-    if isinstance(fit, TailFit) and fit.method == ADAPTIVE:
+    if isinstance(fit, TailFit) and fit.method in WITHOUT_K:
         return [partial(path, fit), *labelled(fitted_tail, checks.quantiles)]
     if isinstance(fit, TailFit):
         drawings: list[Callable[[Axes], Axes]] = [partial(path, fit)]

@@ -59,6 +59,8 @@ def _others(analysis: Analysis) -> Iterator[tuple[str, Callable[[], Any]]]:
     subject = analysis.subject
     choices = analysis.choices
     if analysis.adaptive is not None:
+        if analysis.adaptive.is_heavy:
+            yield "adaptive fit of any tail", partial(fit_tail, sample, ADAPTIVE)
         for method in _CLASSICAL:
             if sample.entry is None or METHODS[method].takes_entry:
                 is_large = method == "gpd" and sample.n > _LARGEST_SEARCH

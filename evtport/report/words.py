@@ -133,6 +133,9 @@ def kind_of_tail(analysis: Analysis) -> str:
     low, high = interval = fit.confidence_interval(level)
     if isinstance(analysis.choices.settings.gamma, int | float):
         return f"Its shape γ is fixed at {fit.gamma:g}, and the intervals take that for certain."
+    if analysis.adaptive and analysis.adaptive.is_heavy:
+        index = f"Its limiting index γ is {with_ends(fit.gamma, interval)}."
+        return f"The tail is taken to be heavy. {index} {_growth(fit.gamma, high)}"
     top = " at the top of the data" if analysis.adaptive else ""
     shape = f"Its shape γ{top} is {with_ends(fit.gamma, interval)}."
     if high < 0:
@@ -152,11 +155,15 @@ def kind_of_tail(analysis: Analysis) -> str:
             f"The tail looks {lean}, but the data do not settle its kind. {shape} Above 0 is "
             "heavy, and below 0 is bounded."
         )
-    growth = (
-        f"Each tenfold step in rarity adds about {number(10**fit.gamma, 2)} times as much as the "
+    return f"The tail is heavy. {shape} {_growth(fit.gamma, high)}"
+
+
+def _growth(gamma: float, high: float) -> str:
+    """What a heavy tail means, for its γ and the upper end of that one's interval."""
+    text = (
+        f"Each tenfold step in rarity adds about {number(10**gamma, 2)} times as much as the "
         "one before."
     )
-    text = f"The tail is heavy. {shape} {growth}"
     if high >= 1:
         text += " The mean may be infinite."
     elif high >= 0.5:
@@ -171,15 +178,18 @@ def basis(analysis: Analysis) -> str:
             f"The generalised extreme-value law (GEV) is fitted to {fit.n:,} yearly maxima by "
             "maximum likelihood. It takes the years to be independent."
         )
+    adaptive = "adaptive fit"
+    if analysis.adaptive and analysis.adaptive.is_heavy:
+        adaptive = "adaptive fit of a heavy tail"
     if isinstance(fit, PeaksFit):
-        kind = "adaptive fit is" if analysis.adaptive else "point process is fitted"
+        kind = f"{adaptive} is" if analysis.adaptive else "point process is fitted"
         return (
             f"The {kind} to the peaks of {fit.n_clusters:,} clusters above "
             f"{number(fit.threshold, 6)}. The extremal index is {fit.extremal_index:.2f}, and a "
             f"cluster ends after a run of {fit.run}."
         )
     return (
-        f"The adaptive fit is to {described(analysis.subject.sample)}. It uses the {fit.k:,} above "
+        f"The {adaptive} is to {described(analysis.subject.sample)}. It uses the {fit.k:,} above "
         f"{number(fit.threshold, 6)}, and takes the values to be independent and from one "
         "law."
     )

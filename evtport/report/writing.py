@@ -25,6 +25,7 @@ def write_report(
     sample: Sample | ArrayLike | Mapping[Any, Sample | ArrayLike],
     path: str | os.PathLike[str],
     *,
+    method: str | None = None,
     exceedance: ArrayLike = (),
     period: ArrayLike = (),
     above: ArrayLike = (),
@@ -54,6 +55,8 @@ def write_report(
         Values get the adaptive fit. A Series with regular dates as its index is declustered, as in
         `fit_peaks`, and one with a value a year gets the GEV.
     path : path
+    method : {"adaptive", "adaptive_heavy"}, optional
+        The fit, if not the one that suits the data.
     exceedance, period : float or array_like
         The quantiles wanted, by probability or by return period. By default, sensible ones.
     above : float or array_like
@@ -103,11 +106,16 @@ def write_report(
         "months": (timing.months is not None and timing.months.tolist()) or None,
     }
     settings = Settings(loc, scale, gamma)
-    options |= {"run": run, "block": block, "min_coverage": min_coverage}
+    options |= {"method": method, "run": run, "block": block, "min_coverage": min_coverage}
     options |= settings._asdict()
     options |= {"at": at, "confidence_level": confidence_level, "label": label}
     choices = Choices(
-        run=run, block=block, min_coverage=min_coverage, settings=settings, at=at or ()
+        method=method,
+        run=run,
+        block=block,
+        min_coverage=min_coverage,
+        settings=settings,
+        at=at or (),
     )
     if covariates is not None and (len(parts) > 1 or not settings.formulas):
         raise InputError('covariates need one sample, and a formula such as loc="soi"')

@@ -1,4 +1,4 @@
-"""Step survival functions: the Kaplan-Meier estimator."""
+"""Step survival functions: Kaplan and Meier's, and Turnbull's for values with bounds."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from evtport._errors import InputError, announce
 from evtport.samples.at_risk import entry_warnings, risk_table
 from evtport.samples.interval import Interval, normal_cutoff
 from evtport.samples.sample import Sample, UpperPart, as_sample, highest_bound
+from evtport.samples.turnbull import Ranges, turnbull
 
 # 1 - 0.9 is not exactly 0.1; a level that misses a step by rounding alone counts as on it.
 LEVEL_SLACK = 1 + 1e-10
@@ -95,6 +96,23 @@ class Survival:
         """
         return plain(self._first_at_most(self.survival, as_probabilities(p), beyond=np.nan))
 
+    def cumulative_hazard(self, x: ArrayLike) -> Any:
+        """Nelson and Aalen's estimate: the events over the number at risk, summed up to `x`.
+
+        Parameters
+        ----------
+        x : float or array_like
+
+        Returns
+        -------
+        float or ndarray
+        """
+        factors = self._factors
+        if factors is None:
+            before = np.r_[1, self.survival[:-1]]
+            factors = np.divide(self.survival, before, out=np.ones_like(before), where=before > 0)
+        return plain(self._step((1 - factors).cumsum(), as_points(x), before=0.0))
+
     def sf_interval(self, x: ArrayLike, confidence_level: float = 0.95) -> Interval:
         """Greenwood's interval for ``sf(x)``, on the log(-log) scale.
 
@@ -142,15 +160,56 @@ class Survival:
         return lower, upper
 
     def _step(self, heights: Floats, x: Floats, before: float) -> Floats:
-        check_known(self, x)
+        self._check_known(x)
         passed = self.values.searchsorted(x, side="right")
         return np.where(passed > 0, heights[passed - 1], before)
 
     def _first_at_most(self, heights: Floats, p: Floats, beyond: float) -> Floats:
         place = (-heights).searchsorted(-p * LEVEL_SLACK)
         quantiles = np.where(place < heights.size, self.values.take(place, mode="clip"), beyond)
-        check_known(self, np.nextafter(quantiles, -np.inf))
+        self._check_known(np.nextafter(quantiles, -np.inf))
         return quantiles
+
+    def _check_known(self, x: Floats | float) -> None:
+        check_known(self, x)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TurnbullSurvival(Survival):
+    """It says how much probability lies in each range, and not where in it.
+
+    Greenwood's variance holds where Kaplan-Meier of the upper bounds is the same curve.
+    """
+
+    _ranges: Ranges = field(repr=False)
+    _plain: Survival | None = field(repr=False)
+
+    def sf_interval(self, x: ArrayLike, confidence_level: float = 0.95) -> Interval:
+        return self._with_variance().sf_interval(x, confidence_level)
+
+    def isf_interval(self, p: ArrayLike, confidence_level: float = 0.95) -> Interval:
+        return self._with_variance().isf_interval(p, confidence_level)
+
+    def _with_variance(self) -> Survival:
+        if self._plain is None:
+            raise InputError(
+                "Turnbull's estimate has no interval when values are censored amid the bounds; "
+                'fit a law for that, as the "gpd" method does'
+            )
+        return self._plain
+
+    def _check_known(self, x: Floats | float) -> None:
+        lows, highs, _ = self._ranges
+        points = np.ravel(x)
+        place = np.minimum(highs.searchsorted(points), highs.size - 1)
+        is_inside = (lows[place] < points) & (points < highs[place]) & (highs[place] < np.inf)
+        if is_inside.any():
+            low = lows[place][is_inside][0]
+            high = highs[place][is_inside][0]
+            raise InputError(
+                f"between {low:.10g} and {high:.10g} the values are known by bounds alone, so the "
+                "data give no law there; ask about those ends, or fit a law"
+            )
 
 
 def check_known(curve: Survival, x: Floats | float) -> None:
@@ -178,7 +237,8 @@ def log_error(curve: Survival, x: float) -> float:
 def kaplan_meier(sample: Sample | ArrayLike) -> Survival:
     """Estimate the survival function. For complete data this is the empirical one.
 
-    With entry points it is conditional on exceeding the smallest of them.
+    With entry points it is conditional on exceeding the smallest of them. For a sample from
+    `Sample.between` it is Turnbull's estimate, which refuses a question that the bounds leave open.
 
     Parameters
     ----------
@@ -196,7 +256,34 @@ def kaplan_meier(sample: Sample | ArrayLike) -> Survival:
     """
     sample = as_sample(sample)
     announce(entry_warnings(sample))
+    if sample.n_bounded:
+        return _of_bounded(sample)
     return product_limit(sample)
+
+
+def _of_bounded(sample: Sample) -> TurnbullSurvival:
+    if _has_differing_entries(sample):
+        raise InputError("Turnbull's estimate of values with bounds takes no entries that differ")
+    ranges = turnbull(sample)
+    values = np.unique(sample.values)
+    remaining = np.r_[1, ranges.masses[:0:-1].cumsum()[::-1], 0]
+    survival = remaining[ranges.highs.searchsorted(values, side="right")]
+    return TurnbullSurvival(
+        values,
+        survival,
+        np.full(values.size, np.nan),
+        _known_from=highest_bound(sample),
+        _ranges=ranges,
+        _plain=None if _is_censored_amid_bounds(sample) else product_limit(sample),
+    )
+
+
+def _has_differing_entries(sample: Sample) -> bool:
+    return sample.entry is not None and bool(sample.entry.min() < sample.entry.max())
+
+
+def _is_censored_amid_bounds(sample: Sample) -> bool:
+    return bool(sample.values[~sample.event].min(initial=np.inf) < highest_bound(sample))
 
 
 def product_limit(sample: Sample) -> Survival:
@@ -207,13 +294,12 @@ def product_limit(sample: Sample) -> Survival:
     survival = left / at_risk[0] if is_complete else np.cumprod(factors)
     if isinstance(sample, UpperPart):
         survival *= sample.probability
-    if (bound := highest_bound(sample)) > -np.inf:
-        lost = sample.values[~sample.event].min(initial=np.inf)
-        if lost < bound or (sample.entry is not None and sample.entry.min() < sample.entry.max()):
-            raise InputError(
-                f"with values known by bounds up to {bound:.10g}, Kaplan-Meier can take no "
-                "censoring below that, and no entries that differ"
-            )
+    bound = highest_bound(sample)
+    if sample.n_bounded and (_is_censored_amid_bounds(sample) or _has_differing_entries(sample)):
+        raise InputError(
+            f"with values known by bounds up to {bound:.10g}, Kaplan-Meier can take no "
+            "censoring below that, and no entries that differ"
+        )
     with np.errstate(divide="ignore"):
         return Survival(points, survival, (events / (at_risk * left)).cumsum(), factors, bound)
 

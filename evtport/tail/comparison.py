@@ -19,7 +19,7 @@ from evtport.inference.groups import fit_each
 from evtport.samples.sample import Sample, as_sample, descending, highest_bound
 from evtport.tail.fitting import fit_tail
 from evtport.tail.intervals import TailIntervals
-from evtport.tail.methods import ADAPTIVE, METHODS, NAMES
+from evtport.tail.methods import METHODS, NAMES, WITHOUT_K, checked_rho
 from evtport.tail.result import TailFit
 from evtport.tail.threshold import ThresholdModel, fit_at
 from evtport.tail.tuning import FixedThreshold, Rule
@@ -67,18 +67,19 @@ def compare_tails(
     *,
     k: int | Rule | None = None,
     threshold: float | None = None,
+    rho: float | None = None,
     confidence_level: float = 0.95,
 ) -> TailComparison:
     """Fit each of several independent groups, and test whether they have one tail index.
 
     At a given k or threshold the test is a likelihood ratio for "hill" and "gpd", and else Wald's.
     With an automatic k, heavy-tail methods compare their bias-corrected estimates. The others, and
-    the adaptive fit, use the generalised Pareto likelihood of one share of each group.
+    the adaptive fits, use the generalised Pareto likelihood of one share of each group.
 
     Parameters
     ----------
     groups : mapping of name to Sample or array_like
-    method, k, threshold
+    method, k, threshold, rho
         As in `fit_tail`. A group that cannot be fitted gets its reason in the table, and a warning.
     confidence_level : float
 
@@ -94,6 +95,7 @@ def compare_tails(
     True
     """
     one_of("method", method, NAMES)
+    checked_rho(method, rho)
     level = probability("confidence_level", confidence_level)
     if not isinstance(groups, Mapping) or len(groups) < 2:
         raise InputError("a comparison needs at least two groups, as a mapping of name to sample")
@@ -102,7 +104,7 @@ def compare_tails(
     def fit_group(name: Hashable) -> tuple[TailFit, dict[str, Any]]:
         sample = as_sample(groups[name])
         sizes[name] = {"n": sample.n, "n_censored": sample.n_censored}
-        fit = fit_tail(sample, method, k=k, threshold=threshold)
+        fit = fit_tail(sample, method, k=k, threshold=threshold, rho=rho)
         return fit, vars(fit) | fit.confidence_interval(level)._asdict() | {"reason": ""}
 
     results, reasons = fit_each([(name, name) for name in groups], fit_group)
@@ -116,7 +118,7 @@ def compare_tails(
 
 def needs_refit(method: str, k: object, threshold: float | None) -> bool:
     is_chosen = threshold is None and (k is None or isinstance(k, str))
-    return method == ADAPTIVE or (is_chosen and not METHODS[method].heavy_only)
+    return method in WITHOUT_K or (is_chosen and not METHODS[method].heavy_only)
 
 
 def equal_shapes(fits: Mapping[Hashable, Fit], refit: bool) -> tuple[float, float]:

@@ -86,7 +86,7 @@ def limit_warnings(used: Top, method: Method) -> Iterator[Notice]:
 
 
 def _pareto_warnings(fit: TailFit, scan: DriftScan, k_was_chosen: bool) -> Iterator[Notice]:
-    yield from _heaviness_warnings(scan, fit.n)
+    yield from heaviness_warnings(scan, fit.n)
     yield from _departure_warnings(scan, scan.corrected.k if k_was_chosen else fit.k)
     if k_was_chosen:
         low, high = model_of(fit).index_interval(0.95)
@@ -120,7 +120,7 @@ def heaviness_score(excess: Floats, event: Floats, entries: Floats = NO_ENTRIES)
     return float((squares - event @ y) / np.sqrt(cubes - squares**2 / events))
 
 
-def _heaviness_warnings(scan: DriftScan, n: int) -> Iterator[Notice]:
+def heaviness_warnings(scan: DriftScan, n: int) -> Iterator[Notice]:
     """Hill's estimate is positive for any data, so ask the likelihood."""
     k = int(min(_HEAVINESS_MULTIPLE * scan.limit, scan.grid[-1] / 2))
     every = 1 + k // _LARGEST_CHECK

@@ -27,7 +27,7 @@ from evtport.samples.sample import (
 )
 from evtport.tail import diagnostics
 from evtport.tail.adaptive.fit import fit_adaptive
-from evtport.tail.methods import ADAPTIVE, METHODS, NAMES
+from evtport.tail.methods import METHODS, NAMES, WITHOUT_K, checked_rho
 from evtport.tail.regression.settings import check_settings, fit_with_settings
 from evtport.tail.result import TailFit
 from evtport.tail.threshold import fit_at
@@ -53,6 +53,7 @@ def fit_tail(
     *,
     k: int | Rule | None = ...,
     threshold: float | None = ...,
+    rho: float | None = ...,
     rng: Seed = ...,
     covariates: None = ...,
     scale: float | None = ...,
@@ -65,6 +66,7 @@ def fit_tail(
     *,
     k: int | Rule | None = ...,
     threshold: float | None = ...,
+    rho: float | None = ...,
     rng: Seed = ...,
     covariates: Any = ...,
     scale: Setting = ...,
@@ -76,6 +78,7 @@ def fit_tail(
     *,
     k: int | Rule | None = None,
     threshold: float | None = None,
+    rho: float | None = None,
     rng: Seed = 0,
     covariates: Any = None,
     scale: Setting = None,
@@ -88,13 +91,16 @@ def fit_tail(
     sample : Sample or array_like
     method : str
         "adaptive" suits any tail and has nothing to tune; its `gamma` is the shape at the top of
-        the data. For heavy tails: "hill", "km", "leurgans", "epd", "zipf". For any sign of γ:
-        "moment", "uh", "gpd", "one_step", "pickands"; and for complete data "gpd_moments",
-        "gpd_pwm", "gpd_percentile".
+        the data. "adaptive_heavy" is its like for a tail that is known to be heavy, and its `gamma`
+        is the limiting index. With a k, for heavy tails: "hill", "km", "leurgans", "km_reduced",
+        "epd", "zipf". For any sign of γ: "moment", "uh", "gpd", "one_step", "pickands"; and for
+        complete data "gpd_moments", "gpd_pwm", "gpd_percentile".
     k : int, "auto" or "double_bootstrap", optional
         The number of largest values to use. By default it is chosen from the data.
     threshold : float, optional
         Use the values above it, instead of giving k.
+    rho : float, optional
+        The second-order parameter of "epd" and "km_reduced", below 0; -1 by default.
     rng : int or numpy.random.Generator
         For the double bootstrap, which is the sole use of randomness.
     covariates : pandas.DataFrame or mapping of name to column, optional
@@ -122,17 +128,18 @@ def fit_tail(
     (0.7826, 3925984)
     """
     one_of("method", method, NAMES)
+    rho = checked_rho(method, rho)
     settings = Settings(scale=scale, gamma=gamma)
     if covariates is not None or settings.is_set:
         check_settings(method, settings, covariates)
         if not settings.says_nothing(columns_of(covariates)):
             return fit_with_settings(sample, method, k, threshold, covariates, settings)
-    if method == ADAPTIVE:
+    if method in WITHOUT_K:
         if k not in (None, "auto") or threshold is not None:
             raise InputError("the adaptive fit has no k or threshold to set; leave them out")
         sample = as_sample(sample)
         check_fittable(sample, _SMALLEST_ADAPTIVE)
-        return fit_adaptive(sample)
+        return fit_adaptive(sample, method)
     estimator = METHODS[method]
     sample = fittable(sample, estimator)
     has_bounds = method == "gpd" and sample.n_bounded
@@ -141,7 +148,8 @@ def fit_tail(
     try:
         choice = _above_bounds(sample, choose(sample, estimator, k, threshold, rng))
         drift = None if choice.scan is None else choice.scan.corrected
-        fit = fit_at(sample, method, choice.tuning, drift, _check_for_bias(sample, method, choice))
+        check = _check_for_bias(sample, method, choice)
+        fit = fit_at(sample, method, choice.tuning, drift, check, rho)
     except FitError as error:
         causes = diagnostics.limit_warnings(descending(sample), estimator)
         raise FitError(

@@ -1,13 +1,14 @@
 """The table of estimators. A new one needs a function in an `estimators` module and a line here."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from evtport._checks import Integers
+from evtport._checks import Integers, real_number
+from evtport._errors import InputError
 from evtport.samples.top import Top, sum_to
 from evtport.tail.excesses import estimators as gpd_estimators
 from evtport.tail.index import estimators
@@ -17,7 +18,7 @@ from evtport.tail.index.estimators import Estimate
 @dataclass(frozen=True)
 class Method:
     label: str
-    formula: Callable[[Top, Integers], Estimate]
+    formula: Callable[..., Estimate]  # of the largest values and k
     heavy_only: bool = True
     takes_logs: bool = True
     smallest_k: int = 1
@@ -29,7 +30,7 @@ class Method:
     complete_only: bool = False
     takes_limits: bool = False  # its theory holds when many values are censored at one limit
     takes_entry: bool = False
-    bias_reduced: bool = False
+    bias_reduced: bool = False  # its formula takes the second-order parameter ρ
     drifts: bool = False  # its bias is too large to leave out when k is automatic
     regular_range: str = "above -1/2 (-1/2 divided by the share of events, under censoring)"
 
@@ -59,6 +60,7 @@ class Method:
         return raw._replace(**masked)
 
 
+_bias_reduced = partial(Method, smallest_k=2, costly=True, bias_reduced=True)
 _any_sign = partial(Method, heavy_only=False)
 _on_excesses = partial(_any_sign, takes_logs=False, smallest_k=4, costly=True, on_excesses=True)
 _on_complete_excesses = partial(_on_excesses, complete_only=True)
@@ -69,9 +71,8 @@ METHODS = {
     "uh": _any_sign("UH", estimators.uh, values_beyond=2, drifts=True),
     "km": Method("Kaplan-Meier integral", estimators.kaplan_meier_integral),
     "leurgans": Method("Leurgans", estimators.leurgans),
-    "epd": Method(
-        "extended Pareto", estimators.extended_pareto, smallest_k=2, costly=True, bias_reduced=True
-    ),
+    "km_reduced": _bias_reduced("bias-reduced Kaplan-Meier", estimators.reduced_kaplan_meier),
+    "epd": _bias_reduced("extended Pareto", estimators.extended_pareto),
     "gpd": _on_excesses(
         "generalised Pareto",
         gpd_estimators.likelihood,
@@ -94,6 +95,23 @@ METHODS = {
 }
 
 
+def checked_rho(name: str, rho: float | None) -> float | None:
+    if rho is None:
+        return None
+    if name not in METHODS or not METHODS[name].bias_reduced:
+        raise InputError(f'rho is for the methods "epd" and "km_reduced", not for "{name}"')
+    return real_number("rho", rho, high=0)
+
+
+def method_at(name: str, rho: float | None) -> Method:
+    """The table's line, with ρ if it is given."""
+    if rho is None:
+        return METHODS[name]
+    return replace(METHODS[name], formula=partial(METHODS[name].formula, rho=rho))
+
+
 ADAPTIVE = "adaptive"
-NAMES = (*METHODS, ADAPTIVE)
-"""What `fit_tail` takes. The adaptive fit has no k, and so is no line of the table."""
+ADAPTIVE_HEAVY = "adaptive_heavy"
+WITHOUT_K = (ADAPTIVE, ADAPTIVE_HEAVY)
+NAMES = (*METHODS, *WITHOUT_K)
+"""What `fit_tail` takes. The adaptive fits have no k, and so are no lines of the table."""

@@ -12,14 +12,18 @@ from evtport._checks import Integers, one_of, whole_number
 from evtport._errors import InputError
 from evtport.samples.sample import Sample, count_above, descending, highest_bound
 from evtport.samples.top import geometric_grid
-from evtport.tail.methods import ADAPTIVE, METHODS, Method
+from evtport.tail.methods import METHODS, WITHOUT_K, Method, checked_rho, method_at
 from evtport.tail.tuning import fittable
 
 _EVERY_K_UP_TO = 5000
 
 
 def tail_path(
-    sample: Sample | ArrayLike, method: str = "hill", *, k: ArrayLike | None = None
+    sample: Sample | ArrayLike,
+    method: str = "hill",
+    *,
+    k: ArrayLike | None = None,
+    rho: float | None = None,
 ) -> pd.DataFrame:
     """Estimate the tail index at every k.
 
@@ -30,7 +34,9 @@ def tail_path(
         As in `fit_tail`.
     k : array_like of int, optional
         The k to use. By default all; but beyond k = 5000 the methods that refit at each k
-        ("epd", "one_step" and the "gpd" family) go in steps of 2 %.
+        ("epd", "km_reduced", "one_step" and the "gpd" family) go in steps of 2 %.
+    rho : float, optional
+        As in `fit_tail`.
 
     Returns
     -------
@@ -45,10 +51,10 @@ def tail_path(
     >>> path.loc[[50, 100], "gamma"].round(4).tolist()
     [0.6354, 0.7826]
     """
-    if method == ADAPTIVE:
+    if method in WITHOUT_K:
         raise InputError("the adaptive fit has no k, and so no path; name another method")
     one_of("method", method, METHODS)
-    estimator = METHODS[method]
+    estimator = method_at(method, checked_rho(method, rho))
     sample = fittable(sample, estimator)
     ks = _path_ks(estimator, estimator.largest_k(sample.n), k)
     top = descending(sample)[: estimator.values_read(int(ks.max()))]

@@ -29,6 +29,8 @@ class TailFit(Fit):
     gamma_corrected : float or None
         The bias-corrected estimate on which the interval is centred, if k was chosen from the
         data for a method that assumes a heavy tail.
+    rho : float or None
+        The second-order parameter, if it was given.
     n, n_censored : int
     warnings : tuple of str
     """
@@ -42,6 +44,7 @@ class TailFit(Fit):
     event_share: float
     n_censored: int
     gamma_corrected: float | None = None
+    rho: float | None = None
 
     @property
     def log_likelihood(self) -> float:

@@ -28,7 +28,7 @@ from evtport.tail.index.drift import Drift
 from evtport.tail.index.estimators import Estimate
 from evtport.tail.intervals import ProfileIntervals, Tail, TailIntervals, intervals_of
 from evtport.tail.likelihoods import gpd_likelihood, hill_likelihood
-from evtport.tail.methods import METHODS, Method
+from evtport.tail.methods import METHODS, Method, method_at
 from evtport.tail.regression.fitting import tail_regression
 from evtport.tail.result import TailFit
 from evtport.tail.tuning import FixedK, Tuning
@@ -44,6 +44,7 @@ class ThresholdModel(SampleModel):
     intervals: TailIntervals
     tuning: Tuning
     check: Model | None = None  # the fit at a much smaller k, whose intervals these span too
+    rho: float | None = None
 
     has_quantile_formula: ClassVar[bool] = True
 
@@ -94,7 +95,7 @@ class ThresholdModel(SampleModel):
         return f"{METHODS[self.method].label} fit, {above}"
 
     def fit_to(self, sample: Sample) -> TailFit:
-        return fit_at(sample, self.method, self.tuning)
+        return fit_at(sample, self.method, self.tuning, rho=self.rho)
 
     def as_regression(self) -> tuple[Fingerprint, Regression]:
         if self.method not in ("gpd", "hill"):
@@ -156,7 +157,7 @@ class ThresholdModel(SampleModel):
         return [Law(lambda: self.steps, edge) for edge in edges]
 
     def index_replicates(self, count: int, rng: np.random.Generator) -> Floats:
-        method = METHODS[self.method]
+        method = method_at(self.method, self.rho)
         replicates = np.full(count, np.nan)
         for numbers, k, block in self.tuning.resampled(self.sample, method, count, rng):
             replicates[numbers] = method.estimate(block, np.array([k])).gamma[:, 0]
@@ -164,7 +165,7 @@ class ThresholdModel(SampleModel):
 
     def quantile_replicates(self, p: float, count: int, rng: np.random.Generator) -> Floats:
         """A generalised Pareto tail at a fixed k of complete data needs just a resample's top."""
-        method = METHODS[self.method]
+        method = method_at(self.method, self.rho)
         n = self.sample.n
         rank = int(p * n * LEVEL_SLACK)
         k = np.array([self.tail.k])
@@ -191,9 +192,10 @@ def fit_at(
     tuning: Tuning,
     drift: Drift | None = None,
     check: Model | None = None,
+    rho: float | None = None,
 ) -> TailFit:
     """The fit without its warnings. With `drift` or `check`, its intervals allow for bias."""
-    method = METHODS[name]
+    method = method_at(name, rho)
     k, top = tuning.select(sample, method)
     estimate = _estimate(method, top, k)
     start = top.values[method.threshold_position(np.array([k]))]
@@ -218,7 +220,7 @@ def fit_at(
         curve_of = partial(GeneralisedPareto, u, gamma=gamma, scale=scale)
     intervals = intervals_of(tail, method, drift)
     return TailFit(
-        ThresholdModel(sample, name, tail, curve_of, intervals, tuning, check=check),
+        ThresholdModel(sample, name, tail, curve_of, intervals, tuning, check=check, rho=rho),
         n=sample.n,
         method=name,
         gamma=gamma,
@@ -229,6 +231,7 @@ def fit_at(
         event_share=share,
         n_censored=sample.n_censored,
         gamma_corrected=None if drift is None else float(drift.index_at(0)[0]),
+        rho=rho,
     )
 
 

@@ -31,22 +31,45 @@ class Exceedances(NamedTuple):
     distinct: int  # the number of different values that the events in the table had
 
 
-def exceedances(sample: Sample) -> Exceedances:
-    """Choose the threshold and the body's pieces, above any atom or bound, and undo rounding."""
+class Readable(NamedTuple):
+    """A sample's table with its rounding undone, and the rows of it that a hazard may describe."""
+
+    table: RiskTable
+    so_far: Floats  # the events up to each row
+    first: int  # the lowest row above any atom or bound
+    atom: float  # the value of the highest atom; minus infinity if there is none
+    events: float  # above it
+    distinct: int
+
+
+def readable(sample: Sample, share: float, above: float = -math.inf) -> Readable:
+    """Undo rounding above any atom or bound. The top `share` of the events must not all tie.
+
+    The values up to `above` count as one atom.
+    """
     given = with_equal_values_merged(rank_table(sample))
     entries = np.empty(0) if sample.entry is None else np.sort(sample.entry)
-    atom = _highest_atom(given)
+    atom = max(_highest_atom(given), int(given.points.searchsorted(above, side="right")) - 1)
     last_bounded = int(given.points.searchsorted(highest_bound(sample), side="right")) - 1
     floor = max(atom, last_bounded, 0)
-    wanted = SHARES * given.events[atom + 1 :].sum()
+    events = float(given.events[atom + 1 :].sum())
     so_far = given.events.cumsum()
-    lowest = max(_rows_leaving(so_far, wanted[:1])[0], floor)
+    lowest = max(rows_leaving(so_far, np.array([share * events]))[0], floor)
     distinct = _distinct_events(given, lowest)
     table = unrounded(given, floor, entries)
-    table = entered(table, entries) if entries.size else table
-    so_far = so_far if table is given else table.events.cumsum()
+    if entries.size:
+        table = entered(table, entries)
+    if table is not given:
+        so_far = table.events.cumsum()
     first = int(table.points.searchsorted(given.points[floor], side="right"))
-    rows = np.maximum(_rows_leaving(so_far, wanted), first)
+    atom_value = float(given.points[atom]) if atom >= 0 else -math.inf
+    return Readable(table, so_far, first, atom_value, events, distinct)
+
+
+def exceedances(sample: Sample) -> Exceedances:
+    """Choose the threshold and the body's pieces."""
+    table, so_far, first, _, events, distinct = readable(sample, SHARES[0])
+    rows = np.maximum(rows_leaving(so_far, SHARES * events), first)
     rows = rows[np.diff(so_far[rows], append=np.inf) > 0]  # each piece has events
     log_survival, variance = table.rows(slice(rows[-1] + 1)).log_survival()
     if math.isinf(log_survival):
@@ -80,7 +103,7 @@ def _with_gaps_closed(table: RiskTable, body: int) -> RiskTable:
     return table._replace(points=gaps.cumsum())
 
 
-def _rows_leaving(so_far: Floats, events: Floats) -> Integers:
+def rows_leaving(so_far: Floats, events: Floats) -> Integers:
     """The highest rows that leave so many events above them, given the events up to each."""
     return so_far.searchsorted(so_far[-1] - events + 1e-6, side="right") - 1
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -19,21 +19,40 @@ from evtport.samples.interval import Interval
 from evtport.samples.sample import Sample, descending
 from evtport.samples.survival import LEVEL_SLACK, product_limit
 from evtport.tail.adaptive.curves import BrokenPareto, Pieces, Plateau
-from evtport.tail.adaptive.data import Exceedances
+from evtport.tail.methods import ADAPTIVE_HEAVY
 from evtport.tail.result import TailFit
 
 _POSTERIOR = "posterior"
 _MOST_CHECKED = 2000
 
 
+class PosteriorTail(NamedTuple):
+    """What an adaptive fit has learnt of the tail above its threshold."""
+
+    threshold: float
+    cumhaz: float  # minus the logarithm of Kaplan-Meier at the threshold
+    cumhaz_error: float
+    border_cumhazards: Floats  # of the pieces within the data, from the threshold
+    gamma: float
+    centre: Pieces  # the estimate
+    top_scale: float  # the reciprocal hazard at the largest value
+    # These have one row for each draw of the posterior.
+    weights: Floats
+    gammas: Floats
+    draws: Pieces
+    noise: Floats  # standard normal, for the cumulative hazard at the threshold
+    profile: Floats  # the shape, or the local index of a heavy tail, in each piece within the data
+    # These describe the events that the fit has read.
+    events: float
+    distinct: int
+
+
 @dataclass(frozen=True, eq=False)
 class AdaptiveModel(SampleModel):
-    data: Exceedances
+    method: str
+    posterior: PosteriorTail
     curve: BrokenPareto
-    draws: Pieces  # one row for each draw of the posterior
-    weights: Floats
     start_cumhazards: Floats  # each draw's, at the threshold
-    border_cumhazards: Floats  # of the pieces within the data, from the threshold
     fitter: Callable[[Sample], TailFit]
     has_quantile_formula: ClassVar[bool] = True
 
@@ -70,11 +89,21 @@ class AdaptiveModel(SampleModel):
         return max(1 / sample.n, float(end))
 
     @property
-    def shapes_in_data(self) -> Floats:
-        return self.draws.shapes[:, : self.border_cumhazards.size - 1]
+    def weights(self) -> Floats:
+        return self.posterior.weights
+
+    @property
+    def draws(self) -> Pieces:
+        return self.posterior.draws
+
+    @property
+    def is_heavy(self) -> bool:
+        return self.method == ADAPTIVE_HEAVY
 
     @property
     def title(self) -> str:
+        if self.is_heavy:
+            return "adaptive fit of a heavy tail; gamma is the limiting index"
         return "adaptive fit; gamma is the shape at the top of the data"
 
     def fit_to(self, sample: Sample) -> TailFit:
@@ -90,16 +119,16 @@ class AdaptiveModel(SampleModel):
         return Interval(low, high, _POSTERIOR)
 
     @cached_property
-    def top_shape_deviation(self) -> float:
-        """The posterior standard deviation of γ at the top of the data."""
-        shapes = self.shapes_in_data[:, -1]
-        return math.sqrt(self.weights @ (shapes - self.weights @ shapes) ** 2)
+    def gamma_deviation(self) -> float:
+        """The posterior standard deviation of γ."""
+        gammas = self.posterior.gammas
+        return math.sqrt(self.weights @ (gammas - self.weights @ gammas) ** 2)
 
     def standard_error(self, name: str) -> float:
-        return self.top_shape_deviation
+        return self.gamma_deviation
 
     def index_interval(self, confidence: float) -> Interval:
-        return self.central(self.shapes_in_data[:, -1], confidence)
+        return self.central(self.posterior.gammas, confidence)
 
     def quantile_interval(self, p: float, confidence: float) -> Interval:
         if p > self.curve.probability * LEVEL_SLACK:

@@ -14,27 +14,23 @@ follow from the rest of the Cholesky factor, given s.
 The draws come from a fixed lattice, so the result is a function of the data alone.
 """
 
-import itertools
 import math
 from dataclasses import dataclass, fields
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
 from evtport._checks import Floats, Integers
+from evtport.tail.adaptive.lattice import DEGREES, lattice_blocks
 from evtport.tail.adaptive.likelihood import KNOT_SPACING, HazardLikelihood
 from evtport.tail.adaptive.prior import shape_prior
 
 PIECES_BEYOND = 12
-_BLOCK = 32  # draws
 _BLOCKS = 64  # which the components share out
-_LATTICE_BLOCKS = 256
 _STRIDE = 23  # each component starts so many blocks after the one before
 _NEGLIGIBLE = 3e-4  # a component with a smaller share of the evidence gets no draws
-_DEGREES = 10  # of freedom, of the Student proposal
-_WIDENING = 1.1  # of that proposal, against the normal approximation
+_WIDENING = 1.1  # of the Student proposal, against the normal approximation
 _CLIPPED = 5  # so many of the largest weights are made equal
 _STEP_SIZES = np.r_[0, 1.4, 0.5 ** np.arange(7)]
 _MOST_STEPS = 60
@@ -182,27 +178,10 @@ def _clipped(log_weights: Floats) -> Floats:
 
 def _proposal(blocks: Integers, size: int) -> tuple[Floats, Floats, Floats]:
     """Student vectors with their log density, and the normal numbers that go with each."""
-    lattice = _normal_lattice(2 + PIECES_BEYOND + size).take(blocks, axis=0, mode="wrap")
+    lattice = lattice_blocks(blocks, 2 + PIECES_BEYOND + size)
     student = lattice[..., -size:] / lattice[..., :1]
-    log_density = -(_DEGREES + size) / 2 * np.log1p(np.square(student).sum(axis=-1) / _DEGREES)
+    log_density = -(DEGREES + size) / 2 * np.log1p(np.square(student).sum(axis=-1) / DEGREES)
     return student, log_density, lattice[..., 1:-size]
-
-
-@lru_cache(maxsize=8)
-def _normal_lattice(dimensions: int) -> Floats:
-    """Each block is a Latin hypercube, made normal. Column 0 is Student's divisor.
-
-    Squares times the primes' roots shuffle the strata. Plain multiples would not: over a few
-    hundred points some of their columns move together.
-    """
-    primes = (p for p in itertools.count(2) if all(p % q for q in range(2, math.isqrt(p) + 1)))
-    steps = np.sqrt(list(itertools.islice(primes, dimensions)))
-    points = np.arange(1.0, _LATTICE_BLOCKS * _BLOCK + 1).reshape(-1, _BLOCK, 1)
-    strata = (points**2 * steps % 1).argsort(axis=1)
-    uniform = (strata + points * steps % 1) / _BLOCK
-    lattice = special.ndtri(uniform)
-    lattice[..., 0] = np.sqrt(special.chdtri(_DEGREES, uniform[..., 0]) / _DEGREES)
-    return lattice
 
 
 def _log_determinant(triangles: Floats) -> Floats:

@@ -13,6 +13,7 @@ from evtport.likelihood.variates import from_reduced
 from evtport.samples.top import Top, sum_to
 
 _TIED = "the values it uses are tied"
+_OVERCORRECTED = "the correction exceeds the estimate, or the values are tied"
 
 
 class Estimate(NamedTuple):
@@ -138,7 +139,8 @@ def _survival_ratios(top: Top) -> Floats:
 def leurgans(top: Top, k: Integers) -> Estimate:
     """(2.21), corrected: the area under the Kaplan-Meier curve of the log-excesses.
 
-    The standard error is Greenwood's for such an area.
+    It is due to Worms and Worms (2014), after the synthetic data of Leurgans. The standard error
+    is Greenwood's for such an area.
     """
     ratios = _survival_ratios(top)
     areas = (top.spacings / ratios).cumsum(axis=-1)
@@ -149,22 +151,61 @@ def leurgans(top: Top, k: Integers) -> Estimate:
 
 
 def kaplan_meier_integral(top: Top, k: Integers) -> Estimate:
-    """(2.16): Leurgans, less the probability that a censored maximum leaves unassigned."""
+    """(2.16), of Worms and Worms (2014): Leurgans, less what a censored maximum leaves open."""
     whole = leurgans(top, k)
     unassigned = ~top.event[..., :1] * _survival_ratios(top)[..., k - 1]
     gamma = whole.gamma - unassigned * sum_to(top.spacings, k)
     return whole._replace(gamma=np.where(gamma > 1e-12 * whole.gamma, gamma, np.nan))
 
 
-def extended_pareto(top: Top, k: Integers) -> Estimate:
-    """Beirlant, Bardoutsos, de Wet and Gijbels (2016), with ρ = -1.
+def reduced_kaplan_meier(top: Top, k: Integers, rho: float = -1) -> Estimate:
+    """Beirlant, Worms and Worms (2019): Leurgans's estimator, less an estimate of its bias.
+
+    With S the Kaplan-Meier curve of the log-excesses y, let T(b) = ∫ S(y) exp(-by) dy, so that T(0)
+    is Leurgans's estimate. Under S(y) = exp(-y / γ) (1 + D (exp(-βy) - 1)), with r = βγ = -ρ,
+
+        T(0) = γ + B,    T(β) = γ / (1 + r) + B / (1 + 2r),    B = -D γ r / (1 + r).
+
+    So to first order B = c (T(β) - T(0) / (1 + r)), with c = (1 + r)² (1 + 2r) / r² and
+    β = r / T(0). The error of T(0) - B is that of the area under S (1 + c / (1 + r)² - c exp(-βy)),
+    by Greenwood's formula. The tail is the extended Pareto law with κ = D γ.
+    """
+    r = -rho
+    factor = (1 + r) ** 2 * (1 + 2 * r) / r**2
+    plain = leurgans(top, k).gamma
+    beta = r / plain
+    ratios = _survival_ratios(top)
+    logs = np.log(top.values / top.values[..., :1])
+    greenwood = top.event[..., :-1] / (top.ranks * np.maximum(top.ranks - 1, 1))
+    bias = np.empty_like(plain)
+    variance = np.empty_like(plain)
+    for column, count in enumerate(k.tolist()):
+        survival = ratios[..., count - 1, None] / ratios[..., :count]
+        rate = beta[..., column, None]
+        powers = np.exp(-rate * (logs[..., : count + 1] - logs[..., count, None]))
+        damped = survival * np.diff(powers) / rate
+        bias[..., column] = factor * (damped.sum(axis=-1) - plain[..., column] / (1 + r))
+        areas = (1 + factor / (1 + r) ** 2) * survival * top.spacings[..., :count] - factor * damped
+        above = areas.cumsum(axis=-1) - areas
+        variance[..., column] = (greenwood[..., :count] * above**2).sum(axis=-1)
+    return Estimate(
+        plain - bias,
+        np.sqrt(variance),
+        kappa=np.maximum(-bias * (1 + r) / r, 0.001 - np.minimum(1, 1 / beta)),
+        beta=beta,
+        failure=_OVERCORRECTED,
+    )
+
+
+def extended_pareto(top: Top, k: Integers, rho: float = -1) -> Estimate:
+    """Beirlant, Bardoutsos, de Wet and Gijbels (2016). ρ is that of the observed values.
 
     As in R's ReIns, κ is clipped: to 0 from above, so that the correction can lower the estimate
     but never raise it, and from below to the range in which the model is a distribution.
     """
     plain = hill(top, k)
     index = mean_log_excess(top, k)
-    beta = 1 / index
+    beta = -rho / index
     logs = np.log(top.values / top.values[..., :1])
     power = np.empty_like(index)
     event_power = np.empty_like(index)
@@ -173,14 +214,15 @@ def extended_pareto(top: Top, k: Integers) -> Estimate:
         terms = np.exp(-beta[..., column, None] * excess)
         power[..., column] = terms.mean(axis=-1)
         event_power[..., column] = (terms * top.event[..., :count]).mean(axis=-1)
-    # With β = 1 / index, the paper's denominator is -β / 12.
-    kappa = -12 * (index * (1 - power) - plain.gamma * event_power)
-    kappa = np.minimum(np.maximum(kappa, 0.001 - np.minimum(1, index)), 0)
+    # With β = -ρ / index, the paper's denominator is β / factor.
+    factor = (1 - rho) ** 2 * (1 - 2 * rho) / rho**3
+    kappa = factor * (index / -rho * (1 - power) - plain.gamma * event_power)
+    kappa = np.minimum(np.maximum(kappa, 0.001 - np.minimum(1, index / -rho)), 0)
     gamma = plain.gamma + kappa * (1 - power) / top.event_share(k)
     return Estimate(
         gamma,
-        2 * plain.standard_error * gamma / plain.gamma,
+        (1 - 1 / rho) * plain.standard_error * gamma / plain.gamma,
         kappa=kappa,
         beta=beta,
-        failure="the correction exceeds the estimate, or the values are tied",
+        failure=_OVERCORRECTED,
     )

@@ -12,6 +12,7 @@ import evtport as evt
 from evtport.samples.at_risk import risk_table
 from evtport.tail.adaptive import posterior, prior
 from evtport.tail.adaptive.curves import Pieces
+from evtport.tail.adaptive.lattice import lattice_blocks
 from evtport.tail.adaptive.likelihood import HazardLikelihood
 from tests.reference import close, greenwood, ignore_warnings
 
@@ -206,7 +207,7 @@ def test_the_posterior_is_the_prior_weighted_by_the_likelihood(gamma, censoring)
 
 def test_no_two_columns_of_a_components_points_move_together():
     for first in (0, 23, 46, 69):
-        points = posterior._normal_lattice(30)[first : first + 4].reshape(128, 30)
+        points = lattice_blocks(np.arange(first, first + 4), 30).reshape(128, 30)
         # Independent columns have correlations with a standard deviation of 1 / √128.
         assert np.abs(np.corrcoef(points.T) - np.eye(30)).max() < 4.5 / 128**0.5
 

@@ -1,0 +1,1 @@
+"""The adaptive fit of a tail that is known to be heavy."""
