@@ -2,9 +2,11 @@
 
 import warnings
 import zlib
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -90,4 +92,29 @@ def heavy_censoring() -> Rows:
         yield {"Method": method} | _over_hill(cells[cells.censored > 0.5], "held out")
 
 
-BENCHMARKS = {"censored-index": censored_index, "heavy-censoring": heavy_censoring}
+def heavy_warning() -> Rows:
+    """How often the fit says that its tail is not heavy, or that its law does not fit."""
+    rng = np.random.default_rng(0)
+
+    def share(draws: list[Callable[[], Any]]) -> str:
+        fits = [
+            evt.fit_tail(draw(), METHODS[0]) for draw in draws for _ in range(200 // len(draws))
+        ]
+        warned = [any(notice.kind == "misfit" for notice in fit.warnings) for fit in fits]
+        return f"{100 * np.mean(warned):.0f} %"
+
+    for n in SIZES:
+        row = {"n": f"{n:,}"}
+        for censored in (0.1, 0.67):
+            draws = [partial(law.sample, censored, n, rng) for law in censored_laws.HELD_OUT]
+            row[f"Held-out laws, {100 * censored:.0f} % censored"] = share(list(draws))
+        for name, draw in (("Exponential", rng.exponential), ("Normal", rng.normal)):
+            row[name] = share([partial(draw, size=n)])
+        yield row
+
+
+BENCHMARKS = {
+    "censored-index": censored_index,
+    "heavy-censoring": heavy_censoring,
+    "heavy-warning": heavy_warning,
+}

@@ -234,6 +234,33 @@ def bootstrap_intervals() -> Rows:
             }
 
 
+def weibull_test() -> Rows:
+    """The share of 500 samples that `weibull_tail_test` rejects at 5 %."""
+    laws = {
+        "Weibull 0.7": stats.weibull_min(0.7),
+        "Normal": stats.norm(),
+        "Gamma 4": stats.gamma(4),
+        "Lognormal": stats.lognorm(1),
+        "Student 4": stats.t(4),
+        "Lomax, γ = 0.5": stats.lomax(2),
+        "Fréchet, γ = 0.5": stats.invweibull(2),
+    }
+    rng = np.random.default_rng(1)
+
+    def rejected(law: Any, n: int, stretch: float) -> str:
+        pvalues = []
+        for _ in range(500):
+            values = law.rvs(n, random_state=rng)
+            limits = stretch * abs(law.rvs(n, random_state=rng))
+            sample = evt.Sample(np.minimum(values, limits), event=values <= limits)
+            pvalues.append(evt.weibull_tail_test(sample).pvalue)
+        return f"{np.mean(np.less(pvalues, 0.05)):.0%}"
+
+    for name, law in laws.items():
+        row = {"Law": name} | {f"n = {n:,}": rejected(law, n, np.inf) for n in (100, 1000, 10_000)}
+        yield row | {"n = 1,000, censored": rejected(law, 1000, 3)}
+
+
 BENCHMARKS = {
     "bootstrap": bootstrap_intervals,
     "robustness": robustness,
@@ -241,4 +268,5 @@ BENCHMARKS = {
     "risk": risk_intervals,
     "cte": cte_error,
     "models": model_intervals,
+    "weibull-test": weibull_test,
 }

@@ -111,8 +111,8 @@ def automatic() -> Rows:
         yield compared(f"Sample and automatic fit, {n:,} values", "one `np.argsort`", ours, theirs)
 
 
-def _adaptive_interval(z: np.ndarray, event: np.ndarray) -> evt.Interval:
-    return evt.fit_tail(evt.Sample(z, event=event), "adaptive").isf_interval(1 / z.size)
+def _adaptive_interval(z: np.ndarray, event: np.ndarray, method: str = "adaptive") -> evt.Interval:
+    return evt.fit_tail(evt.Sample(z, event=event), method).isf_interval(1 / z.size)
 
 
 def adaptive() -> Rows:
@@ -120,6 +120,10 @@ def adaptive() -> Rows:
     work = "Sample, adaptive fit and one interval, {:,} values".format
     times = seconds(partial(_adaptive_interval, *small), partial(automatic_fit, *small), repeats=50)
     yield compared(work(1000), "Hill's fit", *times)
+    for data in (small, censored_pareto(10**6)):
+        fits = (partial(_adaptive_interval, *data, name) for name in ("adaptive_heavy", "adaptive"))
+        heavy = f"The same with `adaptive_heavy`, {data[0].size:,} values"
+        yield compared(heavy, "`adaptive`", *seconds(*fits, repeats=20))
     times = seconds(partial(_adaptive_interval, *large), partial(np.argsort, large[0]))
     yield compared(work(10**7), "one `np.argsort`", *times)
 

@@ -46,9 +46,12 @@ from .tail.path import tail_path as tail_path
 from .tail.result import TailFit as TailFit
 from .truncation.fit import TruncatedFit as TruncatedFit
 from .truncation.fit import fit_truncated as fit_truncated
+from .truncation.fit import truncated_tail_path as truncated_tail_path
 from .truncation.survival import truncated_survival as truncated_survival
 from .weibull.fit import WeibullTailFit as WeibullTailFit
 from .weibull.fit import fit_weibull_tail as fit_weibull_tail
 from .weibull.fit import weibull_tail_path as weibull_tail_path
+from .weibull.heaviness import WeibullTailTest as WeibullTailTest
+from .weibull.heaviness import weibull_tail_test as weibull_tail_test
 
 __version__: str

@@ -99,8 +99,6 @@ def _read_data(options: Namespace, settings: dict[str, Any]) -> list[tuple[str, 
         raise InputError(
             f"--n is {options.n}, but the data have {data.sample.n} rows; leave --n out"
         )
-    if options.gamma1 is None:
-        warn("r_behaviour", "kopt is chosen by comparing with --gamma1, which you left at 0.35")
     if not ({"event", "censored"} & data.columns.keys() or options.complete):
         warn("flags", "the file has no column delta, so every value counts as an event")
     settings["data"] = data.sample.values, data.sample.event
@@ -135,13 +133,6 @@ def run(options: Namespace) -> Output:
     _announce_length(options, [settings["data"][0].size if about else options.n or 1000])
     with progress_bar("resampling") as progress:
         result = memoire.run(**settings, progress=progress)
-    if result.settings.log == "printed":
-        warn(
-            "r_behaviour",
-            "as printed, resamples take log10, so replicates are 1/ln 10 = 0.43 of the estimate "
-            "and kopt, bias, MSE and interval are off",
-            "pass --log natural for Table 3.1's values",
-        )
     output = _golden_output(result, (*_SCALARS, "next_runif", *_RUN_VECTORS))
     censored = int((result.delta == 0).sum())
     about = about or [

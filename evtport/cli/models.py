@@ -2,10 +2,12 @@
 
 from argparse import Namespace
 from collections.abc import Sequence
+from dataclasses import asdict
 from functools import partial
 
 import pandas as pd
 
+from evtport._errors import FitError, InputError
 from evtport._text import number
 from evtport.answers.choices import Choices, Modelled
 from evtport.answers.subjects import Subject
@@ -17,8 +19,9 @@ from evtport.inference.fit import model_of
 from evtport.maxima.gumbel_ar import Margin, fit_gumbel_ar
 from evtport.records.rates import Rate
 from evtport.samples.sample import as_complete_sample
-from evtport.truncation.fit import fit_truncated
+from evtport.truncation.fit import TruncatedModel, fit_truncated
 from evtport.weibull.fit import WeibullModel, fit_weibull_tail
+from evtport.weibull.heaviness import weibull_tail_test
 
 
 def ar(options: Namespace) -> Output:
@@ -42,7 +45,7 @@ def _show_ar(results: Results, *, levels: Sequence[float], backtest: int | None)
     about = f"AR(1) with a {fit.margin} margin, {fit.n_missing} gaps"
     output.add("method", about, method=fit.margin, n_missing=fit.n_missing)
     results.add_index()
-    results.add_numbers("loc", "scale", "gamma")
+    results.add_numbers("loc", "scale", "gamma", "chi", "chi_bar")
     forecasts = [{"level": level, "value": fit.forecast(level)} for level in levels]
     text = ", ".join(f"{number(each['value'])} at {each['level']:g}" for each in forecasts)
     output.add("next value's quantiles", text, forecasts=forecasts, covariance=fit.covariance)
@@ -74,7 +77,18 @@ def _show_weibull(results: Results) -> None:
     results.output.add("method", f"Weibull tail, {fit.method}", method=fit.method)
     results.add_threshold()
     results.add_index()
+    _add_heaviness(results)
     results.finish(fit.n, path=model_of(fit, WeibullModel).path)
+
+
+def _add_heaviness(results: Results) -> None:
+    try:
+        test = weibull_tail_test(results.modelled.subject.sample)
+    except (FitError, InputError) as error:
+        results.output.add("against a heavy tail", f"not tested: {error}", test=None)
+        return
+    text = f"p-value {number(test.pvalue, 2)}  (the {test.k:,} largest values)"
+    results.output.add("against a heavy tail", text, test=asdict(test))
 
 
 def truncated(options: Namespace) -> Output:
@@ -98,4 +112,4 @@ def _show_truncated(results: Results) -> None:
     output.add("k", f"{fit.k} values and {fit.k_limits} limits", k=fit.k, k_limits=fit.k_limits)
     results.add_index()
     results.add_numbers("alpha", "threshold", "gamma_observed", "gamma_limits")
-    results.finish(fit.n)
+    results.finish(fit.n, path=model_of(fit, TruncatedModel).path)

@@ -303,6 +303,7 @@ def _add_model_commands(commands: Any) -> None:
     add("--k K", "number of largest values (the paper's choice)", int)
     add("--k-limits K", "number of largest limits (k)", int)
     add("--alpha ALPHA", "exceedance probability to extrapolate from (k / n)", float)
+    add("--path FILE", "write the estimate at every k as CSV")
 
 
 def _add_memoire_commands(commands: Any) -> None:

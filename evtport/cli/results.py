@@ -135,12 +135,17 @@ class Results:
             for answer in (*self._leading, *self.answers):
                 self.output.lead.append(rows.answer_row(answer, self.confidence))
         rows.add_methods(self.output, [*self.shown, *self.answers])
-        is_shown = call.resamples or (not call.is_grouped and (call.as_json or call.plot))
+        is_kept = call.as_json or call.plot or self._is_bootstrap_asked_for
+        is_shown = call.resamples or (not call.is_grouped and is_kept)
         result = self._add_bootstrap(self.resamples(values_each) if is_shown else 0)
         if path is not None and call.path is not None:
             write_csv(path(), call.path)
         if call.plot is not None and not call.is_grouped:
             save_figure(self._sheet(result, risk_level), call.plot)
+
+    @property
+    def _is_bootstrap_asked_for(self) -> bool:
+        return bool(self.call.resamples) or self.call.choices.k == "double_bootstrap"
 
     def _sheet(self, result: BootstrapResult | None, risk_level: float | None) -> Any:
         from evtport.plots import sheet
@@ -169,9 +174,14 @@ class Results:
             warn("resampling", f"there is no bootstrap: {error}")
             return None
         summary = {name: getattr(result, name) for name in _OF_A_BOOTSTRAP}
-        summary["interval"] = result.confidence_interval(self.confidence)._asdict()
+        interval = result.confidence_interval(self.confidence)
+        summary["interval"] = interval._asdict()
         self.output.fields["bootstrap"] = summary
-        if self.call.resamples:
+        if self._is_bootstrap_asked_for:
             text = f"standard error {number(result.standard_error)}, bias {number(result.bias, 2)}"
             self.output.add("bootstrap", f"{text}  ({count:,} resamples)")
+            self.output.add("bootstrap MSE", number(result.mse, 3))
+            self.output.add("less its bias", number(result.corrected))
+            ends = f"{number(interval.low)} to {number(interval.high)}"
+            self.output.add("percentile interval", f"{ends}  ({100 * self.confidence:g} %)")
         return result

@@ -54,7 +54,10 @@ def _add_tail_fit(results: Results, is_threshold_tested: bool = False) -> None:
     else:
         k = f"{fit.k:,}"
         if choices.threshold is None and not (is_threshold_tested or isinstance(choices.k, int)):
-            k += " (chosen from the data)"
+            by = "from the data" if fit.mse_curves is None else "by the double bootstrap"
+            k += f" (chosen {by})"
+        if fit.mse_curves is not None:
+            output.fields["mse_curves"] = fit.mse_curves.to_dict("list")
         output.add("method", METHODS[fit.method].label)
         if fit.rho is not None:
             output.add("rho", f"{fit.rho:g}", rho=fit.rho)

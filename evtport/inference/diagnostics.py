@@ -18,6 +18,7 @@ from evtport.samples.top import Top
 _FEW_EVENTS = 10
 
 USE_ADAPTIVE = 'use the "adaptive" method'
+IF_HEAVY = 'if the tail is known to be heavy, use the "adaptive_heavy" method'
 USE_PROFILE = (
     'quote profile intervals: method="profile", or --interval profile in gev, gpd or peaks'
 )
@@ -107,11 +108,14 @@ def data_warnings(top: Top, k: int, remedy: str = USE_ADAPTIVE) -> Iterator[Noti
     observed = used.values if used.event.all() else used.values[used.event]
     events = observed.size
     if events < k / 2:
+        step = remedy
+        if remedy == USE_ADAPTIVE:
+            step = f"{IF_HEAVY}, and else quote the intervals of the adaptive one"
         yield Notice(
             "censoring",
             f"more than half of the tail is censored ({k - events} of the {k} largest values), "
-            "so the estimate leans on the model, and km and leurgans do not hold",
-            f"{remedy}",
+            "so the estimate leans on the model",
+            step,
         )
     if events < _FEW_EVENTS:
         yield Notice(

@@ -127,6 +127,8 @@ class GumbelArFit(Fit):
         The dependence. If it comes out negative, forecasts and errors take it as 0.
     standard_error : float
         Of `alpha`.
+    chi, chi_bar : float
+        The dependence of neighbours in the tail, χ and χ̄ of Coles, Heffernan and Tawn (1999).
     covariance : ndarray
         Of `loc`, `scale` and `alpha`: (4.10) divided by n. For a series with gaps or a GEV margin,
         where (4.10) does not hold, it comes from 500 simulated series.
@@ -151,6 +153,17 @@ class GumbelArFit(Fit):
     def standard_error(self) -> float:
         """The standard error of `alpha`."""
         return math.sqrt(self.covariance[2, 2])
+
+    @property
+    def chi(self) -> float:
+        """The limit of the chance that a high value follows one as high: 0 (Proposition 4.4)."""
+        return 0.0
+
+    @property
+    def chi_bar(self) -> float:
+        """How far two neighbours are from independent at high levels: α / (2 - α), from 0 to 1."""
+        alpha = max(self.alpha, 0)
+        return alpha / (2 - alpha)
 
     def forecast(self, level: ArrayLike, *, last: float | None = None) -> Any:
         """Quantiles of the next value, with the fitted parameters taken as known.

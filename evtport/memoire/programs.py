@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from evtport._checks import Progress, one_of, whole_number
-from evtport._errors import InputError, warn
+from evtport._errors import InputError, Notice, announce, warn
 from evtport.memoire import literal
 from evtport.memoire.fast import FastResampler
 from evtport.memoire.results import Run, Sweep
@@ -23,11 +23,18 @@ _DEFAULT_N = 1000
 _SUMMARIES = ("hill1", "hillboot", "Sd", "biais", "EQMboot", "icinf", "icsup")
 
 
+class _ListingsIndex(float):
+    """The listing's `gamma1`, which a user who passes the same number has not left alone."""
+
+
+_DEFAULT_GAMMA1 = _ListingsIndex(0.35)
+
+
 def run(
     seed: int = 2016,
     *,
     n: int = _DEFAULT_N,
-    gamma1: float = 0.35,
+    gamma1: float = _DEFAULT_GAMMA1,
     gamma2: float = 1,
     R: int = 300,
     R1: int = 1000,
@@ -54,7 +61,8 @@ def run(
     alpha : float
         The interval's level is 1 - alpha.
     log : {"printed", "natural"}
-        "printed" takes ``log10`` of the resamples, which divides every replicate by ln 10.
+        "printed" takes ``log10`` of the resamples, which divides every replicate by ln 10,
+        and warns of that.
     sample_kind : {"Rejection", "Rounding"}
         "Rounding" is the ``sample`` of R before 3.6.0.
     data : (z, delta), optional
@@ -91,6 +99,8 @@ def run(
         resampler = _ENGINES[engine](rng, z, delta, settings.resample_log, advance)
         EQM, kopt = literal.choose_k(resampler, settings.n, settings)
         summary = literal.bootstrap(resampler, path.Z, path.Delta, kopt, settings)
+    lacks_index = data is not None and gamma1 is _DEFAULT_GAMMA1
+    warnings = announce(_quirk_warnings(settings, lacks_index))
     if summary.icinf is None:
         warn(
             "r_behaviour", f"{_no_lower_position(settings)}, so icinf is empty, as in R", "raise R1"
@@ -103,7 +113,24 @@ def run(
         kopt=kopt,
         next_runif=float(rng.runif(1)[0]),
         settings=settings,
+        warnings=warnings,
     )
+
+
+def _quirk_warnings(settings: RunSettings, lacks_index: bool) -> Iterator[Notice]:
+    if lacks_index:
+        yield Notice(
+            "r_behaviour",
+            "kopt is chosen by comparing with gamma1, which you left at 0.35",
+            "give the true index, or let the clean fit choose k by the double bootstrap",
+        )
+    if settings.log == "printed":
+        yield Notice(
+            "r_behaviour",
+            "as printed, resamples take log10, so replicates are 1/ln 10 = 0.43 of the estimate "
+            "and kopt, bias, MSE and interval are off",
+            'pass log="natural", or --log natural, for Table 3.1\'s values',
+        )
 
 
 def sweep(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from evtport._checks import Floats
+from evtport._errors import Notice
 from evtport.memoire.settings import RunSettings
 
 
@@ -65,12 +66,15 @@ class Run(Bootstrap, Path):
         The next uniform number of the stream, which pins its position.
     settings : object
         Holds `n`, `gamma1`, `gamma2`, `R`, `R1`, `alpha` and `log`.
+    warnings : tuple of str
+        The quirks that make these numbers wrong for their data.
     """
 
     EQM: Floats = field(repr=False)
     kopt: int
     next_runif: float = field(repr=False)
     settings: RunSettings = field(repr=False)
+    warnings: tuple[Notice, ...] = field(default=(), repr=False)
 
     @property
     def corrected(self) -> float:

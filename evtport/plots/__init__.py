@@ -1,7 +1,6 @@
 """Diagnostic plots. Each function draws on a matplotlib Axes and returns it."""
 
 from evtport.plots.checks import (
-    bootstrap_distribution,
     generalised_quantiles,
     mean_excess,
     pareto_quantiles,
@@ -11,6 +10,7 @@ from evtport.plots.checks import (
 from evtport.plots.covariates import covariate, residuals
 from evtport.plots.grids import maps
 from evtport.plots.paths import event_share, path, stability
+from evtport.plots.resampling import bootstrap_distribution
 from evtport.plots.sheets import sheet
 from evtport.plots.tails import fitted_tail, groups, return_levels
 

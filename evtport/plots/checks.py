@@ -9,17 +9,13 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from evtport.inference.fit import Fit, model_of
-from evtport.inference.replicates import BootstrapResult
 from evtport.plots.canvas import (
-    DATA,
     MARK,
-    MODEL,
     Pen,
     axes,
     dots,
     is_wide,
     legend,
-    percent,
     thinned,
     value_axis,
 )
@@ -178,39 +174,4 @@ def mean_excess(
         ax.axvline(threshold, color=pen.colour, label=f"threshold of the {pen.label}")
     value_axis(ax, "x")
     value_axis(ax, "y")
-    return legend(ax)
-
-
-def bootstrap_distribution(
-    result: BootstrapResult,
-    ax: Axes | None = None,
-    *,
-    label: str = "estimate",
-    confidence_level: float = 0.95,
-) -> Axes:
-    """Draw the replicates, with the estimate and the percentile interval.
-
-    Parameters
-    ----------
-    result : BootstrapResult
-    ax : matplotlib.axes.Axes, optional
-    label : str
-        The name of the statistic.
-    confidence_level : float
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-    """
-    finite = result.distribution[np.isfinite(result.distribution)]
-    ax = axes(ax, "Bootstrap distribution", label, "resamples")
-    ax.hist(finite, bins=40, color=DATA, alpha=0.6)
-    ax.axvline(result.estimate, ymax=0.82, color=MODEL, label="estimate")
-    for end, name in zip(
-        result.confidence_interval(confidence_level),
-        (f"{percent(confidence_level)} percentile interval", None),
-        strict=True,
-    ):
-        ax.axvline(end, ymax=0.82, color=MARK, linestyle=":", label=name)
-    ax.margins(y=0.25)
     return legend(ax)

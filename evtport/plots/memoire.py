@@ -1,13 +1,15 @@
 """The mémoire's Figures 3.1 to 3.17, by file name."""
 
+import textwrap
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from scipy import special
 
 from evtport.memoire import Run, Sweep
 from evtport.memoire.literal import search_range
 from evtport.plots.canvas import DATA, MARK, MODEL, axes, dots, frame_on, legend, single
+from evtport.plots.resampling import normal_quantiles
 
 # The mémoire draws each of a run's four figures for these three values of gamma2, in this order.
 _GAMMA2 = (2.5, 1, 0.5)
@@ -50,14 +52,12 @@ def run_figures(run: Run, simulated: bool = True) -> dict[str, Figure]:
     legend(ax)
 
     ax = page(8, "normal_quantiles", "Replicates", "normal quantile", "hill1s")
-    replicates = np.sort(run.hill1s[np.isfinite(run.hill1s)])
-    dots(ax, special.ndtri((np.arange(replicates.size) + 0.5) / replicates.size), replicates)
-    if replicates.size:  # as R's qqline
-        quartiles = zip(
-            special.ndtri([0.25, 0.75]), np.quantile(replicates, [0.25, 0.75]), strict=True
-        )
-        ax.axline(*quartiles, color=MODEL, linewidth=1, label="line through the quartiles")
-        legend(ax)
+    normal_quantiles(run.hill1s, ax)
+
+    if run.warnings:
+        notes = [textwrap.fill(f"Warning: {notice.problem}.", 105) for notice in run.warnings]
+        for figure in figures.values():
+            figure.supxlabel("\n".join(notes), x=0.01, ha="left", fontsize="small")
     return figures
 
 

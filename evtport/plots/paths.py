@@ -29,6 +29,7 @@ from evtport.tail.adaptive.model import AdaptiveModel, weighted_quantiles
 from evtport.tail.methods import METHODS, WITHOUT_K
 from evtport.tail.path import tail_path
 from evtport.tail.result import TailFit
+from evtport.truncation.fit import TruncatedFit, TruncatedModel
 from evtport.weibull.fit import WeibullModel, WeibullTailFit
 
 
@@ -42,6 +43,9 @@ def _band(
     colour: str = DATA,
 ) -> None:
     centre = table[column].to_numpy()
+    if "standard_error" not in table:
+        ax.plot(x, centre, color=colour, linewidth=1, label=label)
+        return
     half_width = z * table.standard_error.to_numpy()
     ax.fill_between(
         x, centre - half_width, centre + half_width, color=colour, alpha=0.15, linewidth=0
@@ -49,12 +53,15 @@ def _band(
     ax.plot(x, centre, color=colour, linewidth=1, label=f"{label} ± {z:.3g} standard errors")
 
 
-def _shown_k(fit: TailFit | WeibullTailFit, largest: int) -> int:
+def _shown_k(fit: TailFit | WeibullTailFit | TruncatedFit, largest: int) -> int:
     return min(max(6 * fit.k, 50), largest)
 
 
 def path(
-    fit: TailFit | WeibullTailFit, ax: Axes | None = None, *, confidence_level: float = 0.95
+    fit: TailFit | WeibullTailFit | TruncatedFit,
+    ax: Axes | None = None,
+    *,
+    confidence_level: float = 0.95,
 ) -> Axes:
     """Draw the estimate over k with its band, and the fit with its interval.
 
@@ -62,7 +69,7 @@ def path(
 
     Parameters
     ----------
-    fit : TailFit or WeibullTailFit
+    fit : TailFit, WeibullTailFit or TruncatedFit
     ax : matplotlib.axes.Axes, optional
     confidence_level : float
 
@@ -77,6 +84,11 @@ def path(
         label = fit.method
         symbol = "θ"
         table = table.iloc[thinned(len(table))]
+    elif isinstance(fit, TruncatedFit):
+        table = model_of(fit, TruncatedModel).path().loc[: _shown_k(fit, fit.n)]
+        table = table.iloc[thinned(len(table))]
+        label = "Gardes and Stupfler"
+        symbol = "γ"
     elif isinstance(fit, TailFit):
         method = METHODS[fit.method]
         ks = 1 + thinned(_shown_k(fit, method.largest_k(fit.n)), 150 if method.costly else 2000)
@@ -101,8 +113,8 @@ def path(
         color=pen.colour,
         label=f"{pen.label} at k = {fit.k:,}, {percent(confidence_level)} interval",
     )
-    if (corrected := getattr(fit, f"{name}_corrected")) is not None:
-        ax.plot(fit.k, corrected, "x", color=pen.colour, label=once(ax, "bias-corrected"))
+    if (corrected := getattr(fit, f"{name}_corrected", None)) is not None:
+        ax.plot(fit.k, corrected, "x", color=pen.colour, label=once(ax, "drift-corrected"))
     bulk = table[name][table.index >= fit.k / 4]
     frame_on(ax, bulk, np.repeat([low, high], len(bulk) // 10 + 1))
     ax.set_ylim(min(*ax.get_ylim(), *earlier), max(*ax.get_ylim(), *earlier))

@@ -23,11 +23,12 @@ from evtport.maxima.gev import GevFit
 from evtport.maxima.gumbel_ar import Autoregression, GumbelArFit, backtest_of
 from evtport.maxima.minima import GevMinimaFit
 from evtport.peaks.result import PeaksFit
-from evtport.plots import checks, paths, tails
+from evtport.plots import checks, paths, resampling, tails
 from evtport.plots.canvas import DATA, MODEL, axes, curves, dots, grid, legend, percent
 from evtport.plots.covariates import covariate, residuals
 from evtport.tail.methods import METHODS, WITHOUT_K
 from evtport.tail.result import TailFit
+from evtport.truncation.fit import TruncatedFit
 from evtport.weibull.fit import WeibullTailFit
 
 _SYMBOLS = {"gamma": "γ", "theta": "θ", "alpha": "α"}
@@ -48,7 +49,8 @@ def sheet(
     ----------
     fit : Fit
     bootstrap : BootstrapResult, optional
-        The bootstrap of the fit's index, for one more panel.
+        The bootstrap of the fit's index, for one more panel. If the double bootstrap chose k, the
+        sheet has its curves of MSE, and the replicates against a normal law.
     label : str
         The name of the values.
     exceedance : float or array_like
@@ -70,16 +72,21 @@ def sheet(
         drawings.insert(
             0, partial(tails.risk_measures, fit, label=label, level=probability("level", level))
         )
+    is_memoires_analysis = isinstance(fit, TailFit) and fit.mse_curves is not None
+    if isinstance(fit, TailFit) and is_memoires_analysis:
+        drawings.append(partial(resampling.mse_curves, fit))
     if bootstrap is not None:
         symbol = _SYMBOLS[model_of(fit).index_name]
         drawings.append(
             partial(
-                checks.bootstrap_distribution,
+                resampling.bootstrap_distribution,
                 bootstrap,
                 label=symbol,
                 confidence_level=confidence_level,
             )
         )
+        if is_memoires_analysis:
+            drawings.append(partial(resampling.replicate_quantiles, bootstrap, label=symbol))
     figure, places = grid(len(drawings))
     for draw, ax in zip(drawings, places, strict=True):
         draw(ax)
@@ -131,7 +138,10 @@ def _drawings(
     if isinstance(fit, GumbelArFit):
         neighbours, backtest = (partial(x, confidence=confidence) for x in (_neighbours, _backtest))
         return labelled(_series, neighbours, checks.quantiles, backtest)
-    return labelled(checks.pareto_quantiles, fitted_tail)
+    drawings = labelled(checks.pareto_quantiles, fitted_tail)
+    if isinstance(fit, TruncatedFit):
+        drawings.insert(0, partial(path, fit))
+    return drawings
 
 
 def _series(fit: GumbelArFit, ax: Axes, label: str) -> Axes:

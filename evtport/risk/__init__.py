@@ -3,6 +3,8 @@
 from evtport.risk.intervals import interval
 from evtport.risk.measures import (
     cte,
+    cvar,
+    cvar_lambda,
     distortion,
     layer,
     stop_loss,
@@ -12,11 +14,15 @@ from evtport.risk.measures import (
     tvar,
     value_at_risk,
 )
+from evtport.risk.utility import certainty_equivalent
 from evtport.tail.index.hall import HallFit, fit_hall
 
 __all__ = [
     "HallFit",
+    "certainty_equivalent",
     "cte",
+    "cvar",
+    "cvar_lambda",
     "distortion",
     "fit_hall",
     "interval",

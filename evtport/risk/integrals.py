@@ -25,6 +25,7 @@ _OPEN_END = (
     "the largest value is censored, so the sample alone does not say how far the tail "
     'reaches; compute this measure from a fit, such as fit_tail(sample, "adaptive")'
 )
+_DEEPEST = 100.0  # the cumulative hazard up to which a tail is integrated
 _SMALLEST_DISTORTED = 1e-10  # below it a distortion is taken to be a power
 
 
@@ -45,11 +46,10 @@ def _mean_beyond(value_at: Function, growth: float) -> float:
 
     The function ends up growing like exp(growth · depth), which gives the remainder in closed form.
     """
-    length = 100.0
-    cumhazards = length * np.r_[_NODES, 1]
+    cumhazards = _DEEPEST * np.r_[_NODES, 1]
     with np.errstate(over="ignore"):
         heights = value_at(cumhazards) * np.exp(-cumhazards)
-    return float(length * _WEIGHTS @ heights[:-1] + heights[-1] / (1 - max(growth, 0)))
+    return float(_DEEPEST * _WEIGHTS @ heights[:-1] + heights[-1] / (1 - max(growth, 0)))
 
 
 def mean_over_top(law: Law, largest_p: float, order: float, centre: float = 0) -> float:
@@ -74,6 +74,22 @@ def mean_over_top(law: Law, largest_p: float, order: float, centre: float = 0) -
             tail.gamma * order,
         )
     return total / largest_p
+
+
+def mean_of(law: Law, function: Function) -> float:
+    """The mean of a rising function of X. It is infinite if that outgrows the tail's fall."""
+    values, edges = _steps(law, 1)
+    shares = -np.diff(edges)
+    total = float(shares[shares > 0] @ function(values[shares > 0]))
+    tail = law.tail
+    if tail is None:
+        return total
+    before, last = function(tail.value_at(np.array([_DEEPEST - 1, _DEEPEST]))).tolist()
+    growth = math.log(last / before) if before > 0 else 0
+    if last == math.inf or growth > 1 - 1e-9:
+        return math.inf
+    beyond = _mean_beyond(lambda cumhaz: function(tail.value_at(cumhaz)), growth)
+    return total + tail.probability * beyond
 
 
 def layer_mean(law: Law, retention: float, limit: float) -> float:

@@ -22,6 +22,8 @@ _AT_A_LEVEL = (
     measures.value_at_risk,
     measures.tvar,
     measures.cte,
+    measures.cvar,
+    measures.cvar_lambda,
     measures.stop_loss,
     measures.layer,
     measures.tail_moment,

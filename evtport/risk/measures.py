@@ -92,6 +92,54 @@ def cte(source: Source, level: float) -> float:
     return _tail_mean(*_conditioned(source, level))
 
 
+def cvar(source: Source, level: float) -> float:
+    """The mean excess over the value at risk, which Laidi calls CVaR (Definition 4.8).
+
+    In finance that name means `tvar`.
+
+    Parameters
+    ----------
+    source, level
+        As in `value_at_risk`.
+
+    Returns
+    -------
+    float
+        Infinite, with a warning, if γ ≥ 1.
+
+    Examples
+    --------
+    >>> import evtport as evt
+    >>> evt.risk.cvar([1, 2, 4, 10], level=0.5)
+    5.0
+    """
+    fit = as_fit(source)
+    return cte(fit, level) - value_at_risk(fit, level)
+
+
+def cvar_lambda(source: Source, level: float, *, weight: float) -> float:
+    """CVaR_λ of Laidi's Table 4.2: λ times the value at risk, plus 1 - λ times `cte`.
+
+    Parameters
+    ----------
+    source, level
+        As in `value_at_risk`.
+    weight : float
+        λ, from 0 to 1.
+
+    Returns
+    -------
+    float
+        Infinite, with a warning, if γ ≥ 1 and λ < 1.
+    """
+    if not 0 <= real_number("weight", weight) <= 1:
+        raise InputError(f"weight must lie from 0 to 1, not {weight}")
+    fit = as_fit(source)
+    if weight == 1:
+        return value_at_risk(fit, level)
+    return weight * value_at_risk(fit, level) + (1 - weight) * cte(fit, level)
+
+
 def _tail_mean(law: Law, largest_p: float) -> float:
     mean = mean_over_top(law, largest_p, 1)
     if law.tail is None or (expansion := law.tail.for_tail_mean) is law.tail:

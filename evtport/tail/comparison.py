@@ -73,7 +73,7 @@ def compare_tails(
     """Fit each of several independent groups, and test whether they have one tail index.
 
     At a given k or threshold the test is a likelihood ratio for "hill" and "gpd", and else Wald's.
-    With an automatic k, heavy-tail methods compare their bias-corrected estimates. The others, and
+    With an automatic k, heavy-tail methods compare their drift-corrected estimates. The others, and
     the adaptive fits, use the generalised Pareto likelihood of one share of each group.
 
     Parameters

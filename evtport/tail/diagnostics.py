@@ -120,8 +120,11 @@ def heaviness_score(excess: Floats, event: Floats, entries: Floats = NO_ENTRIES)
     return float((squares - event @ y) / np.sqrt(cubes - squares**2 / events))
 
 
-def heaviness_warnings(scan: DriftScan, n: int) -> Iterator[Notice]:
-    """Hill's estimate is positive for any data, so ask the likelihood."""
+def heaviness_warnings(scan: DriftScan, n: int, is_presumed: bool = False) -> Iterator[Notice]:
+    """Hill's estimate is positive for any data, so ask the likelihood.
+
+    A user who has presumed a heavy tail is told of evidence against that, not of a lack of it.
+    """
     k = int(min(_HEAVINESS_MULTIPLE * scan.limit, scan.grid[-1] / 2))
     every = 1 + k // _LARGEST_CHECK
     used = scan.values[:k:every]
@@ -146,7 +149,7 @@ def heaviness_warnings(scan: DriftScan, n: int) -> Iterator[Notice]:
             "assumes gamma > 0 and may overstate the tail",
             f"{USE_ADAPTIVE}",
         )
-    elif score < 0 and n <= _SMALL_SAMPLE:
+    elif score < 0 and n <= _SMALL_SAMPLE and not is_presumed:
         yield Notice(
             "misfit",
             f"this small sample gives no evidence of a heavy tail: its {k} largest values fit an "

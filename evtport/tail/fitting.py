@@ -158,7 +158,8 @@ def fit_tail(
     check_bounds_below(
         sample, _lowest_read(sample, fit, choice), f"the {estimator.label} estimator", fit.k
     )
-    return replace(fit, warnings=announce(diagnostics.fit_warnings(sample, fit, choice)))
+    warnings = announce(diagnostics.fit_warnings(sample, fit, choice))
+    return replace(fit, mse_curves=choice.mse_curves, warnings=warnings)
 
 
 def _above_bounds(sample: Sample, choice: Choice) -> Choice:

@@ -27,7 +27,7 @@ from evtport.tail.index.drift import Drift, DriftEdge
 from evtport.tail.methods import Method
 
 _EVIDENT_BIAS = 1.5  # standard errors between an estimate and its corrected value
-_CORRECTED = "bias-corrected"
+_CORRECTED = "drift-corrected"
 _SIMULATED = "simulation"
 _CUMHAZ_CHECKED = np.array([1, 2, 4, 8, 1e3])
 _SIMULATIONS = 600

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import pandas as pd
 
 from evtport._checks import Floats
 from evtport.inference.fit import Fit, model_of
@@ -27,8 +29,12 @@ class TailFit(Fit):
     event_share : float
         The share of events among the k largest values.
     gamma_corrected : float or None
-        The bias-corrected estimate on which the interval is centred, if k was chosen from the
-        data for a method that assumes a heavy tail.
+        The drift-corrected estimate on which the interval is centred, if k was chosen from the
+        data for a method that assumes a heavy tail. It allows for the bias of a large k, which a
+        bootstrap's `corrected` does not.
+    mse_curves : pandas.DataFrame or None
+        If the double bootstrap chose k: the `mse` that it minimises, by `k`, for each `size` of
+        its resamples.
     rho : float or None
         The second-order parameter, if it was given.
     n, n_censored : int
@@ -45,6 +51,7 @@ class TailFit(Fit):
     n_censored: int
     gamma_corrected: float | None = None
     rho: float | None = None
+    mse_curves: pd.DataFrame | None = field(default=None, repr=False)
 
     @property
     def log_likelihood(self) -> float:

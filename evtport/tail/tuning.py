@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple, get_args
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from evtport._checks import Integers, Seed, generator, one_of, real_number, whole_number
@@ -74,6 +75,7 @@ class Choice(NamedTuple):
     tuning: Tuning
     is_automatic: bool = False
     scan: DriftScan | None = None  # behind an automatic k for a heavy tail
+    mse_curves: pd.DataFrame | None = None  # of the double bootstrap
 
 
 def choose(
@@ -110,11 +112,12 @@ def _by_rule(top: Top, method: Method, rule: Rule, rng: Seed) -> Choice:
     if rule == "double_bootstrap" and top.entry is not None:
         raise InputError("the double bootstrap cannot take entry points; leave k out")
     scan = DriftScan(top)
+    curves = None
     if rule == "double_bootstrap":
-        k = choice.k_from_double_bootstrap(top, generator(rng))
+        k, curves = choice.k_from_double_bootstrap(top, generator(rng))
     else:
         k = choice.k_from_drift(top, scan.corrected if method.bias_reduced else scan.plain)
-    return Choice(FixedK(max(k, method.smallest_k)), True, scan)
+    return Choice(FixedK(max(k, method.smallest_k)), True, scan, curves)
 
 
 def given_threshold(sample: Sample, k: int | Rule | None, threshold: float | None) -> float:

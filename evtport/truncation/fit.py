@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, Integers, probability, whole_number
@@ -66,6 +67,9 @@ class TruncatedModel(Model):
     @property
     def title(self) -> str:
         return f"fit under right truncation, k = {self.k:,}"
+
+    def path(self) -> pd.DataFrame:
+        return _path(self.values, self.limits, None if self.k_limits == self.k else self.k_limits)
 
     def refit(self, rng: np.random.Generator) -> TruncatedFit:
         return self._fit_at(rng.integers(self.values.size, size=self.values.size))
@@ -170,6 +174,42 @@ def fit_truncated(
     residuals = tail_residuals(top, seen, seen.gamma)
     warnings = with_check(_warnings(fit, y), Checker("lower k"), residuals)
     return replace(fit, warnings=announce(warnings))
+
+
+def truncated_tail_path(
+    values: ArrayLike,
+    limits: ArrayLike,
+    *,
+    k_limits: int | None = None,
+    nan_policy: NanPolicy = "raise",
+) -> pd.DataFrame:
+    """Estimate the tail index under right truncation at every k.
+
+    Parameters
+    ----------
+    values, limits, k_limits, nan_policy
+        As in `fit_truncated`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Indexed by k, with `gamma`, `gamma_observed` and `gamma_limits`. NaN marks a k at which
+        there is no positive estimate.
+    """
+    y, t, _ = checked_pairs(values, limits, nan_policy)
+    check_fittable(Sample(y), 5)
+    if k_limits is not None:
+        k_limits = whole_number("k_limits", k_limits, 1, y.size - 1)
+    return _path(y, t, k_limits)
+
+
+def _path(y: Floats, t: Floats, k_limits: int | None) -> pd.DataFrame:
+    ks = np.arange(1, y.size)
+    observed = _hill(y, ks)
+    limits = np.broadcast_to(_hill(t, ks if k_limits is None else np.array([k_limits])), ks.shape)
+    gamma = np.where((observed > 0) & (limits > observed), _index(observed, limits), np.nan)
+    columns = {"gamma": gamma, "gamma_observed": observed, "gamma_limits": limits}
+    return pd.DataFrame(columns, pd.Index(ks, name="k"))
 
 
 def _largest(values: Floats, count: int) -> Top:

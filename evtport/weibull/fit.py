@@ -96,7 +96,7 @@ class WeibullModel(SampleModel):
         interval = normal_interval(theta, error, z)
         if not interval.low < self.curve.theta < interval.high:
             interval = hull(interval, own)
-        return Interval(max(interval.low, 0.0), interval.high, "bias-corrected")
+        return Interval(max(interval.low, 0.0), interval.high, "drift-corrected")
 
     def percentile_intervals(
         self, statistics: Sequence[Statistic], confidence: float, largest_p: float, count: int

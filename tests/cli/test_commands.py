@@ -291,3 +291,31 @@ def test_a_failed_write_of_a_pdf_gives_one_message(run, monkeypatch):
     status, _, err = run("gev --example port_pirie --resamples 0 --plot a.pdf")
     assert (status, err) == (2, "evtport: error: cannot write a.pdf: No space left on device\n")
     assert not list(Path().iterdir())
+
+
+def test_one_command_gives_the_memoires_analysis(run):
+    command = "estimate --example liability_losses --k double_bootstrap"
+    printed = run(command, "--plot sheet.svg").out
+    result = run(command, "--json").json
+    boot = result["bootstrap"]
+    assert boot["corrected"] == close(result["gamma"] - boot["bias"])
+    assert f"{boot['corrected']:.3f}"[:4] in printed.split("less its bias")[1].splitlines()[0]
+    for label in ("by the double bootstrap", "standard error", "MSE", "percentile interval"):
+        assert label in printed
+    assert set(result["mse_curves"]) == {"size", "k", "mse"}
+
+
+def test_rho_reaches_the_fit_and_its_path(run):
+    result = run("estimate --example danish --method epd --k 200 --rho -2 --path p.csv --json").json
+    expected = evt.fit_tail(evt.datasets.load("danish"), "epd", k=200, rho=-2).gamma
+    assert result["gamma"] == close(expected)
+    assert pd.read_csv("p.csv", index_col="k").gamma[200] == close(expected)
+    assert "rho is for" in run("risk --example danish --method hall --k 200 --rho -2").err
+
+
+def test_the_report_takes_the_method_or_refuses_it(run):
+    command = "report --example liability_losses --exceedance 0.001 --method adaptive_heavy --json"
+    fit = evt.fit_tail(evt.datasets.load("liability_losses"), "adaptive_heavy")
+    assert run(command).json["quantiles"][0]["value"] == close(fit.isf(0.001))
+    assert "takes no blocks" in run("report --example danish --method adaptive --block year").err
+    assert "method must be" in run("report --example danish --method hill").err

@@ -21,6 +21,7 @@ LAYER = "--retention {25} --limit {5}"
 NORMAL = "--interval normal"
 COMMANDS = {
     "estimate --method gpd --threshold {15}": [*TIME, *SAMPLE, *ASKED, LAYER, "--path p.csv"],
+    "estimate --method adaptive_heavy": [*TIME, *SAMPLE, *ASKED[:2], LAYER],
     "gpd --threshold {15}": [*TIME, *SAMPLE, *ASKED, LAYER, NORMAL, "--order 3", "--gamma 0"],
     "risk --method gpd --threshold {15}": [*TIME[:3], *SAMPLE, *ASKED, LAYER, "--level 0.999"],
     "peaks --threshold {15}": [*TIME, *SAMPLE, *ASKED, LAYER, NORMAL, "--run 0"],

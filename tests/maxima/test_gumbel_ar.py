@@ -141,3 +141,12 @@ def test_a_zero_in_the_series_is_no_gap_in_its_resamples():
         for x in (series - series[7], series)
     )
     assert shifted == close(plain, 1e-6)
+
+
+def test_the_dependence_in_the_tail_is_that_of_a_long_series():
+    """The lower of two neighbours has an exponential tail of scale η = (1 + χ̄) / 2."""
+    series = evt.simulate_gumbel_ar(2_000_000, 0.4, rng=0)
+    fit = evt.fit_gumbel_ar(series[:20_000])
+    lower = np.minimum(series[1:], series[:-1])
+    assert (1 + fit.chi_bar) / 2 == close((lower[lower > 4] - 4).mean(), rel=0.05)
+    assert np.mean(lower > 8) / np.mean(series > 8) == pytest.approx(fit.chi, abs=0.02)

@@ -67,7 +67,7 @@ def test_impossible_settings(settings, cause):
 
 def test_what_r_gives_as_empty_or_infinite_warns():
     with pytest.warns(EvtportWarning, match="icinf is empty"):
-        assert memoire.run(3, n=50, R=10, R1=20).icinf is None
+        assert memoire.run(3, n=50, R=10, R1=20, log="natural").icinf is None
     with pytest.warns(EvtportWarning, match="NaN or Inf in hillboot, Sd"):
         memoire.run(11, n=40, gamma2=0.06, R=20, R1=200, log="natural", sample_kind="Rounding")
 

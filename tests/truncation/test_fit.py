@@ -113,3 +113,18 @@ def test_the_warnings_of_a_truncated_fit():
     assert not notices(evt.fit_truncated, values, values**2.1, 20)
     assert "about 0.01," in notices(evt.fit_truncated(values, values**3, 20).isf, 1e-9)
     assert evt.fit_truncated(values, values**3, alpha=0.29).k == 29
+
+
+@pytest.mark.parametrize("k_limits", [None, 80])
+def test_the_path_by_a_plain_loop(k_limits):
+    values, limits = np.random.default_rng(0).random((2, 600)) ** [[-0.5], [-1]]
+    values, limits = values[values <= limits], limits[values <= limits]
+
+    def hill(x, k):
+        top = np.sort(x)[::-1]
+        return np.log(top[:k] / top[k]).mean()
+
+    expected = [1 / (1 / hill(values, k) - 1 / hill(limits, k_limits or k)) for k in range(1, 300)]
+    path = evt.truncated_tail_path(values, limits, k_limits=k_limits)
+    expected = np.where(np.less(expected, 0), np.nan, expected)
+    np.testing.assert_allclose(path.gamma.loc[1:299], expected, rtol=1e-9)

@@ -10,7 +10,7 @@ import numpy as np
 
 from evtport._errors import FitError, Notice, announce
 from evtport.inference.checking.verdict import Checker
-from evtport.inference.diagnostics import USE_ADAPTIVE, value_warnings, with_check
+from evtport.inference.diagnostics import IF_HEAVY, USE_ADAPTIVE, value_warnings, with_check
 from evtport.inference.fit import model_of
 from evtport.samples.at_risk import entry_warnings
 from evtport.samples.plateau import has_plateau
@@ -47,7 +47,9 @@ def fit_adaptive(sample: Sample, method: str) -> TailFit:
     model = model_of(fit, AdaptiveModel)
     step = USE_ADAPTIVE if model.is_heavy else _LOOK
     checker = Checker(step, gamma_error=fit.standard_error / 2)
-    return replace(fit, warnings=announce(with_check(_warnings(model), checker, model.residuals)))
+    return replace(
+        fit, warnings=announce(with_check(_warnings(fit, model), checker, model.residuals))
+    )
 
 
 def _fit(sample: Sample, method: str) -> TailFit:
@@ -125,14 +127,22 @@ def _beyond_a_plateau(sample: Sample, gamma: float, scale: float) -> BrokenParet
     )
 
 
-def _warnings(model: AdaptiveModel) -> Iterator[Notice]:
+def _warnings(fit: TailFit, model: AdaptiveModel) -> Iterator[Notice]:
     events = round(model.posterior.events)
     distinct = model.posterior.distinct
     yield from entry_warnings(model.sample)
     yield from value_warnings(descending(model.sample))
     if model.is_heavy:
         with suppress(FitError):  # too few distinct values to judge
-            yield from heaviness_warnings(DriftScan(descending(model.sample)), model.sample.n)
+            scan = DriftScan(descending(model.sample))
+            yield from heaviness_warnings(scan, fit.n, is_presumed=True)
+    elif fit.event_share < 0.5 and not isinstance(model, PlateauModel):
+        yield Notice(
+            "censoring",
+            f"more than half of the tail is censored ({1 - fit.event_share:.0%}), so this fit's "
+            "extreme quantiles come out too low for a heavy tail",
+            f"{IF_HEAVY}, and else quote the intervals",
+        )
     if events < _FEW_EVENTS:
         yield Notice(
             "few_data",

@@ -40,7 +40,7 @@ class IndexDraws(NamedTuple):
     noise: Floats  # standard normal, for the cumulative hazard at the threshold
 
 
-class Mixture(NamedTuple):
+class NormalMixture(NamedTuple):
     """Normal laws, one a row."""
 
     weights: Floats
@@ -48,7 +48,7 @@ class Mixture(NamedTuple):
     covariances: Floats
 
 
-def index_posterior(cells: Cells, positions: Floats) -> Mixture:
+def index_posterior(cells: Cells, positions: Floats) -> NormalMixture:
     """The law of log g at these cumulative hazards."""
     size = cells.events.size
     prior = drift_prior(np.r_[cells.cumhazards, positions])
@@ -74,7 +74,7 @@ def index_posterior(cells: Cells, positions: Floats) -> Mixture:
     unexplained = 1 - ones[kept, None] @ crossed
     covariances = prior.covariances[kept, size:, size:] - crossed.mT @ crossed
     covariances += unexplained.mT * unexplained / precision[kept, None, None]
-    return Mixture(weights[kept] / weights[kept].sum(), means, covariances)
+    return NormalMixture(weights[kept] / weights[kept].sum(), means, covariances)
 
 
 def _solved(roots: Floats, sides: Floats) -> Floats:
@@ -86,7 +86,7 @@ def _solved(roots: Floats, sides: Floats) -> Floats:
     return solved
 
 
-def draws_from(mixture: Mixture) -> IndexDraws:
+def draws_from(mixture: NormalMixture) -> IndexDraws:
     """Each component gets at least one block of draws, and more in proportion to its weight."""
     size = mixture.means.shape[1]
     blocks = np.ceil(_BLOCKS * mixture.weights).astype(np.intp)

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 
 from evtport._errors import FitError
 from evtport.inference.resampling import resampled_tops
@@ -62,8 +63,8 @@ def k_from_stability(top: Top, method: Method) -> int:
     return int(grid[np.abs(np.log(grid / (_STABILITY_SHARE * grid[-1]))).argmin()])
 
 
-def k_from_double_bootstrap(top: Top, rng: np.random.Generator) -> int:
-    """The mémoire's rule of least bootstrap MSE, without the true index that it needs.
+def k_from_double_bootstrap(top: Top, rng: np.random.Generator) -> tuple[int, pd.DataFrame]:
+    """The mémoire's rule of least bootstrap MSE, without the true index; and its curves.
 
     The difference between Hill's estimates at k and k / 2 has known mean 0 and the same
     orders of bias and variance. Its best k at two smaller sizes gives the best k at n
@@ -74,21 +75,22 @@ def k_from_double_bootstrap(top: Top, rng: np.random.Generator) -> int:
     if n < 50:
         raise FitError(f"the double bootstrap needs at least 50 positive values, and has {n}")
 
-    def best_k(size: int) -> int:
+    def curve(size: int) -> pd.DataFrame:
         halves = geometric_grid(5, (size - 1) // 2, 200)
         loss = np.zeros(halves.size)
         for block in resampled_tops(top, size, size, _DOUBLE_BOOTSTRAP_RESAMPLES, rng):
             gamma = METHODS["hill"].estimate(block, np.r_[halves, 2 * halves]).gamma
             loss += ((gamma[:, : halves.size] - gamma[:, halves.size :]) ** 2).sum(axis=0)
-        if np.isnan(loss).all():
+        if not np.isfinite(loss).any():
             raise FitError("the double bootstrap fails: too many resamples have no event")
-        return 2 * int(halves[np.nanargmin(loss)])
+        mse = np.where(np.isfinite(loss), loss / _DOUBLE_BOOTSTRAP_RESAMPLES, np.nan)
+        return pd.DataFrame({"size": size, "k": 2 * halves, "mse": mse})
 
     larger = int(n**0.955)
-    first = best_k(larger)
-    second = best_k(larger**2 // n)
+    curves = [curve(larger), curve(larger**2 // n)]
+    first, second = (int(each.k[each.mse.idxmin()]) for each in curves)
     rho = math.log(first) / (2 * math.log(first / larger))
     growth = min(max(first / second, 1), n / larger)  # the best k grows, but no faster than n
     k = (1 - 2**rho) ** (2 / (1 - 2 * rho)) * first * growth
     with_events = int(np.searchsorted(top.event.cumsum(), 5)) + 1
-    return min(max(round(k), with_events), n - 1)
+    return min(max(round(k), with_events), n - 1), pd.concat(curves, ignore_index=True)
