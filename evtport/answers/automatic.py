@@ -13,18 +13,26 @@ from evtport.records.record import GIVE_RATE
 from evtport.samples.sample import as_complete_sample
 from evtport.tail.methods import ADAPTIVE, WITHOUT_K
 
+_OF_MAXIMA = ("ml", "gml")
+
 
 def suitable_model(subject: Subject, choices: Choices) -> Modelled:
     """A regular series is declustered. Other dates just say how many values a year has."""
     is_set = choices.settings.is_set
     if choices.method is not None:
-        one_of("method", choices.method, WITHOUT_K)
+        one_of("method", choices.method, [*WITHOUT_K, *_OF_MAXIMA])
+    has_maxima = choices.block is not None or (_is_yearly(subject) and choices.run is None)
+    if choices.method in _OF_MAXIMA:
+        if not has_maxima:
+            raise InputError(f'the "{choices.method}" fit is of yearly maxima; pass --block year')
+        return _of_yearly_maxima(subject, choices)
+    if choices.method is not None:
         if is_set or choices.block is not None:
             raise InputError(
                 f'the "{choices.method}" fit takes no blocks, formulas or fixed parameters; leave '
                 "out those or the method"
             )
-    elif choices.block is not None or (_is_yearly(subject) and choices.run is None):
+    elif has_maxima:
         try:
             return _of_yearly_maxima(subject, choices)
         except FitError as error:

@@ -212,7 +212,7 @@ def _add_report_command(commands: Any) -> None:
     own, add = _file_command(commands, "report", "report:report", purpose)
     add("--output FILE", "the page to write (report.html)", default="report.html")
     _add_layer_options(add)
-    own("--method METHOD", "adaptive, or adaptive_heavy for a heavy tail (what suits the data)")
+    own("--method METHOD", "adaptive, adaptive_heavy, or for yearly maxima ml or gml (what suits)")
     _add_series_options(own)
     own("--block BLOCK", "fit the maxima of each year, or Y-SEP, ...", _whole_or_text)
     _add_coverage(own)
@@ -269,7 +269,11 @@ def _add_model_commands(commands: Any) -> None:
 
     purpose = "fit the extreme-value law to block maxima, or to a grid"
     add = command("gev", "maxima.gev:gev", purpose, periods=[10, 100])
-    add("--method METHOD", "ml or pwm (ml)", default="ml")
+    add(
+        "--method METHOD",
+        "ml; gml, for short records; or pwm, which is lmoments (ml)",
+        default="ml",
+    )
     add(
         "--block BLOCK",
         "take maxima of this many rows, or by year, 30D, Y-SEP, ...",

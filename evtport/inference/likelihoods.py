@@ -73,7 +73,8 @@ class FittedLikelihood:
                 lambda point, _: getattr(self.parameters_at(point), name), z
             )
         position, function = self.coefficients[name]
-        ends = self.optimum.combination_interval(np.eye(self.optimum.point.size)[position], z)
+        weights = np.eye(self.optimum.point.size)[position]
+        ends = self.optimum.for_intervals.combination_interval(weights, z)
         low, high = sorted(map(function, ends))
         return Interval(low, high, PROFILE)
 
@@ -125,7 +126,7 @@ class FittedLikelihood:
 
     @cached_property
     def _region(self) -> Region:
-        return Region(self.optimum)
+        return Region(self.optimum.for_intervals)
 
 
 def endpoint_of(law: Law) -> float:

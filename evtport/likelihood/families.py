@@ -31,6 +31,8 @@ class Family(NamedTuple):
     of_maxima: bool = False  # it is the law of a block's maximum, and has no threshold
     of_excesses: bool = False  # it starts at the threshold, where the location is fixed
     takes_counts: bool = True  # its starts read a row's count as so many values
+    log_prior: Formula | None = None  # takes γ; it joins the likelihood
+    prior_weight: float = 1  # the factor on that logarithm
 
 
 def _log_exponential(u: Floats) -> tuple[Floats, float, float]:
@@ -57,6 +59,17 @@ def _log_gumbel_cdf(u: Floats) -> tuple[Floats, Floats, Floats]:
     return -rate, rate, -rate
 
 
+def _log_geophysical_prior(gamma: Floats) -> tuple[Floats, Floats, Floats]:
+    """Martins and Stedinger (2000): 1/2 + γ has the beta law (9, 6), so that γ has the mean 0.1."""
+    above = 0.5 + gamma
+    below = 0.5 - gamma
+    return (
+        8 * np.log(above) + 5 * np.log(below),
+        8 / above - 5 / below,
+        -8 / above**2 - 5 / below**2,
+    )
+
+
 GEV = Family(
     log_density=_log_gumbel_density,
     log_survival=_log_gumbel_survival,
@@ -71,6 +84,20 @@ GEV = Family(
 # Coles (2001), (3.15): each value adds its log intensity, and each block the chance of no other
 # value above its last.
 LARGEST = GEV._replace(log_density=_log_exponential, boundary=maxima.boundary_of_largest)
+
+
+def with_prior(family: Family) -> Family:
+    """A family of maxima under the generalised likelihood, whose prior keeps γ within ±1/2."""
+    return family._replace(
+        log_prior=_log_geophysical_prior,
+        starts=maxima.starts_under_prior,
+        boundary=excesses.no_boundary,
+        failure=usual_failure,
+        lowest_gamma=-0.5 + 1e-9,
+        highest_gamma=0.5 - 1e-9,
+    )
+
+
 GPD = Family(
     log_density=_log_exponential,
     log_survival=_log_exponential,

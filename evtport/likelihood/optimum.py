@@ -26,7 +26,7 @@ from evtport.likelihood.parameters import (
 from evtport.likelihood.problem import Problem, stacked
 from evtport.likelihood.profile import Profile
 from evtport.likelihood.quantities import Coefficient, Combination, Quantile, Quantity, Variate
-from evtport.likelihood.search import Maximum
+from evtport.likelihood.search import Maximum, maximise
 from evtport.likelihood.seasons import SeasonalLevel, SeasonalVariate, Seasons
 from evtport.likelihood.terms import Likelihood, likelihood_of
 from evtport.samples.interval import PROFILE, Interval
@@ -36,6 +36,8 @@ FARTHEST_END = math.asinh(100)  # of scales; beyond it γ is 0 to two digits
 _FARTHEST = 100.0  # of any quantity, on the scale of its profile
 _LOWEST_VARIATE = -math.log(-math.log(1e-9))
 _HIGHEST_VARIATE = 60
+_PRIOR_IN_INTERVALS = 0.1
+_LEAST_INFORMATION = 15  # on γ, of about a dozen maxima
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,9 +59,46 @@ class Optima:
         return points
 
     @property
-    def log_likelihoods(self) -> Floats:
+    def heights(self) -> Floats:
+        """What was maximised: the log-likelihood, and the logarithm of any prior."""
         heights = self.best.height - self.problem.n_exact * np.log(self.unit)
         return np.where(self.best.converged, heights, np.nan)
+
+    @property
+    def log_likelihoods(self) -> Floats:
+        if self.family.log_prior is None:
+            return self.heights
+        return self.heights - self.family.log_prior(self.points[:, GAMMA])[0]
+
+    @property
+    def scores_against_prior(self) -> Floats:
+        """The likelihood's own slope in γ at the estimate, in standard deviations.
+
+        That slope is minus the prior's, and its information is what the prior has not added.
+        """
+        scores = np.zeros(self.centre.size)
+        found = self.best.converged
+        if self.family.log_prior is not None:
+            _, slope, curvature = self.family.log_prior(self.points[found, GAMMA])
+            information = 1 / np.linalg.inv(-self.best.hessian[found])[:, GAMMA, GAMMA] + curvature
+            scores[found] = abs(slope) / np.sqrt(np.maximum(information, _LEAST_INFORMATION))
+        return scores
+
+    @cached_property
+    def for_intervals(self) -> Self:
+        """The maxima whose profiles give the intervals: these, or those under a weaker prior.
+
+        Under the whole prior, an interval covers too often at its centre and too seldom beside it.
+        """
+        if self.family.log_prior is None or self.family.prior_weight < 1:
+            return self
+        family = self.family._replace(prior_weight=_PRIOR_IN_INTERVALS)
+        data = self.problem.standardised(self.centre, self.unit)
+        likelihood = likelihood_of(family, data, self.problem.design, self.problem.fixed)
+        with np.errstate(all="ignore"):
+            best = maximise(likelihood, self.best.point, 1e-9, likelihood.is_stack)
+        best.converged[~self.best.converged] = False
+        return replace(self, family=family, best=best)
 
     @cached_property
     def is_free(self) -> Flags:
@@ -216,6 +255,8 @@ class Optimum(Optima):
 
     def gamma_interval(self, z: float) -> Interval:
         low, high = self._intervals(Coefficient(GAMMA), z, *self._gamma_limits)[:, 0].tolist()
+        if self.family.log_prior is not None:
+            return Interval(max(low, -0.5), min(high, 0.5), PROFILE)
         return Interval(max(low, -1.0), high, PROFILE)
 
     def combination_interval(self, weights: Floats, z: float) -> Interval:

@@ -7,6 +7,8 @@ With density f, survival S and counts c,
       + Σ c log(S(low) - S(x)) over those within bounds
       - Σ c log S(entry) over all rows, if they have entries.
 
+A family's prior adds its logarithm at γ, which then has no covariates.
+
 Each parameter θ is linear in its covariates: θ = Σ β_j v_j, where v_0 = 1. So a coefficient β_j of
 the parameter a, and β_k of b, have ∂ℓ/∂β_j = Σ c T_a v_j and ∂²ℓ/∂β_j∂β_k = Σ c T_ab v_j v_k.
 """
@@ -117,14 +119,19 @@ class Likelihood:
     def __call__(self, points: Floats, series: Integers | slice = slice(None)) -> Surface:
         """At each point, for its own one of a stack's `series`. Outside the model it is -inf."""
         gamma = points[:, GAMMA]
+        of_gradient, of_hessian = _positions(self._slopes)
         with np.errstate(all="ignore"):
             sums = self._total(points, series).reshape(len(points), -1)
+            if self.family.log_prior is not None:
+                places = [0, of_gradient[GAMMA], of_hessian[GAMMA, GAMMA]]
+                sums[:, places] += self.family.prior_weight * np.transpose(
+                    self.family.log_prior(gamma)
+                )
             is_valid = (gamma >= self.family.lowest_gamma) & (gamma <= self.family.highest_gamma)
             is_valid &= np.isfinite(sums.sum(axis=1))
         if not is_valid.all():
             sums[~is_valid] = 0
             sums[~is_valid, 0] = -np.inf
-        of_gradient, of_hessian = _positions(self._slopes)
         gradient = sums[:, of_gradient]
         hessian = sums[:, of_hessian]
         for parameter in self.fixed:

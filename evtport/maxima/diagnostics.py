@@ -5,16 +5,25 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from evtport._checks import Flags, Floats
 from evtport._errors import Notice
 from evtport.inference.checking.verdict import Checker
 from evtport.inference.diagnostics import USE_PROFILE, irregular_warnings, with_check
 from evtport.inference.fit import Fit, model_of
+from evtport.likelihood.variates import from_reduced, gumbel_variate
 from evtport.maxima.gev import GevFit, GevMethod
+from evtport.maxima.models import GevRegression
 from evtport.samples.codes import code_warnings
 from evtport.samples.limits import unflagged_pile
 from evtport.samples.sample import Sample, descending
 
+SHORT_RECORD = 60  # maxima
+CLEAR_SCORE = 2.6  # against the prior
+USE_GML = 'if gamma is known to lie within ±1/2, as for rain and floods, use the method "gml"'
 _FEW_MAXIMA = 20
+_HEAVY = 0.4
+_VERY_HEAVY = 0.55
+_FAR_BEYOND = 1.6  # the 100-block level over the record, both from the median
 GEV_REMEDY = "take longer blocks, fit each kind of value apart, or use the adaptive fit of the tail"
 
 
@@ -51,12 +60,12 @@ def likelihood_warnings(gamma: float, has_terms: bool = False) -> Iterator[Notic
     return irregular_warnings(gamma, "compare with a fit by weighted moments (pwm)")
 
 
-def method_warnings(fit: GevFit) -> Iterator[Notice]:
+def method_warnings(fit: GevFit, is_gamma_free: bool = True) -> Iterator[Notice]:
     """Warnings that the estimate lies where its own method fails."""
-    if fit.method == "ml":
+    if fit.method != "pwm":
         yield from likelihood_warnings(fit.gamma)
         return
-    if fit.gamma >= 1 / 2:
+    if fit.gamma >= 1 / 2 and is_gamma_free:
         yield Notice(
             "irregular",
             "gamma is at least 1/2, where weighted moments understate it",
@@ -68,6 +77,40 @@ def method_warnings(fit: GevFit) -> Iterator[Notice]:
             "some maxima lie outside the range of the fitted law",
             "use maximum likelihood",
         )
+
+
+def runs_away(descending: Floats, gamma: Floats) -> Flags:
+    """A short record can give a large γ by chance, and with it levels far beyond all its values.
+
+    Each row holds one series' maxima, less their location and over their scale.
+    """
+    median = descending[:, descending.shape[1] // 2]
+    level = from_reduced(gumbel_variate(0.01), gamma)
+    is_far = level - median > _FAR_BEYOND * (descending[:, 0] - median)
+    return (gamma > _VERY_HEAVY) | ((gamma > _HEAVY) & is_far)
+
+
+def shape_warnings(model: GevRegression) -> Iterator[Notice]:
+    """For a likelihood with one free γ: that it has run away, or that it fights its prior."""
+    optimum = model.regression.optimum
+    gamma = optimum.parameters.gamma
+    if model.method == "gml":
+        if optimum.scores_against_prior.item() > CLEAR_SCORE:
+            yield Notice(
+                "misfit",
+                f"the maxima speak against the prior, which holds gamma at {gamma:.2f}, so high "
+                f"levels are too {'mild' if gamma > 0.1 else 'extreme'}",
+                'use the method "ml"',
+            )
+    elif gamma > _HEAVY and model.sample.n <= SHORT_RECORD:
+        variates = gumbel_variate(np.exp(-np.sort(model.residuals.values)[::-1].clip(1e-15)))
+        if runs_away(from_reduced(variates, gamma)[None], np.array([gamma])).item():
+            yield Notice(
+                "few_data",
+                f"a gamma of {gamma:.2f} from {model.sample.n} values may have run away by chance, "
+                "and the high levels with it",
+                f"{USE_GML}, and else quote the intervals",
+            )
 
 
 def checked(warnings: Iterable[Notice], fit: Fit, sign: int, method: GevMethod) -> list[Notice]:

@@ -24,9 +24,13 @@ def log_likelihood(law: Parameters, x: Floats) -> float:
     return float(total) if np.isfinite(total) else -math.inf
 
 
-def weighted_moments(x: Floats) -> Parameters:
-    """The law whose first three L-moments are those of the ascending values `x`."""
-    found = Parameters(*map(float, from_moments(*(moment_weights(x.size) @ (x - x[0])))))
+def weighted_moments(x: Floats, gamma: float | None = None) -> Parameters:
+    """The law whose first three L-moments are those of the ascending values `x`.
+
+    With a fixed `gamma`, the first two are.
+    """
+    mean, spread, skew = moment_weights(x.size) @ (x - x[0])
+    found = Parameters(*map(float, from_moments(mean, spread, skew, gamma)))
     if math.isnan(found.gamma):
         raise FitError("the weighted moments fit no law: all values but one are tied")
     return found._replace(loc=found.loc + float(x[0]))
@@ -39,11 +43,25 @@ def moment_weights(n: int) -> Floats:
     return np.array([np.ones(n), 2 * first - 1, 3 * first * (below - 1) / (n - 2) - 1]) / n
 
 
-def from_moments(mean: Any, spread: Any, skew: Any) -> tuple[Floats, Floats, Floats]:
-    """The location, scale and γ that have the three moments of `moment_weights`; NaN if none has.
+def from_moments(
+    mean: Any, spread: Any, skew: Any, fixed: float | None = None
+) -> tuple[Floats, Floats, Floats]:
+    """The location, scale and γ that have the moments of `moment_weights`; NaN if none has.
 
-    Hosking, Wallis and Wood (1985) approximate the root of (3^γ - 1) / (2^γ - 1) = skew / spread.
-    Secants take it from there to the last digit.
+    The mean is μ + σ (Γ(1 - γ) - 1) / γ, and the spread is σ Γ(1 - γ) (2^γ - 1) / γ.
+    """
+    gamma = _shape(spread, skew) if fixed is None else np.full(np.shape(mean), fixed)
+    with np.errstate(all="ignore"):
+        scale = spread / (special.gamma(1 - gamma) * from_reduced(_LOG_2, gamma))
+        near_0 = np.euler_gamma + gamma * math.pi**2 / 12
+        log_ratio = np.where(abs(gamma) < 1e-5, near_0, special.gammaln(1 - gamma) / gamma)
+    return mean - scale * from_reduced(log_ratio, gamma), scale, gamma
+
+
+def _shape(spread: Any, skew: Any) -> Floats:
+    """The root of (3^γ - 1) / (2^γ - 1) = skew / spread.
+
+    Hosking, Wallis and Wood (1985) approximate it, and secants take it to the last digit.
     """
 
     def mismatch(gamma: Floats) -> Floats:
@@ -64,7 +82,4 @@ def from_moments(mean: Any, spread: Any, skew: Any) -> tuple[Floats, Floats, Flo
             gamma = gamma - np.where(
                 abs(at_gamma) > 1e-14, np.nan_to_num(step, posinf=0, neginf=0), 0
             )
-        scale = spread / (special.gamma(1 - gamma) * from_reduced(_LOG_2, gamma))
-        near_0 = np.euler_gamma + gamma * math.pi**2 / 12
-        log_ratio = np.where(abs(gamma) < 1e-5, near_0, special.gammaln(1 - gamma) / gamma)
-    return mean - scale * from_reduced(log_ratio, gamma), scale, gamma
+    return gamma

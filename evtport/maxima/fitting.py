@@ -57,9 +57,12 @@ def fit_gev(
     ----------
     maxima : Sample or array_like
         One value a block; see `block_maxima`. A Series with dates or years as its index is tested
-        for a trend, and brings the term ``year``. "ml" takes censored, entered and bounded maxima.
-    method : {"ml", "pwm"}
-        Maximum likelihood over -1 < γ < 5, or probability-weighted moments, which need γ < 1.
+        for a trend, and brings the term ``year``. The likelihoods take censored, entered and
+        bounded maxima.
+    method : {"ml", "gml", "pwm", "lmoments"}
+        "ml" is maximum likelihood over -1 < γ < 5. "gml" adds Martins and Stedinger's prior, of
+        mean 0.1 within ±1/2, and suits short records of rain or floods. "pwm" and "lmoments" both
+        name the probability-weighted moments, which need γ < 1.
     covariates : pandas.DataFrame or mapping of name to column, optional
         The columns for the formulas. Without any formula, the location is linear in them all.
     minima : bool
@@ -67,11 +70,12 @@ def fit_gev(
         levels and periods are those of falling below a value. Minima that pile up at 0 get a
         `probability_of_zero`, and no level below 0.
     largest : int, optional
-        Fit this many of the largest values of each block, by "ml". `maxima` is then a table with a
-        row for each block, and NaN where a block has fewer. The law is still that of the maximum.
+        Fit this many of the largest values of each block, by a likelihood. `maxima` is then a table
+        with a row for each block, and NaN where a block has fewer. The law is that of the maximum.
     loc, scale, gamma : str or float, optional
         A formula such as ``"year + line"``, or a number that fixes the parameter; ``gamma=0`` is
-        the Gumbel law. These need "ml". See `CovariateFit`.
+        the Gumbel law. "pwm" takes a fixed `gamma` alone, and "gml" all but `gamma`. See
+        `CovariateFit`.
 
     Returns
     -------

@@ -20,7 +20,7 @@ from evtport.likelihood.variates import from_reduced, gumbel_variate, to_reduced
 from evtport.samples.interval import Interval
 from evtport.samples.survival import as_points
 
-GevMethod = Literal["ml", "pwm"]
+GevMethod = Literal["ml", "gml", "pwm", "lmoments"]
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,8 @@ def extreme_value_law(loc: float, scale: float, gamma: float) -> Law:
 class GevFit(Fit):
     """The result of `fit_gev`. It has the methods of `Fit`; one observation is one block.
 
-    The interval for γ is a normal one for "ml", and a bootstrap percentile one for "pwm".
+    The interval for γ is a normal one for "ml", a profile one for "gml", and a bootstrap
+    percentile one for "pwm".
 
     Attributes
     ----------
@@ -66,6 +67,7 @@ class GevFit(Fit):
     covariance : ndarray
         Of `loc`, `scale` and `gamma`, in that order; NaN where `standard_error` is.
     log_likelihood : float
+        At the estimate, and without the prior of "gml".
     n : int
     warnings : tuple of str
     """

@@ -10,14 +10,15 @@ import numpy as np
 import pandas as pd
 
 from evtport._checks import Floats, Integers
+from evtport._text import number
 from evtport.inference.checking.residuals import Residuals, maxima_residuals, residuals_of
 from evtport.inference.covariates.models import PlacedModel, RegressionModel, fingerprint, placed
 from evtport.inference.laws import Law
 from evtport.inference.likelihoods import ALL_THREE, Coefficients
 from evtport.inference.model import Fingerprint, SampleModel
 from evtport.likelihood.covariates.specification import Specification, no_covariates
-from evtport.likelihood.families import GEV, LARGEST
-from evtport.likelihood.optimum import END_VARIATE, FARTHEST_END
+from evtport.likelihood.families import GEV, LARGEST, with_prior
+from evtport.likelihood.optimum import END_VARIATE, FARTHEST_END, Optimum
 from evtport.likelihood.parameters import GAMMA, Parameters
 from evtport.likelihood.problem import Observations
 from evtport.likelihood.regression import Regression, regression_of
@@ -41,11 +42,18 @@ class GevRegression(RegressionModel):
     largest: Largest | None = None  # if more of each block than its maximum is fitted
 
     @property
+    def method(self) -> GevMethod:
+        return "ml" if self.regression.family.log_prior is None else "gml"
+
+    @property
     def name(self) -> str:
+        law = "extreme-value law"
+        if self.method == "gml":
+            law += ", by the generalised likelihood"
         if self.largest is None:
-            return "extreme-value law"
+            return law
         which = "largest" if self.sign > 0 else "smallest"
-        return f"extreme-value law, on the {self.largest.table.shape[1]} {which} of each block"
+        return f"{law}, on the {self.largest.table.shape[1]} {which} of each block"
 
     @property
     def residuals(self) -> Residuals:
@@ -67,7 +75,7 @@ class GevRegression(RegressionModel):
         return GevFit(
             GevModel(self, place, optimum),
             n=self.sample.n,
-            method="ml",
+            method=self.method,
             **optimum.parameters._asdict(),
             standard_error=math.sqrt(covariance[GAMMA, GAMMA]),
             log_likelihood=optimum.log_likelihood,
@@ -138,19 +146,30 @@ class GevModel(PlacedModel):
         position = Parameters._fields.index(name)
         return math.sqrt(self.optimum.covariance[position, position])
 
+    @property
+    def _profiled(self) -> Optimum:
+        return self.optimum.for_intervals
+
+    def parameter_interval(self, name: str, confidence: float) -> Interval:
+        if name == "gamma" and self.source.method == "gml":
+            return self._profiled.gamma_interval(normal_cutoff(confidence))
+        return super().parameter_interval(name, confidence)
+
     def quantile_interval(self, p: float, confidence: float) -> Interval:
-        return self.optimum.quantile_interval(float(gumbel_variate(p)), normal_cutoff(confidence))
+        return self._profiled.quantile_interval(float(gumbel_variate(p)), normal_cutoff(confidence))
 
     def probability_interval(self, x: float, confidence: float) -> Interval:
-        variates = self.optimum.variate_interval(x, normal_cutoff(confidence))
+        variates = self._profiled.variate_interval(x, normal_cutoff(confidence))
         high, low = (-np.expm1(-np.exp(-variates))).tolist()
         return Interval(low, high, PROFILE)
 
     def endpoint_interval(self, confidence: float) -> Interval:
         """The profile interval of a quantile so extreme that it is any end point."""
-        if self.optimum.parameters.gamma >= 0:
+        if max(self.optimum.parameters.gamma, self._profiled.parameters.gamma) >= 0:
             return super().endpoint_interval(confidence)
-        return self.optimum.quantile_interval(END_VARIATE, normal_cutoff(confidence), FARTHEST_END)
+        return self._profiled.quantile_interval(
+            END_VARIATE, normal_cutoff(confidence), FARTHEST_END
+        )
 
     @property
     def given_rows(self) -> Integers:
@@ -168,6 +187,7 @@ class MomentsModel(SampleModel):
     """The extreme-value law by weighted moments. Its intervals are the bootstrap's."""
 
     found: Parameters
+    fixed_gamma: float | None
 
     @property
     def law(self) -> Law:
@@ -179,14 +199,17 @@ class MomentsModel(SampleModel):
 
     @property
     def title(self) -> str:
-        return "extreme-value law, by weighted moments"
+        title = "extreme-value law, by weighted moments"
+        if self.fixed_gamma is not None:
+            title += f", with gamma fixed at {number(self.fixed_gamma)}"
+        return title
 
     @property
     def parameters(self) -> tuple[str, ...]:
         return _PARAMETERS
 
     def fit_to(self, sample: Sample) -> GevFit:
-        return fit_by_moments(sample)
+        return fit_by_moments(sample, self.fixed_gamma)
 
 
 def gev_regression(
@@ -196,26 +219,30 @@ def gev_regression(
     *,
     sign: int = 1,
     largest: Largest | None = None,
+    method: GevMethod = "ml",
 ) -> GevRegression:
     """The model, before its search. `covariates` has a row for each block."""
     check_fittable(sample, FEWEST_MAXIMA)
+    family = GEV if largest is None else LARGEST
+    if method == "gml":
+        family = with_prior(family)
     if largest is None:
-        regression = regression_of(GEV, Observations.of(sample), specification, covariates)
+        regression = regression_of(family, Observations.of(sample), specification, covariates)
     else:
         data = largest.observations
         rows = None if covariates is None else covariates.iloc[largest.blocks]
         is_maximum = np.arange(data.values.size) < sample.n
-        regression = regression_of(LARGEST, data, specification, rows, is_observed=is_maximum)
+        regression = regression_of(family, data, specification, rows, is_observed=is_maximum)
         regression = replace(regression, rows_shown=sample.n)
     return GevRegression(regression, sample, largest, sign=sign)
 
 
-def fit_by_moments(sample: Sample) -> GevFit:
+def fit_by_moments(sample: Sample, gamma: float | None = None) -> GevFit:
     check_fittable(sample, FEWEST_MAXIMA)
     ascending = descending(sample).values[::-1]
-    found = weighted_moments(ascending)
+    found = weighted_moments(ascending, gamma)
     return GevFit(
-        MomentsModel(sample, found),
+        MomentsModel(sample, found, gamma),
         n=sample.n,
         method="pwm",
         **found._asdict(),
@@ -229,4 +256,4 @@ def fit_plain(sample: Sample, method: GevMethod) -> GevFit:
     """The fit of a sample of maxima, without terms or warnings."""
     if method == "pwm":
         return fit_by_moments(sample)
-    return gev_regression(sample).own_fit_at(no_covariates(1))
+    return gev_regression(sample, method=method).own_fit_at(no_covariates(1))

@@ -4,6 +4,7 @@
 warnings, and runs whichever searches have not been run by then.
 """
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -20,10 +21,16 @@ from evtport.inference.fit import model_of
 from evtport.likelihood.covariates.specification import Settings, Specification, no_covariates
 from evtport.likelihood.driver import Maximisation
 from evtport.likelihood.optimum import END_VARIATE, FARTHEST_END, profile_together
-from evtport.likelihood.parameters import LOC
+from evtport.likelihood.parameters import GAMMA, LOC
 from evtport.likelihood.problem import Observations
 from evtport.likelihood.variates import gumbel_variate
-from evtport.maxima.diagnostics import checked, data_warnings, likelihood_warnings, method_warnings
+from evtport.maxima.diagnostics import (
+    checked,
+    data_warnings,
+    likelihood_warnings,
+    method_warnings,
+    shape_warnings,
+)
 from evtport.maxima.gev import GevFit, GevMethod, GevTrendFit
 from evtport.maxima.largest import Largest, largest_of
 from evtport.maxima.minima import mirrored, negated
@@ -36,6 +43,8 @@ from evtport.records.terms import times_of
 from evtport.samples.codes import code_warnings
 from evtport.samples.interval import normal_cutoff
 from evtport.samples.sample import Sample, as_complete_sample, as_sample
+
+_L_MOMENTS = re.compile(r"(?i)l[-_ ]?mom(ents)?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +60,7 @@ class Plan:
         """Every search that the fit, its warnings and the test of its covariates will need."""
         regression = self.model.regression
         needed = []
-        if self.method == "ml":
+        if self.method != "pwm":
             needed += [regression.maximisation, regression.without_terms]
         if regression.with_moving_scale is not None:
             needed.append(regression.with_moving_scale)
@@ -62,8 +71,10 @@ class Plan:
     def fitted(self) -> GevFit | GevTrendFit:
         model = self.model
         warnings = [*self.notices, *data_warnings(model.sample, model.sign)]
+        specification = model.regression.specification
+        is_gamma_free = GAMMA not in specification.fixed
         fit: GevFit | GevTrendFit
-        if model.regression.specification.terms:
+        if specification.terms:
             fit = result_of(model, GevTrendFit, plain_names=not self.has_formulas)
             warnings += likelihood_warnings(
                 model.regression.optimum.parameters.gamma, has_terms=True
@@ -71,16 +82,20 @@ class Plan:
             warnings += spread_warnings(model.regression)
         else:
             fit = self._without_terms()
-            warnings += method_warnings(fit)
+            warnings += method_warnings(fit, is_gamma_free)
+        if self.method != "pwm" and is_gamma_free and GAMMA not in specification.terms:
+            warnings += shape_warnings(model)
         if self.trend is not None:
             warnings += self.trend.warnings(model.sign)
         warnings = checked(warnings, fit, model.sign, self.method)
         return replace(fit, warnings=announce(warnings)) if warnings else fit
 
     def _without_terms(self) -> GevFit:
-        if self.method == "ml":
+        if self.method != "pwm":
             return self.model.fit_at(no_covariates(1))
-        fit = fit_by_moments(self.model.sample)
+        fit = fit_by_moments(
+            self.model.sample, self.model.regression.specification.fixed.get(GAMMA)
+        )
         return fit if self.model.sign > 0 else mirrored(fit)
 
 
@@ -118,11 +133,19 @@ class DryYears:
         return replace(fit, warnings=announce(checked(warnings, fit, self.sign, fit.method)))
 
 
-def check_method(method: GevMethod, is_set: bool) -> None:
-    """`is_set` says that there are covariates or fixed parameters."""
+def checked_method(method: GevMethod, specification: Specification) -> GevMethod:
+    """The method's own name, if it can honour these formulas and fixed parameters."""
+    if isinstance(method, str) and _L_MOMENTS.fullmatch(method):
+        method = "pwm"
     one_of("method", method, get_args(GevMethod))
-    if method != "ml" and is_set:
-        raise InputError("covariates need the method ml, as do fixed parameters")
+    terms, fixed = specification
+    if method == "pwm" and (terms or fixed.keys() - {GAMMA}):
+        raise InputError("covariates need the method ml or gml, as does a fixed loc or scale")
+    if method == "pwm" and fixed.get(GAMMA, 0) >= 1:
+        raise InputError("weighted moments need a gamma below 1; use the method ml")
+    if method == "gml" and (GAMMA in terms or GAMMA in fixed):
+        raise InputError("the prior of gml is for one free gamma; leave gamma out, or use ml")
+    return method
 
 
 def plan_of(
@@ -145,8 +168,8 @@ def plan_of(
     times = times_of(maxima) if settings.formulas else None
     specification, columns = specified(settings, covariates, times)
     is_set = bool(specification.terms or specification.fixed)
-    check_method(method, is_set)
-    if method != "ml":
+    method = checked_method(method, specification)
+    if method == "pwm":
         _check_for_moments(sample, table)
     exact = sample.values[Observations.of(sample).is_exact]
     codes = announce(
@@ -171,7 +194,7 @@ def plan_of(
     if minima:
         sample = negated(sample)
         specification = _for_negatives(specification)
-    model = gev_regression(sample, specification, frame, sign=sign, largest=table)
+    model = gev_regression(sample, specification, frame, sign=sign, largest=table, method=method)
     if specification.terms and years is not None:
         model = replace(model, has_even_seasons=bool(years.size > 1.5 * (np.ptp(years) + 1)))
     history = tuple(history_warnings(sample, years))
@@ -190,7 +213,7 @@ def _zeros_as_values(zeros: int, n: int) -> Notice:
 
 def _check_for_moments(sample: Sample, table: Largest | None) -> None:
     if table is not None:
-        raise InputError("largest needs the method ml")
+        raise InputError("largest needs the method ml or gml")
     as_complete_sample(sample, "the fit by weighted moments", instead="the method ml")
 
 
@@ -226,9 +249,9 @@ def profile_levels_together(
         if likelihood is None:
             continue
         for p in probabilities:
-            by_probability[p].append(likelihood.optimum)
+            by_probability[p].append(likelihood.optimum.for_intervals)
         if endpoints and fit.gamma < 0:
-            bounded.append(likelihood.optimum)
+            bounded.append(likelihood.optimum.for_intervals)
     for p, optima in by_probability.items():
         if 0 < p < 1:
             profile_together(optima, float(gumbel_variate(p)), z)

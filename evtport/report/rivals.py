@@ -10,6 +10,7 @@ from evtport._text import with_ends
 from evtport.answers.automatic import suitable_model
 from evtport.likelihood.covariates.specification import Settings
 from evtport.maxima.fitting import fit_gev
+from evtport.maxima.gev import GevMethod
 from evtport.peaks.result import PeaksFit, rate_of
 from evtport.report.analysis import Analysis
 from evtport.samples.sample import descending
@@ -17,6 +18,7 @@ from evtport.tail.fitting import fit_tail
 from evtport.tail.methods import ADAPTIVE, METHODS
 
 _CLASSICAL = ("hill", "moment", "gpd")
+_BY_LIKELIHOOD = {"ml": "GEV without the prior", "gml": "GEV with a prior on γ"}
 _LARGEST_SEARCH = 20_000  # values, among which the likelihood may look for its own k
 
 
@@ -74,5 +76,7 @@ def _others(analysis: Analysis) -> Iterator[tuple[str, Callable[[], Any]]]:
     else:
         if not (sample.n_censored or sample.n_bounded):
             yield "GEV by weighted moments", partial(fit_gev, sample, "pwm")
+        other: GevMethod = "ml" if choices.method == "gml" else "gml"
+        yield _BY_LIKELIHOOD[other], partial(fit_gev, sample, other)
         yield "Gumbel law", partial(fit_gev, sample, gamma=0)
         yield "adaptive fit", partial(fit_tail, sample, ADAPTIVE)

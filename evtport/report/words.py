@@ -174,9 +174,10 @@ def _growth(gamma: float, high: float) -> str:
 def basis(analysis: Analysis) -> str:
     fit = analysis.fit
     if isinstance(fit, GevFit):
+        prior = ", with Martins and Stedinger's prior on γ" if fit.method == "gml" else ""
         return (
             f"The generalised extreme-value law (GEV) is fitted to {fit.n:,} yearly maxima by "
-            "maximum likelihood. It takes the years to be independent."
+            f"maximum likelihood{prior}. It takes the years to be independent."
         )
     adaptive = "adaptive fit"
     if analysis.adaptive and analysis.adaptive.is_heavy:

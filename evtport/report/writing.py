@@ -55,7 +55,7 @@ def write_report(
         Values get the adaptive fit. A Series with regular dates as its index is declustered, as in
         `fit_peaks`, and one with a value a year gets the GEV.
     path : path
-    method : {"adaptive", "adaptive_heavy"}, optional
+    method : {"adaptive", "adaptive_heavy", "ml", "gml"}, optional
         The fit, if not the one that suits the data.
     exceedance, period : float or array_like
         The quantiles wanted, by probability or by return period. By default, sensible ones.

@@ -122,7 +122,7 @@ def _place(settings: Iterable[str]) -> dict[str, float]:
 
 
 def _summary(levels: xr.Dataset, variable: Any, blocks: AxisBlocks, call: Call) -> Output:
-    method = call.choices.method
+    method = levels.attrs["method"]
     minima = call.choices.minima
     output = Output()
     count = len(blocks.labels)

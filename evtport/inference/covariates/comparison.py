@@ -62,6 +62,8 @@ def compare_fits(*fits: Fit) -> FitComparison:
         raise InputError("compare_fits takes two or more fits")
     models = [model_of(fit) for fit in fits]
     data, regressions = zip(*(model.as_regression() for model in models), strict=True)
+    if any(each.family.log_prior for each in regressions):
+        raise InputError('a fit with a prior has no AIC and no such test; compare the fits by "ml"')
     if not all(len(x) == len(data[0]) and all(map(np.array_equal, x, data[0])) for x in data):
         raise InputError(
             "the fits are of different values, thresholds or kinds of extreme, so their "

@@ -146,8 +146,9 @@ class CovariateFit(Fit):
         if optimum.is_regular:
             error = math.sqrt(weights @ optimum.inverse_information @ weights)
         interval = normal_interval(estimate, error, z)
-        if intervals.method == PROFILE:
-            interval = optimum.combination_interval(weights, z)
+        has_prior = position == GAMMA and optimum.family.log_prior is not None
+        if intervals.method == PROFILE or (has_prior and intervals.method is None):
+            interval = optimum.for_intervals.combination_interval(weights, z)
         if not exponentiate:
             return ParameterRow(estimate, interval, error)
         estimate = safe_exp(estimate)

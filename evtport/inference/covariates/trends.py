@@ -32,7 +32,7 @@ class RatioTest(NamedTuple):
 def ratio_test(smaller: Maximisation, larger: Maximisation) -> RatioTest:
     """Wilks's test of a model within a larger one; NaN if either has no maximum."""
     try:
-        gain = larger.optimum.log_likelihood - smaller.optimum.log_likelihood
+        gain = (larger.optimum.heights - smaller.optimum.heights).item()
     except FitError:
         return RatioTest(math.nan, math.nan)
     return chi_squared(gain, larger.problem.slopes.size - smaller.problem.slopes.size)

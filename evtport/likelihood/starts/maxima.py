@@ -21,6 +21,11 @@ _ONE_START_FROM = 20_000  # rows
 _QUARTILES = np.array([0, 0.25, 0.5, 0.75, 1])
 # The two ends, and the probabilities of the reduced variates -1, 0.5 and 2.
 _ANCHORS = np.r_[0, np.exp(-np.exp([1.0, -0.5, -2.0])), 1]
+_GAMMAS_UNDER_PRIOR = {
+    Rung.GUESS: np.array([0.1]),
+    Rung.OTHER_SHAPES: np.array([-0.2, 0.0, 0.3]),
+    Rung.NEAR_BOUNDARY: np.array([-0.4, 0.4]),
+}
 
 
 def standardisation(problem: Problem) -> tuple[Floats, Floats]:
@@ -30,13 +35,20 @@ def standardisation(problem: Problem) -> tuple[Floats, Floats]:
     return median, np.where(upper > lower, upper - lower, most - least)
 
 
-def starts(problem: Problem, rung: Rung) -> Floats:
-    """Laws without slopes; and where the location has covariates, with those of least squares."""
+def starts_under_prior(problem: Problem, rung: Rung) -> Floats:
+    return starts(problem, rung, _GAMMAS_UNDER_PRIOR[rung])
+
+
+def starts(problem: Problem, rung: Rung, gammas: Floats | None = None) -> Floats:
+    """Laws without slopes; and where the location has covariates, with those of least squares.
+
+    `gammas` replace those of the rung.
+    """
     typical = typical_values(problem)
-    laws = _matching_quantiles(problem, rung, typical.values, typical.sizes)
+    laws = _matching_quantiles(problem, rung, typical.values, typical.sizes, gammas)
     if LOC in problem.slopes:
         slopes, residuals, is_exact = _least_squares(problem, typical)
-        sloping = _matching_quantiles(problem, rung, residuals, typical.sizes)
+        sloping = _matching_quantiles(problem, rung, residuals, typical.sizes, gammas)
         sloping[..., 3:] = slopes[:, None]
         if rung is Rung.GUESS and typical.sizes.min() >= _ONE_START_FROM:
             laws = sloping
@@ -86,7 +98,9 @@ def _order_statistics(values: Floats, sizes: Integers, shares: Floats) -> Floats
     return np.sort(values, axis=1)[np.arange(sizes.size), ranks]
 
 
-def _matching_quantiles(problem: Problem, rung: Rung, values: Floats, sizes: Integers) -> Floats:
+def _matching_quantiles(
+    problem: Problem, rung: Rung, values: Floats, sizes: Integers, given: Floats | None
+) -> Floats:
     """For each γ of the rung, the law through two quantiles, widened until it holds every value.
 
     The guess of γ is Pickands's. Three quantiles at reduced variates 1.5 apart have gaps in the
@@ -96,6 +110,8 @@ def _matching_quantiles(problem: Problem, rung: Rung, values: Floats, sizes: Int
     guess = np.log((high - middle) / (middle - low))[:, 0] / 1.5
     guess = np.where(np.isfinite(guess), np.minimum(np.maximum(guess, -0.7), 3), 0.1)
     gammas = gammas_on(rung, problem, guess, sizes)
+    if given is not None:
+        gammas = np.tile(given, (sizes.size, 1))
     # No value of a sample is expected beyond these two reduced variates.
     highest = np.log(sizes[:, None]) + 3
     lowest = -np.log(highest)

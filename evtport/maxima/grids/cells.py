@@ -10,13 +10,14 @@ from evtport._checks import Floats, Integers, Progress
 from evtport.likelihood.covariates.design import Basis, DesignMatrix
 from evtport.likelihood.covariates.specification import fewest_events
 from evtport.likelihood.driver import optima_of
-from evtport.likelihood.families import GEV
+from evtport.likelihood.families import GEV, with_prior
 from evtport.likelihood.optimum import Optima
 from evtport.likelihood.parameters import GAMMA, LOC, LOG_SCALE
 from evtport.likelihood.problem import Observations, Problem
 from evtport.likelihood.variates import from_reduced, gumbel_variate, to_reduced
+from evtport.maxima.diagnostics import CLEAR_SCORE
 from evtport.maxima.estimators import from_moments, moment_weights
-from evtport.maxima.grids.doubts import doubts_of, zero_doubts
+from evtport.maxima.grids.doubts import Doubt, doubts_of, zero_doubts
 from evtport.maxima.models import FEWEST_MAXIMA
 from evtport.maxima.zeros import pile_at_zero
 from evtport.samples.interval import normal_cutoff
@@ -91,7 +92,7 @@ class Task:
         status = self._status(values, sizes)
         results[:, at["doubt"]] = 0
         if (rows := np.flatnonzero(status == Status.fitted)).size:
-            fit = self._by_likelihood if self.method == "ml" else self._by_moments
+            fit = self._by_moments if self.method == "pwm" else self._by_likelihood
             found = fit(sign * values[rows])
             loc, scale, gamma = (found[name][:, None] for name in ("loc", "scale", "gamma"))
             found["return_level"] = loc + scale * from_reduced(self._variates, gamma)
@@ -131,10 +132,12 @@ class Task:
     def _by_likelihood(self, values: Floats) -> dict[str, Floats]:
         fixed = {} if self.gamma is None else {GAMMA: self.gamma}
         problem = Problem(Observations(values), self.design, fixed)
-        optima = optima_of(GEV, problem).around(self.offsets)
+        family = with_prior(GEV) if self.method == "gml" else GEV
+        optima = optima_of(family, problem).around(self.offsets)
         gamma = optima.best.point[:, GAMMA]
         optima.best.converged[(gamma <= GEV.lowest_gamma) | (gamma >= GEV.highest_gamma)] = False
         points = optima.points
+        is_plain = self.method == "ml"
         signs = np.where(self.minima & (self.basis.parameters == LOC), -1, 1)
         found = {
             "loc": points[:, LOC],
@@ -142,11 +145,15 @@ class Task:
             "gamma": points[:, GAMMA],
             "coefficient": np.einsum("sc,ct->st", points[:, 3:], self.basis.matrix) * signs,
             "log_likelihood": optima.log_likelihoods,
-            "doubt": doubts_of(_standardised(optima), points[:, GAMMA], True, self.gamma is None),
+            "doubt": doubts_of(
+                _standardised(optima), points[:, GAMMA], is_plain, self.gamma is None
+            ),
         }
+        found["doubt"] |= Doubt.against_the_prior * (optima.scores_against_prior > CLEAR_SCORE)
         if self.confidence is not None:
             z = normal_cutoff(self.confidence)
-            ends = [optima.quantile_intervals(float(variate), z) for variate in self._variates]
+            profiled = optima.for_intervals
+            ends = [profiled.quantile_intervals(float(variate), z) for variate in self._variates]
             found["low"], found["high"] = np.stack(ends, axis=-1)
         return found
 
@@ -160,9 +167,12 @@ class Task:
         for size in np.unique(sizes).tolist():
             rows = np.flatnonzero(sizes == size)
             x = ordered[rows, :size]
-            laws[:, rows] = from_moments(*np.einsum("mn,sn->ms", moment_weights(size), x))
+            mean, spread, skew = np.einsum("mn,sn->ms", moment_weights(size), x)
+            laws[:, rows] = from_moments(mean, spread, skew, self.gamma)
             if self.confidence is not None:
-                ends[:, rows] = _percentile_intervals(x, self._variates, self.confidence)
+                ends[:, rows] = _percentile_intervals(
+                    x, self._variates, self.confidence, self.gamma
+                )
         found = {"loc": laws[0] + lowest, "scale": laws[1], "gamma": laws[2]}
         standard = (ordered - laws[0][:, None]) / laws[1][:, None]
         found["doubt"] = doubts_of(standard, laws[2], False, True)
@@ -187,7 +197,9 @@ def _standardised(optima: Optima) -> Floats:
     return from_reduced(to_reduced(standard, gamma), points[:, GAMMA, None])
 
 
-def _percentile_intervals(ordered: Floats, variates: Floats, confidence: float) -> Floats:
+def _percentile_intervals(
+    ordered: Floats, variates: Floats, confidence: float, fixed: float | None
+) -> Floats:
     """The levels' intervals on a single fit's resamples, whose moments are linear in the values."""
     size = ordered.shape[1]
     rng = np.random.default_rng(0)
@@ -198,8 +210,10 @@ def _percentile_intervals(ordered: Floats, variates: Floats, confidence: float) 
     shares = [(1 - confidence) / 2, (1 + confidence) / 2]
     ends = []
     for start in range(0, len(ordered), _RESAMPLED_AT_ONCE):
-        moments = np.einsum("mrn,sn->msr", weights, ordered[start : start + _RESAMPLED_AT_ONCE])
-        loc, scale, gamma = (each[..., None] for each in from_moments(*moments))
+        mean, spread, skew = np.einsum(
+            "mrn,sn->msr", weights, ordered[start : start + _RESAMPLED_AT_ONCE]
+        )
+        loc, scale, gamma = (each[..., None] for each in from_moments(mean, spread, skew, fixed))
         levels = loc + scale * from_reduced(variates, gamma)
         levels[np.isnan(levels).all(axis=(1, 2))] = 0  # such a series has no fit itself
         quantile = np.nanquantile if np.isnan(levels).any() else np.quantile

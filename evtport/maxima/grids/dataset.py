@@ -12,10 +12,11 @@ from evtport.maxima.grids.cells import Status, Task
 from evtport.maxima.grids.doubts import Doubt
 
 _STEPS = {
-    Doubt.runaway_shape: 'for a runaway shape, quote the interval, or use the method "pwm"',
+    Doubt.runaway_shape: 'for a runaway shape, quote the interval, or use the method "gml"',
     Doubt.stray_value: "for a stray value, fit that series alone, which names it",
     Doubt.misfit: "for a misfit, take longer blocks",
     Doubt.maxima_pile_up_at_zero: "for zeros, fit that series alone, or pass --missing 0",
+    Doubt.against_the_prior: 'where the maxima speak against the prior, use the method "ml"',
 }
 RESULT = "evtport_result"  # the dimension along a cell's row of numbers
 NAMES = {"period", "term", "status", "n", "log_likelihood", "loc", "scale", "gamma"}
@@ -44,7 +45,7 @@ def dataset_of(
     dataset = xr.Dataset()
     for name, place in task.layout.items():
         if (name == "coefficient" and not terms) or (
-            name == "log_likelihood" and task.method != "ml"
+            name == "log_likelihood" and task.method == "pwm"
         ):
             continue
         part = rows.isel({RESULT: place})
@@ -100,7 +101,7 @@ def failure_warnings(status: Any) -> Iterator[Notice]:
     )
     step = ""
     if counts[Status.no_maximum]:
-        step = 'where the likelihood has no maximum, try the method "pwm"'
+        step = 'where the likelihood has no maximum, try the method "gml" or "pwm"'
     yield Notice("no_fit", problem, step)
 
 

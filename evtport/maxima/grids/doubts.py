@@ -4,16 +4,12 @@ from enum import IntFlag
 
 import numpy as np
 
-from evtport._checks import Flags, Floats, Integers
+from evtport._checks import Floats, Integers
 from evtport.inference.checking.residuals import cumhaz_of_maxima, maxima_residuals
 from evtport.inference.checking.verdict import Checker, have_strays, may_misfit
-from evtport.likelihood.variates import from_reduced, gumbel_variate, to_reduced
+from evtport.likelihood.variates import to_reduced
+from evtport.maxima.diagnostics import SHORT_RECORD, runs_away
 from evtport.maxima.zeros import pile_at_zero
-
-_SHORT_RECORD = 60  # maxima
-_HEAVY = 0.4
-_VERY_HEAVY = 0.55
-_FAR_BEYOND = 1.6  # the 100-block level over the record, both from the median
 
 
 class Doubt(IntFlag):
@@ -21,6 +17,7 @@ class Doubt(IntFlag):
     stray_value = 2
     misfit = 4
     maxima_pile_up_at_zero = 8
+    against_the_prior = 16
 
 
 def doubts_of(
@@ -35,8 +32,8 @@ def doubts_of(
         descending = ascending[cells, size - 1 :: -1]
         checker = Checker("", gamma_error=0 if by_likelihood else size**-0.5)
         doubts[cells] = _checked(descending, gamma[cells], checker)
-        if by_likelihood and is_gamma_free and size <= _SHORT_RECORD:
-            doubts[cells] |= Doubt.runaway_shape * _runs_away(descending, gamma[cells])
+        if by_likelihood and is_gamma_free and size <= SHORT_RECORD:
+            doubts[cells] |= Doubt.runaway_shape * runs_away(descending, gamma[cells])
     return doubts
 
 
@@ -57,11 +54,3 @@ def _checked(descending: Floats, gamma: Floats, checker: Checker) -> Integers:
         if checker.misfit_warnings(maxima_residuals(descending[cell], 0, 1, gamma[cell])):
             doubts[cell] = Doubt.misfit
     return doubts
-
-
-def _runs_away(descending: Floats, gamma: Floats) -> Flags:
-    """A short record can give a large γ by chance, and with it levels far beyond all its values."""
-    median = descending[:, descending.shape[1] // 2]
-    level = from_reduced(gumbel_variate(0.01), gamma)
-    is_far = level - median > _FAR_BEYOND * (descending[:, 0] - median)
-    return (gamma > _VERY_HEAVY) | ((gamma > _HEAVY) & is_far)

@@ -21,7 +21,7 @@ from evtport.likelihood.parameters import NAMES as LABELS
 from evtport.maxima.gev import GevMethod, checked_periods
 from evtport.maxima.grids.cells import Task
 from evtport.maxima.grids.dataset import NAMES, RESULT, dataset_of, doubt_warnings, failure_warnings
-from evtport.maxima.plan import check_method
+from evtport.maxima.plan import checked_method
 from evtport.records.blocks.axes import dates_of_axis
 from evtport.records.blocks.signs import step_warnings
 from evtport.records.calendar import years_of
@@ -113,7 +113,7 @@ def levels_of(
     if not periods.size or np.unique(periods).size < periods.size:
         raise InputError("period must hold at least one return period, and each just once")
     specification, frame = _specification(cube, dim, covariates, settings)
-    check_method(method, is_set=bool(specification.terms or specification.fixed))
+    method = checked_method(method, specification)
     specification, basis, design = designed(
         specification, frame, np.ones(len(frame), bool), "in time"
     )
