@@ -9,9 +9,11 @@ from . import testing as testing
 from ._errors import EvtportWarning as EvtportWarning
 from ._errors import FitError as FitError
 from ._errors import InputError as InputError
+from .answers.totals import Total as Total
 from .answers.yearly import Yearly as Yearly
 from .answers.yearly import yearly as yearly
 from .inference.bootstrap import bootstrap as bootstrap
+from .inference.covariates.change import Change as Change
 from .inference.covariates.comparison import FitComparison as FitComparison
 from .inference.covariates.comparison import compare_fits as compare_fits
 from .inference.covariates.fit import CovariateFit as CovariateFit
@@ -29,7 +31,7 @@ from .maxima.gumbel_ar import fit_gumbel_ar as fit_gumbel_ar
 from .maxima.gumbel_ar import simulate_gumbel_ar as simulate_gumbel_ar
 from .peaks.fit import fit_peaks as fit_peaks
 from .peaks.result import PeaksFit as PeaksFit
-from .records.blocks.cutting import block_maxima as block_maxima
+from .records.blocks.extremes import block_maxima as block_maxima
 from .report.writing import write_report as write_report
 from .samples.interval import Interval as Interval
 from .samples.sample import Sample as Sample

@@ -16,6 +16,7 @@ WarningKind = Literal[
     "code",
     "column",
     "coverage",
+    "dispersion",
     "entries",
     "extrapolation",
     "few_data",

@@ -8,7 +8,7 @@ from evtport.answers.choices import Choices, Modelled
 from evtport.answers.maxima import planned
 from evtport.answers.peaks import model_peaks
 from evtport.answers.subjects import Subject
-from evtport.answers.values import model_values
+from evtport.answers.values import has_business, model_values
 from evtport.records.record import GIVE_RATE
 from evtport.samples.sample import as_complete_sample
 from evtport.tail.methods import ADAPTIVE, WITHOUT_K
@@ -21,7 +21,14 @@ def suitable_model(subject: Subject, choices: Choices) -> Modelled:
     is_set = choices.settings.is_set
     if choices.method is not None:
         one_of("method", choices.method, [*WITHOUT_K, *_OF_MAXIMA])
-    has_maxima = choices.block is not None or (_is_yearly(subject) and choices.run is None)
+    if has_business(subject, choices):
+        if is_set or choices.is_of_series or choices.minima or choices.method in _OF_MAXIMA:
+            raise InputError(
+                "--exposure and --reported-above are for a list of losses; leave out the options "
+                "for series, maxima and formulas"
+            )
+        return model_values(subject, replace(choices, method=choices.method or ADAPTIVE))
+    has_maxima = choices.block is not None or (_is_yearly(subject) and not choices.is_of_series)
     if choices.method in _OF_MAXIMA:
         if not has_maxima:
             raise InputError(f'the "{choices.method}" fit is of yearly maxima; pass --block year')
@@ -36,7 +43,7 @@ def suitable_model(subject: Subject, choices: Choices) -> Modelled:
         try:
             return _of_yearly_maxima(subject, choices)
         except FitError as error:
-            if is_set or choices.block is not None:
+            if is_set or choices.block is not None or choices.minima:
                 raise
             cause = str(error).partition(";")[0]
             warn(
@@ -55,9 +62,14 @@ def suitable_model(subject: Subject, choices: Choices) -> Modelled:
             )
         return model_peaks(subject, choices)
     is_complete = not sample.n_censored and sample.entry is None
-    if choices.run is not None or (is_complete and record is not None and record.kind == "series"):
+    if choices.is_of_series or (is_complete and record is not None and record.kind == "series"):
         as_complete_sample(sample, "declustering", of_tail=True)
         return model_peaks(subject, choices)
+    if choices.minima:
+        raise InputError(
+            "--minima takes a regular series or a value a year, without entries or censoring; "
+            "name the column of dates with --date"
+        )
     for_clusters = "name the column of dates with --date"
     if subject.data.dates is not None:
         for_clusters = "fit the largest value of each cluster alone"

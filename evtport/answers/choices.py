@@ -15,8 +15,10 @@ from evtport.likelihood.covariates.columns import is_category
 from evtport.likelihood.covariates.specification import Settings
 from evtport.peaks.result import rate_of
 from evtport.records.blocks.cutting import Blocks
+from evtport.records.business import Business
 from evtport.records.rates import Rate
 from evtport.records.seasons import cycle_warnings
+from evtport.records.windows import Window
 
 Place = Sequence[str] | Mapping[str, Any]
 """Values of covariates: as texts such as "year=2020", or by name."""
@@ -34,10 +36,15 @@ class Choices:
     block: int | str | None = None
     min_coverage: float | None = None
     minima: bool = False
+    window: Window | None = None  # of --mean-over or --sum-over
+    is_reported: bool = False  # the entries are the limits of --reported-above
+    exposure_now: float | None = None
+    business: Business | None = None  # in place of these and of the columns
     historic: Sequence[Sequence[float]] = ()
     covariate: Sequence[str] = ()
     settings: Settings = field(default_factory=Settings)
     at: Place = ()
+    against: Place = ()
     seed: int = 0
 
     def __post_init__(self) -> None:
@@ -49,14 +56,16 @@ class Choices:
             raise InputError("--covariate is short for --loc; put its columns in that formula")
         if self.at and not (self.settings.formulas or self.covariate):
             raise InputError("--at gives values of covariates, and so needs a formula")
+        if self.against and not (self.settings.formulas or self.covariate):
+            raise InputError("--against gives values of covariates, and so needs a formula")
 
     @property
     def is_of_series(self) -> bool:
-        return self.run is not None or self.block is not None
+        return not (self.run is None and self.block is None and self.window is None)
 
     def without_formulas(self) -> "Choices":
         fixed = (None if isinstance(setting, str) else setting for setting in self.settings)
-        return replace(self, settings=Settings(*fixed), at=())
+        return replace(self, settings=Settings(*fixed), at=(), against=())
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -69,6 +78,7 @@ class Modelled:
     regression: CovariateFit | None = None
     place: dict[str, Any] = field(default_factory=dict)
     from_last_row: Sequence[str] = ()  # the covariates of `place` that the user has left open
+    baseline: "Modelled | None" = None  # the same model at the covariates of --against
     blocks: Blocks | None = None
     n_historic: int = 0
 
@@ -78,17 +88,35 @@ class Modelled:
         return self.fit if self.regression is None else self.regression
 
 
-def modelled_at(subject: Subject, whole: Any, at: Place, rate: Rate | None) -> Modelled:
-    """The model at these covariates, or else at their last values. Peaks bring their own rate."""
+def modelled_at(subject: Subject, whole: Any, choices: Choices, rate: Rate | None) -> Modelled:
+    """The model at the covariates asked for, or else at their last values.
+
+    A baseline has the same covariates, except for those that it names. Peaks bring their own rate.
+    """
     if not isinstance(whole, CovariateFit):
-        if at:
-            raise InputError("--at gives values of covariates, and the formulas name none")
+        if choices.at or choices.against:
+            flag = "--at" if choices.at else "--against"
+            raise InputError(f"{flag} gives values of covariates, and the formulas name none")
         return Modelled(subject=subject, fit=whole, rate=rate or rate_of(whole))
+    covariates = model_of(whole, RegressionModel).covariates
+    at = _values_of(choices.at, covariates)
+    modelled = _placed(subject, whole, at, rate)
+    if not choices.against:
+        return modelled
+    against = at | _values_of(choices.against, covariates)
+    return replace(modelled, baseline=_placed(subject, whole, against, rate))
+
+
+def _values_of(place: Place, covariates: pd.DataFrame) -> dict[str, Any]:
+    if isinstance(place, Mapping):
+        return dict(place)
+    return once_each([_name_and_value(text, covariates) for text in place])
+
+
+def _placed(
+    subject: Subject, whole: CovariateFit, asked: dict[str, Any], rate: Rate | None
+) -> Modelled:
     model = model_of(whole, RegressionModel)
-    if isinstance(at, Mapping):
-        asked = dict(at)
-    else:
-        asked = once_each([_name_and_value(text, model.covariates) for text in at])
     # An answer in years sums over the seasons, unless the user names one.
     is_whole_year = bool(rate and rate.years) and not asked.keys() & {*model.seasonal}
     names = [name for name in model.needed if not (is_whole_year and name in model.seasonal)]

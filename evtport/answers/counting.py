@@ -13,24 +13,30 @@ import numpy as np
 
 from evtport import risk
 from evtport._checks import Floats
-from evtport._errors import FitError, InputError, Notice
+from evtport._errors import FitError, InputError, Notice, announce, warn
 from evtport.inference.covariates.models import PlacedModel
 from evtport.inference.fit import Fit, model_of, with_model
+from evtport.inference.laws import Law
+from evtport.inference.lows import LowsFit
 from evtport.inference.methods import Intervals
-from evtport.maxima.minima import GevMinimaFit
+from evtport.maxima.gev import GevFit
+from evtport.maxima.gumbel_ar import GumbelArFit
 from evtport.peaks.result import PeaksFit
+from evtport.records.business import ReportedRows
 from evtport.records.entries import EnteredRows
 from evtport.records.rates import Rate, widened
 from evtport.records.record import Timing
 from evtport.risk.intervals import IntervalOptions, Measure, intervals
 from evtport.samples.interval import Interval, mapped, normal_cutoff
-from evtport.samples.sample import Sample
+from evtport.samples.sample import Sample, highest_bound
 from evtport.tail.regression.models import TailRegression
+from evtport.truncation.fit import TruncatedFit
 
 NO_INTERVAL = Interval(math.nan, math.nan)
 _FEWEST_DRAWS = 200
 _LARGE_SAMPLE = 20_000
 _MOST_ENTRIES = 200
+Rows = EnteredRows | ReportedRows
 
 
 @dataclass(frozen=True)
@@ -57,14 +63,28 @@ class Counting:
     def return_level(self, period: float) -> float:
         """The level that is exceeded once in this period; for minima, that they fall below."""
         p = self.probability(period)
-        return self.fit.return_level(1 / p) if isinstance(self.fit, GevMinimaFit) else self.level(p)
+        if not isinstance(self.fit, LowsFit):
+            return self.level(p)
+        low = self.fit.return_level(self._own_period(p))
+        if low < 0 <= self.observed.values.min():
+            warn(
+                "extrapolation",
+                f"the fitted low of {period:g} {self.rate.unit}s lies below 0, and no value does",
+                "if the values cannot be negative, as with flows, read it as 0",
+            )
+        return low
 
     def return_level_interval(self, period: float) -> Interval:
         p = self.probability(period)
-        if not isinstance(self.fit, GevMinimaFit):
+        if not isinstance(self.fit, LowsFit):
             return self.level_interval(p)
         options = self.options
-        return self.fit.return_level_interval(1 / p, options.confidence, method=options.method)
+        own = self._own_period(p)
+        return self.fit.return_level_interval(own, options.confidence, method=options.method)
+
+    def _own_period(self, p: float) -> float:
+        """In the unit of the fit's own `return_level`."""
+        return 1 / p / model_of(self.fit).frequency
 
     def level(self, p: float) -> float:
         return self.fit.isf(p)
@@ -87,7 +107,8 @@ class Counting:
         return self.rate.yearly_interval(p, interval, self._noise())
 
     def layer(self, retention: float, limit: float) -> float:
-        return self.rate.yearly(risk.layer(self.fit, retention, limit))
+        announce(self.entry_warnings(retention))
+        return self.layer_under(self.fit, retention, limit)
 
     def layer_interval(self, retention: float, limit: float) -> Interval:
         price = risk.layer(self.fit, retention, limit)
@@ -96,6 +117,59 @@ class Counting:
         given_number = with_model(self.fit, model_of(self.fit).given_number)
         interval = intervals([measure], given_number, self.options)[0]
         return self.rate.yearly_interval(price, interval, self._noise())
+
+    def burning_cost(self, retention: float, limit: float) -> float:
+        """What the layer would have paid in a year of the data. An open claim counts as it stands.
+
+        It is NaN where the rows are not those of the fit's own place, or are known by bounds.
+        """
+        model = model_of(self.fit)
+        is_elsewhere = isinstance(model, PlacedModel) and not model.place.columns.empty
+        if is_elsewhere or highest_bound(self.observed) > retention:
+            return math.nan
+        paid = (self.observed.values - retention).clip(0, limit)
+        if self.rate.years:
+            return self.rate.in_the_data(paid, self.observed, retention)
+        return float(paid.mean())
+
+    def exceedances_under(self, law: Law, x: Floats) -> Floats:
+        """`exceedances`, without its checks, under any law that the data allow."""
+        return self.rate.yearly(law.sf(x))
+
+    def layer_under(self, fit: Fit, retention: float, limit: float) -> float:
+        return self.rate.yearly(risk.layer(fit, retention, limit))
+
+    def interval_of(self, statistic: Callable[[Fit], float], above: float) -> Interval:
+        """For a statistic of the law above a level, with the error of the fit alone."""
+        given_number = with_model(self.fit, model_of(self.fit).given_number)
+        return intervals([Measure(statistic, {}, above)], given_number, self._for_many_draws)[0]
+
+    def noise_at(self, x: float) -> float:
+        """The half width of an interval for the logarithm of the rate, for results above x."""
+        return self._noise()
+
+    def entry_warnings(self, retention: float) -> Iterator[Notice]:
+        """Entries above a retention are read as deductibles, which reporting limits are not."""
+        entry = self.observed.entry
+        if retention > 0 and entry is not None and (count := np.count_nonzero(entry > retention)):
+            yield Notice(
+                "entries",
+                f"{count:,} rows entered above the retention {retention:.10g}. Entries are read as "
+                "deductibles, so the price holds no losses below them",
+                "if such losses happened and were not listed, use --reported-above or "
+                "reported_above=",
+            )
+
+    def dispersion_warnings(self, x: float) -> Iterator[Notice]:
+        return self.rate.dispersion_warnings(self.observed, model_of(self.fit).law, x)
+
+    @property
+    def _for_many_draws(self) -> IntervalOptions:
+        """A large sample gets few draws, since each reads all of it."""
+        count = _FEWEST_DRAWS
+        if self.fit.n <= _LARGE_SAMPLE:
+            count = max(self.options.n_resamples, count)
+        return self.options._replace(n_resamples=count)
 
     @cached_property
     def observed(self) -> Sample:
@@ -142,11 +216,11 @@ class CountingEntered(Counting):
         return level
 
     def level_interval(self, p: float) -> Interval:
-        def level(fit: Fit, rows: EnteredRows) -> float:
+        def level(fit: Fit, rows: Rows) -> float:
             return rows.isf(model_of(fit).law, p)
 
         isf = partial(self._rows.isf, model_of(self.fit).law)
-        return _with_rate(self._drawn(level), isf, p, self._noise_at(self.level(p)))
+        return _with_rate(self._drawn(level), isf, p, self.noise_at(self.level(p)))
 
     def under_the_law(self, p: float) -> float:
         return self.fit.sf(self.level(p))
@@ -156,22 +230,24 @@ class CountingEntered(Counting):
         return self.rate.yearly(float(self._rows.sf(model_of(self.fit).law, x)))
 
     def exceedances_interval(self, x: float) -> Interval:
-        def rate(fit: Fit, rows: EnteredRows) -> float:
+        def rate(fit: Fit, rows: Rows) -> float:
             return float(rows.sf(model_of(fit).law, x))
 
+        self.exceedances(x)  # for its checks
         p = rate(self.fit, self._rows)
-        return self.rate.yearly_interval(p, self._drawn(rate), self._noise_at(x))
+        return self.rate.yearly_interval(p, self._drawn(rate), self.noise_at(x))
 
     def layer(self, retention: float, limit: float) -> float:
         risk.layer(self.fit, retention, limit)  # for its checks
+        announce(self.entry_warnings(retention))
         return self.rate.yearly(_price(self.fit, self._rows, retention, limit))
 
     def layer_interval(self, retention: float, limit: float) -> Interval:
-        def layer(fit: Fit, rows: EnteredRows) -> float:
+        def layer(fit: Fit, rows: Rows) -> float:
             return _price(fit, rows, retention, limit)
 
-        risk.layer(self.fit, retention, limit)  # for its checks
-        noise = self._noise_at(retention + min(limit, abs(retention)) / 2)
+        self.layer(retention, limit)  # for its checks
+        noise = self.noise_at(retention + min(limit, abs(retention)) / 2)
         return self.rate.yearly_interval(layer(self.fit, self._rows), self._drawn(layer), noise)
 
     def in_data(self, survival: Floats) -> Floats:
@@ -181,35 +257,105 @@ class CountingEntered(Counting):
         return super().in_data(chances @ counts / counts.sum())
 
     @cached_property
-    def _rows(self) -> EnteredRows:
+    def _rows(self) -> Rows:
         rows = EnteredRows.of(self.observed.entry)
         if not model_of(self.fit).law.sf(rows.entries[-1:]).all():
             raise FitError("the fitted tail ends below the highest entry; use the adaptive method")
         return rows
 
-    def _noise_at(self, x: float) -> float:
+    @cached_property
+    def _few_rows(self) -> Rows:
+        return EnteredRows.of(self.observed.entry, _MOST_ENTRIES)
+
+    def exceedances_under(self, law: Law, x: Floats) -> Floats:
+        return self.rate.yearly(self._few_rows.sf(law, x))
+
+    def layer_under(self, fit: Fit, retention: float, limit: float) -> float:
+        return self.rate.yearly(_price(fit, self._few_rows, retention, limit))
+
+    def noise_at(self, x: float) -> float:
         return self._noise(self._rows.effective_count(model_of(self.fit).law, x))
 
     def _drawn(self, statistic: Callable[..., float]) -> Interval:
+        return self.interval_of(partial(statistic, rows=self._few_rows), -math.inf)
+
+    def interval_of(self, statistic: Callable[[Fit], float], above: float) -> Interval:
         if self.options.method is not None:
             raise InputError(
                 "where entries differ, yearly results rest on more than the likelihood, so they "
                 f"have no {self.options.method} interval; leave out the interval's method"
             )
-        measure = Measure(statistic, {"rows": EnteredRows.of(self.observed.entry, _MOST_ENTRIES)})
-        count = _FEWEST_DRAWS
-        if self.fit.n <= _LARGE_SAMPLE:
-            count = max(self.options.n_resamples, count)
-        return intervals([measure], self.fit, self.options._replace(n_resamples=count))[0]
+        return intervals([Measure(statistic, {})], self.fit, self._for_many_draws)[0]
+
+
+class CountingReported(CountingEntered):
+    """The losses below a year's reporting limit happened too, and count by the fitted law."""
+
+    def exceedances(self, x: float) -> float:
+        self._check_is_listed(x)
+        return super().exceedances(x)
+
+    def layer(self, retention: float, limit: float) -> float:
+        self._check_is_listed(retention)
+        return super().layer(retention, limit)
+
+    def in_data(self, survival: Floats) -> Floats:
+        return self.rate.yearly(survival * self._rows.sf(model_of(self.fit).steps, -math.inf))
+
+    def entry_warnings(self, retention: float) -> Iterator[Notice]:
+        return iter(())
+
+    @cached_property
+    def _rows(self) -> Rows:
+        assert self.rate.business is not None
+        return ReportedRows(self.rate.business, self.rate.n)
+
+    @cached_property
+    def _few_rows(self) -> Rows:
+        return self._rows
+
+    def _check_is_listed(self, x: float) -> None:
+        assert self.observed.entry is not None
+        if x < (lowest := self.observed.entry.min()):
+            raise InputError(
+                f"no year lists the losses below {lowest:.10g}, so the fit cannot answer for "
+                f"{x:.10g}; ask about a level or a retention of at least that"
+            )
 
 
 def counting_of(fit: Fit, rate: Rate, options: IntervalOptions) -> Counting:
     if isinstance(fit, PeaksFit):
         return CountingPeaks(fit, rate, options)
+    if rate.business is not None and rate.business.limits is not None:
+        return CountingReported(fit, rate, options)
     # A block has its maximum whether or not that was recorded, so its entry changes no rate.
     if rate.years and rate.observation == "value" and _has_several_entries(fit):
         return CountingEntered(fit, rate, options)
     return Counting(fit, rate, options)
+
+
+def check_pays_for_values(fit: Fit) -> None:
+    """Refuse a fit that gives no layer and no total."""
+    if isinstance(fit, GevFit | GumbelArFit):
+        raise InputError(
+            "a layer pays for every value, not just a block's largest; fit the values or "
+            "their peaks"
+        )
+    if isinstance(fit, LowsFit):
+        raise InputError("a fit of minima prices no layer and no total; fit the high values")
+
+
+def check_takes_business(fit: Fit, timing: Timing) -> None:
+    """Refuse what exposures and reporting limits cannot go with."""
+    if timing.is_given:
+        raise InputError(
+            "with exposures or reporting limits, their years are the time observed; leave out the "
+            "number of years or of values a year"
+        )
+    if isinstance(fit, PeaksFit | GevFit | GumbelArFit | TruncatedFit):
+        raise InputError("exposures and reporting limits are for a tail fit of a list of losses")
+    if not counts_its_rows(fit, timing):
+        raise InputError("exposures and reporting limits count all rows, and so take no formulas")
 
 
 def counts_its_rows(fit: Fit, timing: Timing) -> bool:
@@ -241,7 +387,7 @@ def _has_several_entries(fit: Fit) -> bool:
     return entry is not None and bool(entry.min() < entry.max())
 
 
-def _price(fit: Fit, rows: EnteredRows, retention: float, limit: float) -> float:
+def _price(fit: Fit, rows: Rows, retention: float, limit: float) -> float:
     return rows.layer(model_of(fit).law, retention, limit, partial(risk.layer, fit))
 
 

@@ -47,7 +47,7 @@ class Planned(NamedTuple):
     plan: Plan | DryYears
 
     def modelled(self) -> Modelled:
-        modelled = modelled_at(self.subject, self.plan.fitted(), self.choices.at, self.rate)
+        modelled = modelled_at(self.subject, self.plan.fitted(), self.choices, self.rate)
         return replace(modelled, blocks=self.extremes.blocks, n_historic=self.extremes.n_historic)
 
 
@@ -84,7 +84,7 @@ def model_maxima(
         maximise_together(x for each in successes(plans) for x in each.plan.maximisations)
         models = [each.then(Planned.modelled) for each in plans]
         if len(batch) > 1 and questions.method != "normal":
-            periods = [*questions.period, *(1 / p for p in questions.exceedance)]
+            periods = questions.periods
             asked = [(x.fit, list(map(x.rate.probability, periods))) for x in successes(models)]
             profile_levels_together(asked, questions.confidence_level, endpoints=endpoints)
         yield from zip(batch, models, strict=True)

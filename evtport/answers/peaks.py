@@ -10,7 +10,7 @@ from evtport.tail.methods import ADAPTIVE
 
 def model_peaks(subject: Subject, choices: Choices) -> Modelled:
     assert subject.record is not None
-    sample = as_complete_sample(subject.sample, "a fit of peaks", of_tail=True)
+    sample = as_complete_sample(subject.sample, "a fit of peaks", of_tail=not choices.minima)
     lowest = lowest_threshold(sample, choices.threshold)
     given = subject.given
     # The dates' own year and month go on between the rows, and a level sums over their seasons.
@@ -25,5 +25,6 @@ def model_peaks(subject: Subject, choices: Choices) -> Modelled:
         series=given.series,
         lowest=given.start if lowest is None else lowest,
         method=choices.method or ADAPTIVE,
+        minima=choices.minima,
     )
-    return modelled_at(subject, whole, choices.at, rate=None)
+    return modelled_at(subject, whole, choices, rate=None)

@@ -10,18 +10,21 @@ import numpy as np
 
 from evtport._checks import probability, real_number
 from evtport._errors import InputError, announce
-from evtport._text import number, rounded, with_ends
-from evtport.answers.counting import NO_INTERVAL, Counting, counting_of
+from evtport._text import number, plural, rounded, with_ends
+from evtport.answers.choices import Modelled
+from evtport.answers.counting import NO_INTERVAL, Counting, check_pays_for_values, counting_of
+from evtport.answers.totals import total_of
+from evtport.inference.covariates.change import Climate, change_between
 from evtport.inference.diagnostics import noting_open_ends
-from evtport.inference.fit import Fit
 from evtport.inference.intervals import reciprocal
+from evtport.inference.lows import LowsFit
 from evtport.inference.methods import LikelihoodMethod
-from evtport.maxima.minima import GevMinimaFit
-from evtport.records.rates import Rate
+from evtport.peaks.result import PeaksFit
 from evtport.risk.intervals import IntervalOptions
 from evtport.samples.interval import Interval
 
 _COUNTED = "  counted in the data"
+_SOLVENCY_PERIOD = 200
 
 
 class Answer(NamedTuple):
@@ -89,6 +92,9 @@ class Questions:
     above: Sequence[float] = ()
     retention: Sequence[float] = ()
     limit: Sequence[float] = ()  # none, one for all retentions, or one for each
+    total: bool = False  # which the aggregate terms imply
+    aggregate_deductible: float | None = None
+    reinstatements: int | None = None
     confidence_level: float = 0.95
     method: LikelihoodMethod | None = None  # of the intervals
     n_resamples: int = 1000  # for a layer
@@ -109,20 +115,99 @@ class Questions:
     def interval_options(self) -> IntervalOptions:
         return IntervalOptions(self.confidence_level, self.method, self.n_resamples, self.seed)
 
-    def answers(self, fit: Fit, rate: Rate) -> list[Answer]:
-        counting = counting_of(fit, rate, self.interval_options)
+    @property
+    def periods(self) -> list[float]:
+        """Of the levels that are asked for, by period or by probability."""
+        return [*self.period, *(1 / p for p in self.exceedance)]
+
+    @property
+    def asks_for_totals(self) -> bool:
+        return self.total or not (self.aggregate_deductible is None and self.reinstatements is None)
+
+    def answers(self, modelled: Modelled) -> list[Answer]:
+        fit = modelled.fit
+        if isinstance(fit, LowsFit) and (
+            self.above or (self.exceedance and isinstance(fit, PeaksFit))
+        ):
+            raise InputError("--above and --exceedance do not apply to --minima; use --period")
+        if self.retention or self.asks_for_totals:
+            check_pays_for_values(fit)
+        counting = counting_of(fit, modelled.rate, self.interval_options)
         answers = [_return_level(counting, period) for period in self.period]
         answers += [_quantile(counting, exceedance) for exceedance in self.exceedance]
         for x in self.above:
             answers += _exceedances(counting, x)
         limits = np.broadcast_to(self.limit or math.inf, len(self.retention)).tolist()
         for retention, limit in zip(self.retention, limits, strict=True):
-            answers.append(_layer(counting, retention, limit))
+            answers += _layer(counting, retention, limit)
+            if self.asks_for_totals:
+                answers += self._totals(counting, retention, limit)
+        if self.asks_for_totals and not self.retention:
+            answers += self._totals(counting, None, math.inf)
+        if modelled.baseline is not None:
+            answers += self._changes(modelled.baseline, modelled)
         return answers
+
+    def _totals(
+        self, counting: Counting, retention: float | None, limit: float
+    ) -> Iterator[Answer]:
+        """The mean, unless the layer's price is just that, and the total of each period."""
+        deductible = self.aggregate_deductible or 0
+        total = total_of(counting, retention, limit, deductible, self.reinstatements)
+        about = {
+            "retention": retention,
+            "limit": limit,
+            "aggregate_deductible": deductible,
+            "reinstatements": self.reinstatements,
+        }
+        options: dict[str, Any] = {
+            "method": self.method,
+            "n_resamples": self.n_resamples,
+            "rng": self.seed,
+        }
+        has_intervals = bool(self.n_resamples or self.method)
+        of = "" if retention is None else f" of {_layer_name(retention, limit)}"
+        if retention is None or deductible or self.reinstatements is not None:
+            interval = NO_INTERVAL
+            if has_intervals and math.isfinite(total.mean):
+                interval = total.mean_interval(self.confidence_level, **options)
+            label = f"mean yearly total{of}"
+            yield Answer(label, total.mean, interval, key="totals", about=about | {"period": None})
+        for period in self.periods or [_SOLVENCY_PERIOD]:
+            p = 1 / real_number("the period of a total", period, 1)
+            interval = NO_INTERVAL
+            if has_intervals:
+                interval = total.isf_interval(p, self.confidence_level, **options)
+            label = f"{period:,g}-year total{of}"
+            yield Answer(
+                label, total.isf(p), interval, key="totals", about=about | {"period": period}
+            )
+
+    def _changes(self, baseline: Modelled, modelled: Modelled) -> Iterator[Answer]:
+        if not (self.periods or self.above):
+            raise InputError("--against compares levels or probabilities; pass --period or --above")
+        before, after = (Climate(each.fit, each.rate.yearly(1)) for each in (baseline, modelled))
+        is_low = isinstance(modelled.fit, LowsFit)
+        if is_low and self.exceedance:
+            raise InputError("for minima, --against compares the lows of --period alone")
+        for period in self.periods:
+            change = change_between(before, after, None, period)
+            assert change.level_change is not None
+            label = f"change in the {period:,g}-{modelled.rate.unit} {'low' if is_low else 'level'}"
+            interval = change.level_change_interval(self.confidence_level, method=self.method)
+            about = {"period": period}
+            yield Answer(label, change.level_change, interval, key="level_changes", about=about)
+        for x in self.above:
+            change = change_between(before, after, x, None)
+            assert change.probability_ratio is not None
+            label = f"probability ratio above {number(x, 10)}"
+            interval = change.probability_ratio_interval(self.confidence_level, method=self.method)
+            ratio = change.probability_ratio
+            yield Answer(label, ratio, interval, key="probability_ratios", about={"above": x})
 
 
 def _return_level(counting: Counting, period: float) -> Answer:
-    is_low = isinstance(counting.fit, GevMinimaFit)
+    is_low = isinstance(counting.fit, LowsFit)
     kind = "low (lower tail)" if is_low else "level"
     return Answer(
         key="return_levels",
@@ -141,7 +226,7 @@ def _quantile(counting: Counting, exceedance: float) -> Answer:
     label = f"exceeded with p = {exceedance:g}"
     if counting.rate.years:
         label = f"exceeded once in {number(period)} years"
-    if isinstance(counting.fit, GevMinimaFit):
+    if isinstance(counting.fit, LowsFit):
         label += " (upper tail)"
     return Answer(
         key="quantiles",
@@ -177,6 +262,8 @@ def _exceedances(counting: Counting, x: float) -> Iterator[Answer]:
         yield Answer(label, value, interval, "times a year", key="probabilities", about=about)
         by_season = "" if rate.weights is None else ", each by its season's own time"
         unit = f"times a year ({count:,} in {number(rate.years, 3)} years{by_season})"
+        if rate.business is not None:
+            unit = "times a year, at today's exposure"
         yield Answer(_COUNTED, counted, NO_INTERVAL, unit)
     else:
         label = f"P(above {number(x, 10)})"
@@ -184,17 +271,30 @@ def _exceedances(counting: Counting, x: float) -> Iterator[Answer]:
     yield Answer("  return period", period, periods, units)
 
 
-def _layer(counting: Counting, retention: float, limit: float) -> Answer:
+def _layer(counting: Counting, retention: float, limit: float) -> Iterator[Answer]:
+    """Its price, and what it would have cost in the data."""
     price = counting.layer(retention, limit)
     interval = NO_INTERVAL
     if math.isfinite(price) and (counting.options.n_resamples or counting.options.method):
         interval = counting.layer_interval(retention, limit)
-    width = "unlimited" if limit == math.inf else number(limit, 10)
-    return Answer(
+    burning_cost = counting.burning_cost(retention, limit)
+    unit = counting.rate.unit
+    yield Answer(
         key="layers",
-        label=f"layer {width} xs {number(retention, 10)}",
+        label=f"layer {_layer_name(retention, limit)}",
         value=price,
         interval=interval,
-        unit=f"a {counting.rate.unit}",
-        about={"retention": retention, "limit": limit, "per": counting.rate.unit},
+        unit=f"a {unit}",
+        about={"retention": retention, "limit": limit, "per": unit, "burning_cost": burning_cost},
     )
+    if not math.isnan(burning_cost):
+        sample = counting.observed
+        said = f"a {unit}"
+        if count := int(np.count_nonzero(~sample.event & (sample.values < retention + limit))):
+            said += f"; {count:,} censored {plural('value', count)} may add to it"
+        yield Answer("  burning cost", burning_cost, NO_INTERVAL, said)
+
+
+def _layer_name(retention: float, limit: float) -> str:
+    width = "unlimited" if limit == math.inf else number(limit, 10)
+    return f"{width} xs {number(retention, 10)}"

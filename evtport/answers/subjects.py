@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from evtport._checks import Integers
-from evtport._errors import InputError, collected_warnings
+from evtport._errors import InputError, announce, collected_warnings, warn
 from evtport.inference.groups import rows_by_group
 from evtport.likelihood.covariates.columns import aligned_columns, columns_of
 from evtport.likelihood.covariates.formulas import Terms
@@ -19,10 +19,11 @@ from evtport.likelihood.covariates.specification import Settings
 from evtport.records.calendar import as_new_years, dates_of, years_of
 from evtport.records.fitted import rate_of_values
 from evtport.records.rates import Rate
-from evtport.records.record import Record, Timing, as_record, records_of_groups
+from evtport.records.record import Record, Timing, are_stations, as_record, records_of_groups
 from evtport.records.terms import TIME_TERMS
+from evtport.records.windows import Window, over_windows
 from evtport.samples.loaded import TERM, Loaded
-from evtport.samples.sample import Sample, as_sample
+from evtport.samples.sample import Sample, as_complete_sample, as_sample
 
 _MOST_YEARS = 10_000
 
@@ -46,8 +47,12 @@ class Group(NamedTuple):
     subject: Callable[[], Subject]  # its errors and warnings are the group's own
 
 
-def groups_of(data: Loaded, timing: Timing, is_series: bool = False) -> dict[str, Group]:
+def groups_of(
+    data: Loaded, timing: Timing, is_series: bool = False, window: Window | None = None
+) -> dict[str, Group]:
     """Without a column of groups there is one, named "". A series always gets a record."""
+    if window is not None:
+        data = _over_windows(data, window)
     timing = replace(timing, telling_column=data.telling_column)
     has_time = is_series or timing.is_given or timing.months is not None or data.dates is not None
     series = pd.Series(data.series, data.dates, copy=False)
@@ -58,7 +63,11 @@ def groups_of(data: Loaded, timing: Timing, is_series: bool = False) -> dict[str
     groups = rows_by_group(data.parts["by"])
     if has_time:
         record_of = records_of_groups(
-            series, list(groups.values()), timing, may_be_stations=is_series
+            series,
+            list(groups.values()),
+            timing,
+            may_be_stations=is_series,
+            is_told=window is not None,
         )
 
     def subject(rows: Integers) -> Subject:
@@ -66,6 +75,29 @@ def groups_of(data: Loaded, timing: Timing, is_series: bool = False) -> dict[str
         return _subject(part, partial(record_of, rows) if has_time else None)
 
     return {x: Group(int(known[rows].sum()), partial(subject, rows)) for x, rows in groups.items()}
+
+
+def _over_windows(data: Loaded, window: Window) -> Loaded:
+    """Each station has its own windows. Seasons, which share one series, have that one's."""
+    as_complete_sample(data.sample, f"a {window}", instead="the values themselves")
+    if data.start is not None:
+        raise InputError(f"a {window} needs every value; leave --start out")
+    series = pd.Series(data.series, data.dates, copy=False)
+    parts = list(rows_by_group(data.parts["by"]).values()) if "by" in data.parts else []
+    if not (parts and are_stations(series, parts, may_be_stations=True)):
+        values = over_windows(series, window).to_numpy()
+        return replace(data, parts=data.parts | {"value": values}, is_told=True)
+    values = np.full(series.size, np.nan)
+    for name, rows in rows_by_group(data.parts["by"]).items():
+        with collected_warnings() as notices:
+            try:
+                values[rows] = over_windows(series.iloc[rows], window)
+            except InputError as error:
+                if rows.size == max(map(len, parts)):
+                    raise
+                warn("missing", f"it has no values left: {error}")
+        announce(notice.of_group(name) for notice in notices)
+    return replace(data, parts=data.parts | {"value": values}, is_told=True)
 
 
 def _subject(data: Loaded, read_record: Callable[[], Record] | None) -> Subject:

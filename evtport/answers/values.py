@@ -5,20 +5,23 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+import pandas as pd
+
 from evtport._errors import InputError, Notice, announce, warn
 from evtport.answers.choices import Choices, Modelled, modelled_at
-from evtport.answers.counting import counts_its_rows
+from evtport.answers.counting import check_takes_business, counts_its_rows
 from evtport.answers.subjects import Subject
 from evtport.inference.covariates.trends import year_test
 from evtport.maxima.models import gev_regression
+from evtport.records.business import Business, business_of
 from evtport.records.calendar import years_of
 from evtport.records.clusters import cluster_warnings
 from evtport.records.rates import Rate
-from evtport.records.record import Record
+from evtport.records.record import NOT_GIVEN, Record
 from evtport.records.seasons import uneven_warnings
 from evtport.records.terms import time_columns, times_of
 from evtport.records.trends import trend_warnings
-from evtport.samples.loaded import TERM
+from evtport.samples.loaded import TERM, Loaded
 from evtport.samples.sample import Sample
 from evtport.tail.fitting import fit_tail
 
@@ -38,8 +41,8 @@ def model_values(
         scale=choices.settings.scale,
         gamma=choices.settings.gamma,
     )
-    modelled = modelled_at(subject, whole, choices.at, subject.rate)
-    if modelled.regression is None:
+    modelled = with_business(modelled_at(subject, whole, choices, subject.rate), choices)
+    if modelled.regression is None and modelled.rate.business is None:
         announce(_time_warnings(subject, modelled.fit.threshold, for_clusters))
     record = subject.record
     if record is None or not subject.rate.years or counts_its_rows(modelled.fit, record.timing):
@@ -49,7 +52,39 @@ def model_values(
         "results are for one value at these covariates",
         "for years, pass --per-year or use peaks",
     )
-    return replace(modelled, rate=Rate())
+    baseline = modelled.baseline and replace(modelled.baseline, rate=Rate())
+    return replace(modelled, rate=Rate(), baseline=baseline)
+
+
+def has_business(subject: Subject, choices: Choices) -> bool:
+    is_in_columns = "exposure" in subject.given.parts or choices.is_reported
+    return is_in_columns or choices.exposure_now is not None or choices.business is not None
+
+
+def with_business(modelled: Modelled, choices: Choices) -> Modelled:
+    """The same model, counted by the exposures and reporting limits of the file's rows."""
+    subject = modelled.subject
+    if not has_business(subject, choices):
+        return modelled
+    check_takes_business(
+        modelled.fit, NOT_GIVEN if subject.record is None else subject.record.timing
+    )
+    business = choices.business or _business_in(subject.given, choices)
+    rate = modelled.rate._replace(n=subject.sample.n).with_business(business, subject.sample)
+    return replace(modelled, rate=rate)
+
+
+def _business_in(given: Loaded, choices: Choices) -> Business:
+    exposure = given.parts.get("exposure")
+    if given.dates is None and (exposure is not None or choices.is_reported):
+        raise InputError(
+            "--exposure and --reported-above go by years; name their column with --date"
+        )
+    return business_of(
+        None if exposure is None else pd.Series(exposure, given.dates),
+        choices.exposure_now,
+        pd.Series(given.parts["entry"], given.dates) if choices.is_reported else None,
+    )
 
 
 def _covariates(subject: Subject) -> dict[str, Any] | None:

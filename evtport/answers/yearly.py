@@ -3,24 +3,33 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, Seed, real_number
-from evtport._errors import InputError
-from evtport.answers.counting import Counting, counting_of, counts_its_rows
+from evtport._errors import InputError, collected_warnings
+from evtport.answers.counting import (
+    Counting,
+    check_pays_for_values,
+    check_takes_business,
+    counting_of,
+    counts_its_rows,
+)
+from evtport.answers.totals import Total, total_of
 from evtport.inference.covariates.fit import CovariateFit
 from evtport.inference.covariates.models import RegressionModel
 from evtport.inference.fit import Fit, model_of
+from evtport.inference.lows import LowsFit
 from evtport.inference.methods import LikelihoodMethod
 from evtport.maxima.gev import GevFit
 from evtport.maxima.gumbel_ar import GumbelArFit
-from evtport.maxima.minima import GevMinimaFit
 from evtport.peaks.result import PeaksFit, rate_of
+from evtport.records.business import business_of
 from evtport.records.fitted import rate_of_sample
 from evtport.records.rates import Rate
 from evtport.records.record import Timing
@@ -166,20 +175,68 @@ class Yearly:
 
         return for_each(np.arange(retentions.size).reshape(retentions.shape), interval_at)
 
+    def burning_cost(self, retention: ArrayLike, limit: ArrayLike = math.inf) -> Any:
+        """What the layer would have paid in a year of the data, at today's exposure.
+
+        A censored value counts as it stands. With reporting limits it is that of the years that
+        list every loss above the retention, and NaN if there are none.
+
+        Parameters
+        ----------
+        retention, limit : float or array_like
+
+        Returns
+        -------
+        float or ndarray
+        """
+        self.layer(retention, limit)  # for its checks
+        return _each(self._counting().burning_cost, *self._layers(retention, limit))
+
+    def total(
+        self,
+        retention: float | None = None,
+        limit: float = math.inf,
+        *,
+        aggregate_deductible: float = 0,
+        reinstatements: int | None = None,
+    ) -> Total:
+        """The law of a year's total of the whole losses, or of what a layer pays on each.
+
+        Parameters
+        ----------
+        retention, limit : float, optional
+            The layer.
+        aggregate_deductible : float
+            The first part of a year's total, which is not paid.
+        reinstatements : int, optional
+            A year pays at most the limit, and so many times that again. Their premiums are left
+            out. By default there is no such cap.
+
+        Returns
+        -------
+        Total
+
+        Examples
+        --------
+        >>> import evtport as evt
+        >>> fit = evt.fit_tail(evt.datasets.load("danish"), "gpd", threshold=10)
+        >>> year = evt.yearly(fit, years=11)
+        >>> round(year.return_level(200), -1), round(year.total().isf(1 / 200), -1)
+        (610.0, 1300.0)
+        """
+        check_pays_for_values(self.fit)
+        return total_of(self._counting(), retention, limit, aggregate_deductible, reinstatements)
+
     def _counting(self, options: IntervalOptions | None = None) -> Counting:
         return counting_of(self.fit, self._rate, options or IntervalOptions())
 
     def _levels(self, x: ArrayLike) -> Floats:
-        if isinstance(self.fit, GevMinimaFit):
+        if isinstance(self.fit, LowsFit):
             raise InputError("minima do not show how often a level is exceeded; use return_level")
         return as_finite_points(x)
 
     def _layers(self, retention: ArrayLike, limit: ArrayLike) -> tuple[Floats, ...]:
-        if isinstance(self.fit, GevFit | GumbelArFit):
-            raise InputError(
-                "a layer pays for every value, not just a block's largest; fit the values or "
-                "their peaks"
-            )
+        check_pays_for_values(self.fit)
         retentions = as_points(retention, "retention")
         limits = as_points(limit, "limit")
         try:
@@ -188,7 +245,15 @@ class Yearly:
             raise InputError("give one limit for all layers, or one for each retention") from None
 
 
-def yearly(fit: Fit, *, years: float | None = None, per_year: float | None = None) -> Yearly:
+def yearly(
+    fit: Fit,
+    *,
+    years: float | None = None,
+    per_year: float | None = None,
+    exposure: Mapping[int, float] | pd.Series[float] | None = None,
+    exposure_now: float | None = None,
+    reported_above: Mapping[int, float] | pd.Series[float] | None = None,
+) -> Yearly:
     """Turn a fit's probabilities into levels, rates and prices by the year.
 
     Where the rows have entries, each row counts by its own chance of passing a level.
@@ -202,6 +267,14 @@ def yearly(fit: Fit, *, years: float | None = None, per_year: float | None = Non
         The time in which the values came. Their number is then a matter of chance.
     per_year : float, optional
         The number of values or blocks in a year, if that is known exactly.
+    exposure : mapping of year to float, optional
+        How much business each year had, those without claims too. These years are the time
+        observed, and the answers are for `exposure_now`.
+    exposure_now : float, optional
+        By default the last year's.
+    reported_above : mapping of year to float, optional
+        Each year's reporting limit, which its rows have as their entry. Unlike those below a
+        deductible, the smaller losses count.
 
     Returns
     -------
@@ -225,7 +298,14 @@ def yearly(fit: Fit, *, years: float | None = None, per_year: float | None = Non
         per_year=None if per_year is None else real_number("per_year", per_year, 0),
         years=None if years is None else real_number("years", years, 0),
     )
-    rate = _rate_of(fit, timing)
+    if exposure is None and exposure_now is None and reported_above is None:
+        rate = _rate_of(fit, timing)
+    else:
+        check_takes_business(fit, timing)
+        business = business_of(exposure, exposure_now, reported_above)
+        with collected_warnings():
+            rate = _rate_of(fit, Timing(years=business.years.size))
+        rate = rate.with_business(business, model_of(fit).observed)
     assert rate.years and rate.per_year
     return Yearly(fit, rate.years, rate.per_year, rate)
 

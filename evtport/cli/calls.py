@@ -19,6 +19,7 @@ from evtport.io.formats.unpacking import Source
 from evtport.io.roles.request import Request
 from evtport.likelihood.covariates.specification import Settings
 from evtport.records.record import Timing
+from evtport.records.windows import window_of
 
 DEFAULT_RESAMPLES = 1000
 
@@ -47,6 +48,17 @@ class Call:
     def shows_details(self) -> bool:
         """Whether more of a fit is printed than its row in a table of groups."""
         return self.as_json or not self.is_grouped
+
+    @property
+    def has_business(self) -> bool:
+        return self.request.lists_years
+
+    @property
+    def needs_dates(self) -> bool:
+        window = self.choices.window
+        has_span = window is not None and isinstance(window.length, str)
+        is_by_calendar = isinstance(self.choices.block, str) or self.timing.months is not None
+        return has_span or is_by_calendar or self.has_business
 
     @property
     def source_name(self) -> str:
@@ -87,7 +99,7 @@ def call_from(options: Namespace) -> Call:
     return Call(
         file=options.file,
         example=options.example,
-        request=request_from(options),
+        request=_with_business(request_from(options), options.reported_above),
         timing=Timing(
             options.per_year, options.years, options.months, isinstance(options.block, str)
         ),
@@ -104,6 +116,15 @@ def request_from(options: Namespace) -> Request:
     """A field of the request takes the flag of its name, where the command has one."""
     names = {each.name for each in fields(Request)}
     return Request(**{name: value for name, value in vars(options).items() if name in names})
+
+
+def _with_business(request: Request, reported_above: str | None) -> Request:
+    """A fit takes reporting limits as entries."""
+    if reported_above is None:
+        return replace(request, lists_years=request.exposure is not None)
+    if request.entry not in (None, "none"):
+        raise InputError("give --entry for deductibles or --reported-above for limits, not both")
+    return replace(request, entry=reported_above, lists_years=True)
 
 
 def _check_targets(options: Namespace) -> None:
@@ -127,10 +148,14 @@ def _choices_from(options: Namespace) -> Choices:
         block=options.block,
         min_coverage=options.min_coverage,
         minima=options.minima,
+        window=window_of(options.mean_over, options.sum_over),
+        is_reported=options.reported_above is not None,
+        exposure_now=options.exposure_now,
         historic=options.historic,
         covariate=options.covariate,
         settings=Settings(options.loc, options.scale, options.gamma),
         at=options.at,
+        against=options.against,
         seed=options.seed,
     )
 
@@ -142,6 +167,9 @@ def _questions_from(options: Namespace) -> Questions:
         above=options.above,
         retention=options.retention,
         limit=options.layer_limit,
+        total=options.total,
+        aggregate_deductible=options.aggregate_deductible,
+        reinstatements=options.reinstatements,
         confidence_level=probability("--confidence", options.confidence),
         method=options.interval,
         n_resamples=DEFAULT_RESAMPLES if options.resamples is None else options.resamples,

@@ -50,7 +50,7 @@ def run(
 ) -> Output:
     """Read the file, and model and show one group after another."""
     data = loaded(call)
-    groups = groups_of(data, call.timing, is_series)
+    groups = groups_of(data, call.timing, is_series, call.choices.window)
 
     def attempt(group: Group) -> Attempt[Modelled]:
         return Attempt(group).then(lambda each: model(each.subject(), call.choices))

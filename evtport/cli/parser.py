@@ -33,8 +33,10 @@ _MANY: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
 _WITHOUT_ITS_FLAG: dict[str, Any] = {
     **dict.fromkeys(["by", "years", "months", "resamples", "interval", "plot", "path"]),
     **dict.fromkeys(["method", "k", "threshold", "rho", "run", "block", "min_coverage"]),
-    **dict.fromkeys(["loc", "scale", "gamma"]),
-    **dict.fromkeys(["historic", "covariate", "at", "retention", "layer_limit"], ()),
+    **dict.fromkeys(["loc", "scale", "gamma", "mean_over", "sum_over"]),
+    **dict.fromkeys(["historic", "covariate", "at", "against", "retention", "layer_limit"], ()),
+    **dict.fromkeys(["reported_above", "exposure_now", "aggregate_deductible", "reinstatements"]),
+    "total": False,
     "minima": False,
     "seed": 0,
 }
@@ -145,6 +147,7 @@ def _add_formulas(add: Add, *names: str) -> None:
         purpose = f'terms that {name} follows, such as "year + line"; or a number that fixes it'
         add(f"--{name} FORMULA", purpose, _number_or_formula)
     add("--at COL=X", "give results at this value of a covariate (its last)", **_REPEATED)
+    add("--against COL=X", "give the change in each result from this value", **_REPEATED)
     add("--low COL", "column of lower bounds, instead of --value; empty if open")
     add("--high COL", "column of upper bounds; equal bounds are an exact value")
 
@@ -160,6 +163,9 @@ def _file_command(
     command.set_defaults(**_WITHOUT_ITS_FLAG)
     formats = "text, a workbook, an R file and more; - is standard input"
     command.add_argument("file", nargs="?", metavar="FILE", help=formats)
+    if name == "gev":
+        more = "more NetCDF files of the same run"
+        command.add_argument("more_files", nargs="*", metavar="FILE", help=more)
     command.add_argument("--example", metavar="NAME", help=f"instead of FILE: {_EXAMPLES}")
     own = _group(command, "the model")
     results = _group(command, "results")
@@ -198,9 +204,25 @@ def _add_layer_options(add: Add) -> None:
     add("--retention R", "price the layer above R; may be repeated", float, **_REPEATED)
     widths = "the width of all layers, or of each in turn (unlimited)"
     add("--limit L", widths, float, dest="layer_limit", **_REPEATED)
+    add("--total", "give a year's total of the losses, or of each layer; once in 200 years")
+    add("--aggregate-deductible D", "the first part of that total, which is not paid", float)
+    add("--reinstatements N", "a year pays a layer's limit at most N + 1 times", int)
+
+
+def _add_business_options(add: Add) -> None:
+    add("--exposure COL", "column of the business that each row's year had")
+    add("--exposure-now X", "give results for this much business (the last year's)", float)
+    add("--reported-above COL", "column of limits below which losses happened but are not listed")
+
+
+def _add_lows_and_windows(add: Add) -> None:
+    add("--minima", "fit minima, and give the levels that they fall below")
+    add("--mean-over SPAN", "fit the moving mean over 7D, 24h, or so many values", _whole_or_text)
+    add("--sum-over SPAN", "fit the moving sum instead", _whole_or_text)
 
 
 def _add_series_options(add: Add) -> None:
+    _add_lows_and_windows(add)
     add("--by COL", "column of groups, such as stations or seasons")
     add(
         "--run RUN", "values, or a span such as 3D, that end a cluster; 0 keeps all", _whole_or_text
@@ -214,6 +236,7 @@ def _add_report_command(commands: Any) -> None:
     _add_layer_options(add)
     own("--method METHOD", "adaptive, adaptive_heavy, or for yearly maxima ml or gml (what suits)")
     _add_series_options(own)
+    _add_business_options(own)
     own("--block BLOCK", "fit the maxima of each year, or Y-SEP, ...", _whole_or_text)
     _add_coverage(own)
     _add_formulas(own, "loc", "scale", "gamma")
@@ -229,6 +252,7 @@ def _add_tail_options(add: Add, method: str, methods: str, path: bool = True) ->
     add("--threshold U", "use the values above it, instead of --k", float)
     _add_formulas(add, "scale", "gamma")
     _add_layer_options(add)
+    _add_business_options(add)
     if path:
         add("--by COL", "column of groups to compare")
         add("--path FILE", "write the estimate at every k as CSV")
@@ -282,7 +306,7 @@ def _add_model_commands(commands: Any) -> None:
     _add_coverage(add)
     add("--by COL", "column of groups, such as stations or seasons")
     add("--output FILE", "write the levels as .csv, or those of a NetCDF file as .nc")
-    add("--minima", "fit minima, and give the levels that they fall below")
+    _add_lows_and_windows(add)
     add("--covariate COL", "make loc linear in it, as --loc does", **_REPEATED)
     _add_formulas(add, "loc", "scale", "gamma")
     old = "years of this period that have no row stayed below the mark"

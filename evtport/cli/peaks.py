@@ -24,7 +24,11 @@ def _show(results: Results) -> None:
     fit = results.fit
     results.add_covariates()
     results.output.add("method", f"{_LABELS[fit.method]}, on the peaks of clusters")
-    above = f"{fit.n_exceedances:,} values above {number(fit.threshold, 10)}"
+    minima = results.call.choices.minima
+    results.output.fields["minima"] = minima
+    above = (
+        f"{fit.n_exceedances:,} values {'below' if minima else 'above'} {number(fit.threshold, 10)}"
+    )
     results.output.add("clusters", f"{fit.n_clusters:,}, from {above}; run {fit.run}")
     results.add_fields("method", "threshold", "run", "n_clusters", "n_exceedances")
     results.add_index()

@@ -26,11 +26,11 @@ def report(options: Namespace) -> Output:
 
 
 def _report(call: Call, target: str, command_line: str) -> Output:
-    if call.choices.block is not None:
+    if call.choices.block is not None or call.choices.window is not None:
         call.check_is_plain_series()
     with collected_warnings() as notices:
         data, checksum = _load(call)
-        groups = groups_of(data, call.timing, call.choices.is_of_series)
+        groups = groups_of(data, call.timing, call.choices.is_of_series, call.choices.window)
     announce(notices)
     output = rows.output_about(data, call, is_whole=call.is_grouped)
     origin = Origin(
@@ -57,10 +57,10 @@ def _load(call: Call) -> tuple[Loaded, str]:
     """
     choices = call.choices
     date = call.request.date or None
-    needs_dates = call.timing.months is not None or isinstance(choices.block, str)
-    if date is None and (needs_dates or choices.settings.is_set):
+    if date is None and (call.needs_dates or choices.settings.is_set or choices.minima):
         date = ""  # find their column
-    request = call.with_formulas().reading(date=date, keep_gaps=choices.block is not None).request
+    keeps_gaps = choices.block is not None or choices.window is not None
+    request = call.with_formulas().reading(date=date, keep_gaps=keeps_gaps).request
     with call.opened() as source:
         if not (isinstance(source, str) and os.path.isfile(source)):  # it can be read just once
             source = io.BytesIO(raw_bytes(source))

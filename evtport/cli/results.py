@@ -128,7 +128,7 @@ class Results:
     ) -> None:
         """Add the answers and the bootstrap, and write the files that were asked for."""
         call = self.call
-        self.answers = call.questions.answers(self.fit, self.modelled.rate)
+        self.answers = call.questions.answers(self.modelled)
         rows.add_time(self.output, self.modelled)
         self.output.fields |= rows.answer_fields(self.answers)
         if not call.is_grouped:

@@ -37,6 +37,9 @@ def output_about(data: Loaded, call: Call, is_whole: bool = False) -> Output:
         }
     )
     output.rows += describe(data, call.source_name)
+    if call.choices.window is not None:
+        window = str(call.choices.window)
+        output.add("values", f"the {window}, dated by its end", window=window)
     if lowest is not None:
         condition = number(lowest, 10)
         if is_whole and sample.entry is not None:
@@ -70,6 +73,11 @@ def add_time(output: Output, modelled: Modelled) -> None:
     counted = rate._replace(fitted=None).yearly(1)
     text = f"{number(rate.years)} years, with {number(counted)} "
     text += f"{plural(rate.observation, counted)} a year"
+    if rate.business is not None:
+        first, last = rate.business.years[[0, -1]]
+        text += f" listed, at today's exposure; the whole years {first} to {last}"
+        output.add("time observed", text, per_year=rate.per_year, months=months)
+        return
     if rate.weights is not None:
         text += " (each season by its own time)"
     if months:
@@ -103,6 +111,10 @@ def add_covariates(output: Output, modelled: Modelled, questions: Questions) -> 
     output.add("log likelihood", number(fit.log_likelihood), log_likelihood=fit.log_likelihood)
     if modelled.place:
         output.lead.append(("results at", _place_in_words(modelled)))
+    if modelled.baseline is not None:
+        against = modelled.baseline.place
+        output.lead.append(("against", in_words(against)))
+        output.fields["against"] = against
     seasonal = model_of(fit, RegressionModel).seasonal
     if seasonal and not modelled.place.keys() & seasonal:
         output.add("seasons", "the results sum over them; the parameters are the heaviest one's")

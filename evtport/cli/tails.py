@@ -12,7 +12,7 @@ from evtport._text import number
 from evtport.answers.choices import Choices, Modelled
 from evtport.answers.counting import NO_INTERVAL
 from evtport.answers.subjects import Subject
-from evtport.answers.values import model_values
+from evtport.answers.values import model_values, with_business
 from evtport.cli.calls import Call, call_from
 from evtport.cli.groups import run
 from evtport.cli.output import Output
@@ -33,6 +33,8 @@ _FEWEST_TESTED = 5  # excesses
 
 def _call_from(options: Namespace) -> Call:
     call = call_from(options).with_formulas()
+    if call.has_business:
+        call = call.reading(date=call.request.date or "")  # find their column
     if call.path is not None and call.choices.method in WITHOUT_K:
         raise InputError("the adaptive fit has no k, and so no path; leave out --path")
     if call.path is not None and call.choices.settings.is_set:
@@ -177,7 +179,8 @@ def _model_hall(subject: Subject, choices: Choices) -> Modelled:
         raise InputError("formulas and fixed parameters need the gpd or hill method, not hall")
     if not isinstance(choices.k, int) or choices.threshold is not None:
         raise InputError("--method hall needs a number for --k, and no --threshold")
-    return Modelled(subject=subject, fit=fit_hall(subject.sample, choices.k), rate=subject.rate)
+    fit = fit_hall(subject.sample, choices.k)
+    return with_business(Modelled(subject=subject, fit=fit, rate=subject.rate), choices)
 
 
 def _show_risk(results: Results, *, wanted: dict[str, tuple[str, Measure]], level: float) -> None:

@@ -66,7 +66,7 @@ def bootstrap(
     model = model_of(fit)
     if exceedance is not None:
         statistic = methodcaller("isf", probability("exceedance", exceedance))
-    chosen = statistic or index_of
+    chosen = index_of if statistic is None else partial(_without_division_by_0, statistic)
     estimate = float(chosen(fit))
     if isinstance(rng, RRandom):
         resamples = ordinary_rows(rng, model.given_rows.size, count)
@@ -74,12 +74,23 @@ def bootstrap(
     elif exceedance is not None:
         replicates = model.quantile_replicates(exceedance, count, generator(rng))
     elif statistic is not None:
-        replicates = model.replicates(statistic, count, generator(rng))
+        replicates = model.replicates(chosen, count, generator(rng))
     else:
         replicates = model.index_replicates(count, generator(rng))
     return replace(
         summarise(estimate, replicates), _acceleration=partial(_acceleration, model, chosen)
     )
+
+
+def _without_division_by_0(statistic: Callable[[AnyFit], float], fit: AnyFit) -> float:
+    """A positive number over 0 is infinite, which Python's floats do not allow."""
+    try:
+        return statistic(fit)
+    except ZeroDivisionError:
+        raise ValueError(
+            "the statistic divides by 0 on a resample, as where a fitted law ends below a level; "
+            "use the fit's change for a ratio of probabilities, or divide with numpy.divide"
+        ) from None
 
 
 def _acceleration(model: Model, statistic: Statistic) -> float:

@@ -56,6 +56,11 @@ class Curve(ABC):
         return None
 
     @property
+    def mirrored(self) -> "Curve | None":
+        """The law of the negated values, for a whole law that has it in closed form."""
+        return None
+
+    @property
     def for_tail_mean(self) -> "Curve":
         """What `risk.cte` integrates, where a paper's formula for it rests on an expansion."""
         return self

@@ -88,6 +88,11 @@ class Model(ABC):
         return 1.0
 
     @property
+    def frequency(self) -> float:
+        """The observations in one unit of the fit's own return periods; a year's, for peaks."""
+        return 1.0
+
+    @property
     def given_number(self) -> "Model":
         """The same model without the error of how many observations came, if it holds that."""
         return self

@@ -8,7 +8,7 @@ inverse information, so that w is standard normal in the limit.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy import optimize
@@ -46,23 +46,34 @@ class Region:
         ]
         return np.array(changes) / (2 * _STEP)
 
-    def profile_interval(self, statistic: Statistic, z: float) -> Interval:
-        """The statistic's range over the laws whose deviance is at most z²."""
-        low, high = (self.extreme(statistic, z, sign) for sign in (-1, 1))
+    def profile_interval(
+        self, statistic: Statistic, z: float, guides: Sequence[Statistic] = ()
+    ) -> Interval:
+        """The statistic's range over the laws whose deviance is at most z².
+
+        The search may also start at the laws where the `guides` are largest.
+        """
+        starts = [self._farthest(guide, z, 1, []) for guide in guides]
+        starts = [start for start in starts if start.any()]
+        low, high = (self._law(self._farthest(statistic, z, sign, starts)) for sign in (-1, 1))
         return Interval(statistic(*low), statistic(*high), PROFILE)
 
     def extreme(self, statistic: Statistic, z: float, sign: int) -> tuple[Floats, float]:
-        """The law of the region at which `sign` times the statistic is largest.
+        """The law of the region at which `sign` times the statistic is largest."""
+        return self._law(self._farthest(statistic, z, sign, []))
+
+    def _farthest(self, statistic: Statistic, z: float, sign: int, starts: list[Floats]) -> Floats:
+        """As `extreme`, in whitened coordinates.
 
         That law lies on the region's edge, so the search runs over the directions from the maximum.
         It starts along the gradient. Where the statistic is flat there, as a layer beyond the
-        fitted end point is, it starts from the best of the axes instead.
+        fitted end point is, it starts from the best of the axes and `starts` instead.
         """
         size = self._roots.shape[1]
         estimate = self._value(statistic, np.zeros(size))
         gradient = np.nan_to_num(sign * self.slopes(statistic), posinf=0, neginf=0)
         axes = [*np.eye(size), *-np.eye(size)]
-        directions = [gradient / math.hypot(*gradient)] if gradient.any() else axes
+        directions = [gradient / math.hypot(*gradient)] if gradient.any() else [*axes, *starts]
         highest: tuple[float, Floats] = (sign * estimate, np.zeros(size))
 
         def height(edge: Floats) -> float:
@@ -90,7 +101,7 @@ class Region:
                     optimize.minimize(loss, start, jac=True, method="BFGS", options={"gtol": 1e-4})
         except _Infinite:
             pass
-        return self._law(highest[1])
+        return highest[1]
 
     def _along_the_edge(self, statistic: Statistic, edge: Floats) -> Floats:
         """The gradient of the statistic at the edge w = r(d) d, in the direction d of length 1.

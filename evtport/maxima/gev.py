@@ -41,9 +41,37 @@ class ExtremeValueCurve(Curve):
     def endpoint(self) -> float:
         return self.loc - self.scale / self.gamma if self.gamma < 0 else math.inf
 
+    @property
+    def mirrored(self) -> Curve:
+        return _MirroredCurve(-math.inf, 1.0, 0.0, self)
+
     def sf(self, x: Floats) -> Floats:
         with np.errstate(over="ignore"):
             return -np.expm1(-np.exp(-to_reduced((x - self.loc) / self.scale, self.gamma)))
+
+
+@dataclass(frozen=True)
+class _MirroredCurve(Curve):
+    original: ExtremeValueCurve
+
+    def value_at(self, cumhaz: Floats) -> Floats:
+        law = self.original
+        variate = -np.log(np.maximum(cumhaz, 1e-300))
+        return -law.loc - law.scale * from_reduced(variate, law.gamma)
+
+    def cumhaz_of(self, x: Floats) -> Floats:
+        law = self.original
+        with np.errstate(over="ignore"):
+            return np.exp(-to_reduced((-x - law.loc) / law.scale, law.gamma))
+
+    @property
+    def endpoint(self) -> float:
+        law = self.original
+        return law.scale / law.gamma - law.loc if law.gamma > 0 else math.inf
+
+    @property
+    def negated(self) -> Curve:
+        return self.original
 
 
 def extreme_value_law(loc: float, scale: float, gamma: float) -> Law:

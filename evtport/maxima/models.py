@@ -175,9 +175,6 @@ class GevModel(PlacedModel):
     def given_rows(self) -> Integers:
         return self.source.given_rows
 
-    def refit(self, rng: np.random.Generator) -> Any:
-        return self.source.resampled(rng).own_fit_at(self.place)
-
     def fit_to_rows(self, rows: Integers) -> Any:
         return self.source.of_blocks(rows).own_fit_at(self.place)
 

@@ -18,6 +18,7 @@ from evtport.inference.covariates.fit import result_of
 from evtport.inference.covariates.setup import frame_of, specified
 from evtport.inference.covariates.trends import YearTest, spread_warnings, year_test
 from evtport.inference.fit import model_of
+from evtport.inference.lows import negated
 from evtport.likelihood.covariates.specification import Settings, Specification, no_covariates
 from evtport.likelihood.driver import Maximisation
 from evtport.likelihood.optimum import END_VARIATE, FARTHEST_END, profile_together
@@ -33,7 +34,7 @@ from evtport.maxima.diagnostics import (
 )
 from evtport.maxima.gev import GevFit, GevMethod, GevTrendFit
 from evtport.maxima.largest import Largest, largest_of
-from evtport.maxima.minima import mirrored, negated
+from evtport.maxima.minima import mirrored
 from evtport.maxima.models import GevRegression, fit_by_moments, gev_regression
 from evtport.maxima.zeros import fit_dry_maxima, fit_with_zeros, pile_at_zero
 from evtport.records.blocks.signs import block_warnings

@@ -14,6 +14,7 @@ from evtport.inference.fit import Fit, model_of
 from evtport.inference.intervals import reciprocal
 from evtport.inference.laws import Curve, Law
 from evtport.inference.likelihoods import FittedLikelihood
+from evtport.inference.lows import upper_fit
 from evtport.inference.methods import LikelihoodMethod
 from evtport.inference.model import Fingerprint, SampleModel
 from evtport.likelihood.regression import Regression
@@ -162,6 +163,10 @@ class ZeroInflatedFit(GevMinimaFit):
     """`loc`, `scale` and `gamma` are those of the minima above 0."""
 
     probability_of_zero: float
+
+    @property
+    def _negated(self) -> Any:
+        return upper_fit(model_of(self, ZeroInflatedModel).positive)
 
     @property
     def endpoint(self) -> float:

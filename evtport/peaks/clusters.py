@@ -34,13 +34,14 @@ class Clusters(NamedTuple):
     years: float
     extremal_index: float
     weights: Floats | None  # of each peak, where the seasons' times are unequal
+    times: Floats | None  # of each peak
 
     @property
     def numbers(self) -> dict[str, Any]:
-        return {name: value for name, value in self._asdict().items() if name != "weights"}
+        return {x: value for x, value in self._asdict().items() if x not in ("weights", "times")}
 
     def rate(self, count: int) -> Rate:
-        return Rate("cluster", count, self.years, weights=self.weights)
+        return Rate("cluster", count, self.years, weights=self.weights, times=self.times)
 
     def check_level(self, x: float) -> None:
         if x < self.threshold:
@@ -66,7 +67,8 @@ def declustered(record: Record, level: float, run: Any) -> tuple[Integers, Integ
     peaks = np.lexsort((-record.values[rows], cluster))[starts]
     index = clusters.extremal_index(steps)
     weights = season_weights(record, rows[peaks])
-    found = Clusters(level, run, rows.size, float(record.years), index, weights)
+    times = None if record.times is None else record.times[rows[peaks]]
+    found = Clusters(level, run, rows.size, float(record.years), index, weights, times)
     return rows[peaks], rows[starts], found
 
 

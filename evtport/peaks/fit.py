@@ -3,26 +3,32 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import timedelta
+from functools import partial
+from numbers import Real
 from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, real_number
-from evtport._errors import FitError, InputError, announce
-from evtport.inference.covariates.fit import CovariateFit
+from evtport._errors import FitError, InputError, Notice, announce, collected_warnings
+from evtport.inference.covariates.fit import CovariateFit, result_of
+from evtport.inference.covariates.models import RegressionModel
 from evtport.inference.fit import model_of
 from evtport.likelihood.covariates.columns import columns_of
 from evtport.likelihood.covariates.specification import Setting, Settings
 from evtport.peaks.clusters import declustered, peak_warnings
+from evtport.peaks.lows import troughs_of
 from evtport.peaks.process import fit_process
 from evtport.peaks.result import PeaksFit
 from evtport.peaks.steady import peaks_fit
-from evtport.records.record import Record, Timing, as_record
+from evtport.records.record import Record, Timing
 from evtport.records.seasons import size_warnings
 from evtport.records.trends import trend_warnings
+from evtport.records.windows import Length, record_over, window_of
 from evtport.samples.arrays import NanPolicy
 from evtport.samples.codes import code_warnings
 from evtport.samples.sample import (
@@ -38,6 +44,7 @@ from evtport.tail.tuning import FixedThreshold
 
 _SHARE_DECLUSTERED = 0.1  # of the values, where no threshold is given
 _FEWEST_DECLUSTERED = 200
+_TURNED = "with the signs of the values and the threshold turned"
 
 
 @overload
@@ -49,6 +56,9 @@ def fit_peaks(
     *,
     years: float | None = ...,
     months: ArrayLike | None = ...,
+    minima: bool = ...,
+    mean_over: Length = ...,
+    sum_over: Length = ...,
     nan_policy: NanPolicy = ...,
     covariates: None = ...,
     loc: float | None = ...,
@@ -64,6 +74,9 @@ def fit_peaks(
     *,
     years: float | None = ...,
     months: ArrayLike | None = ...,
+    minima: bool = ...,
+    mean_over: Length = ...,
+    sum_over: Length = ...,
     nan_policy: NanPolicy = ...,
     covariates: Any = ...,
     loc: Setting = ...,
@@ -78,6 +91,9 @@ def fit_peaks(
     *,
     years: float | None = None,
     months: ArrayLike | None = None,
+    minima: bool = False,
+    mean_over: Length = None,
+    sum_over: Length = None,
     nan_policy: NanPolicy = "raise",
     covariates: Any = None,
     loc: Setting = None,
@@ -104,6 +120,11 @@ def fit_peaks(
         The time observed, instead. One of the two is needed without dates or a regular step.
     months : array_like of int, optional
         Use the values of these months alone, counted from 1. Levels are still in calendar years.
+    minima : bool
+        Fit the clusters below the threshold. Return levels and periods are then those of falling
+        below a value.
+    mean_over, sum_over : int or time span, optional
+        Fit the series' moving mean or sum, as in `block_maxima`.
     nan_policy : {"raise", "omit"}
         Under "omit" a missing value is a gap.
     covariates : pandas.DataFrame or mapping of name to column, optional
@@ -125,12 +146,14 @@ def fit_peaks(
     >>> round(fit.return_level(100), 1)
     106.3
     """
-    values = series
+    values: Any = series
+    window = window_of(mean_over, sum_over)
     bound = None
     if isinstance(series, Sample):
-        values = as_complete_sample(series, "a fit of peaks", of_tail=True).values
+        is_of_tail = not minima and window is None
+        values = as_complete_sample(series, "a fit of peaks", of_tail=is_of_tail).values
         bound = lowest_threshold(series, threshold)
-    record = as_record(values, Timing(per_year, years, months), nan_policy)  # type: ignore[arg-type]
+    record = record_over(values, window, Timing(per_year, years, months), nan_policy)
     codes = announce(code_warnings(record.values))
     fit = peaks_of(
         record,
@@ -140,6 +163,7 @@ def fit_peaks(
         covariates=covariates,
         series=series,
         lowest=bound,
+        minima=minima,
     )
     return replace(fit, warnings=tuple(dict.fromkeys(codes + fit.warnings)))
 
@@ -161,6 +185,7 @@ def peaks_of(
     series: Any = None,
     lowest: float | None = None,
     method: str = ADAPTIVE,
+    minima: bool = False,
 ) -> PeaksFit | CovariateFit:
     """As `fit_peaks`, for the record that was made of `series`.
 
@@ -171,6 +196,9 @@ def peaks_of(
         raise InputError('covariates need a formula, such as loc="year"')
     if threshold is not None:
         threshold = real_number("threshold", threshold)
+    if minima:
+        fit = partial(peaks_of, run=run, covariates=covariates, series=series, method=method)
+        return _of_minima(fit, record, threshold, settings)
     # Without a threshold, even a formula that has no terms asks for the point process.
     if not settings.is_set or (
         threshold is not None and settings.says_nothing(columns_of(covariates))
@@ -179,6 +207,26 @@ def peaks_of(
     return fit_process(
         record, threshold, run, settings, covariates=covariates, series=series, lowest=lowest
     )
+
+
+def _of_minima(
+    fit_negated: Callable[..., Any], record: Record, threshold: float | None, settings: Settings
+) -> PeaksFit | CovariateFit:
+    """The messages of the fit are about the negated values, and say so."""
+    if isinstance(settings.loc, Real):
+        settings = settings._replace(loc=-settings.loc)
+    negated = replace(record, values=-record.values)
+    level = None if threshold is None else -threshold
+    try:
+        with collected_warnings() as notices:
+            fit = fit_negated(negated, level, settings=settings)
+    except FitError as error:
+        raise FitError(f"{_TURNED}, {error}") from None
+    warnings = announce(Notice(x.kind, f"{_TURNED}, {x.problem}", x.step) for x in notices)
+    if isinstance(fit, CovariateFit):
+        model = replace(model_of(fit, RegressionModel), sign=-1)
+        return replace(result_of(model, CovariateFit), warnings=warnings)
+    return replace(troughs_of(fit), warnings=warnings)
 
 
 def _steady_peaks(

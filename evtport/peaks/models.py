@@ -21,6 +21,7 @@ from evtport.likelihood.parameters import GAMMA, Parameters
 from evtport.likelihood.regression import Regression
 from evtport.likelihood.seasons import Seasons
 from evtport.peaks.clusters import Clusters
+from evtport.peaks.lows import troughs_of
 from evtport.peaks.result import POINT_PROCESS, PeaksFit
 from evtport.peaks.seasons import peak_law
 from evtport.samples.interval import PROFILE, Interval, mapped, normal_cutoff
@@ -42,8 +43,11 @@ class PointProcess(RegressionModel):
 
     @property
     def title(self) -> str:
-        above = f"{number(self.clusters.years, 3)} years above {number(self.clusters.threshold, 6)}"
-        return f"{super().title}; peaks of {above}"
+        side = "above" if self.sign > 0 else "below"
+        threshold = number(self.sign * self.clusters.threshold + 0, 6)
+        return (
+            f"{super().title}; peaks of {number(self.clusters.years, 3)} years {side} {threshold}"
+        )
 
     @property
     def needed(self) -> list[str]:
@@ -64,6 +68,10 @@ class PointProcess(RegressionModel):
         return self.latest
 
     def fit_at(self, place: pd.DataFrame) -> PeaksFit:
+        fit = self.own_fit_at(place)
+        return fit if self.sign > 0 else troughs_of(fit)
+
+    def own_fit_at(self, place: pd.DataFrame) -> PeaksFit:
         rows = np.ones(self.lengths.size, bool)
         if "month" in self.year and "month" in place:
             rows = (self.year.month == place.month.item()).to_numpy()
@@ -129,6 +137,10 @@ class PlacedProcess(PlacedModel):
     @property
     def parameters(self) -> tuple[str, ...]:
         return ("gamma", "scale")
+
+    @property
+    def frequency(self) -> float:
+        return self.rate
 
     @cached_property
     def rate(self) -> float:

@@ -14,6 +14,7 @@ from evtport._errors import InputError
 from evtport.inference.diagnostics import noting_open_ends
 from evtport.inference.fit import Fit, model_of
 from evtport.inference.intervals import reciprocal
+from evtport.inference.lows import upper_fit
 from evtport.inference.methods import Intervals, LikelihoodMethod
 from evtport.records.rates import Rate
 from evtport.samples.interval import Interval, for_each, mapped
@@ -163,6 +164,6 @@ class PeaksFit(Fit):
 
 
 def rate_of(fit: PeaksFit) -> Rate:
-    model: Any = model_of(fit)
+    model: Any = model_of(upper_fit(fit))
     rate = model.clusters.rate(fit.n)
     return rate._replace(trials=fit.n, fitted=fit.rate) if fit.method == POINT_PROCESS else rate

@@ -40,6 +40,10 @@ class PeaksModel(SampleModel):
         return self.tail
 
     @property
+    def frequency(self) -> float:
+        return self.clusters.rate(self.sample.n).yearly(1)
+
+    @property
     def count_error(self) -> float:
         return self.clusters.rate(self.sample.n).log_error()
 

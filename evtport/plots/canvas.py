@@ -135,6 +135,13 @@ def value_axis(ax: Axes, which: Literal["x", "y"], is_log: bool = False) -> None
     axis.set_major_formatter(ticker.FuncFormatter(short_number))
 
 
+def keep_above_0(ax: Axes, which: Literal["x", "y"], values: Floats) -> None:
+    """A fit of low values can reach below 0, where values that never do have no place."""
+    low, high = ax.get_xlim() if which == "x" else ax.get_ylim()
+    if low < 0 <= values.min():
+        ax.set(**{f"{which}lim": (0, high)})
+
+
 def dots(ax: Axes, x: Floats, y: Floats, label: str | None = None, colour: str = DATA) -> None:
     """Points that are drawn already, as by another fit of the same data, are not drawn again."""
     drawn = [line for line in ax.lines if line.get_marker() == "."]

@@ -16,6 +16,7 @@ from evtport.inference.checking.residuals import residuals_of
 from evtport.inference.covariates.fit import CovariateFit
 from evtport.inference.covariates.models import RegressionModel
 from evtport.inference.fit import Fit, model_of
+from evtport.inference.lows import LowsFit
 from evtport.likelihood.covariates.columns import is_category
 from evtport.maxima.gev import GevFit
 from evtport.peaks.result import PeaksFit
@@ -25,6 +26,7 @@ from evtport.plots.canvas import (
     Pen,
     axes,
     is_wide,
+    keep_above_0,
     legend,
     percent,
     thinned,
@@ -167,12 +169,15 @@ def levels_along(
         if title == levels.columns[0]:
             band = pen.band(ax, confidence)
             across = grid[knots]
-            low, high = np.minimum(ends, 2 * np.nanmax(heights) - values.min()).T
+            reach = 2 * np.nanmax(model.sign * heights) - (model.sign * values).min()
+            low, high = model.sign * np.minimum(model.sign * ends, reach).T
             if is_discrete:
                 ax.bar(across, high - low, 0.7, low, **band).patches[0].set_label(band["label"])
             else:
                 ax.fill_between(across, low, high, **band)
     value_axis(ax, "y", is_wide(values.min(), values.max()))
+    if model.sign < 0:
+        keep_above_0(ax, "y", values)
     return legend(ax, is_below=True)
 
 
@@ -190,8 +195,9 @@ def _levels(
         law = fit.at(**place)
         if isinstance(law, GevFit | PeaksFit):
             unit = "year" if is_yearly or isinstance(law, PeaksFit) else "block"
+            kind = "low" if isinstance(law, LowsFit) else "level"
             for period in (100, 10, 2):
-                levels[f"{period}-{unit} level"] = law.return_level(period)
+                levels[f"{period}-{unit} {kind}"] = law.return_level(period)
                 if confidence and period == 100:
                     interval = law.return_level_interval(period, confidence)
         else:

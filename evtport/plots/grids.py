@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.colors import ListedColormap
+from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -19,6 +19,7 @@ from evtport.plots.canvas import DATA, axes, grid
 
 _MOST_PERIODS = 3
 _MOST_NAMED = 30
+_LONGEST = 1e4  # return period that is drawn; a longer one looks the same
 _NO_FIT = "0.35"
 _CROSS: dict[str, Any] = {
     "marker": "x",
@@ -29,7 +30,7 @@ _CROSS: dict[str, Any] = {
 
 
 def maps(levels: Any) -> Figure:
-    """Draw the result of `fit_gev_each`: its levels, the width of the last one's interval, and γ.
+    """Draw the result of `fit_gev_each`: its levels, one interval's width, any periods, and γ.
 
     Cells without values are white, those whose fit has failed are grey, and doubtful ones have a
     cross. Series along one dimension are drawn as points with intervals.
@@ -51,11 +52,16 @@ def maps(levels: Any) -> Figure:
     levels = levels if levels.status.ndim else levels.expand_dims("series")
     unit = "year" if levels.period.attrs.get("units") == "year" else "block"
     shown = [levels.sel(period=x) for x in levels.period.values[-_MOST_PERIODS:]]
-    panels = [(f"{float(x.period):,g}-{unit} level", x.return_level, x) for x in shown]
+    kind = "low" if "minima" in levels.n.attrs.get("long_name", "") else "level"
+    panels = [(f"{float(x.period):,g}-{unit} {kind}", x.return_level, x) for x in shown]
     if "low" in levels and levels.status.ndim == 2:
         width = (shown[-1].high - shown[-1].low).assign_attrs(shown[-1].low.attrs)
         title = f"Width of its {100 * levels.attrs['confidence_level']:g} % interval"
         panels.append((title, width, None))
+    for x in levels.above.values[-_MOST_PERIODS:] if "return_period" in levels else ():
+        periods = levels.return_period.sel(above=x).clip(max=_LONGEST)
+        title = f"Return period of {x:g} {_unit(levels.above)}".rstrip()
+        panels.append((title, periods.assign_attrs(units=f"{unit}s"), None))
     panels.append(("γ", levels.gamma, None))
     figure, places = grid(len(panels))
     for (title, values, ends), ax in zip(panels, places, strict=True):
@@ -111,12 +117,16 @@ def _map(ax: Axes, title: str, values: Any, levels: Any) -> None:
     low, high = np.quantile(finite, [0.02, 0.98]) if finite.size else (0, 1)
     low, high = (-max(-low, high), max(-low, high)) if title == "γ" else (low, high)
     colours = colormaps["RdBu_r" if title == "γ" else "viridis"]
+    is_period = values.name == "return_period"
+    if is_period:  # where a level is common, the map is as bright as where the levels are high
+        colours = colours.reversed()
     values = values.sortby(
         [x for x in values.dims if values[x].dtype.kind in "iuf" and x in values.coords]
     )
     across, up = (_positions(values[dim]) for dim in reversed(values.dims))
     heights = np.minimum(values.values, 2 * abs(high) + 1)  # an open interval is wide, not missing
-    mesh = ax.pcolormesh(across, up, heights, cmap=colours, vmin=low, vmax=high, rasterized=True)
+    scale = LogNorm if is_period else Normalize
+    mesh = ax.pcolormesh(across, up, heights, cmap=colours, norm=scale(low, high), rasterized=True)
     failed = np.where(values.has_failed.transpose(*values.dims), 1, np.nan)
     ax.pcolormesh(across, up, failed, cmap=ListedColormap([_NO_FIT]), rasterized=True)
     at_rows, at_columns = np.nonzero(values.is_doubtful.transpose(*values.dims).values)
@@ -134,6 +144,8 @@ def _points(ax: Axes, title: str, values: Any, ends: Any) -> None:
     across = _positions(names)
     axes(ax, title, str(names.name), _unit(values))
     ax.plot(across, values, ".", color=DATA, markersize=4)
+    if values.name == "return_period":
+        ax.set_yscale("log")
     if ends is not None and "low" in ends:
         ax.vlines(across, ends.low, ends.high.clip(max=3 * abs(values).max()), DATA, alpha=0.3)
     if names.dtype.kind not in "iuf" and names.size <= _MOST_NAMED:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from evtport._checks import Floats, probability
 from evtport._errors import FitError, collected_warnings
 from evtport.inference.fit import Fit, model_of
+from evtport.inference.lows import LowsFit
 from evtport.plots.canvas import Pen, thinned
 from evtport.samples.sample import Sample, as_sample
 from evtport.samples.survival import Survival, known_from, product_limit
@@ -28,6 +29,12 @@ def data_points(source: Fit | Sample | ArrayLike) -> tuple[Floats, Floats]:
     return _points(
         model_of(source).steps if isinstance(source, Fit) else product_limit(as_sample(source))
     )
+
+
+def extreme_points(fit: Fit) -> tuple[Floats, Floats]:
+    """As `data_points`; but for a fit of low values, with the probability of falling below."""
+    values, survival = data_points(fit)
+    return values, 1 - survival if isinstance(fit, LowsFit) else survival
 
 
 def tail_probability(fit: Fit) -> float:

@@ -18,10 +18,10 @@ from evtport._errors import FitError, InputError
 from evtport.inference.covariates.fit import CovariateFit
 from evtport.inference.covariates.models import RegressionModel, is_placed
 from evtport.inference.fit import Fit, model_of, sample_of
+from evtport.inference.lows import LowsFit
 from evtport.inference.replicates import BootstrapResult
 from evtport.maxima.gev import GevFit
 from evtport.maxima.gumbel_ar import Autoregression, GumbelArFit, backtest_of
-from evtport.maxima.minima import GevMinimaFit
 from evtport.peaks.result import PeaksFit
 from evtport.plots import checks, paths, resampling, tails
 from evtport.plots.canvas import DATA, MODEL, axes, curves, dots, grid, legend, percent
@@ -102,7 +102,7 @@ def _drawings(
         for plot in (paths.path, tails.return_levels, paths.stability, checks.mean_excess)
     )
     fitted_tail = partial(
-        tails.lower_tail if isinstance(fit, GevMinimaFit) else tails.fitted_tail,
+        tails.lower_tail if isinstance(fit, LowsFit) else tails.fitted_tail,
         exceedance=exceedance,
         confidence_level=confidence,
     )

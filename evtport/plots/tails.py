@@ -15,11 +15,17 @@ from evtport._checks import Floats
 from evtport._errors import collected_warnings
 from evtport._text import number, rounded
 from evtport.inference.fit import Fit, model_of
+from evtport.inference.lows import LowsFit, upper_fit
 from evtport.maxima.gev import GevFit
-from evtport.maxima.minima import GevMinimaFit
 from evtport.peaks.result import PeaksFit
-from evtport.plots.canvas import DATA, Pen, axes, dots, legend, value_axis
-from evtport.plots.points import data_points, pen_for, quantile_band, tail_probability
+from evtport.plots.canvas import DATA, Pen, axes, dots, keep_above_0, legend, value_axis
+from evtport.plots.points import (
+    data_points,
+    extreme_points,
+    pen_for,
+    quantile_band,
+    tail_probability,
+)
 from evtport.samples.survival import as_probabilities
 from evtport.tail.comparison import TailComparison
 
@@ -58,7 +64,7 @@ def fitted_tail(
 
 
 def lower_tail(
-    fit: GevMinimaFit, ax: Axes, *, label: str, exceedance: ArrayLike, confidence_level: float
+    fit: LowsFit, ax: Axes, *, label: str, exceedance: ArrayLike, confidence_level: float
 ) -> Axes:
     """As `fitted_tail`, with the probability of falling below each value."""
     axes(ax, "Fitted lower tail", label, "probability of falling below")
@@ -81,6 +87,7 @@ def lower_tail(
     _name_marks(fit, ax, marks, 1 - marks, confidence_level, "right")
     ax.set_yscale("log")
     value_axis(ax, "x")
+    keep_above_0(ax, "x", values)
     return legend(ax)
 
 
@@ -206,14 +213,13 @@ def _level_axes(fit: Fit, ax: Axes | None, label: str) -> Axes:
 
 
 def _draw_levels_of(fit: GevFit | PeaksFit, ax: Axes, pen: Pen, confidence: float) -> None:
-    values, survival = data_points(fit)
+    values, survival = extreme_points(fit)
     rate = fit.rate if isinstance(fit, PeaksFit) else 1
     longest = max(10 * fit.n, 100 * rate)
-    shortest = 1.1 if isinstance(fit, GevFit) else max(1.1, 1 / tail_probability(fit))
+    shortest = 1.1 if isinstance(fit, GevFit) else max(1.1, 1 / tail_probability(upper_fit(fit)))
     periods, knots = (np.geomspace(shortest, longest, size) / rate for size in (200, _BAND_POINTS))
     levels = 1 / (knots * rate)
-    if isinstance(fit, GevMinimaFit):
-        survival = 1 - survival
+    if isinstance(fit, LowsFit):
         levels = 1 - levels
     low, high = quantile_band(fit, levels, confidence)
     with collected_warnings():
@@ -221,6 +227,8 @@ def _draw_levels_of(fit: GevFit | PeaksFit, ax: Axes, pen: Pen, confidence: floa
     draw_levels(
         ax, pen, (periods, curve), (knots, low, high), (1 / (survival * rate), values), confidence
     )
+    if isinstance(fit, LowsFit):
+        keep_above_0(ax, "y", values)
 
 
 def draw_levels(

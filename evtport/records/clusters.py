@@ -33,7 +33,7 @@ def implied_run(places: Integers) -> int:
 def cluster_starts(record: Record, places: Integers, run: Any) -> Integers:
     """Among the exceedances. `run` is a number of values, or a time span."""
     if isinstance(run, str | timedelta | np.timedelta64):
-        apart = np.diff(_seconds_of(record)[places]) > _span_in_seconds(run)
+        apart = np.diff(_seconds_of(record)[places]) > span_in_seconds(run, "run")
     else:
         apart = np.diff(record.steps[places]) > whole_number("run", run, 0)
     return np.flatnonzero(np.r_[True, apart])
@@ -45,16 +45,18 @@ def _seconds_of(record: Record) -> Floats:
     return record.times
 
 
-def _span_in_seconds(run: Any) -> float:
-    if isinstance(run, str):
+def span_in_seconds(span: Any, name: str) -> float:
+    if isinstance(span, str):
         found = re.fullmatch(
-            r"([\d.]+) ?(w|d|h|min|s)(?:eeks?|ays?|ours?|utes?|econds?)?", run.lower()
+            r"([\d.]+) ?(w|d|h|min|s)(?:eeks?|ays?|ours?|utes?|econds?)?", span.lower()
         )
         if not found:
-            raise InputError(f'run must be a whole number or a time span such as "3D", not {run!r}')
-        run = pd.Timedelta(float(found[1]), {"w": "W", "d": "D"}.get(found[2], found[2]))
-    if not (seconds := pd.Timedelta(run).total_seconds()) >= 0:
-        raise InputError(f"run must not be negative, not {run!r}")
+            raise InputError(
+                f'{name} must be a whole number or a time span such as "3D", not {span!r}'
+            )
+        span = pd.Timedelta(float(found[1]), {"w": "W", "d": "D"}.get(found[2], found[2]))
+    if not (seconds := pd.Timedelta(span).total_seconds()) >= 0:
+        raise InputError(f"{name} must not be negative, not {span!r}")
     return float(seconds)
 
 

@@ -14,10 +14,12 @@ from evtport.samples.sample import Sample, dated_values
 def rate_of_values(record: Record, count: int) -> Rate:
     """Of the record's `count` largest rows. In a list of events, each counts by its season."""
     rate = record.rate(count)
-    if record.kind != "events":
+    if record.times is None:
         return rate
     lowest = np.sort(record.values)[-count] if count < record.values.size else -np.inf
-    return rate._replace(weights=season_weights(record, np.flatnonzero(record.values >= lowest)))
+    rows = np.flatnonzero(record.values >= lowest)
+    weights = season_weights(record, rows) if record.kind == "events" else None
+    return rate._replace(weights=weights, times=record.times[rows])
 
 
 def rate_of_sample(sample: Sample, timing: Timing, is_of_blocks: bool, level: float) -> Rate:
@@ -48,6 +50,8 @@ def rate_of_sample(sample: Sample, timing: Timing, is_of_blocks: bool, level: fl
     if record.kind == "series":
         announce(uneven_warnings(record, level, "use fit_peaks, which counts by season"))
     rate = rate_of_values(record, sample.n)
-    if rate.weights is None:
-        return rate
-    return rate._replace(weights=rate.weights[record.rows.argsort()])
+    as_given = record.rows.argsort()
+    weights = None if rate.weights is None else rate.weights[as_given]
+    return rate._replace(
+        weights=weights, times=None if rate.times is None else rate.times[as_given]
+    )

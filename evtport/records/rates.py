@@ -8,10 +8,13 @@ import numpy as np
 from scipy import special
 
 from evtport._checks import Floats
-from evtport._errors import Notice
+from evtport._errors import Notice, announce
 from evtport._text import number
+from evtport.records.business import Business, check_rows, part_year_warnings
+from evtport.records.dispersion import dispersion_warnings, whole_years
+from evtport.records.exposure import DAY
 from evtport.samples.interval import NORMAL, Interval, mapped
-from evtport.samples.sample import Sample
+from evtport.samples.sample import Sample, unchecked_sample
 
 _CHANCE = 5e-4  # on each side, of a count so far from the fit's
 
@@ -25,9 +28,13 @@ class Rate(NamedTuple):
     trials: float = math.inf  # the rows among which they were counted, if that number is fixed
     fitted: float | None = None  # a yearly number that a model gives, with an error of its own
     weights: Floats | None = None  # of each observation, where the seasons' times are unequal
+    times: Floats | None = None  # of each observation, in seconds
+    business: Business | None = None  # if yearly numbers are for today's, or count what is unlisted
 
     @property
     def per_year(self) -> float | None:
+        if self.business is not None:
+            return self.n / float(self.business.shares.sum())
         total = self.n if self.weights is None else float(self.weights.sum())
         return self.fitted or (self.years and total / self.years)
 
@@ -77,13 +84,55 @@ class Rate(NamedTuple):
 
     def counted(self, sample: Sample, x: float) -> float:
         """How often the data themselves exceed x in a year."""
-        is_above = sample.values > x
-        total = is_above.sum() if self.weights is None else self.weights[is_above].sum()
-        return float(total) / (self.years or math.nan)
+        return self.in_the_data(sample.values > x, sample, x)
+
+    def in_the_data(self, amounts: Any, sample: Sample, above: float) -> float:
+        """The yearly sum of the rows' amounts, over the years that list all `above` a level."""
+        years = self.years
+        if self.business is not None:
+            rows, years = self.business.complete_above(above, sample.entry)
+            amounts = amounts[rows]
+        elif self.weights is not None:
+            amounts = amounts * self.weights
+        return float(amounts.sum()) / (years or math.nan)
+
+    def with_business(self, business: Business, sample: Sample) -> "Rate":
+        """The same rows, over the business's whole years."""
+        check_rows(business, self._decimal_years, sample.entry)
+        if self._decimal_years is not None:
+            announce(part_year_warnings(business, self._decimal_years))
+        return Rate(
+            self.observation, self.n, business.years.size, times=self.times, business=business
+        )
+
+    def dispersion_warnings(self, sample: Sample, law: Any, x: float) -> Iterator[Notice]:
+        """A warning if the yearly numbers above x vary otherwise than Poisson counts."""
+        times = self._decimal_years
+        if times is None or not self.years:
+            return
+        if self.business is None:
+            years, count = whole_years(times, self.years)
+            weights: Floats = np.ones(count)
+        else:
+            years = times.astype(np.intp) - self.business.years[0]
+            weights = self.business.listed_above(law, x)
+        yield from dispersion_warnings(years[sample.values > x], weights, x)
+
+    @property
+    def _decimal_years(self) -> Floats | None:
+        if self.times is None:
+            return None
+        starts = self.times.astype("M8[s]").astype("M8[Y]")
+        passed = self.times - starts.astype("M8[s]").astype(np.int64)
+        return 1970 + starts.astype(np.int64) + passed / (366 * DAY)
 
     def count_warnings(self, sample: Sample, x: float, yearly: float) -> Iterator[Notice]:
         """A value that is censored below x may have exceeded it."""
         expected = yearly * (self.years or 0)
+        if self.business is not None:
+            rows, years = self.business.complete_above(x, sample.entry)
+            expected = yearly * years
+            sample = unchecked_sample(sample.values[rows], sample.event[rows])
         seen = int(np.count_nonzero(sample.values > x))
         if self.weights is not None:
             expected /= (self.weights[sample.values > x] if seen else self.weights).mean()
@@ -98,6 +147,19 @@ class Rate(NamedTuple):
                 "check the data for codes and limits, and try a higher threshold or the "
                 "adaptive fit",
             )
+
+
+def widened_to(interval: Interval, centre: float, low: float, high: float) -> Interval:
+    """Join an independent error, which alone would give these ends; on the log scale if it can."""
+    if not 0 < centre < math.inf:
+        return Interval(min(interval.low, low), max(interval.high, high), interval.method)
+    if min(interval.low, low) <= 0 or interval.method == NORMAL:
+        lower = widened(interval, centre, centre - low).low
+        return Interval(lower, widened(interval, centre, high - centre).high, interval.method)
+    logs = mapped(interval, math.log)
+    lower = widened(logs, math.log(centre), math.log(centre / low)).low
+    upper = widened(logs, math.log(centre), math.log(high / centre)).high
+    return Interval(math.exp(lower), math.exp(upper), interval.method)
 
 
 def widened(interval: Interval, centre: float, noise: float) -> Interval:

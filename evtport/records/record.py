@@ -225,20 +225,26 @@ def _repeats(times: Any, timing: Timing) -> Notice:
 
 
 def records_of_groups(
-    series: Any, groups: Sequence[Integers], timing: Timing, *, may_be_stations: bool = False
+    series: Any,
+    groups: Sequence[Integers],
+    timing: Timing,
+    *,
+    may_be_stations: bool = False,
+    is_told: bool = False,
 ) -> Callable[[Integers], Record]:
     """Gives the record of a group's rows. Stations have their own time; other groups inherit it.
 
     `may_be_stations` is for series without dates, whose order alone tells.
     """
-    if _are_stations(series, groups, may_be_stations):
-        return lambda rows: as_record(series.iloc[rows], timing, "omit")
+    if are_stations(series, groups, may_be_stations):
+        return lambda rows: as_record(series.iloc[rows], timing, "omit", is_told=is_told)
     with collected_warnings():
         whole, caveats = read_record(series, timing)
     announce(caveats)
 
     def inheriting(rows: Integers) -> Record:
-        complete_rows("omit", series=as_numbers("series", series.iloc[rows]))
+        if not is_told:
+            complete_rows("omit", series=as_numbers("series", series.iloc[rows]))
         own = read_record(series.iloc[rows], timing)[0]
         if whole.kind == "events" and not timing.is_given:
             _warn_if_brief(own, whole)
@@ -252,7 +258,7 @@ def records_of_groups(
     return inheriting
 
 
-def _are_stations(series: Any, groups: Sequence[Integers], may_be_stations: bool) -> bool:
+def are_stations(series: Any, groups: Sequence[Integers], may_be_stations: bool) -> bool:
     """Stations are series that have the same dates, or dates apart. Seasons take turns."""
     if (dates := dates_of(series)) is None:
         runs = sum(1 + np.count_nonzero(np.diff(rows) > 1) for rows in groups)

@@ -1,8 +1,10 @@
 """Whether a record's extremes change over its years."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
 from evtport._checks import Floats, Integers
@@ -13,6 +15,8 @@ CLEAR_TREND = 0.01  # a p-value
 _FIT_IT = "fit the trend with --loc year in evtport report or peaks, or fit the latest years alone"
 FEWEST_YEARS = 8
 _LEAST_COVERAGE = 0.8
+_MOST_CELLS = 2000  # that are tested
+_MANY_CELLS = 0.1  # a share of those
 
 
 def trend_warnings(
@@ -56,6 +60,41 @@ def trend_warnings(
                 remedy,
             )
             return
+
+
+def shared_trend_warnings(series: Any, years: Floats | None) -> Iterator[Notice]:
+    """Whether many of the series along the last axis have a trend, by Spearman's test of each.
+
+    Its statistic is √(n - 1) times the correlation of the ranks with the years.
+    """
+    if years is None or np.ptp(years) < FEWEST_YEARS - 1 or not series.size:
+        return
+    cells = np.arange(series.size // years.size)
+    if cells.size > _MOST_CELLS:  # the golden ratio spreads them over any grid
+        cells = np.unique((np.arange(_MOST_CELLS) * 0.6180339887 % 1 * cells.size).astype(np.intp))
+    values = series[None][np.unravel_index(cells, (1, *series.shape[:-1]))]
+    ranks = pd.DataFrame(values).rank(axis=1).to_numpy()
+    sizes = np.count_nonzero(~np.isnan(ranks), axis=1)
+    ranks = ranks[sizes >= FEWEST_YEARS]
+    sizes = sizes[sizes >= FEWEST_YEARS]
+    times = np.where(np.isnan(ranks), np.nan, years)
+    times -= np.nanmean(times, axis=1, keepdims=True)
+    ranks = ranks - (sizes[:, None] + 1) / 2
+    spreads = np.sqrt(np.nansum(times**2, axis=1) * np.nansum(ranks**2, axis=1))
+    scores = np.sqrt(sizes - 1) * np.nansum(times * ranks, axis=1) / np.maximum(spreads, 1e-300)
+    is_clear = abs(scores) > -special.ndtri(CLEAR_TREND / 2)
+    count = int(is_clear.sum())
+    if (
+        count > _MANY_CELLS * scores.size
+        and special.bdtrc(count - 1, scores.size, CLEAR_TREND) < 0.011
+    ):
+        side = "upward" if scores[is_clear].sum() > 0 else "downward"
+        yield Notice(
+            "trend",
+            f"{is_clear.mean():.0%} of the series have a clear trend, mostly {side}, where chance "
+            "gives 1%, so their levels hold for no one year",
+            'fit the trend, with --loc year or loc="year"',
+        )
 
 
 def mann_kendall(years: Integers, values: Floats) -> tuple[float, float]:

@@ -10,6 +10,7 @@ from evtport.answers.choices import Choices, Modelled
 from evtport.answers.questions import Answer, Questions
 from evtport.answers.subjects import Group
 from evtport.inference.fit import model_of
+from evtport.inference.lows import LowsFit, upper_fit
 from evtport.records.rates import Rate
 from evtport.samples.sample import Sample
 from evtport.tail.adaptive.model import AdaptiveModel
@@ -31,6 +32,11 @@ class Analysis(Modelled):
         return [answer for answer in self.answers if answer.exceedance]
 
     @property
+    def sign(self) -> int:
+        """-1 for a fit of low values."""
+        return -1 if isinstance(self.fit, LowsFit) else 1
+
+    @property
     def adaptive(self) -> AdaptiveModel | None:
         return _adaptive_model(self.fit)
 
@@ -49,12 +55,14 @@ def examine(name: str, group: Group, questions: Questions, choices: Choices) -> 
         raise InputError(
             "a layer pays for every value, not just a year's largest; leave --block out"
         )
+    if choices.minima and questions.exceedance:
+        raise InputError("--exceedance does not apply to --minima; use --period")
     with collected_warnings() as warnings:
         modelled = suitable_model(group.subject(), choices)
         fit = modelled.fit
         if not (questions.exceedance or questions.period):
             questions = _with_sensible_quantiles(questions, modelled.rate, model_of(fit).smallest_p)
-        answers = questions.answers(fit, modelled.rate)
+        answers = questions.answers(modelled)
         adaptive = _adaptive_model(fit)
         if adaptive and not warnings and (count := adaptive.steps.values.size) < _FEW_VALUES:
             warn(
@@ -79,7 +87,7 @@ def is_trend(warning: Notice) -> bool:
 
 
 def _adaptive_model(fit: Any) -> AdaptiveModel | None:
-    model = model_of(fit).given_number
+    model = model_of(upper_fit(fit)).given_number
     return model if isinstance(model, AdaptiveModel) else None
 
 

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import matplotlib
 import numpy as np
@@ -17,6 +17,7 @@ from evtport._errors import FitError, InputError, collected_warnings
 from evtport.answers.counting import counting_of
 from evtport.inference.covariates.models import RegressionModel
 from evtport.inference.fit import model_of
+from evtport.inference.lows import upper_fit
 from evtport.likelihood.covariates.columns import in_words
 from evtport.plots.canvas import (
     DATA,
@@ -24,6 +25,7 @@ from evtport.plots.canvas import (
     Pen,
     axes,
     is_wide,
+    keep_above_0,
     legend,
     percent,
     single,
@@ -32,7 +34,7 @@ from evtport.plots.canvas import (
 )
 from evtport.plots.covariates import levels_along
 from evtport.plots.paths import shape_along_tail
-from evtport.plots.points import data_points, tail_probability
+from evtport.plots.points import extreme_points, tail_probability
 from evtport.plots.records import over_time
 from evtport.plots.tails import draw_levels
 from evtport.report import words
@@ -80,6 +82,8 @@ def main_picture(analysis: Analysis, label: str, size: tuple[float, float]) -> P
     if not analysis.rate.years:
         return _tail_picture(analysis, label, size)
     caption = "The level that is exceeded once in so many years. Diamonds mark the answers."
+    if analysis.sign < 0:
+        caption = caption.replace("is exceeded", "the values fall below")
     if analysis.place:
         caption += f" {words.where(analysis)}, with the data moved there by the fit."
     return picture(partial(_return_levels, analysis, label), caption, size)
@@ -92,7 +96,9 @@ def _return_levels(analysis: Analysis, label: str, ax: Axes) -> None:
     confidence = analysis.questions.confidence_level
     counting = counting_of(fit, rate, IntervalOptions(confidence, n_resamples=0))
     marks = analysis.quantiles
-    shortest = min(max(1.1 * rate.period(tail_probability(fit)), 0.1), *(x.period for x in marks))
+    shortest = min(
+        max(1.1 * rate.period(tail_probability(upper_fit(fit))), 0.1), *(x.period for x in marks)
+    )
     longest = max(1.3 * analysis.farthest.period, 2.5 * (rate.years or 0), 10 * shortest)
     least = 0.9 * rate.period(1)  # the curve bends most near the period of one observation
     periods = least + np.geomspace(shortest - least, longest, _KNOTS)
@@ -100,7 +106,7 @@ def _return_levels(analysis: Analysis, label: str, ax: Axes) -> None:
     for row, period in enumerate(periods):
         with suppress(FitError, InputError), collected_warnings():
             found[row] = counting.return_level(period), *counting.return_level_interval(period)
-    values, survival = data_points(fit)
+    values, survival = extreme_points(fit)
     seen = 1 / counting.in_data(survival)
     curve, low, high = found.T
     data = (seen[seen >= shortest], values[seen >= shortest])
@@ -109,7 +115,9 @@ def _return_levels(analysis: Analysis, label: str, ax: Axes) -> None:
     draw_levels(ax, pen, (periods, curve), (periods, low, high), data, confidence)
     bottom = np.nanmin(np.r_[curve, data[1]])
     top = np.nanmax(np.r_[curve, data[1]])
-    if is_wide(bottom, top) and top < np.inf:  # a heavy tail would flatten the data
+    if analysis.sign < 0:
+        keep_above_0(ax, "y", values)
+    elif is_wide(bottom, top) and top < np.inf:  # a heavy tail would flatten the data
         ax.set_ylim(bottom / 1.5, 3 * top)
         value_axis(ax, "y", is_log=True)
     heights = [mark.value for mark in marks]
@@ -127,8 +135,10 @@ def time_pictures(analysis: Analysis, label: str) -> Iterator[Picture]:
         unused = [] if blocks is None else blocks.left_out
         spans = np.array([record.times[blocks.labels == x][[0, -1]] for x in unused if blocks])
         threshold = getattr(analysis.fit, "threshold", None)
+        is_open = analysis.subject.data.parts["event"] == 0
+        marks: dict[str, Any] = {"threshold": threshold, "left_out": spans, "is_open": is_open}
         yield picture(
-            partial(over_time, record, label=label, threshold=threshold, left_out=spans),
+            partial(over_time, record, label=label, sign=analysis.sign, **marks),
             "The values over time. Look for a trend, a break, or a year that stands apart.",
             _WIDE,
         )
@@ -209,7 +219,7 @@ def evidence_pictures(analysis: Analysis, label: str) -> Iterator[Picture]:
         caption = "Each value's place in its own fitted law. A good fit stays mostly in the band."
         yield picture(partial(plots.residuals, fit, confidence_level=confidence), caption)
     else:
-        if analysis.rate.years:
+        if analysis.rate.years and analysis.sign > 0:
             yield _tail_picture(analysis, label)
         caption = "The shape along the tail. A level part is one generalised Pareto law."
         if analysis.adaptive.is_heavy:
@@ -218,6 +228,8 @@ def evidence_pictures(analysis: Analysis, label: str) -> Iterator[Picture]:
     caption = (
         "The data against the fit. Points near the line speak for it; the largest scatter most."
     )
+    if analysis.sign < 0:
+        caption = "The data against the fit. Points near the line speak for it."
     yield picture(partial(plots.quantiles, fit, label=label), caption)
     if isinstance(fit, TailFit) and fit.event_share < 1:
         caption = (

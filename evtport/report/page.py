@@ -14,6 +14,7 @@ from evtport.answers.questions import Questions
 from evtport.answers.subjects import Group
 from evtport.inference.covariates.fit import slopes_of
 from evtport.inference.groups import fit_each
+from evtport.inference.lows import upper_fit
 from evtport.io.writing import whole_file
 from evtport.plots.canvas import percent
 from evtport.report import figures, words
@@ -59,8 +60,9 @@ def write_page(
         content = {"section": _section(analyses[0], origin.label, figures.LARGE)}
     else:
         if all(each.adaptive for each in analyses):
+            fits: dict[Any, Any] = {each.name: upper_fit(each.fit) for each in analyses}
             with collected_warnings() as of_test:
-                statistic, pvalue = equal_shapes({x.name: x.fit for x in analyses}, refit=True)
+                statistic, pvalue = equal_shapes(fits, refit=True)
             announce(of_test)
         name = "groups.html"
         content = _of_groups(analyses, origin.label)
@@ -108,7 +110,7 @@ def _of_groups(analyses: list[Analysis], label: str) -> dict[str, Any]:
     if len(analyses) <= _MOST_IN_FULL:
         sections = [_section(each, label, figures.SMALL) for each in analyses]
     else:
-        highest = sorted(analyses, key=lambda each: -each.farthest.value)[:_MOST_DRAWN]
+        highest = sorted(analyses, key=lambda each: -each.sign * each.farthest.value)[:_MOST_DRAWN]
         sections = [_summary(each) for each in analyses]
         for analysis, section in zip(analyses, sections, strict=True):
             if analysis in highest:
@@ -128,6 +130,7 @@ def _summary(analysis: Analysis) -> dict[str, Any]:
     return {
         "leading": list(map(words.problem_and_step, leading)),
         "warnings": [words.problem_and_step(x) for x in analysis.warnings if x not in leading],
+        "is_of_lows": analysis.sign < 0,
         "has_trend": any(map(is_trend, leading)),
         "name": analysis.name,
         "size": f"{analysis.subject.sample.n:,}",

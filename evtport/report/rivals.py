@@ -8,11 +8,13 @@ from typing import Any, NamedTuple
 from evtport._errors import FitError, InputError, collected_warnings
 from evtport._text import with_ends
 from evtport.answers.automatic import suitable_model
+from evtport.inference.lows import negated, upper_fit
 from evtport.likelihood.covariates.specification import Settings
 from evtport.maxima.fitting import fit_gev
 from evtport.maxima.gev import GevMethod
 from evtport.peaks.result import PeaksFit, rate_of
 from evtport.report.analysis import Analysis
+from evtport.samples.interval import flipped
 from evtport.samples.sample import descending
 from evtport.tail.fitting import fit_tail
 from evtport.tail.methods import ADAPTIVE, METHODS
@@ -36,12 +38,14 @@ def rivals(analysis: Analysis) -> Iterator[Rival]:
     for label, make in _others(analysis):
         try:
             with collected_warnings():
-                fit = make()
+                fit = upper_fit(make())
                 is_peaks = isinstance(fit, PeaksFit)
                 p = rate_of(fit).probability(ours.period) if is_peaks else ours.exceedance
                 shape = with_ends(fit.gamma, fit.confidence_interval(level))
-                value = fit.isf(p)
+                value = analysis.sign * fit.isf(p)
                 interval = fit.isf_interval(p, level)
+                if analysis.sign < 0:
+                    interval = flipped(interval)
         except (FitError, InputError) as error:
             yield Rival(label, "", "", "", f"No fit: {error}")
             continue
@@ -57,7 +61,7 @@ def rivals(analysis: Analysis) -> Iterator[Rival]:
 
 
 def _others(analysis: Analysis) -> Iterator[tuple[str, Callable[[], Any]]]:
-    sample = analysis.observed
+    sample = analysis.observed if analysis.sign > 0 else negated(analysis.observed)
     subject = analysis.subject
     choices = analysis.choices
     if analysis.adaptive is not None:

@@ -9,6 +9,7 @@ from evtport._text import number, rounded, with_ends
 from evtport.answers.questions import Answer, by_method, in_a_line
 from evtport.inference.display import described
 from evtport.inference.fit import model_of
+from evtport.inference.lows import negated
 from evtport.likelihood.covariates.columns import in_words
 from evtport.maxima.gev import GevFit
 from evtport.peaks.result import PeaksFit
@@ -24,9 +25,19 @@ def headline(analysis: Analysis) -> str:
     value, ends = rounded(answer.value, answer.interval)
     rarity = _rarity(analysis.rate.probability(answer.period), analysis.rate, 4)
     level = f"{where(analysis)}, the level" if analysis.place else "The level"
-    text = f"{level} that is exceeded {rarity} is about {value}."
+    passed = "is exceeded" if analysis.sign > 0 else "the values fall below"
+    text = f"{level} that {passed} {rarity} is about {value}."
+    if analysis.questions.asks_for_totals:
+        text = f"The single loss that is exceeded {rarity} is about {value}."
     if ends:
         text += f" It could be from {ends}."
+    totals = [
+        x for x in analysis.answers if x.key == "totals" and x.about["period"] == answer.period
+    ]
+    if totals:
+        text += f" The {totals[0].label} is {totals[0].cell}."
+    if analysis.baseline is not None:
+        text += f" The changes are from {in_words(analysis.baseline.place)}."
     return text
 
 
@@ -55,10 +66,19 @@ def time_observed(analysis: Analysis) -> str:
     if record.timing.months is not None:
         span += f", in the months {', '.join(map(str, record.timing.months))}"
     years = f"{number(rate.years, 3)} years were observed{span}"
+    if analysis.choices.window is not None:
+        years += f", and each value is the {analysis.choices.window}"
+    if rate.business is not None:
+        listed = number(rate.yearly(1), 3)
+        text = f"{years}. They list {rate.n:,} losses, or {listed} a year at today's exposure."
+        if rate.business.limits is not None:
+            text += " Those below a year's reporting limit count by the fitted law."
+        return text
     if isinstance(analysis.fit, GevFit):
+        extreme = "maximum" if analysis.sign > 0 else "minimum"
         if analysis.blocks is None:
-            return f"{years}. Each value is read as the maximum of its year."
-        return f"{years}. Each gives one maximum; a year that is left out does not count."
+            return f"{years}. Each value is read as the {extreme} of its year."
+        return f"{years}. Each gives one {extreme}; a year that is left out does not count."
     if record.kind == "events" and not record.timing.is_given:
         years += ", if no time was lost between those dates"
     each = number(rate.n / rate.years, 3)
@@ -70,7 +90,8 @@ def count_of(analysis: Analysis, answer: Answer) -> str:
     years = analysis.rate.years
     if not years or not ("count" in answer.about or (answer.exceedance and not analysis.place)):
         return ""
-    count = answer.about.get("count", np.count_nonzero(analysis.observed.values > answer.value))
+    is_past = analysis.sign * analysis.observed.values > analysis.sign * answer.value
+    count = answer.about.get("count", np.count_nonzero(is_past))
     return f"{count:,} in {number(years, 3)} years"
 
 
@@ -101,7 +122,7 @@ def _rarity(p: float, rate: Rate, digits: int) -> str:
 def range_of_the_data(analysis: Analysis) -> str:
     sample = analysis.observed
     rate = analysis.rate
-    top = descending(sample)
+    top = descending(sample if analysis.sign > 0 else negated(sample))
     smallest_p = model_of(analysis.fit).smallest_p
     is_entered = sample.entry is not None and rate.years
     if not analysis.adaptive:
@@ -110,21 +131,24 @@ def range_of_the_data(analysis: Analysis) -> str:
     if is_entered and not top.event[0]:
         rarity = f"by 1 value in {number(1 / smallest_p, 2)}"
     largest = f"The largest value is {number(top.values[0], 6)}"
+    if analysis.sign < 0:
+        largest = f"The smallest value is {number(0 - top.values[0], 6)}"
     if not top.event[0]:
-        largest += ", and it is just a lower bound"
+        largest += f", and it is just {'a lower' if analysis.sign > 0 else 'an upper'} bound"
         if analysis.adaptive:
             largest += f", so Kaplan-Meier stops at {smallest_p:.2g}"
     if (entry := sample.entry) is not None:
         lowest = number(float(entry.min()), 10)
         said = f"All probabilities are conditional on exceeding {lowest}."
-        if is_entered:
+        if is_entered and (rate.business is None or rate.business.limits is None):
             said += " Yearly numbers count each row above its own entry."
         largest = f"{said} {largest}"
     beyond = [x.label for x in analysis.quantiles if (x.exceedance or 1) < smallest_p / LEVEL_SLACK]
     rest = "All the quantiles above lie within that."
     if beyond:
         rest = f"Beyond that the answer rests on the model: {'; '.join(beyond)}."
-    return f"{largest}. The data themselves show what is exceeded {rarity}. {rest}"
+    passed = "is exceeded" if analysis.sign > 0 else "is reached"
+    return f"{largest}. The data themselves show what {passed} {rarity}. {rest}"
 
 
 def kind_of_tail(analysis: Analysis) -> str:
@@ -136,12 +160,16 @@ def kind_of_tail(analysis: Analysis) -> str:
     if analysis.adaptive and analysis.adaptive.is_heavy:
         index = f"Its limiting index γ is {with_ends(fit.gamma, interval)}."
         return f"The tail is taken to be heavy. {index} {_growth(fit.gamma, high)}"
-    top = " at the top of the data" if analysis.adaptive else ""
+    top = (
+        f" at the {'top' if analysis.sign > 0 else 'bottom'} of the data"
+        if analysis.adaptive
+        else ""
+    )
     shape = f"Its shape γ{top} is {with_ends(fit.gamma, interval)}."
     if high < 0:
         ends = fit.endpoint_interval(level)
         end = with_ends(fit.endpoint, ends)
-        if math.isinf(ends.high):
+        if math.isinf(ends.high) or math.isinf(ends.low):
             return f"The tail looks bounded, but it may go on. {shape} It would end at {end}."
         return f"The tail is bounded. {shape} It ends at {end}."
     if not low > 0:
@@ -174,18 +202,20 @@ def _growth(gamma: float, high: float) -> str:
 def basis(analysis: Analysis) -> str:
     fit = analysis.fit
     if isinstance(fit, GevFit):
+        kind = "maxima" if analysis.sign > 0 else "minima"
         prior = ", with Martins and Stedinger's prior on γ" if fit.method == "gml" else ""
         return (
-            f"The generalised extreme-value law (GEV) is fitted to {fit.n:,} yearly maxima by "
+            f"The generalised extreme-value law (GEV) is fitted to {fit.n:,} yearly {kind} by "
             f"maximum likelihood{prior}. It takes the years to be independent."
         )
     adaptive = "adaptive fit"
     if analysis.adaptive and analysis.adaptive.is_heavy:
         adaptive = "adaptive fit of a heavy tail"
     if isinstance(fit, PeaksFit):
+        side = "above" if analysis.sign > 0 else "below"
         kind = f"{adaptive} is" if analysis.adaptive else "point process is fitted"
         return (
-            f"The {kind} to the peaks of {fit.n_clusters:,} clusters above "
+            f"The {kind} to the peaks of {fit.n_clusters:,} clusters {side} "
             f"{number(fit.threshold, 6)}. The extremal index is {fit.extremal_index:.2f}, and a "
             f"cluster ends after a run of {fit.run}."
         )

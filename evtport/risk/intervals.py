@@ -36,6 +36,7 @@ _AT_A_LEVEL = (
 class Measure:
     measure: Callable[..., float]
     options: dict[str, Any]
+    above: float | None = None  # a level below which a measure of another kind reads nothing
 
     def __call__(self, fit: Fit) -> float:
         return float(self.measure(fit, **self.options))
@@ -45,7 +46,7 @@ class Measure:
         if self.measure is measures.distortion and self.options["function"] in ("var", "tvar"):
             return self.options["alpha"]
         if self.measure not in _AT_A_LEVEL:
-            return 1
+            return 1 if self.above is None else fit.sf(self.above)
         level = self.options.get("level")
         return fit.sf(self.options["retention"]) if level is None else 1 - level
 

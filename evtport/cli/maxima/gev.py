@@ -21,10 +21,10 @@ from evtport.maxima.zeros import DryMaximaFit, ZeroInflatedFit
 def gev(options: Namespace) -> Output:
     call = replace(call_from(options), is_conditional=False)  # the GEV is a law of all maxima
     _check(call)
-    if is_netcdf(call.file):
+    if options.more_files or is_netcdf(call.file):
         from evtport.cli.maxima.grids import gev_of_grid  # xarray is slow to load
 
-        return gev_of_grid(call, options.output)
+        return gev_of_grid(call, [options.file, *options.more_files], options.output)
     check_target(options.output, call.file, (".csv",))
     output = _gev_of_table(call)
     if options.output is not None:
@@ -42,6 +42,8 @@ def _check(call: Call) -> None:
         )
     if choices.block is not None:
         call.check_is_plain_series()
+    if choices.window is not None and choices.block is None:
+        raise InputError(f"a {choices.window} is taken within a series; pass --block year")
     if choices.historic and (choices.block is not None or call.timing.is_given):
         raise InputError(
             "--historic takes one value a year; leave out --block and the time options"
@@ -57,14 +59,14 @@ def _has_months(call: Call) -> bool:
 def _gev_of_table(call: Call) -> Output:
     choices = call.choices
     date = call.request.date or None
-    if date is None and (isinstance(choices.block, str) or _has_months(call) or choices.historic):
+    if date is None and (call.needs_dates or choices.historic):
         date = ""  # find their column
     columns = [name for name in choices.covariate if date is None or name != YEAR]
     reading = call.reading(keep_gaps=choices.block is not None, covariate=columns, date=date)
     data = loaded(reading.with_formulas())
     if choices.block is None:
         data = dated_if_yearly(data, call.timing)
-    groups = groups_of(data, call.timing, is_series=True)
+    groups = groups_of(data, call.timing, is_series=True, window=choices.window)
     models = model_maxima(groups, choices, call.questions, endpoints=call.shows_details)
     return shown(call, data, groups, models, _show)
 

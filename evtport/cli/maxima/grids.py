@@ -1,9 +1,8 @@
 """`evtport gev` on a NetCDF file: from its time steps to a level for each cell."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -12,10 +11,9 @@ from evtport._errors import FitError, InputError, announce, collected_warnings
 from evtport._text import number
 from evtport.answers.choices import Choices, once_each
 from evtport.cli.calls import Call
-from evtport.cli.maxima.extremes import extremes_of
+from evtport.cli.maxima.runs import ModelRun, extremes_of, opened_run
 from evtport.cli.output import Output, check_target, save_figure
 from evtport.cli.progress import progress_bar
-from evtport.io.netcdf.opening import opened_variable
 from evtport.io.netcdf.writing import write_netcdf
 from evtport.io.roles.request import Request
 from evtport.io.writing import write_csv
@@ -29,25 +27,27 @@ from evtport.records.terms import is_seasonal, names_a_season
 _FOR_GRIDS = ("value", "date", "missing")  # among the options that read a table
 
 
-def gev_of_grid(call: Call, target: str | None) -> Output:
-    """`target` is the file for the levels, if any."""
-    _check(call, target)
+def gev_of_grid(call: Call, paths: Sequence[str], target: str | None) -> Output:
+    """`paths` are the files of one run, and `target` is the file for the levels, if any."""
+    _check(call)
+    for path in paths:
+        check_target(target, path, (".nc", ".csv"))
     choices = call.choices
     periods = np.array(call.questions.period, dtype=np.float64)
-    names: Any = (call.file, call.request.value, call.request.date)
-    with opened_variable(*names) as (variable, time):
-        if call.plot and sum(size > 1 for x, size in variable.sizes.items() if x != time) > 2:
+    with opened_run(paths, call.request.value, call.request.date) as run:
+        time = run.time
+        if call.plot and sum(size > 1 for x, size in run.sizes.items() if x != time) > 2:
             raise InputError("a map has two dimensions at most; leave --plot out, or select first")
-        axis = variable[time].values
         with collected_warnings() as of_axis:
             blocks = blocks_of_axis(
-                axis, choices.block, call.timing, choices.min_coverage, choices.minima
+                run.axis, choices.block, call.timing, choices.min_coverage, choices.minima
             )
         blocks = _in_its_season(blocks, choices)
         fit = partial(
             levels_of,
             dim=time,
             period=1 / blocks.rate.probability(periods),
+            above=call.questions.above,
             confidence=call.questions.confidence_level,
             method=choices.method,
             minima=choices.minima,
@@ -58,7 +58,7 @@ def gev_of_grid(call: Call, target: str | None) -> Output:
         with collected_warnings():  # refuse a wrong option before the long reading
             fit(xr.DataArray(np.zeros(len(blocks.labels)), {time: blocks.labels}, [time]))
         with progress_bar("reading") as progress:
-            cube, thin = extremes_of(variable, time, blocks, call, progress)
+            cube, thin = extremes_of(run, blocks, call, progress)
         announce(thin.warnings(of_axis))
     with progress_bar("fitting") as progress:
         levels = fit(cube, progress=progress)
@@ -69,6 +69,9 @@ def gev_of_grid(call: Call, target: str | None) -> Output:
         "units": "year" if blocks.rate.years else "1",
     }
     levels.coords["period"] = ("period", periods, unit)
+    if call.questions.above:
+        levels["return_period"].values *= blocks.rate.period(1)
+        levels["return_period"].attrs |= unit
     if call.plot:
         from evtport.plots import maps
 
@@ -77,15 +80,15 @@ def gev_of_grid(call: Call, target: str | None) -> Output:
         write_netcdf(levels, target)
     elif target:
         write_csv(levels.drop_dims("term", errors="ignore").to_dataframe(), target)
-    output = _summary(levels, variable, blocks, call)
+    output = _summary(levels, run, blocks, call)
     output.add("levels", target or "not saved; pass --output levels.nc", output=target)
     return output
 
 
-def _check(call: Call, target: str | None) -> None:
+def _check(call: Call) -> None:
     of_one_series = {
         "exceedance": call.questions.exceedance,
-        "above": call.questions.above,
+        "against": call.choices.against,
         "interval": call.questions.method,
         "resamples": call.resamples,
         "historic": call.choices.historic,
@@ -98,7 +101,6 @@ def _check(call: Call, target: str | None) -> None:
     if given:
         flag = given[0].replace("_", "-")
         raise InputError(f"--{flag} does not apply to a NetCDF file; leave it out")
-    check_target(target, call.file, (".nc", ".csv"))
 
 
 def _in_its_season(blocks: AxisBlocks, choices: Choices) -> AxisBlocks:
@@ -121,7 +123,7 @@ def _place(settings: Iterable[str]) -> dict[str, float]:
     return once_each(pairs)
 
 
-def _summary(levels: xr.Dataset, variable: Any, blocks: AxisBlocks, call: Call) -> Output:
+def _summary(levels: xr.Dataset, run: ModelRun, blocks: AxisBlocks, call: Call) -> Output:
     method = levels.attrs["method"]
     minima = call.choices.minima
     output = Output()
@@ -131,24 +133,36 @@ def _summary(levels: xr.Dataset, variable: Any, blocks: AxisBlocks, call: Call) 
         "minima": minima,
         "return_levels": [],
     }
+    units = str(levels.return_level.attrs.get("units", "1"))
+    units = "" if units == "1" else f" {units}"
     for period in call.questions.period:
         ends = np.nanquantile(levels.return_level.sel(period=period), [0, 0.5, 1]).tolist()
         lowest, median, highest = map(number, ends)
         label = f"{period:,g}-{blocks.rate.unit} " + ("low" if minima else "level")
         output.lead.append(
-            (label, f"{lowest} to {highest} over the cells, with a median of {median}")
+            (label, f"{lowest} to {highest}{units} over the cells, with a median of {median}")
         )
         spread = dict(zip(("lowest", "median", "highest"), ends, strict=True))
         output.fields["return_levels"].append({"period": period} | spread)
+    for x in call.questions.above:
+        periods = levels.return_period.sel(above=x).values
+        ends = np.quantile(periods[~np.isnan(periods)], [0, 0.5, 1], method="lower").tolist()
+        lowest, median, highest = (number(end, 3) for end in ends)
+        text = (
+            f"{lowest} to {highest} {blocks.rate.unit}s over the cells, with a median of {median}"
+        )
+        output.lead.append((f"return period of {number(x, 10)}{units}", text))
+        spread = dict(zip(("lowest", "median", "highest"), ends, strict=True))
+        output.fields.setdefault("return_periods", []).append({"above": x} | spread)
     if "at" in levels.attrs:
         output.add("results at", levels.attrs["at"] + "  (see --at)", at=levels.attrs["at"])
-    sizes = " by ".join(f"{size:,} {dim}" for dim, size in variable.sizes.items())
-    output.add(
-        "data",
-        f"{call.file}: {variable.name}, {sizes}",
-        value=variable.name,
-        sizes=dict(variable.sizes),
-    )
+    sizes = " by ".join(f"{size:,} {dim}" for dim, size in run.sizes.items())
+    name = run.parts[0].name
+    files = call.file if len(run.parts) == 1 else f"{len(run.parts):,} files"
+    output.add("data", f"{files}: {name}, {sizes}", value=name, sizes=run.sizes)
+    if call.choices.window is not None:
+        window = str(call.choices.window)
+        output.add("values", f"the {window}, dated by its end", window=window)
     about = f"GEV by {method}, on up to {count:,} {'minima' if minima else 'maxima'}"
     output.add("method", about, method=method, n_maxima=count, years=blocks.rate.years)
     statuses = {each.name: int((levels.status == each).sum()) for each in Status}

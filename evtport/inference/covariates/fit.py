@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any, TypeVar
@@ -12,6 +13,7 @@ import pandas as pd
 
 from evtport._checks import Floats
 from evtport._errors import InputError, announce
+from evtport.inference.covariates.change import Change, Climate, change_between
 from evtport.inference.covariates.models import RegressionModel
 from evtport.inference.covariates.seasons import fit_over_seasons
 from evtport.inference.covariates.trends import RatioTest, ratio_test
@@ -99,6 +101,44 @@ class CovariateFit(Fit):
             fit = model.fit_at(place)
             warnings += model.place_warnings(place)
         return replace(fit, warnings=self.warnings + announce(warnings))
+
+    def change(
+        self,
+        before: Mapping[str, Any],
+        after: Mapping[str, Any],
+        *,
+        above: float | None = None,
+        period: float | None = None,
+    ) -> Change:
+        """How the extremes differ between two values of the covariates, such as two climates.
+
+        Parameters
+        ----------
+        before, after : mapping
+            The covariates, as for `at`.
+        above : float, optional
+            Give the ratio of the probabilities of exceeding it; for peaks, that of their rates.
+        period : float, optional
+            Give the change in the level of this return period: in blocks, in values, or for peaks
+            in years.
+
+        Returns
+        -------
+        Change
+
+        Examples
+        --------
+        >>> import evtport as evt
+        >>> venice = evt.datasets.table("venice")
+        >>> fit = evt.fit_gev(venice.sea_level, covariates=venice, loc="year")
+        >>> round(fit.change({"year": 1931}, {"year": 1981}, period=100).level_change)
+        28
+        """
+        if not (isinstance(before, Mapping) and isinstance(after, Mapping)):
+            raise InputError('give the two places as mappings, such as {"year": 1950}')
+        fits = [self.at(**place) for place in (before, after)]
+        first, second = (Climate(fit, model_of(fit).frequency) for fit in fits)
+        return change_between(first, second, above, period)
 
     def confidence_interval(
         self, confidence_level: float = 0.95, *, method: LikelihoodMethod | None = None

@@ -182,6 +182,10 @@ class PlacedModel(Model):
     @abstractmethod
     def coefficients(self) -> Coefficients: ...
 
+    def error_correlation(self, other: Self) -> float:
+        """Between the `error` of `law_at` here and at another place."""
+        return 1.0
+
     def parameters_at(self, point: Floats) -> Parameters:
         """The parameters as the fit reports them."""
         return Parameters(float(point[LOC]), math.exp(point[LOG_SCALE]), float(point[GAMMA]))
@@ -232,7 +236,7 @@ class PlacedModel(Model):
         return f"{self.source.title}, at {in_words(self.place.iloc[0])}"
 
     def refit(self, rng: np.random.Generator) -> Any:
-        return self.source.resampled(rng).fit_at(self.place)
+        return self.source.resampled(rng).own_fit_at(self.place)
 
     def as_regression(self) -> tuple[Fingerprint, Regression]:
         return self.source.as_regression()

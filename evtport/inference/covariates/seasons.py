@@ -6,7 +6,7 @@ A row comes from the season s with the share w_s, and so exceeds x with the prob
 
 from dataclasses import dataclass, fields, is_dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -59,6 +59,11 @@ class Mixture(Curve):
     def endpoint(self) -> float:
         return max(each.endpoint for each in self.members)
 
+    @property
+    def mirrored(self) -> Curve | None:
+        members: list[Any] = [each.mirrored for each in self.members]
+        return None if members[0] is None else Mixture.of(members, self.shares)
+
     @cached_property
     def _all(self) -> Curve:
         return _stacked(self.members)
@@ -95,6 +100,9 @@ class SeasonalModel(PlacedModel):
 
     def parameters_at(self, point: Floats) -> Parameters:
         return self.heaviest.parameters_at(point)
+
+    def error_correlation(self, other: Self) -> float:
+        return self.heaviest.error_correlation(other.heaviest)
 
     def law_at(self, point: Floats, error: float = 0) -> Law:
         seasons = zip(self.members, self.offsets.linear_predictors(point).T, strict=True)

@@ -115,7 +115,7 @@ def _parts(
             parts[role] = _term(
                 table, column, request, role.removeprefix(TERM) in request.categories
             )
-        elif role.startswith(("entry", "counts", "limit", "covariate")):
+        elif role.startswith(("entry", "counts", "exposure", "limit", "covariate")):
             parts[role] = read_column(table, column, request.decimal, request.codes)[0]
     return parts
 
@@ -152,8 +152,10 @@ def _leave_out_rows(
 ) -> int:
     """Their values become NaN. Returns their number."""
     values = parts["value"]
-    missing = np.logical_or.reduce([pd.isna(x) for x in parts.values()])
-    _report_missing(table, missing, request.keep_gaps)
+    # One row of a year is enough to give its exposure.
+    missing = np.logical_or.reduce([pd.isna(x) for role, x in parts.items() if role != "exposure"])
+    is_empty_year = np.isnan(values) & request.lists_years
+    _report_missing(table, missing & ~is_empty_year, request.keep_gaps)
     if "entry" in parts:
         missing |= _at_or_below_entry(table, chosen["entry"], ~missing & (values <= parts["entry"]))
     if missing.any():
@@ -167,7 +169,7 @@ def _leave_out_rows(
         _check_start(values, real_number("--start", request.start))
         if "entry" in parts:
             parts["entry"] = np.maximum(parts["entry"], request.start)
-    return int(np.count_nonzero(missing))
+    return int(np.count_nonzero(missing & ~is_empty_year))
 
 
 def _repeated(parts: dict[str, Any], label: str) -> dict[str, Any]:

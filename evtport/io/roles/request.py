@@ -13,7 +13,19 @@ from evtport.io.tables.table import Format, Table
 from evtport.samples.loaded import TERM
 
 Column = str | int | None
-_ROLES = ("value", "event", "censored", "entry", "counts", "limit", "date", "by", "low", "high")
+_ROLES = (
+    "value",
+    "event",
+    "censored",
+    "entry",
+    "counts",
+    "limit",
+    "date",
+    "by",
+    "low",
+    "high",
+    "exposure",
+)
 
 
 @dataclass(frozen=True)
@@ -27,6 +39,8 @@ class Request:
     complete: bool = False
     entry: Column = None
     counts: Column = None
+    exposure: Column = None
+    lists_years: bool = False  # a row without a value stands for a year without claims
     sheet: str | int | None = None
     separator: str | None = None
     decimal: str | None = None

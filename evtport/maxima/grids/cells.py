@@ -44,6 +44,7 @@ class Task:
     method: str
     minima: bool
     probabilities: Floats
+    above: Floats
     confidence: float | None
     gamma: float | None
     basis: Basis
@@ -55,6 +56,8 @@ class Task:
         """Where each result stands in a series' row."""
         names = ("status", "n", "log_likelihood", "loc", "scale", "gamma")
         widths = {"coefficient": self.offsets.size, "return_level": self.probabilities.size}
+        if self.above.size:
+            widths["return_period"] = self.above.size
         if self.confidence is not None:
             widths |= dict.fromkeys(("low", "high"), self.probabilities.size)
         ends = len(names) + np.cumsum(list(widths.values()))
@@ -96,6 +99,10 @@ class Task:
             found = fit(sign * values[rows])
             loc, scale, gamma = (found[name][:, None] for name in ("loc", "scale", "gamma"))
             found["return_level"] = loc + scale * from_reduced(self._variates, gamma)
+            if self.above.size:
+                with np.errstate(over="ignore", divide="ignore"):
+                    rates = np.exp(-to_reduced((self.above - loc) / scale, gamma))
+                    found["return_period"] = 1 / -np.expm1(-rates) + 0 * gamma
             if not self.minima:
                 found["doubt"] = np.maximum(found["doubt"], zero_doubts(values[rows]))
                 found["doubt"] *= ~np.isnan(gamma[:, 0])

@@ -39,6 +39,7 @@ def dataset_of(
         "gamma": "shape of the extreme-value law, above 0 for a heavy tail",
         "coefficient": "slope of each term",
         "return_level": f"return level of the {kind} of {what}",
+        "return_period": "return period in blocks",
         "low": f"lower end of the level's {percent} interval",
         "high": f"upper end of the level's {percent} interval",
     }
@@ -51,9 +52,9 @@ def dataset_of(
         part = rows.isel({RESULT: place})
         attributes = {"long_name": titles[name]}
         if isinstance(place, slice):
-            along = "term" if name == "coefficient" else "period"
+            along = {"coefficient": "term", "return_period": "above"}.get(name, "period")
             part = part.rename({RESULT: along}).transpose(along, ...)
-        if name in ("n", "log_likelihood", "gamma"):
+        if name in ("n", "log_likelihood", "gamma", "return_period"):
             attributes["units"] = "1"
         elif name not in ("status", "doubt", "coefficient") and "units" in source.attrs:
             attributes["units"] = source.attrs["units"]
@@ -71,6 +72,9 @@ def dataset_of(
         periods,
         {"long_name": "return period in blocks", "units": "1"},
     )
+    if task.above.size:
+        units = {name: source.attrs[name] for name in source.attrs.keys() & {"units"}}
+        dataset.coords["above"] = ("above", task.above, {"long_name": f"level of {what}"} | units)
     if terms:
         dataset.coords["term"] = terms
     about: dict[str, Any] = {"Conventions": "CF-1.11", "source": "evtport", "method": task.method}
@@ -78,6 +82,12 @@ def dataset_of(
     return dataset.assign_attrs(
         about | ({"confidence_level": task.confidence} if task.confidence else {})
     )
+
+
+def in_years(dataset: xr.Dataset) -> None:
+    """Label the return periods as years."""
+    for name in dataset.variables.keys() & {"period", "return_period"}:
+        dataset[name].attrs |= {"long_name": "return period in years", "units": "year"}
 
 
 def _keep_mapping(dataset: xr.Dataset, source: xr.DataArray) -> None:

@@ -20,13 +20,22 @@ from evtport.likelihood.parameters import GAMMA
 from evtport.likelihood.parameters import NAMES as LABELS
 from evtport.maxima.gev import GevMethod, checked_periods
 from evtport.maxima.grids.cells import Task
-from evtport.maxima.grids.dataset import NAMES, RESULT, dataset_of, doubt_warnings, failure_warnings
+from evtport.maxima.grids.dataset import (
+    NAMES,
+    RESULT,
+    dataset_of,
+    doubt_warnings,
+    failure_warnings,
+    in_years,
+)
 from evtport.maxima.plan import checked_method
-from evtport.records.blocks.axes import dates_of_axis
+from evtport.records.blocks.axes import dates_of_axis, is_yearly, years_of_axis
 from evtport.records.blocks.signs import step_warnings
 from evtport.records.calendar import years_of
+from evtport.records.trends import shared_trend_warnings
 from evtport.samples.arrays import as_numbers
 from evtport.samples.codes import code_warnings
+from evtport.samples.survival import as_finite_points
 
 
 def fit_gev_each(
@@ -34,6 +43,7 @@ def fit_gev_each(
     dim: str | None = None,
     period: ArrayLike = (10, 100),
     *,
+    above: ArrayLike = (),
     confidence_level: float | None = 0.95,
     method: GevMethod = "ml",
     minima: bool = False,
@@ -55,6 +65,8 @@ def fit_gev_each(
         The dimension of the blocks. By default "year" or "time", or a frame's rows.
     period : float or array_like
         Return periods, in blocks.
+    above : float or array_like
+        Give the `return_period` of each of these levels too, without an interval.
     confidence_level : float or None
         None leaves out the intervals, which take most of the time.
     method, minima, covariates, loc, scale, gamma
@@ -82,6 +94,7 @@ def fit_gev_each(
         maxima,
         dim,
         period,
+        above=above,
         confidence=confidence_level,
         method=method,
         minima=minima,
@@ -96,6 +109,7 @@ def levels_of(
     dim: str | None,
     period: ArrayLike,
     *,
+    above: ArrayLike,
     confidence: float | None,
     method: GevMethod,
     minima: bool,
@@ -112,6 +126,13 @@ def levels_of(
     periods = np.ravel(checked_periods(period))
     if not periods.size or np.unique(periods).size < periods.size:
         raise InputError("period must hold at least one return period, and each just once")
+    levels = np.ravel(as_finite_points(above, "above"))
+    if levels.size and minima:
+        raise InputError("above does not apply to minima; use period")
+    if np.unique(levels).size < levels.size:
+        raise InputError("above must hold each level just once")
+    if levels.size and {"above", "return_period"} & {*cube.coords, *cube.dims}:
+        raise InputError('a coordinate "above" or "return_period" has the name of a result')
     specification, frame = _specification(cube, dim, covariates, settings)
     method = checked_method(method, specification)
     specification, basis, design = designed(
@@ -127,6 +148,7 @@ def levels_of(
         method=method,
         minima=minima,
         probabilities=1 / periods,
+        above=levels,
         confidence=confidence,
         gamma=fixed,
         basis=basis,
@@ -150,6 +172,8 @@ def levels_of(
     )
     rows = rows.assign_coords({name: cube.coords[name].variable for name in rows.coords})
     dataset = dataset_of(rows, task, periods, term_names(specification, LABELS), cube)
+    if is_yearly(cube[dim].values):
+        in_years(dataset)
     if where:
         dataset.attrs["at"] = in_words(where)
     if not is_lazy:
@@ -158,6 +182,9 @@ def levels_of(
             *failure_warnings(dataset.status),
             *doubt_warnings(dataset.doubt.values, dataset.status.values),
         ]
+        if not specification.terms:
+            series = cube.transpose(..., dim).values
+            warnings += shared_trend_warnings(series, years_of_axis(cube[dim].values))
     announce(warnings)
     return dataset
 

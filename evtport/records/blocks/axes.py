@@ -10,7 +10,8 @@ import pandas as pd
 
 from evtport._checks import Flags, Floats, Integers
 from evtport._errors import InputError
-from evtport.records.blocks.cutting import Blocks, blocks_of, rate_of_blocks
+from evtport.records.blocks.cutting import Blocks, blocks_of, rate_of_blocks, yearly_blocks
+from evtport.records.calendar import years_of
 from evtport.records.exposure import DAY
 from evtport.records.rates import Rate
 from evtport.records.record import Timing, as_record
@@ -34,6 +35,23 @@ def dates_of_axis(axis: Any) -> pd.DatetimeIndex | None:
     ends = (months + 1).astype("M8[D]")
     stretch = (ends - starts).astype(np.int64) / [x.daysinmonth for x in axis]
     return pd.DatetimeIndex(starts + (seconds * stretch).round().astype("m8[s]"))
+
+
+def years_of_axis(axis: Any) -> Floats | None:
+    """Each step's time in years, from dates or from the numbers of years."""
+    dates = dates_of_axis(axis)
+    if dates is not None and dates.hasnans:
+        return None
+    return years_of(pd.Series(0, axis if dates is None else dates))
+
+
+def is_yearly(axis: Any) -> bool:
+    """Whether most steps lie a year after the one before, and none much less."""
+    years = years_of_axis(axis)
+    if years is None or years.size < 2:
+        return False
+    waits = np.diff(np.sort(years))
+    return bool(waits.min() > 0.9 and np.median(waits) < 1.1)
 
 
 class AxisBlocks(NamedTuple):
@@ -97,6 +115,8 @@ def blocks_of_axis(
         coverage = blocks.coverage
         is_thin = blocks.is_thin
     rate = rate_of_blocks(record, block, blocks, len(labels))
+    if block is None and not timing.is_given and is_yearly(axis):
+        rate = yearly_blocks(len(labels))
     return AxisBlocks(labels, places, coverage, is_thin, rate)
 
 

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from evtport._checks import Flags, Floats, real_number, whole_number
 from evtport._errors import InputError, announce, warn
@@ -17,11 +16,9 @@ from evtport.records.blocks.signs import marked
 from evtport.records.dates import precision
 from evtport.records.exposure import YEAR
 from evtport.records.rates import Rate
-from evtport.records.record import GIVE_DATES, Record, Timing, as_record
+from evtport.records.record import GIVE_DATES, Record
 from evtport.records.seasons import border_warnings
 from evtport.records.terms import as_dates
-from evtport.samples.arrays import NanPolicy, as_numbers
-from evtport.samples.codes import code_warnings
 
 _PERIODS = {"year": "Y", "quarter": "Q", "month": "M", "week": "W", "day": "D", "hour": "h"}
 _PERIODS |= {f"{name}s": unit for name, unit in _PERIODS.items()} | {
@@ -51,55 +48,6 @@ class Blocks(NamedTuple):
 
     def extremes(self, values: Floats, minima: bool) -> pd.Series[float]:
         return marked(self.each(values, "min" if minima else "max"), minima)
-
-
-def block_maxima(
-    values: ArrayLike,
-    block: int | str = "year",
-    *,
-    minima: bool = False,
-    months: ArrayLike | None = None,
-    min_coverage: float | None = None,
-    nan_policy: NanPolicy = "raise",
-) -> pd.Series[float]:
-    """Take the maximum of each block.
-
-    Parameters
-    ----------
-    values : array_like or pandas.Series
-    block : int or str
-        A number of consecutive values; an incomplete last block is left out, with a warning.
-        For a Series with dates as its index: "year", "quarter", "month", "week", "day", or a
-        pandas period such as "Y-SEP". A multiple such as "30D" or "2Y" counts from the period of
-        the earliest date.
-    minima : bool
-        Take each block's minimum instead.
-    months : array_like of int, optional
-        Use the values of these months alone, counted from 1.
-    min_coverage : float, optional
-        Leave out the blocks that have a smaller share of their values. Without it, thin blocks are
-        kept, with a warning. A gap that comes back each year or week makes no block thin.
-    nan_policy : {"raise", "omit"}
-        Under "omit" a missing value keeps its place in its block.
-
-    Returns
-    -------
-    pandas.Series
-        Indexed by block, or by the period with which it starts.
-
-    Examples
-    --------
-    >>> import evtport as evt
-    >>> evt.block_maxima([3, 1, 4, 1, 5, 9], 3).tolist()
-    [4.0, 9.0]
-    """
-    series = values if isinstance(block, str) else as_numbers("values", values)
-    if months is not None and not isinstance(block, str):
-        raise InputError("months need calendar blocks, such as year, and not a number of values")
-    record = as_record(series, Timing(months=months), nan_policy)
-    announce(code_warnings(record.values))
-    blocks = blocks_of(record, block, np.size(series), min_coverage, minima)
-    return blocks.extremes(record.values, minima)
 
 
 def blocks_of(

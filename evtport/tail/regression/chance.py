@@ -1,6 +1,5 @@
 """The chance of exceeding the threshold, as it changes with the covariates."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -19,13 +18,13 @@ class Chance(NamedTuple):
     covariance: Floats
     directions: Floats | None = None  # takes a design's columns to the regression's own
 
-    def at(self, columns: Floats) -> tuple[float, float]:
-        """The chance at these columns of the design, and the standard error of its logarithm."""
+    def at(self, columns: Floats) -> tuple[float, Floats]:
+        """The chance at these columns of the design, and the gradient of its logarithm."""
         if self.directions is not None:
             columns = self.directions @ columns
         row = np.r_[1, columns]
         chance = float(special.expit(row @ self.coefficients))
-        return chance, (1 - chance) * math.sqrt(row @ self.covariance @ row)
+        return chance, (1 - chance) * row
 
 
 def chance_of(exceeds: Flags, columns: Floats, overall: float, log_error: float) -> Chance:

@@ -33,11 +33,10 @@ class EnteredChance(NamedTuple):
     covariance: Floats
     directions: Floats
 
-    def at(self, columns: Floats) -> tuple[float, float]:
+    def at(self, columns: Floats) -> tuple[float, Floats]:
         row = np.r_[1, self.directions @ columns]
         hazards = np.exp(self.coefficients.reshape(-1, row.size) @ row)
-        slopes = np.outer(hazards, row).ravel()
-        return math.exp(-hazards.sum()), math.sqrt(slopes @ self.covariance @ slopes)
+        return math.exp(-hazards.sum()), -np.outer(hazards, row).ravel()
 
 
 class Piece(NamedTuple):

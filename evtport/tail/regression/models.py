@@ -219,10 +219,23 @@ class PlacedTail(PlacedModel):
 
     @cached_property
     def _chance(self) -> tuple[float, float]:
+        """The chance of exceeding the threshold, and the standard error of its logarithm."""
         if self.source.chance is None:
             return 1.0, 0.0
-        columns = self.source.regression.design_at(self.place).columns[:, 0]
-        return self.source.chance.at(columns)
+        chance, slopes = self.source.chance.at(self._columns)
+        return chance, math.sqrt(slopes @ self.source.chance.covariance @ slopes)
+
+    @property
+    def _columns(self) -> Floats:
+        return self.source.regression.design_at(self.place).columns[:, 0]
+
+    def error_correlation(self, other: Self) -> float:
+        chance = self.source.chance
+        errors = self._chance[1] * other._chance[1]
+        if chance is None or not errors:
+            return 1.0
+        here, there = (chance.at(each._columns)[1] for each in (self, other))
+        return float(here @ chance.covariance @ there) / errors
 
     def _refuse_body(self) -> Survival:
         assert self.law.tail is not None
