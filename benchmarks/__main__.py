@@ -10,6 +10,7 @@ import scipy
 
 from benchmarks import (
     accuracy_adaptive,
+    accuracy_answers,
     accuracy_censored,
     accuracy_checks,
     accuracy_covariates,
@@ -19,6 +20,7 @@ from benchmarks import (
     accuracy_records,
     accuracy_scoreboard,
     accuracy_tail,
+    speed_answers,
     speed_checks,
     speed_covariates,
     speed_fits,
@@ -35,6 +37,7 @@ GROUPS = {
     | speed_covariates.BENCHMARKS
     | speed_grids.BENCHMARKS
     | speed_packages.BENCHMARKS
+    | speed_answers.BENCHMARKS
     | speed_ports.BENCHMARKS
     | speed_checks.BENCHMARKS,
     "accuracy": accuracy_scoreboard.BENCHMARKS
@@ -43,6 +46,7 @@ GROUPS = {
     | accuracy_tail.BENCHMARKS
     | accuracy_models.BENCHMARKS
     | accuracy_jobs.BENCHMARKS
+    | accuracy_answers.BENCHMARKS
     | accuracy_records.BENCHMARKS
     | accuracy_covariates.BENCHMARKS
     | accuracy_packages.BENCHMARKS

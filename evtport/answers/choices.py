@@ -15,7 +15,7 @@ from evtport.likelihood.covariates.columns import is_category
 from evtport.likelihood.covariates.specification import Settings
 from evtport.peaks.result import rate_of
 from evtport.records.blocks.cutting import Blocks
-from evtport.records.business import Business
+from evtport.records.counts.business import Business
 from evtport.records.rates import Rate
 from evtport.records.seasons import cycle_warnings
 from evtport.records.windows import Window

@@ -22,8 +22,8 @@ from evtport.inference.methods import Intervals
 from evtport.maxima.gev import GevFit
 from evtport.maxima.gumbel_ar import GumbelArFit
 from evtport.peaks.result import PeaksFit
-from evtport.records.business import ReportedRows
-from evtport.records.entries import EnteredRows
+from evtport.records.counts.business import ReportedRows
+from evtport.records.counts.entries import EnteredRows
 from evtport.records.rates import Rate, widened
 from evtport.records.record import Timing
 from evtport.risk.intervals import IntervalOptions, Measure, intervals

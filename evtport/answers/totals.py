@@ -24,6 +24,8 @@ from evtport.samples.interval import Interval, for_each, mapped
 from evtport.samples.survival import as_finite_points, as_probabilities, plain
 
 _SMALLEST_P = 10 * PRECISION
+_MANY_PAYMENTS = 1000  # a year, whose fine grid leaves time for few draws
+_FEW_DRAWS = 200
 
 
 class Cover(NamedTuple):
@@ -165,7 +167,15 @@ class Total:
         options = IntervalOptions(confidence_level, method, n_resamples, rng)
 
         def interval_at(p: float) -> Interval:
-            return self._interval(partial(self._quantile, p), options, self._cover.aggregate_limit)
+            size = self._payments(self._counting.fit, 1).quantile(p)
+
+            def quantile(fit: Fit, factor: float) -> float:
+                payments = self._payments(fit, factor)._replace(is_rough=True)
+                if 0 < size < math.inf:
+                    payments = payments._replace(size=1.1 * size)
+                return self._cover.quantile(p, payments)
+
+            return self._interval(quantile, options, self._cover.aggregate_limit)
 
         return for_each(self._levels(p), interval_at)
 
@@ -240,8 +250,10 @@ class Total:
     def _interval(
         self, statistic: Callable[[Fit, float], float], options: IntervalOptions, highest: float
     ) -> Interval:
-        counting = replace(self._counting, options=options)
         retention = self._cover.retention
+        if self._payments(self._counting.fit, 1).mean_number > _MANY_PAYMENTS:
+            options = options._replace(n_resamples=min(options.n_resamples, _FEW_DRAWS))
+        counting = replace(self._counting, options=options)
         noise = counting.noise_at(retention)
         estimate = statistic(counting.fit, 1)
         with collected_warnings():

@@ -13,9 +13,9 @@ from evtport.answers.counting import check_takes_business, counts_its_rows
 from evtport.answers.subjects import Subject
 from evtport.inference.covariates.trends import year_test
 from evtport.maxima.models import gev_regression
-from evtport.records.business import Business, business_of
 from evtport.records.calendar import years_of
 from evtport.records.clusters import cluster_warnings
+from evtport.records.counts.business import Business, business_of
 from evtport.records.rates import Rate
 from evtport.records.record import NOT_GIVEN, Record
 from evtport.records.seasons import uneven_warnings

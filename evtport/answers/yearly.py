@@ -29,7 +29,7 @@ from evtport.inference.methods import LikelihoodMethod
 from evtport.maxima.gev import GevFit
 from evtport.maxima.gumbel_ar import GumbelArFit
 from evtport.peaks.result import PeaksFit, rate_of
-from evtport.records.business import business_of
+from evtport.records.counts.business import business_of
 from evtport.records.fitted import rate_of_sample
 from evtport.records.rates import Rate
 from evtport.records.record import Timing

@@ -91,7 +91,7 @@ def shown(
     if all(isinstance(fit, TailFit) and not is_placed(fit) for fit in fits.values()):
         _add_test(output, fits, call.choices)
     if call.plot is not None:
-        save_figure(_figure(fits, data.columns["value"], call), call.plot)
+        save_figure(_figure(results, data.columns["value"], call), call.plot)
     return output
 
 
@@ -134,11 +134,12 @@ def _cell(key: str, value: float | None) -> str:
     return number(math.nan if value is None else value, 4 if key == "years" else 10)
 
 
-def _figure(fits: dict[Any, Any], label: str, call: Call) -> Any:
+def _figure(results: dict[Any, Results], label: str, call: Call) -> Any:
     from evtport import plots
     from evtport.plots.canvas import single
     from evtport.plots.tails import group_levels
 
+    fits = {name: each.fit for name, each in results.items()}
     if len(fits) > _MOST_DRAWN:
         warn("figure", f"the figure shows the first {_MOST_DRAWN} of the {len(fits):,} groups")
     figure, ax = single()
@@ -148,5 +149,6 @@ def _figure(fits: dict[Any, Any], label: str, call: Call) -> Any:
         comparison = TailComparison(pd.DataFrame(), math.nan, math.nan, drawn)
         plots.groups(comparison, ax, label=label, confidence_level=confidence)
     else:
-        group_levels(drawn, ax, label, confidence)
+        rates = {name: each.modelled.rate.per_year for name, each in results.items()}
+        group_levels(drawn, rates, ax, label, confidence)
     return figure

@@ -161,6 +161,7 @@ class Results:
             label=self.modelled.subject.data.columns["value"],
             exceedance=marks,
             level=risk_level,
+            per_year=self.modelled.rate.per_year,
             confidence_level=self.confidence,
         )
 

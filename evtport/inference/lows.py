@@ -153,7 +153,8 @@ class LowsFit(Fit):
 
     @property
     def _negated(self) -> Any:
-        return model_of(self, MirroredModel).negated
+        model: Any = model_of(self)
+        return model.negated
 
     @property
     def endpoint(self) -> float:

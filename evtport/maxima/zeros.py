@@ -67,6 +67,11 @@ class ZeroInflatedModel(SampleModel):
     positive: GevFit
 
     @property
+    def negated(self) -> GevFit:
+        """For minima, the fit of the negatives of those above 0."""
+        return upper_fit(self.positive)
+
+    @property
     def share(self) -> float:
         """Of the values above 0."""
         return self.positive.n / self.sample.n
@@ -163,10 +168,6 @@ class ZeroInflatedFit(GevMinimaFit):
     """`loc`, `scale` and `gamma` are those of the minima above 0."""
 
     probability_of_zero: float
-
-    @property
-    def _negated(self) -> Any:
-        return upper_fit(model_of(self, ZeroInflatedModel).positive)
 
     @property
     def endpoint(self) -> float:

@@ -16,14 +16,14 @@ from numpy.typing import ArrayLike
 from evtport._checks import Floats, real_number
 from evtport._errors import FitError, InputError, Notice, announce, collected_warnings
 from evtport.inference.covariates.fit import CovariateFit, result_of
-from evtport.inference.covariates.models import RegressionModel
+from evtport.inference.covariates.models import PlacedModel, RegressionModel
 from evtport.inference.fit import model_of
 from evtport.likelihood.covariates.columns import columns_of
-from evtport.likelihood.covariates.specification import Setting, Settings
+from evtport.likelihood.covariates.specification import Setting, Settings, no_covariates
 from evtport.peaks.clusters import declustered, peak_warnings
 from evtport.peaks.lows import troughs_of
 from evtport.peaks.process import fit_process
-from evtport.peaks.result import PeaksFit
+from evtport.peaks.result import POINT_PROCESS, PeaksFit
 from evtport.peaks.steady import peaks_fit
 from evtport.records.record import Record, Timing
 from evtport.records.seasons import size_warnings
@@ -226,6 +226,8 @@ def _of_minima(
     if isinstance(fit, CovariateFit):
         model = replace(model_of(fit, RegressionModel), sign=-1)
         return replace(result_of(model, CovariateFit), warnings=warnings)
+    if fit.method == POINT_PROCESS:
+        fit = replace(model_of(fit, PlacedModel).source, sign=-1).own_fit_at(no_covariates(1))
     return replace(troughs_of(fit), warnings=warnings)
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 from scipy import special
 
 from evtport._checks import probability
@@ -176,6 +177,9 @@ def levels_along(
             else:
                 ax.fill_between(across, low, high, **band)
     value_axis(ax, "y", is_wide(values.min(), values.max()))
+    if name.casefold() == "year" and not is_category(column):
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True, nbins="auto", steps=[1, 2, 5, 10]))
+        ax.ticklabel_format(axis="x", useOffset=False)
     if model.sign < 0:
         keep_above_0(ax, "y", values)
     return legend(ax, is_below=True)

@@ -12,6 +12,7 @@ from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.ticker import LogLocator
 
 from evtport._errors import InputError
 from evtport.maxima.grids.cells import Status
@@ -132,7 +133,13 @@ def _map(ax: Axes, title: str, values: Any, levels: Any) -> None:
     at_rows, at_columns = np.nonzero(values.is_doubtful.transpose(*values.dims).values)
     size = min(120 / max(values.shape), 5)
     ax.plot(across[at_columns], up[at_rows], **_CROSS, markersize=size, rasterized=True)
-    ax.figure.colorbar(mesh, ax=ax, extend="both").set_label(_unit(values), parse_math=False)
+    bar = ax.figure.colorbar(mesh, ax=ax, extend="both")
+    bar.set_label(_unit(values), parse_math=False)
+    if is_period:
+        ticks = LogLocator(subs=(1, 2, 5)).tick_values(low, high)
+        ticks = [tick for tick in ticks if low <= tick <= high]
+        bar.set_ticks(ticks, labels=[f"{tick:,g}" for tick in ticks])
+        bar.minorticks_off()
 
 
 def _positions(coordinate: Any) -> Any:

@@ -122,7 +122,9 @@ def path(
     return legend(ax)
 
 
-def shape_along_tail(model: AdaptiveModel, ax: Axes | None, confidence: float) -> Axes:
+def shape_along_tail(
+    model: AdaptiveModel, ax: Axes | None, confidence: float, is_of_lows: bool = False
+) -> Axes:
     tail = model.posterior
     levels = [(1 - confidence) / 2, 0.5, (1 + confidence) / 2]
     low, middle, high = np.transpose(
@@ -130,7 +132,7 @@ def shape_along_tail(model: AdaptiveModel, ax: Axes | None, confidence: float) -
     )
     edges = np.exp(-tail.cumhaz - tail.border_cumhazards)
     title = "Local index along the tail" if model.is_heavy else "Shape along the tail"
-    ax = axes(ax, title, "probability of exceeding", "γ")
+    ax = axes(ax, title, f"probability of {'falling below' if is_of_lows else 'exceeding'}", "γ")
     pen = Pen.next_on(ax, "adaptive fit")
     ax.stairs(high, edges, baseline=low, fill=True, **pen.band(ax, confidence))
     ax.stairs(middle, edges, baseline=None, color=pen.colour, linewidth=1.5, label=pen.label)

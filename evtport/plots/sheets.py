@@ -25,7 +25,7 @@ from evtport.maxima.gumbel_ar import Autoregression, GumbelArFit, backtest_of
 from evtport.peaks.result import PeaksFit
 from evtport.plots import checks, paths, resampling, tails
 from evtport.plots.canvas import DATA, MODEL, axes, curves, dots, grid, legend, percent
-from evtport.plots.covariates import covariate, residuals
+from evtport.plots.covariates import levels_along, residuals
 from evtport.tail.methods import METHODS, WITHOUT_K
 from evtport.tail.result import TailFit
 from evtport.truncation.fit import TruncatedFit
@@ -41,6 +41,7 @@ def sheet(
     label: str = "value",
     exceedance: ArrayLike = (),
     level: float | None = None,
+    per_year: float | None = None,
     confidence_level: float = 0.95,
 ) -> Figure:
     """Draw the plots that suit a fit on one figure.
@@ -57,6 +58,8 @@ def sheet(
         As in `fitted_tail`.
     level : float, optional
         Add a panel with the risk measures at this level.
+    per_year : float, optional
+        As in `return_levels`.
     confidence_level : float
         Of every band and interval.
 
@@ -67,7 +70,7 @@ def sheet(
     """
     if not isinstance(fit, Fit):
         raise InputError(f"sheet takes a fit, such as fit_tail's, not {type(fit).__name__}")
-    drawings = _drawings(fit, label, exceedance, confidence_level)
+    drawings = _drawings(fit, label, exceedance, confidence_level, per_year)
     if level is not None:
         drawings.insert(
             0, partial(tails.risk_measures, fit, label=label, level=probability("level", level))
@@ -95,12 +98,13 @@ def sheet(
 
 
 def _drawings(
-    fit: Fit, label: str, exceedance: ArrayLike, confidence: float
+    fit: Fit, label: str, exceedance: ArrayLike, confidence: float, per_year: float | None
 ) -> list[Callable[[Axes], Axes]]:
     path, return_levels, stability, mean_excess = (
         partial(plot, confidence_level=confidence)
         for plot in (paths.path, tails.return_levels, paths.stability, checks.mean_excess)
     )
+    return_levels = partial(return_levels, per_year=per_year)
     fitted_tail = partial(
         tails.lower_tail if isinstance(fit, LowsFit) else tails.fitted_tail,
         exceedance=exceedance,
@@ -113,7 +117,9 @@ def _drawings(
     check = partial(residuals, fit, confidence_level=confidence)
     if isinstance(fit, CovariateFit):
         names = list(model_of(fit, RegressionModel).covariates)[:5]
-        along = partial(covariate, fit, label=label, confidence_level=confidence)
+        along = partial(
+            levels_along, fit, label=label, confidence=confidence, is_yearly=per_year == 1
+        )
         return [*(partial(along, name) for name in names), check]
     if is_placed(fit):
         return [*labelled(fitted_tail if isinstance(fit, TailFit) else return_levels), check]

@@ -7,11 +7,12 @@ from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from evtport import risk
-from evtport._checks import Floats
+from evtport._checks import Floats, real_number
 from evtport._errors import collected_warnings
 from evtport._text import number, rounded
 from evtport.inference.fit import Fit, model_of
@@ -26,6 +27,8 @@ from evtport.plots.points import (
     quantile_band,
     tail_probability,
 )
+from evtport.records.calendar import is_yearly, years_of
+from evtport.samples.sample import labels_of
 from evtport.samples.survival import as_probabilities
 from evtport.tail.comparison import TailComparison
 
@@ -179,6 +182,7 @@ def return_levels(
     ax: Axes | None = None,
     *,
     label: str = "value",
+    per_year: float | None = None,
     confidence_level: float = 0.95,
 ) -> Axes:
     """Draw return levels with their intervals, over the observed maxima or peaks.
@@ -188,6 +192,8 @@ def return_levels(
     fit : GevFit or PeaksFit
     ax, label
         As in `pareto_quantiles`.
+    per_year : float, optional
+        The number of blocks in a year. Blocks that are labelled by their years need none.
     confidence_level : float
         Of the band.
 
@@ -195,26 +201,46 @@ def return_levels(
     -------
     matplotlib.axes.Axes
     """
-    ax = _level_axes(fit, ax, label)
-    _draw_levels_of(fit, ax, pen_for(ax, fit), confidence_level)
+    per_year = _per_year(fit, per_year)
+    ax = _level_axes(ax, label, per_year)
+    _draw_levels_of(fit, ax, pen_for(ax, fit), confidence_level, per_year)
     return legend(ax)
 
 
-def group_levels(fits: Mapping[str, Any], ax: Axes, label: str, confidence: float) -> Axes:
+def group_levels(
+    fits: Mapping[str, Any],
+    rates: Mapping[str, float | None],
+    ax: Axes,
+    label: str,
+    confidence: float,
+) -> Axes:
+    """`rates` has each group's blocks in a year, where they are known."""
     for name, fit in fits.items():
-        pen = Pen.next_on(_level_axes(fit, ax, label), f"{name}: γ = {fit.gamma:.2f}")
-        _draw_levels_of(fit, ax, pen._replace(data_colour=pen.colour), confidence)
+        per_year = _per_year(fit, rates[name])
+        pen = Pen.next_on(_level_axes(ax, label, per_year), f"{name}: γ = {fit.gamma:.2f}")
+        _draw_levels_of(fit, ax, pen._replace(data_colour=pen.colour), confidence, per_year)
     return legend(ax)
 
 
-def _level_axes(fit: Fit, ax: Axes | None, label: str) -> Axes:
-    unit = "years" if isinstance(fit, PeaksFit) else "blocks"
-    return axes(ax, "Return levels", f"return period ({unit})", label)
+def _per_year(fit: Fit, given: float | None) -> float | None:
+    """The clusters or blocks in a year, if anything tells."""
+    if isinstance(fit, PeaksFit):
+        return fit.rate
+    if given is not None:
+        return real_number("per_year", given, 0)
+    labels = labels_of(model_of(fit).observed)
+    return 1 if labels is not None and is_yearly(years_of(pd.Series(0, labels))) else None
 
 
-def _draw_levels_of(fit: GevFit | PeaksFit, ax: Axes, pen: Pen, confidence: float) -> None:
+def _level_axes(ax: Axes | None, label: str, per_year: float | None) -> Axes:
+    return axes(ax, "Return levels", f"return period ({'years' if per_year else 'blocks'})", label)
+
+
+def _draw_levels_of(
+    fit: GevFit | PeaksFit, ax: Axes, pen: Pen, confidence: float, per_year: float | None
+) -> None:
     values, survival = extreme_points(fit)
-    rate = fit.rate if isinstance(fit, PeaksFit) else 1
+    rate = per_year or 1
     longest = max(10 * fit.n, 100 * rate)
     shortest = 1.1 if isinstance(fit, GevFit) else max(1.1, 1 / tail_probability(upper_fit(fit)))
     periods, knots = (np.geomspace(shortest, longest, size) / rate for size in (200, _BAND_POINTS))
@@ -223,7 +249,7 @@ def _draw_levels_of(fit: GevFit | PeaksFit, ax: Axes, pen: Pen, confidence: floa
         levels = 1 - levels
     low, high = quantile_band(fit, levels, confidence)
     with collected_warnings():
-        curve = fit.return_level(periods)
+        curve = fit.return_level(periods if isinstance(fit, PeaksFit) else periods * rate)
     draw_levels(
         ax, pen, (periods, curve), (knots, low, high), (1 / (survival * rate), values), confidence
     )

@@ -69,6 +69,14 @@ def years_of(series: Any) -> Floats | None:
     return years if years.size and 1500 < years.min() <= years.max() < 2500 else None
 
 
+def is_yearly(years: Floats | None) -> bool:
+    """Whether most of these times lie a year after the one before, and none much less."""
+    if years is None or years.size < 2:
+        return False
+    waits = np.diff(np.sort(years))
+    return bool(waits.min() > 0.9 and np.median(waits) < 1.1)
+
+
 def as_new_years(years: Floats) -> pd.DatetimeIndex:
     """The day on which each of these years starts."""
     return pd.DatetimeIndex((years.astype(np.int64) - 1970).astype("M8[Y]").astype("M8[s]"))

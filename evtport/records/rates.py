@@ -10,8 +10,8 @@ from scipy import special
 from evtport._checks import Floats
 from evtport._errors import Notice, announce
 from evtport._text import number
-from evtport.records.business import Business, check_rows, part_year_warnings
-from evtport.records.dispersion import dispersion_warnings, whole_years
+from evtport.records.counts.business import Business, check_rows, part_year_warnings
+from evtport.records.counts.dispersion import dispersion_warnings, whole_years
 from evtport.records.exposure import DAY
 from evtport.samples.interval import NORMAL, Interval, mapped
 from evtport.samples.sample import Sample, unchecked_sample

@@ -224,7 +224,8 @@ def evidence_pictures(analysis: Analysis, label: str) -> Iterator[Picture]:
         caption = "The shape along the tail. A level part is one generalised Pareto law."
         if analysis.adaptive.is_heavy:
             caption = "The local index along the tail, and its limit. A level part is a Pareto law."
-        yield picture(partial(shape_along_tail, analysis.adaptive, confidence=confidence), caption)
+        along = partial(shape_along_tail, analysis.adaptive, confidence=confidence)
+        yield picture(partial(along, is_of_lows=analysis.sign < 0), caption)
     caption = (
         "The data against the fit. Points near the line speak for it; the largest scatter most."
     )

@@ -68,7 +68,8 @@ def _others(analysis: Analysis) -> Iterator[tuple[str, Callable[[], Any]]]:
         if analysis.adaptive.is_heavy:
             yield "adaptive fit of any tail", partial(fit_tail, sample, ADAPTIVE)
         for method in _CLASSICAL:
-            if sample.entry is None or METHODS[method].takes_entry:
+            takes_sign = analysis.sign > 0 or not METHODS[method].takes_logs
+            if takes_sign and (sample.entry is None or METHODS[method].takes_entry):
                 is_large = method == "gpd" and sample.n > _LARGEST_SEARCH
                 threshold = descending(sample).values[_LARGEST_SEARCH // 4] if is_large else None
                 yield METHODS[method].label, partial(fit_tail, sample, method, threshold=threshold)

@@ -56,6 +56,13 @@ def where(analysis: Analysis) -> str:
 def time_observed(analysis: Analysis) -> str:
     rate = analysis.rate
     record = analysis.subject.record
+    if rate.business is not None:
+        years = "The years {} to {}".format(*rate.business.years[[0, -1]])
+        listed = number(rate.yearly(1), 3)
+        text = f"{years} list {rate.n:,} losses, or {listed} a year at today's exposure."
+        if rate.business.limits is not None:
+            text += " Those below a year's reporting limit count by the fitted law."
+        return text
     if not rate.years or record is None:
         return ""
     span = ""
@@ -68,12 +75,6 @@ def time_observed(analysis: Analysis) -> str:
     years = f"{number(rate.years, 3)} years were observed{span}"
     if analysis.choices.window is not None:
         years += f", and each value is the {analysis.choices.window}"
-    if rate.business is not None:
-        listed = number(rate.yearly(1), 3)
-        text = f"{years}. They list {rate.n:,} losses, or {listed} a year at today's exposure."
-        if rate.business.limits is not None:
-            text += " Those below a year's reporting limit count by the fitted law."
-        return text
     if isinstance(analysis.fit, GevFit):
         extreme = "maximum" if analysis.sign > 0 else "minimum"
         if analysis.blocks is None:

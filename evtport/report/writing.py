@@ -15,7 +15,7 @@ from evtport.answers.questions import Questions
 from evtport.answers.subjects import groups_of, loaded_from, with_terms
 from evtport.inference.display import described
 from evtport.likelihood.covariates.specification import Setting, Settings
-from evtport.records.business import business_of
+from evtport.records.counts.business import business_of
 from evtport.records.record import Timing
 from evtport.records.windows import Length, window_of
 from evtport.report.page import Origin, write_page

@@ -23,8 +23,9 @@ from evtport._checks import Floats
 
 PRECISION = 1e-8  # of a probability
 _FEWEST_POINTS = 4096
-_MOST_POINTS = 2**21
-_POINTS_PER_ROOT = 400  # of the number of payments, whose variance the grid must not add to
+_MOST_POINTS = 2**22
+_POINTS_PER_PAYMENT = 8  # so that the grid adds little to their variance
+_POINTS_PER_ROOT = 200  # of their number, which is enough for a quantile to 0.2 %
 _DAMPING = 10  # in the logarithm, over the grid
 _NODES = np.r_[0, np.geomspace(1e-9, 1, 5000)]  # between which ν is taken to be straight
 _LARGEST_SPAN = 1e300
@@ -36,10 +37,11 @@ class Payments(NamedTuple):
     rates: Callable[[Floats], Floats]
     limit: float
     size: float
+    is_rough: bool = False  # whether a coarser grid will do
 
     def quantile(self, p: float) -> float:
         """What the sum exceeds with probability p."""
-        if -math.expm1(-self._count) <= p:
+        if -math.expm1(-self.mean_number) <= p:
             return 0.0
         span = self._span_for(self.size)
         values, below = self._law(span)
@@ -58,7 +60,7 @@ class Payments(NamedTuple):
     def survival(self, x: float) -> float:
         """The probability that the sum exceeds x, which is at least 0."""
         if x == 0:
-            return -math.expm1(-self._count)
+            return -math.expm1(-self.mean_number)
         values, below = self._law(self._span_for(1.01 * x))
         return 1 - float(np.interp(np.nextafter(x, np.inf), values, below))
 
@@ -69,7 +71,7 @@ class Payments(NamedTuple):
         return float(widths @ (1 - (below[1:] + below[:-1]) / 2))
 
     @property
-    def _count(self) -> float:
+    def mean_number(self) -> float:
         return float(self.rates(np.zeros(1))[0])
 
     def _span_for(self, x: float) -> float:
@@ -79,9 +81,11 @@ class Payments(NamedTuple):
 
     def _law(self, span: float) -> tuple[Floats, Floats]:
         """The sum's distribution function up to `span`, as a line through these points."""
-        count = self._count
-        wanted = 2 ** math.ceil(math.log2(1 + _POINTS_PER_ROOT * math.sqrt(count)))
-        size = min(max(wanted, _FEWEST_POINTS), _MOST_POINTS)
+        count = self.mean_number
+        wanted = _POINTS_PER_PAYMENT * count
+        if self.is_rough:
+            wanted = min(wanted, _POINTS_PER_ROOT * math.sqrt(count))
+        size = min(2 ** math.ceil(math.log2(max(wanted, _FEWEST_POINTS))), _MOST_POINTS)
         step = span / size
         nodes = min(span + step, self.limit) * _NODES
         rates = self.rates(nodes)

@@ -388,7 +388,8 @@ def labels_of(values: Any) -> pd.Index | None:
 
 def with_labels_of(sample: Sample, original: Sample) -> Sample:
     """Hand the index of `original` on to a new sample of the same rows."""
-    vars(sample)["_labelled"] = vars(original).get("_labelled")
+    for name in ("_labelled", "_index"):
+        vars(sample)[name] = vars(original).get(name)
     return sample
 
 

@@ -87,7 +87,7 @@ def test_unwritten_cells_codes_and_a_stub_year_in_a_classic_file(levels, tmp_pat
         (lambda x: x.isel(time=0, drop=True), "", "name it with --date"),
         (lambda x: x.drop_vars("time"), "", "need dates"),
         (lambda x: x, "--by lat", "--by does not apply"),
-        (lambda x: x, "--above 50", "--above does not apply"),
+        (lambda x: x, "--exceedance 0.1", "--exceedance does not apply"),
         (lambda x: x, "--loc wind", '"wind"'),
         (lambda x: x * 0, "", "6 constant"),
         (lambda x: x.convert_calendar("noleap"), "--block 30D", "calendar noleap"),
@@ -137,3 +137,47 @@ def test_stations_together_equal_each_on_its_own(run, tmp_path, options):
         ours, theirs = (list(map(float, (x["endpoint"] or {}).values())) for x in (group, alone))
         assert ours == close(theirs, 1e-3)
         assert written.level_100[row] == close(group["return_levels"][1]["value"])
+
+
+def test_several_files_of_one_run_are_read_as_one_with_windows_across_them(run, monkeypatch):
+    monkeypatch.setattr(reading, "_VALUES_AT_ONCE", 9000)
+    data = daily("noleap")
+    data.loc["2005-06-30":"2005-07-01"] = 400
+    data.sel(time=slice(None, "2005-06")).to_netcdf("early.nc")
+    data.sel(time=slice("2005-07", None)).to_netcdf("late.nc")
+    asked = "--block year --period 50 --sum-over 3D --output out.nc"
+    assert run("gev late.nc early.nc", asked).status == 0
+    expected = data.rolling(time=3).sum().groupby("time.year").max()
+    assert_levels(xr.load_dataset("out.nc"), expected)
+    assert "overlap in time" in run("gev early.nc early.nc", asked).err
+    data.sel(time=slice("2005-07", None)).assign_coords(lat=[0.0, 1.0]).to_netcdf("late.nc")
+    assert "their grids differ" in run("gev late.nc early.nc", asked).err
+    assert "input file" in run("gev early.nc late.nc --output late.nc").err
+
+
+def test_a_yearly_file_maps_return_periods_in_years(run):
+    maxima = daily().groupby("time.year").max(keep_attrs=True)
+    maxima.to_netcdf("in.nc")
+    result = run("gev in.nc --above 45 60 --output out.nc --plot map.png")
+    found = xr.load_dataset("out.nc")
+    expected = evt.fit_gev(maxima[:, 1, 2].values).return_period([45, 60])
+    assert found.return_period[:, 1, 2].values == close(expected, rel=1e-5)
+    assert (found.period.units, found.return_period.units, found.above.units) == (
+        "year",
+        "year",
+        "mm",
+    )
+    assert "100-year level" in result.out
+    assert " mm over the cells" in result.out
+
+
+def test_a_grid_warns_of_a_trend_in_many_cells_until_it_is_fitted(run):
+    rng = np.random.default_rng(1)
+    steady = xr.DataArray(
+        rng.gumbel(size=(50, 60)), {"year": range(1971, 2021)}, ["year", "x"], "tx"
+    )
+    steady.to_netcdf("steady.nc")
+    (steady + 0.03 * steady.year).rename("tx").to_netcdf("warming.nc")
+    assert "clear trend" not in run("gev steady.nc").err
+    assert "clear trend, mostly upward" in run("gev warming.nc").err
+    assert "clear trend" not in run("gev warming.nc --loc year").err

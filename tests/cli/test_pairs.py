@@ -19,10 +19,17 @@ SAMPLE = ["--start {5}", "--entry floor", "--censored over", "--counts one"]
 ASKED = ["--exceedance 1/20", "--confidence 0.8", "--missing {-3}", "--zero T", "--period 5"]
 LAYER = "--retention {25} --limit {5}"
 NORMAL = "--interval normal"
+TOTAL = f"{LAYER} --aggregate-deductible {{2}} --reinstatements 9"
+LAST_STEPS = [TOTAL, "--exposure one", "--reported-above lowest"]
+WINDOWS = ["--mean-over 1D", "--sum-over 1"]  # of one day, which must change nothing
 COMMANDS = {
     "estimate --method gpd --threshold {15}": [*TIME, *SAMPLE, *ASKED, LAYER, "--path p.csv"],
     "estimate --method adaptive_heavy": [*TIME, *SAMPLE, *ASKED[:2], LAYER],
     "gpd --threshold {15}": [*TIME, *SAMPLE, *ASKED, LAYER, NORMAL, "--order 3", "--gamma 0"],
+    "gpd --threshold {15} --total": [*TIME, *SAMPLE, *ASKED[:2], *LAST_STEPS, "--gamma 0"],
+    "peaks --threshold {15} --run 0": [*TIME, *SAMPLE, *WINDOWS, TOTAL, "--minima"],
+    "gev --block month --method gml": [*TIME, *SAMPLE, *WINDOWS, NORMAL, "--minima", "--gamma 0"],
+    "peaks --threshold {15} --loc year --against year=2000": [*TIME[2:], *WINDOWS, NORMAL, TOTAL],
     "risk --method gpd --threshold {15}": [*TIME[:3], *SAMPLE, *ASKED, LAYER, "--level 0.999"],
     "peaks --threshold {15}": [*TIME, *SAMPLE, *ASKED, LAYER, NORMAL, "--run 0"],
     "peaks --threshold {15} --loc cycle": [*TIME, *SAMPLE[2:], *ASKED[:2], "--run 0", "--gamma 0"],
@@ -54,6 +61,7 @@ def table(unit=1, later=0):
     value, floor = 2 + 4 * rng.exponential(size=DAYS.size), rng.choice([1, 2], DAYS.size)
     columns = {"value": unit * value, "floor": unit * floor, "over": rng.random(DAYS.size) < 0.002}
     columns |= {"date": DAYS + pd.DateOffset(years=later), "one": 1, "all": "a"}
+    columns |= {"lowest": unit * (1 + DAYS.year % 2)}
     columns |= {"cap": unit * value / rng.random(DAYS.size) ** 3}
     return pd.DataFrame(columns | {"season": np.where(DAYS.quarter % 2, "odd", "even")})
 
@@ -71,7 +79,7 @@ def answers(result, unit=1):
     return [
         each["value"] / (1 if key == "probabilities" else unit)
         for part in result.get("groups", [result])
-        for key in ("quantiles", "probabilities", "return_levels", "layers")
+        for key in ("quantiles", "probabilities", "return_levels", "layers", "totals")
         for each in part.get(key, [])
     ]
 
@@ -164,10 +172,11 @@ MODELLED += [
 ]
 
 
-@pytest.mark.parametrize("seed", slow_unless(range(8), range(240)))
+@pytest.mark.parametrize("seed", slow_unless(range(8), range(320)))
 def test_three_options_with_a_formula_give_a_result_or_a_message(run, seed):
     rng = np.random.default_rng([seed, 32])
     others = [*TIME, *SAMPLE, *ASKED, *FORMULAS, LAYER, NORMAL, "--minima", "--resamples 5"]
+    others += [*LAST_STEPS, "--mean-over 3D", "--against year=1998", "--method gml"]
     parts = [rng.choice(MODELLED), rng.choice(FORMULAS), *rng.choice(others, 2, replace=False)]
     given = re.sub(r"[{}]", "", " ".join(parts))
     if not re.search("report|--resamples", given):

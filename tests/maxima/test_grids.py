@@ -145,7 +145,7 @@ def test_covariates_come_from_dates_columns_and_at():
         ({"loc": "year", "at": {"wind": 1}}, "in no formula"),
         ({"loc": "x", "covariates": {"x": cube()}}, "along year alone"),
         ({"loc": "x", "covariates": {"x": cube().year[::-1]}}, "along year alone"),
-        ({"method": "pwm", "gamma": 0}, "method ml"),
+        ({"method": "pwm", "gamma": 1}, "method ml"),
     ],
 )
 def test_refusals(options, cause):

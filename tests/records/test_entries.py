@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from evtport.records.entries import EnteredRows
+from evtport.records.counts.entries import EnteredRows
 from tests.reference import close
 
 LAW = stats.pareto(2)

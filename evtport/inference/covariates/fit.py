@@ -130,7 +130,7 @@ class CovariateFit(Fit):
         --------
         >>> import evtport as evt
         >>> venice = evt.datasets.table("venice")
-        >>> fit = evt.fit_gev(venice.sea_level, covariates=venice, loc="year")
+        >>> fit = evt.fit_gev(venice["level"], covariates=venice, loc="year")
         >>> round(fit.change({"year": 1931}, {"year": 1981}, period=100).level_change)
         28
         """

@@ -29,9 +29,9 @@ from evtport.maxima.grids.dataset import (
     in_years,
 )
 from evtport.maxima.plan import checked_method
-from evtport.records.blocks.axes import dates_of_axis, is_yearly, years_of_axis
+from evtport.records.blocks.axes import dates_of_axis, years_of_axis
 from evtport.records.blocks.signs import step_warnings
-from evtport.records.calendar import years_of
+from evtport.records.calendar import is_yearly, years_of
 from evtport.records.trends import shared_trend_warnings
 from evtport.samples.arrays import as_numbers
 from evtport.samples.codes import code_warnings
@@ -155,9 +155,9 @@ def levels_of(
         design=design,
         offsets=offsets,
     )
-    dates = None if is_blocked else dates_of_axis(cube[dim].values)
-    if dates is not None and not dates.hasnans:
-        warnings += step_warnings(years_of(pd.Series(0, dates)))
+    years = years_of_axis(cube[dim].values)
+    if not is_blocked:
+        warnings += step_warnings(years)
     is_lazy = cube.chunks is not None
     rows = xr.apply_ufunc(
         task,
@@ -172,7 +172,7 @@ def levels_of(
     )
     rows = rows.assign_coords({name: cube.coords[name].variable for name in rows.coords})
     dataset = dataset_of(rows, task, periods, term_names(specification, LABELS), cube)
-    if is_yearly(cube[dim].values):
+    if is_yearly(years):
         in_years(dataset)
     if where:
         dataset.attrs["at"] = in_words(where)
@@ -184,7 +184,7 @@ def levels_of(
         ]
         if not specification.terms:
             series = cube.transpose(..., dim).values
-            warnings += shared_trend_warnings(series, years_of_axis(cube[dim].values))
+            warnings += shared_trend_warnings(series, years)
     announce(warnings)
     return dataset
 

@@ -11,7 +11,7 @@ import pandas as pd
 from evtport._checks import Flags, Floats, Integers
 from evtport._errors import InputError
 from evtport.records.blocks.cutting import Blocks, blocks_of, rate_of_blocks, yearly_blocks
-from evtport.records.calendar import years_of
+from evtport.records.calendar import is_yearly, years_of
 from evtport.records.exposure import DAY
 from evtport.records.rates import Rate
 from evtport.records.record import Timing, as_record
@@ -43,15 +43,6 @@ def years_of_axis(axis: Any) -> Floats | None:
     if dates is not None and dates.hasnans:
         return None
     return years_of(pd.Series(0, axis if dates is None else dates))
-
-
-def is_yearly(axis: Any) -> bool:
-    """Whether most steps lie a year after the one before, and none much less."""
-    years = years_of_axis(axis)
-    if years is None or years.size < 2:
-        return False
-    waits = np.diff(np.sort(years))
-    return bool(waits.min() > 0.9 and np.median(waits) < 1.1)
 
 
 class AxisBlocks(NamedTuple):
@@ -115,7 +106,7 @@ def blocks_of_axis(
         coverage = blocks.coverage
         is_thin = blocks.is_thin
     rate = rate_of_blocks(record, block, blocks, len(labels))
-    if block is None and not timing.is_given and is_yearly(axis):
+    if block is None and not timing.is_given and is_yearly(years_of_axis(axis)):
         rate = yearly_blocks(len(labels))
     return AxisBlocks(labels, places, coverage, is_thin, rate)
 

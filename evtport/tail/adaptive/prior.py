@@ -25,7 +25,7 @@ class ShapeProcess(NamedTuple):
     body: float = 1  # by which each piece below the threshold departs from the tail
 
 
-class Change(NamedTuple):
+class TailChange(NamedTuple):
     """A logistic passage to another tail. It can lie anywhere, beyond the data too."""
 
     weights: tuple[float, float, float]  # of each place: in the body, near the top, and beyond
@@ -71,8 +71,10 @@ FAMILIES = (
     ),  # erratic, and rising from a light body
 )
 CHANGES = (
-    Change((0.007, 0.012, 0.028), 0.85, 0, (-1.25, 0.5), (0, 0)),  # the tail is cut off
-    Change((0.02, 0.08, 0.01), 0.5, 1, (0.2, 0.1), (0.35, 0.3), LITTLE_SAY),  # a second population
+    TailChange((0.007, 0.012, 0.028), 0.85, 0, (-1.25, 0.5), (0, 0)),  # the tail is cut off
+    TailChange(
+        (0.02, 0.08, 0.01), 0.5, 1, (0.2, 0.1), (0.35, 0.3), LITTLE_SAY
+    ),  # a second population
 )
 BEFORE_A_CHANGE = ShapeProcess(weight=1, mean=0.4, lean=0, level=0.33, fast=0.3, slow=0, walk=0.03)
 # Data that stop in the body can look bounded under any tail. This family's weight counts for each
@@ -142,7 +144,7 @@ def _smooth(families: Floats, cumhazards: Floats, top: int, body: int) -> Prior:
     return Prior(weights, means, covariances, says=np.ones(len(families)))
 
 
-def _changed(before: Prior, change: Change, past_end: Floats, places: Integers) -> Prior:
+def _changed(before: Prior, change: TailChange, past_end: Floats, places: Integers) -> Prior:
     """One component for each place c of the change, counted from the end of the data.
 
     With s = 1 / (1 + exp(-(d - c) / width)), the shape γ₀ from `before`, and normal Step and Bump,
