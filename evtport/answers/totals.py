@@ -277,8 +277,6 @@ def total_of(
         raise InputError(
             "a year's total needs the time observed; pass --date, --years or --per-year"
         )
-    if retention is None and counting.observed.values.min() < 0:
-        raise InputError("some values are negative, so they are no losses; give a retention")
     if limit != math.inf:
         limit = real_number("limit", limit, 0)
     if real_number("aggregate_deductible", aggregate_deductible) < 0:
@@ -288,8 +286,24 @@ def total_of(
         if limit == math.inf:
             raise InputError("reinstatements restore a layer's limit, and so need one")
         aggregate_limit = (1 + whole_number("reinstatements", reinstatements, 0)) * limit
+    if retention is None:
+        _check_knows_whole_losses(counting)
     retention = 0.0 if retention is None else real_number("retention", retention)
     counting.exceedances(retention)  # for its checks
     announce(counting.entry_warnings(retention))
     announce(counting.dispersion_warnings(retention))
     return Total(counting, Cover(retention, limit, float(aggregate_deductible), aggregate_limit))
+
+
+def _check_knows_whole_losses(counting: Counting) -> None:
+    cause = "some values are negative"
+    if counting.observed.values.min() >= 0:
+        try:
+            counting.exceedances(0)
+            return
+        except InputError as error:
+            cause = str(error).partition(";")[0]
+    raise InputError(
+        f"there is no total of the whole losses, since {cause}; give a layer, with --retention or "
+        "retention="
+    )

@@ -88,6 +88,8 @@ class Profile:
         fixed = self._likelihood.fixed
         starts = np.repeat(last[:, None], count, axis=1)
         starts[..., GAMMA] = starts[..., GAMMA] * _RESTARTS[:, 0] + _RESTARTS[:, 1]
+        if self._likelihood.family.log_prior is not None:  # it is steep near the ends of its range
+            starts[..., GAMMA] = starts[..., GAMMA].clip(-0.35, 0.4)
         starts[..., LOG_SCALE] += _RESTARTS[:, 2]
         starts[..., fixed] = last[:, None, fixed]
         found = self._maximum(np.concatenate(starts), values.repeat(count), sides.repeat(count))

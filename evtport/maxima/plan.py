@@ -145,7 +145,7 @@ def checked_method(method: GevMethod, specification: Specification) -> GevMethod
     if method == "pwm" and fixed.get(GAMMA, 0) >= 1:
         raise InputError("weighted moments need a gamma below 1; use the method ml")
     if method == "gml" and (GAMMA in terms or GAMMA in fixed):
-        raise InputError("the prior of gml is for one free gamma; leave gamma out, or use ml")
+        raise InputError("the prior of gml is for one free gamma; leave out --gamma or gamma=")
     return method
 
 

@@ -72,7 +72,7 @@ class Window(NamedTuple):
 
 def window_of(mean_over: Length, sum_over: Length) -> Window | None:
     if mean_over is not None and sum_over is not None:
-        raise InputError("take a mean or a sum over a window, not both")
+        raise InputError("give --mean-over or --sum-over, not both")
     if mean_over is not None:
         return Window("mean", mean_over)
     return None if sum_over is None else Window("sum", sum_over)

@@ -20,16 +20,11 @@ ASKED = ["--exceedance 1/20", "--confidence 0.8", "--missing {-3}", "--zero T", 
 LAYER = "--retention {25} --limit {5}"
 NORMAL = "--interval normal"
 TOTAL = f"{LAYER} --aggregate-deductible {{2}} --reinstatements 9"
-LAST_STEPS = [TOTAL, "--exposure one", "--reported-above lowest"]
+LAST_STEPS = [TOTAL, "--exposure size", "--reported-above lowest"]
 WINDOWS = ["--mean-over 1D", "--sum-over 1"]  # of one day, which must change nothing
 COMMANDS = {
     "estimate --method gpd --threshold {15}": [*TIME, *SAMPLE, *ASKED, LAYER, "--path p.csv"],
-    "estimate --method adaptive_heavy": [*TIME, *SAMPLE, *ASKED[:2], LAYER],
     "gpd --threshold {15}": [*TIME, *SAMPLE, *ASKED, LAYER, NORMAL, "--order 3", "--gamma 0"],
-    "gpd --threshold {15} --total": [*TIME, *SAMPLE, *ASKED[:2], *LAST_STEPS, "--gamma 0"],
-    "peaks --threshold {15} --run 0": [*TIME, *SAMPLE, *WINDOWS, TOTAL, "--minima"],
-    "gev --block month --method gml": [*TIME, *SAMPLE, *WINDOWS, NORMAL, "--minima", "--gamma 0"],
-    "peaks --threshold {15} --loc year --against year=2000": [*TIME[2:], *WINDOWS, NORMAL, TOTAL],
     "risk --method gpd --threshold {15}": [*TIME[:3], *SAMPLE, *ASKED, LAYER, "--level 0.999"],
     "peaks --threshold {15}": [*TIME, *SAMPLE, *ASKED, LAYER, NORMAL, "--run 0"],
     "peaks --threshold {15} --loc cycle": [*TIME, *SAMPLE[2:], *ASKED[:2], "--run 0", "--gamma 0"],
@@ -53,6 +48,19 @@ WITHOUT_TIME = ("ar", "truncated")
 PAIRS = [
     (x, *pair) for x, options in COMMANDS.items() for pair in itertools.combinations(options, 2)
 ]
+# Each of these is tried beside every option of time and of the sample.
+PAIRS += [
+    (command, option, other)
+    for command, options in {
+        "gpd --threshold {15}": [*LAST_STEPS, "--total"],
+        "estimate": ["--method adaptive_heavy"],
+        "peaks --threshold {15} --run 0": [*WINDOWS, TOTAL, "--minima"],
+        "peaks --threshold {15} --loc year": ["--against year=2000"],
+        "gev --block month": [*WINDOWS, "--method gml"],
+    }.items()
+    for option in options
+    for other in [*TIME, *SAMPLE, *options[options.index(option) + 1 :]]
+]
 QUICK = set(np.random.default_rng(0).choice(len(PAIRS), 10).tolist())
 
 
@@ -60,7 +68,7 @@ def table(unit=1, later=0):
     rng = np.random.default_rng(20)
     value, floor = 2 + 4 * rng.exponential(size=DAYS.size), rng.choice([1, 2], DAYS.size)
     columns = {"value": unit * value, "floor": unit * floor, "over": rng.random(DAYS.size) < 0.002}
-    columns |= {"date": DAYS + pd.DateOffset(years=later), "one": 1, "all": "a"}
+    columns |= {"date": DAYS + pd.DateOffset(years=later), "one": 1, "size": 3, "all": "a"}
     columns |= {"lowest": unit * (1 + DAYS.year % 2)}
     columns |= {"cap": unit * value / rng.random(DAYS.size) ** 3}
     return pd.DataFrame(columns | {"season": np.where(DAYS.quarter % 2, "odd", "even")})
@@ -139,10 +147,17 @@ def test_a_pair_of_options(run, parts):
             half_step = 0.5001 * 10.0 ** Decimal(shown).as_tuple().exponent
             assert any(abs(x - float(shown)) <= half_step for x in numbers_in(result)), shown
     assert answers(call(text(UNIT, later=28), unit=UNIT).json, UNIT) == close(answers(result), 1e-4)
-    asks_of_the_body = "--level" in given or ("--period" in given and not groups[0]["years"])
+    is_whole_total = "--total" in given and "--retention" not in given
+    asks_of_the_body = (
+        is_whole_total or "--level" in given or ("--period" in given and not groups[0]["years"])
+    )
     if "--threshold" in given and not asks_of_the_body:
         assert answers(call(text(has_other_lows=True)).json) == close(answers(result), 1e-6)
-    if "--by season" in COMMANDS[parts[0]] and "--by" not in given and "--path" not in given:
+    if (
+        "--by season" in COMMANDS.get(parts[0], TIME)
+        and "--by" not in given
+        and "--path" not in given
+    ):
         assert answers(call(text(), "--json --by all").json) == close(answers(result))
 
 
