@@ -349,8 +349,8 @@ def check_takes_business(fit: Fit, timing: Timing) -> None:
     """Refuse what exposures and reporting limits cannot go with."""
     if timing.is_given:
         raise InputError(
-            "with exposures or reporting limits, their years are the time observed; leave out the "
-            "number of years or of values a year"
+            "with exposures or reporting limits, their years are the time observed; leave out "
+            "--years and --per-year, or years= and per_year="
         )
     if isinstance(fit, PeaksFit | GevFit | GumbelArFit | TruncatedFit):
         raise InputError("exposures and reporting limits are for a tail fit of a list of losses")

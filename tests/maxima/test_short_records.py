@@ -41,8 +41,8 @@ def test_its_interval_is_the_profile_under_a_tenth_of_the_prior():
         def at_level(scale, gamma, end=end):
             return of_maxima(end - stats.genextreme.isf(0.01, -gamma, 0, scale), scale, gamma)
 
-        falls = [most_likely(at_level, x, weight=0.1).fun - peak for x in ([25, 0.4], [12, 0])]
-        assert min(falls) == close(1.92073, rel=1e-3)
+        start = [(end - 50) / stats.genextreme.isf(0.01, -0.2), 0.2]
+        assert most_likely(at_level, start, weight=0.1).fun - peak == close(1.92073, rel=1e-3)
 
 
 @ignore_warnings
