@@ -6,7 +6,6 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import timedelta
-from functools import partial
 from numbers import Real
 from typing import Any, overload
 
@@ -196,33 +195,48 @@ def peaks_of(
         raise InputError('covariates need a formula, such as loc="year"')
     if threshold is not None:
         threshold = real_number("threshold", threshold)
-    if minima:
-        fit = partial(peaks_of, run=run, covariates=covariates, series=series, method=method)
-        return _of_minima(fit, record, threshold, settings)
     # Without a threshold, even a formula that has no terms asks for the point process.
-    if not settings.is_set or (
+    is_steady = not settings.is_set or (
         threshold is not None and settings.says_nothing(columns_of(covariates))
-    ):
-        return _steady_peaks(record, threshold, run, lowest, method)
-    return fit_process(
-        record, threshold, run, settings, covariates=covariates, series=series, lowest=lowest
     )
+
+    def fit_upper(record: Record, threshold: float | None, settings: Settings) -> Any:
+        if is_steady:
+            return _steady_peaks(record, threshold, run, lowest, method, -1 if minima else 1)
+        return fit_process(
+            record, threshold, run, settings, covariates=covariates, series=series, lowest=lowest
+        )
+
+    if minima:
+        lowest = None  # it bounds the high values alone
+        return _of_minima(fit_upper, record, threshold, settings, is_steady)
+    return fit_upper(record, threshold, settings)
 
 
 def _of_minima(
-    fit_negated: Callable[..., Any], record: Record, threshold: float | None, settings: Settings
+    fit_negated: Callable[..., Any],
+    record: Record,
+    threshold: float | None,
+    settings: Settings,
+    is_steady: bool,
 ) -> PeaksFit | CovariateFit:
-    """The messages of the fit are about the negated values, and say so."""
+    """A message of the fit that is about the negated values says so."""
     if isinstance(settings.loc, Real):
         settings = settings._replace(loc=-settings.loc)
     negated = replace(record, values=-record.values)
     level = None if threshold is None else -threshold
     try:
         with collected_warnings() as notices:
-            fit = fit_negated(negated, level, settings=settings)
+            fit = fit_negated(negated, level, settings)
     except FitError as error:
         raise FitError(f"{_TURNED}, {error}") from None
-    warnings = announce(Notice(x.kind, f"{_TURNED}, {x.problem}", x.step) for x in notices)
+
+    def worded(notice: Notice) -> Notice:
+        if is_steady and notice.kind == "trend":
+            return notice
+        return Notice(notice.kind, f"{_TURNED}, {notice.problem}", notice.step)
+
+    warnings = announce(map(worded, notices))
     if isinstance(fit, CovariateFit):
         model = replace(model_of(fit, RegressionModel), sign=-1)
         return replace(result_of(model, CovariateFit), warnings=warnings)
@@ -232,7 +246,7 @@ def _of_minima(
 
 
 def _steady_peaks(
-    record: Record, threshold: float | None, run: Any, lowest: float | None, method: str
+    record: Record, threshold: float | None, run: Any, lowest: float | None, method: str, sign: int
 ) -> PeaksFit:
     level = threshold
     if level is None:
@@ -241,7 +255,7 @@ def _steady_peaks(
     peaks = Sample(record.values[rows])
     counted = None if record.times is None else record.times[starts]
     of_time = [
-        *trend_warnings(record, level, counted),
+        *trend_warnings(record, level, counted, sign=sign),
         *size_warnings(clusters.weights, peaks.values),
     ]
     if threshold is None:

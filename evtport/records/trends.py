@@ -20,9 +20,16 @@ _MANY_CELLS = 0.1  # a share of those
 
 
 def trend_warnings(
-    record: Record, threshold: float, counted: Floats | None = None, remedy: str = _FIT_IT
+    record: Record,
+    threshold: float,
+    counted: Floats | None = None,
+    remedy: str = _FIT_IT,
+    sign: int = 1,
 ) -> Iterator[Notice]:
-    """In the yearly maxima, or the yearly number above the threshold or at the times `counted`."""
+    """In the yearly maxima, or the yearly number above the threshold or at the times `counted`.
+
+    With a `sign` of -1, the record and the threshold are the negatives of the user's.
+    """
     if record.times is None or record.exposure is None:
         return
     of_rows = _years(record.times)
@@ -40,16 +47,17 @@ def trend_warnings(
         return np.bincount(_years(times) - years[0], minlength=years.size)[full] / observed[full]
 
     above = record.times[record.values > threshold]
+    extreme = "maximum"
+    beyond = f"above {threshold:.4g}"
+    if sign < 0:
+        extreme = "minimum"
+        beyond = f"below {0 - threshold:.4g}"
     tests = [
-        ("maximum", maxima[full], CLEAR_TREND),
-        (
-            f"number above {threshold:.4g}",
-            counts(above if counted is None else counted),
-            CLEAR_TREND,
-        ),
+        (extreme, sign * maxima[full], CLEAR_TREND),
+        (f"number {beyond}", counts(above if counted is None else counted), CLEAR_TREND),
     ]
     if counted is not None:  # as the values rise, clusters can merge, so that their number stays
-        tests.append((f"number of values above {threshold:.4g}", counts(above), CLEAR_TREND / 10))
+        tests.append((f"number of values {beyond}", counts(above), CLEAR_TREND / 10))
     for name, yearly, level in tests:
         slope, pvalue = mann_kendall(years[full], yearly)
         if pvalue < level:

@@ -21,6 +21,7 @@ from evtport.report import figures, words
 from evtport.report.analysis import Analysis, examine, is_trend
 from evtport.report.checks import checks_made
 from evtport.report.rivals import rivals
+from evtport.report.tables import tables_of
 from evtport.tail.comparison import equal_shapes
 
 _MOST_IN_FULL = 6  # groups that get all their figures
@@ -117,6 +118,7 @@ def _of_groups(analyses: list[Analysis], label: str) -> dict[str, Any]:
                 section["main"] = figures.main_picture(analysis, label, figures.SMALL)
     return {
         "sections": sections,
+        "tables": tables_of(sections),
         "is_full": len(analyses) <= _MOST_IN_FULL,
         "most_drawn": _MOST_DRAWN,
         "overview": figures.overview(analyses, label),

@@ -1,5 +1,7 @@
 """Moving means and sums, and the low values of a series."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -89,3 +91,12 @@ def test_a_low_below_0_warns_and_stays_out_of_the_figure():
     levels, _, lower_tail = evt.plots.sheet(fit).axes
     assert levels.get_ylim()[0] == lower_tail.get_xlim()[0] == 0
     assert levels.get_xlabel() == "return period (years)"
+
+
+def test_a_trend_in_the_lows_is_told_in_their_own_terms():
+    rising = FLOWS + (DAYS.year - 1991)
+    with pytest.warns(evt.EvtportWarning) as caught:
+        evt.fit_peaks(rising, minima=True)
+    (said,) = (str(x.message) for x in caught if x.message.kind == "trend")
+    slope = re.fullmatch(r"there is a clear trend in the yearly minimum, of (\S+) a year.*", said)
+    assert float(slope[1]) == pytest.approx(1, abs=0.1)

@@ -3,6 +3,7 @@ import html
 import re
 import shutil
 import subprocess
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ import pytest
 
 import evtport as evt
 from evtport._text import rounded, with_ends
+from evtport.report.tables import tables_of
 from tests.reference import censored_pareto, ignore_warnings
 
 pytestmark = ignore_warnings
@@ -94,18 +96,16 @@ def test_a_large_sample_gives_a_small_page(tmp_path):
 MEASURE = """<iframe src="report.html" style="width: {}px; border: 0" onload="
   const page = this.contentDocument;
   const drawn = [...page.images].filter(image => image.naturalWidth > 0).length;
-  const spare = page.documentElement.clientWidth - page.documentElement.scrollWidth;
+  const boxes = [page.documentElement, ...page.querySelectorAll('.wide')];
+  const spare = Math.min(...boxes.map(box => box.clientWidth - box.scrollWidth));
   const broken = page.images.length - drawn;
   document.body.textContent = `${{broken}} broken, ${{spare}} spare, ${{page.title}}`
 "></iframe>"""
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("width", [360, 1280])
-def test_in_a_browser_all_pictures_load_and_nothing_overflows(tmp_path, width):
+def in_a_browser(tmp_path, width):
     browser = shutil.which("chromium")
     assert browser, "this test needs Chromium"
-    page_of(tmp_path, evt.datasets.load("liability_losses"), label=SCRIPT + "x" * 60, above=1e6)
     (tmp_path / "frame.html").write_text(MEASURE.format(width))
     options = ["--headless", "--no-sandbox", "--allow-file-access-from-files", "--dump-dom"]
     options += ["--disable-background-networking", f"--user-data-dir={tmp_path / 'profile'}"]
@@ -116,4 +116,36 @@ def test_in_a_browser_all_pictures_load_and_nothing_overflows(tmp_path, width):
         timeout=120,
         check=True,
     )
-    assert "0 broken, 0 spare, The extremes of &lt;script" in done.stdout
+    return done.stdout
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("width", [360, 1280])
+def test_in_a_browser_all_pictures_load_and_nothing_overflows(tmp_path, width):
+    page_of(tmp_path, evt.datasets.load("liability_losses"), label=SCRIPT + "x" * 60, above=1e6)
+    assert "0 broken, 0 spare, The extremes of &lt;script" in in_a_browser(tmp_path, width)
+
+
+@pytest.mark.slow
+def test_many_answers_of_groups_stay_within_the_window(tmp_path):
+    losses = evt.datasets.load("danish").values * 1e5
+    groups = {"Commercial property": losses[::2], "Motor": losses[1::2]}
+    layers = {"retention": [1e6, 3e6], "limit": 2e6}
+    page = page_of(tmp_path, groups, years=11, period=[10, 100, 200], above=5e6, **layers)
+    assert page.count("<th>Burning cost</th>") == 2
+    assert "0 broken, 0 spare" in in_a_browser(tmp_path, 1000)
+
+
+def test_a_group_that_lacks_an_answer_leaves_its_cell_empty():
+    def section(*labels):
+        answers = [(SimpleNamespace(label=x, cell=x.strip()[0]), None) for x in labels]
+        facts = dict.fromkeys(["size", "years", "place", "gamma", "pvalue"], "")
+        return facts | {"answers": answers, "leading": [], "warnings": []}
+
+    (table,) = tables_of([section("a", "b", "  cost"), section("a", "  cost", "b", "  cost")])
+    assert [(x.heading, x.cells) for x in table[1:5]] == [
+        ("A", ["a", "a"]),
+        ("Cost", ["", "c"]),
+        ("B", ["b", "b"]),
+        ("Cost", ["c", "c"]),
+    ]

@@ -35,7 +35,7 @@ def read(data: bytes, kind: str) -> Table:
         frame = {"Stata": _stata, "Parquet": _parquet}.get(kind, _readstat)(data, kind)
     except ImportError:
         raise InputError(
-            f'reading a {kind} file needs the extra "formats": pip install "evtport[formats]"'
+            f'reading a {kind} file needs the extra "formats": pip install ".[formats]"'
         ) from None
     except (InputError, MemoryError):
         raise
