@@ -8,7 +8,11 @@ validation:
   omitted_files: warn
   anchors: warn
 nav:
-  - Start: [index.md, tutorial-claims.md, tutorial-record.md, tutorial-r.md, report.md, results.md]
+  - index.md
+  - Migrate from R: [tutorial-memoire.md, memoire.md, coming-from-r.md, r-packages.md]
+  - Verify published results: [tutorial-fit.md, verify.md, studies.md]
+  - Run regression tests: [tutorial-r.md, regression-tests.md]
+  - Your own data: [tutorial-claims.md, tutorial-record.md, report.md, results.md]
   - Models:
       - adaptive.md
       - records.md
@@ -20,7 +24,6 @@ nav:
       - grids.md
       - risk.md
       - weibull-and-truncation.md
-  - R and the papers: [coming-from-r.md, r-packages.md, regression-tests.md, memoire.md, verify.md, studies.md]
   - Look-up: [glossary.md, warnings.md, files-and-commands.md, accuracy.md, speed.md, reference.md, contributing.md]
 plugins:
   - search

@@ -69,11 +69,25 @@ def test_links_lead_somewhere(page):
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings], anchor
 
 
-@pytest.mark.parametrize("name", ["lifetimes", "gpd_bootstrap", "channing", "streams"])
+@pytest.mark.parametrize(
+    "name", ["lifetimes", "gpd_bootstrap", "channing", "streams", "claims_fit"]
+)
 def test_the_manual_shows_the_ports_that_the_tests_run(name):
     manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
     for language, file in (("r", f"{name}.R"), ("python", f"test_{name}.py")):
         assert f"```{language}\n{(PORTS / file).read_text(encoding='utf-8')}```" in manual
+
+
+def test_the_readme_shows_a_test_that_runs():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    (shown,) = re.findall(r"(?ms)^```python\n(.*?)^```", readme)
+    assert shown in (PORTS / "test_lifetimes.py").read_text(encoding="utf-8")
+
+
+def test_the_tutorial_on_the_memoire_shows_the_script_that_the_tests_run():
+    page = (ROOT / "docs" / "tutorial-memoire.md").read_text(encoding="utf-8")
+    *steps, _ = (PORTS / "memoire_steps.R").read_text(encoding="utf-8").split("\n\n")
+    assert re.findall(r"(?ms)^```r\n(.*?)\n```", page) == steps
 
 
 def test_the_manual_shows_the_r_script_that_wrote_its_saved_results():

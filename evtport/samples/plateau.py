@@ -20,6 +20,9 @@ def has_plateau(top: Top) -> bool:
 
     A Pareto tail has one event for each γ of exposure on the log scale, and lighter tails have ever
     more. Events go on up to a policy limit or the end of a study, so neither makes a plateau.
+
+    The events must also be too few for the rate of their own upper half. In a small sample it is
+    enough that the hazard has halved.
     """
     if top.event[:_FEWEST_WATCHED].any():
         return False

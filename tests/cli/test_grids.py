@@ -108,7 +108,7 @@ def test_a_cut_file_and_a_missing_extra_are_named(run, tmp_path, monkeypatch):
     file.write_bytes(file.read_bytes()[:-3000])
     assert "cut short" in run("gev", file, "--block year").err
     monkeypatch.setitem(sys.modules, "netCDF4", None)
-    assert "evtport[netcdf]" in run("gev", file, "--block year").err
+    assert 'pip install ".[netcdf]"' in run("gev", file, "--block year").err
 
 
 @pytest.mark.parametrize("options", ["", "--minima", "--gamma 0"])

@@ -35,7 +35,8 @@ def read(data: bytes, kind: str) -> Table:
         frame = {"Stata": _stata, "Parquet": _parquet}.get(kind, _readstat)(data, kind)
     except ImportError:
         raise InputError(
-            f'reading a {kind} file needs the extra "formats": pip install ".[formats]"'
+            f"reading a {kind} file needs an extra; in the clone of evtport, run "
+            'pip install ".[formats]"'
         ) from None
     except (InputError, MemoryError):
         raise

@@ -33,7 +33,9 @@ def opened_variable(path: str, name: str | None, time: str | None) -> Iterator[t
             warnings.simplefilter("ignore")  # of binary compatibility, on some builds
             import netCDF4
     except ImportError:
-        raise InputError('NetCDF files need an extra: pip install ".[netcdf]"') from None
+        raise InputError(
+            'NetCDF files need an extra; in the clone of evtport, run pip install ".[netcdf]"'
+        ) from None
     check_is_whole(path)
     with _explained():
         # One thread reads, and an interrupt could leave a lock held.

@@ -125,7 +125,10 @@ def _edge(table: RiskTable, row: int) -> float:
 
 
 def _highest_atom(table: RiskTable) -> int:
-    """The row of a tie that rounding cannot explain, such as claims of 0; -1 if there is none."""
+    """The row of a tie that rounding cannot explain, such as claims of 0; -1 if there is none.
+
+    Such a tie takes a large share of those at risk, and is far larger than any of the next few.
+    """
     rows = np.flatnonzero(table.events[:-_POINTS_ABOVE_ATOM] >= _ATOM_SIZE)
     rows = rows[table.events[rows] >= _ATOM_SHARE * table.at_risk[rows]]
     for row in rows[::-1].tolist():

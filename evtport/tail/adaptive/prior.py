@@ -1,7 +1,8 @@
 """The prior of the shape γ along the tail: a mixture of Gaussian processes.
 
-Positions are cumulative hazards from the threshold. The manual describes each constant; they were
-set by simulation.
+Positions d are cumulative hazards from the threshold, and each piece has the γ of its middle. The
+weights are relative. All constants were tuned by simulation, on the laws that `benchmarks/laws.py`
+marks so and on subsamples of real data; measure any change on the held-out laws there.
 """
 
 from typing import NamedTuple

@@ -1,7 +1,8 @@
 """Rounded values, put back where they are expected within their bounds.
 
-Values that nearly tie move nearly as a tie does, so the result is continuous in the data. All
-tables here are rank tables: `at_risk` counts the values at or above each point.
+A tie of more than a small share of the values from it upwards is read as rounding. Values that
+nearly tie move nearly as a tie does, so the result is continuous in the data. All tables here are
+rank tables: `at_risk` counts the values at or above each point.
 """
 
 import math

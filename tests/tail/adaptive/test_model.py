@@ -1,8 +1,6 @@
-"""The adaptive fit against a plain rebuilding of it from the manual's page and its tables."""
+"""The adaptive fit against a plain rebuilding from its equations and the prior's constants."""
 
-import re
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,19 +14,9 @@ from evtport.tail.adaptive.lattice import lattice_blocks
 from evtport.tail.adaptive.likelihood import HazardLikelihood
 from tests.reference import close, greenwood, ignore_warnings
 
-PAGE = (Path(__file__).parents[3] / "docs" / "adaptive.md").read_text(encoding="utf-8")
-ROWS = [re.findall(r"\| (-?[\d.]+)(?= \|)", line) for line in PAGE.splitlines()]
-*FAMILIES, BODY, FEW, BEFORE = ([float(x) for x in row] for row in ROWS if len(row) == 8)
-CHANGES = [[float(x) for x in row] for row in ROWS if len(row) == 10]
+FAMILIES, CHANGES = prior.FAMILIES, [np.hstack(change).tolist() for change in prior.CHANGES]
+BODY, FEW, BEFORE = prior.STILL_THE_BODY, prior.FEW_EVENTS, prior.BEFORE_A_CHANGE
 HALVING, DRAWS = np.log(2), 12_000
-
-
-def test_the_manual_lists_the_priors_constants():
-    assert [list(family) for family in prior.FAMILIES] == FAMILIES
-    assert list(prior.STILL_THE_BODY) == BODY
-    assert list(prior.FEW_EVENTS) == FEW
-    assert list(prior.BEFORE_A_CHANGE) == BEFORE
-    assert [np.hstack(change).tolist() for change in prior.CHANGES] == CHANGES
 
 
 def exact_log_likelihood(excess, event, borders, scale, shapes):
@@ -102,7 +90,7 @@ def draw_shapes(cumhazards, top, body, end, unseen, events, normal):
 
 
 @pytest.mark.parametrize(("unseen", "events"), [(0.09, 80), (0.3, 20)])
-def test_each_component_has_the_manuals_weight_mean_and_covariance(unseen, events):
+def test_each_component_has_its_weight_mean_and_covariance(unseen, events):
     cumhazards = np.r_[-0.4, -0.1, np.linspace(0.3, 12, 12)]
     ours, unit_rows = prior.shape_prior(cumhazards, 6, 2, 6.2, unseen, events), np.eye(22, 21, -1)
     drawn = draw_shapes(cumhazards, 6, 2, 6.2, unseen, events, unit_rows)

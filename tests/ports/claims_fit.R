@@ -1,0 +1,3 @@
+library(evd)
+
+tail_fit <- function(loss) fpot(loss, threshold = 100000)
