@@ -6,37 +6,27 @@ Their intervals hold the error of the fit and that of the rate.
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from evtport import risk
 from evtport._checks import Floats
-from evtport._errors import FitError, InputError, Notice, announce, warn
+from evtport._errors import InputError, Notice, announce, warn
 from evtport.inference.covariates.models import PlacedModel
 from evtport.inference.fit import Fit, model_of, with_model
 from evtport.inference.laws import Law
 from evtport.inference.lows import LowsFit
 from evtport.inference.methods import Intervals
-from evtport.maxima.gev import GevFit
-from evtport.maxima.gumbel_ar import GumbelArFit
-from evtport.peaks.result import PeaksFit
-from evtport.records.counts.business import ReportedRows
-from evtport.records.counts.entries import EnteredRows
 from evtport.records.rates import Rate, widened
-from evtport.records.record import Timing
 from evtport.risk.intervals import IntervalOptions, Measure, intervals
 from evtport.samples.interval import Interval, mapped, normal_cutoff
 from evtport.samples.sample import Sample, highest_bound
-from evtport.tail.regression.models import TailRegression
-from evtport.truncation.fit import TruncatedFit
 
 NO_INTERVAL = Interval(math.nan, math.nan)
 _FEWEST_DRAWS = 200
 _LARGE_SAMPLE = 20_000
-_MOST_ENTRIES = 200
-Rows = EnteredRows | ReportedRows
 
 
 @dataclass(frozen=True)
@@ -90,7 +80,7 @@ class Counting:
         return self.fit.isf(p)
 
     def level_interval(self, p: float) -> Interval:
-        return _with_rate(self._own_interval(p), model_of(self.fit).law.isf, p, self._noise())
+        return with_rate_error(self._own_interval(p), model_of(self.fit).law.isf, p, self._noise())
 
     def under_the_law(self, p: float) -> float:
         """The probability with which the fitted law itself exceeds `level`."""
@@ -207,191 +197,9 @@ class CountingPeaks(Counting):
         return mapped(by_method.rate(x), self.rate.yearly)
 
 
-class CountingEntered(Counting):
-    """Each row counts by its own chance, given its entry. Each draw of the fit does so anew."""
-
-    def level(self, p: float) -> float:
-        level = self._rows.isf(model_of(self.fit).law, p)
-        self.fit.sf(level)  # for its warning
-        return level
-
-    def level_interval(self, p: float) -> Interval:
-        def level(fit: Fit, rows: Rows) -> float:
-            return rows.isf(model_of(fit).law, p)
-
-        isf = partial(self._rows.isf, model_of(self.fit).law)
-        return _with_rate(self._drawn(level), isf, p, self.noise_at(self.level(p)))
-
-    def under_the_law(self, p: float) -> float:
-        return self.fit.sf(self.level(p))
-
-    def exceedances(self, x: float) -> float:
-        self.fit.sf(x)  # for its warning
-        return self.rate.yearly(float(self._rows.sf(model_of(self.fit).law, x)))
-
-    def exceedances_interval(self, x: float) -> Interval:
-        def rate(fit: Fit, rows: Rows) -> float:
-            return float(rows.sf(model_of(fit).law, x))
-
-        self.exceedances(x)  # for its checks
-        p = rate(self.fit, self._rows)
-        return self.rate.yearly_interval(p, self._drawn(rate), self.noise_at(x))
-
-    def layer(self, retention: float, limit: float) -> float:
-        risk.layer(self.fit, retention, limit)  # for its checks
-        announce(self.entry_warnings(retention))
-        return self.rate.yearly(_price(self.fit, self._rows, retention, limit))
-
-    def layer_interval(self, retention: float, limit: float) -> Interval:
-        def layer(fit: Fit, rows: Rows) -> float:
-            return _price(fit, rows, retention, limit)
-
-        self.layer(retention, limit)  # for its checks
-        noise = self.noise_at(retention + min(limit, abs(retention)) / 2)
-        return self.rate.yearly_interval(layer(self.fit, self._rows), self._drawn(layer), noise)
-
-    def in_data(self, survival: Floats) -> Floats:
-        entries, counts = EnteredRows.of(self.observed.entry, _MOST_ENTRIES)
-        at_entries = np.maximum(model_of(self.fit).steps.sf(entries), 1e-300)
-        chances = np.minimum(survival[:, None] / at_entries, 1)
-        return super().in_data(chances @ counts / counts.sum())
-
-    @cached_property
-    def _rows(self) -> Rows:
-        rows = EnteredRows.of(self.observed.entry)
-        if not model_of(self.fit).law.sf(rows.entries[-1:]).all():
-            raise FitError("the fitted tail ends below the highest entry; use the adaptive method")
-        return rows
-
-    @cached_property
-    def _few_rows(self) -> Rows:
-        return EnteredRows.of(self.observed.entry, _MOST_ENTRIES)
-
-    def exceedances_under(self, law: Law, x: Floats) -> Floats:
-        return self.rate.yearly(self._few_rows.sf(law, x))
-
-    def layer_under(self, fit: Fit, retention: float, limit: float) -> float:
-        return self.rate.yearly(_price(fit, self._few_rows, retention, limit))
-
-    def noise_at(self, x: float) -> float:
-        return self._noise(self._rows.effective_count(model_of(self.fit).law, x))
-
-    def _drawn(self, statistic: Callable[..., float]) -> Interval:
-        return self.interval_of(partial(statistic, rows=self._few_rows), -math.inf)
-
-    def interval_of(self, statistic: Callable[[Fit], float], above: float) -> Interval:
-        if self.options.method is not None:
-            raise InputError(
-                "where entries differ, yearly results rest on more than the likelihood, so they "
-                f"have no {self.options.method} interval; leave out the interval's method"
-            )
-        return intervals([Measure(statistic, {})], self.fit, self._for_many_draws)[0]
-
-
-class CountingReported(CountingEntered):
-    """The losses below a year's reporting limit happened too, and count by the fitted law."""
-
-    def exceedances(self, x: float) -> float:
-        self._check_is_listed(x)
-        return super().exceedances(x)
-
-    def layer(self, retention: float, limit: float) -> float:
-        self._check_is_listed(retention)
-        return super().layer(retention, limit)
-
-    def in_data(self, survival: Floats) -> Floats:
-        return self.rate.yearly(survival * self._rows.sf(model_of(self.fit).steps, -math.inf))
-
-    def entry_warnings(self, retention: float) -> Iterator[Notice]:
-        return iter(())
-
-    @cached_property
-    def _rows(self) -> Rows:
-        assert self.rate.business is not None
-        return ReportedRows(self.rate.business, self.rate.n)
-
-    @cached_property
-    def _few_rows(self) -> Rows:
-        return self._rows
-
-    def _check_is_listed(self, x: float) -> None:
-        assert self.observed.entry is not None
-        if x < (lowest := self.observed.entry.min()):
-            raise InputError(
-                f"no year lists the losses below {lowest:.10g}, so the fit cannot answer for "
-                f"{x:.10g}; ask about a level or a retention of at least that"
-            )
-
-
-def counting_of(fit: Fit, rate: Rate, options: IntervalOptions) -> Counting:
-    if isinstance(fit, PeaksFit):
-        return CountingPeaks(fit, rate, options)
-    if rate.business is not None and rate.business.limits is not None:
-        return CountingReported(fit, rate, options)
-    # A block has its maximum whether or not that was recorded, so its entry changes no rate.
-    if rate.years and rate.observation == "value" and _has_several_entries(fit):
-        return CountingEntered(fit, rate, options)
-    return Counting(fit, rate, options)
-
-
-def check_pays_for_values(fit: Fit) -> None:
-    """Refuse a fit that gives no layer and no total."""
-    if isinstance(fit, GevFit | GumbelArFit):
-        raise InputError(
-            "a layer pays for every value, not just a block's largest; fit the values or "
-            "their peaks"
-        )
-    if isinstance(fit, LowsFit):
-        raise InputError("a fit of minima prices no layer and no total; fit the high values")
-
-
-def check_takes_business(fit: Fit, timing: Timing) -> None:
-    """Refuse what exposures and reporting limits cannot go with."""
-    if timing.is_given:
-        raise InputError(
-            "with exposures or reporting limits, their years are the time observed; leave out "
-            "--years and --per-year, or years= and per_year="
-        )
-    if isinstance(fit, PeaksFit | GevFit | GumbelArFit | TruncatedFit):
-        raise InputError("exposures and reporting limits are for a tail fit of a list of losses")
-    if not counts_its_rows(fit, timing):
-        raise InputError("exposures and reporting limits count all rows, and so take no formulas")
-
-
-def counts_its_rows(fit: Fit, timing: Timing) -> bool:
-    """Whether the yearly number of rows is that of the values which the fit's law is of.
-
-    Dates and a number of years count all rows, and not those at one place among the covariates.
-    """
-    model = model_of(fit)
-    if not (isinstance(model, PlacedModel) and isinstance(model.source, TailRegression)):
-        return True
-    if model.place.columns.empty:
-        if _has_several_entries(fit):
-            raise InputError(
-                "with a fixed parameter, bounds or seasons, entries that differ give no yearly "
-                "results; leave those out, or leave out the dates and the years"
-            )
-        return True
-    if timing.years or (timing.per_year and _has_several_entries(fit)):
-        raise InputError(
-            "with formulas, yearly results need --per-year or per_year=, the number of values at "
-            "these covariates that exceed the smallest entry; a number of years and entries that "
-            "differ will not do"
-        )
-    return timing.per_year is not None
-
-
-def _has_several_entries(fit: Fit) -> bool:
-    entry = model_of(fit).observed.entry
-    return entry is not None and bool(entry.min() < entry.max())
-
-
-def _price(fit: Fit, rows: Rows, retention: float, limit: float) -> float:
-    return rows.layer(model_of(fit).law, retention, limit, partial(risk.layer, fit))
-
-
-def _with_rate(interval: Interval, isf: Callable[..., Any], p: float, noise: float) -> Interval:
+def with_rate_error(
+    interval: Interval, isf: Callable[..., Any], p: float, noise: float
+) -> Interval:
     """Widen a level's interval for the error of the rate.
 
     The level x(p) moves with the rate as it does with p, so an error of ± noise in the rate's

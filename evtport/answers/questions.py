@@ -12,7 +12,8 @@ from evtport._checks import probability, real_number
 from evtport._errors import InputError, announce
 from evtport._text import number, plural, rounded, with_ends
 from evtport.answers.choices import Modelled
-from evtport.answers.counting import NO_INTERVAL, Counting, check_pays_for_values, counting_of
+from evtport.answers.counting import NO_INTERVAL, Counting
+from evtport.answers.dispatch import check_pays_for_values, counting_of
 from evtport.answers.totals import total_of
 from evtport.inference.covariates.change import Climate, change_between
 from evtport.inference.diagnostics import noting_open_ends

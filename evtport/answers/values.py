@@ -9,7 +9,7 @@ import pandas as pd
 
 from evtport._errors import InputError, Notice, announce, warn
 from evtport.answers.choices import Choices, Modelled, modelled_at
-from evtport.answers.counting import check_takes_business, counts_its_rows
+from evtport.answers.dispatch import check_takes_business, counts_its_rows
 from evtport.answers.subjects import Subject
 from evtport.inference.covariates.trends import year_test
 from evtport.maxima.models import gev_regression

@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 
 from evtport._checks import Floats, Seed, real_number
 from evtport._errors import InputError, collected_warnings
-from evtport.answers.counting import (
-    Counting,
+from evtport.answers.counting import Counting
+from evtport.answers.dispatch import (
     check_pays_for_values,
     check_takes_business,
     counting_of,

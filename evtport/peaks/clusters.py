@@ -68,7 +68,9 @@ def declustered(record: Record, level: float, run: Any) -> tuple[Integers, Integ
     index = clusters.extremal_index(steps)
     weights = season_weights(record, rows[peaks])
     times = None if record.times is None else record.times[rows[peaks]]
-    found = Clusters(level, run, rows.size, float(record.years), index, weights, times)
+    found = Clusters(
+        level, run, rows.size, float(record.years), index, weights=weights, times=times
+    )
     return rows[peaks], rows[starts], found
 
 

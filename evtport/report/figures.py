@@ -14,7 +14,7 @@ from matplotlib.axes import Axes
 
 from evtport import plots
 from evtport._errors import FitError, InputError, collected_warnings
-from evtport.answers.counting import counting_of
+from evtport.answers.dispatch import counting_of
 from evtport.inference.covariates.models import RegressionModel
 from evtport.inference.fit import model_of
 from evtport.inference.lows import upper_fit

@@ -144,5 +144,7 @@ def fit_over_seasons(model: RegressionModel, place: pd.DataFrame, rows: pd.DataF
     design = model.regression.design_at(places)
     offsets = design._replace(columns=design.columns - design.columns[:, at, None])
     heaviest = members[at]
-    whole = SeasonalModel(model, place, heaviest.optimum, heaviest, members, offsets, weights)
+    whole = SeasonalModel(
+        model, place, heaviest.optimum, heaviest, members=members, offsets=offsets, weights=weights
+    )
     return with_model(fits[at], whole)

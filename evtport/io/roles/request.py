@@ -93,7 +93,13 @@ class Request:
         wanted = tuple(map(str, self.named.values()))
         labels = tuple(map(str, [*self.categories, *([self.by] if self.by else [])]))
         return Format(
-            self.sheet, self.separator, self.decimal, self.header, wanted, self.skip, labels
+            self.sheet,
+            self.separator,
+            self.decimal,
+            self.header,
+            wanted,
+            skip=self.skip,
+            labels=labels,
         )
 
 
