@@ -156,10 +156,10 @@ def widened_to(interval: Interval, centre: float, low: float, high: float) -> In
     if min(interval.low, low) <= 0 or interval.method == NORMAL:
         lower = widened(interval, centre, centre - low).low
         return Interval(lower, widened(interval, centre, high - centre).high, interval.method)
-    logs = mapped(interval, math.log)
-    lower = widened(logs, math.log(centre), math.log(centre / low)).low
-    upper = widened(logs, math.log(centre), math.log(high / centre)).high
-    return Interval(math.exp(lower), math.exp(upper), interval.method)
+    logs = mapped(interval, lambda end: math.log(end) - math.log(centre))
+    lower = widened(logs, 0, math.log(centre / low)).low
+    upper = widened(logs, 0, math.log(high / centre)).high
+    return Interval(centre * math.exp(lower), centre * math.exp(upper), interval.method)
 
 
 def widened(interval: Interval, centre: float, noise: float) -> Interval:

@@ -189,3 +189,11 @@ def test_entries_above_a_retention_name_the_other_reading(listing):
 def test_a_business_that_cannot_be_used_is_refused(listing, options, message):
     with pytest.raises(evt.InputError, match=message):
         evt.yearly(listing[2], **options)
+
+
+@ignore_warnings
+def test_a_cover_that_is_sure_to_run_out_has_its_cap_as_its_interval():
+    losses = 1e5 * evt.datasets.load("danish").values
+    year = evt.yearly(evt.fit_tail(losses, "gpd", threshold=2e5), years=11)
+    cover = year.total(2e5, 1e5, reinstatements=30)
+    assert tuple(cover.isf_interval(0.005, n_resamples=200)) == (3.1e6, 3.1e6)
