@@ -112,8 +112,8 @@ class Intervals:
         likelihood = self.model.likelihood
         if likelihood is None:
             raise InputError(
-                f"the {self.model.title} is not by maximum likelihood alone, so it has no such "
-                f"{self.method} interval; leave out the interval's method"
+                f"this fit is not by maximum likelihood alone, so it has no {self.method} "
+                "interval; leave out the interval's method"
             )
         return likelihood
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evtport._checks import Floats, whole_number
+from evtport._checks import Floats, Integers, whole_number
 from evtport._errors import InputError, warn
 
 _DOUBLE = np.dtype(np.float64)
@@ -51,6 +51,23 @@ def is_masked(given: Any) -> bool:
 
 def is_factor(given: Any) -> bool:
     return isinstance(getattr(given, "dtype", None), pd.CategoricalDtype)
+
+
+def factor_codes(name: str, given: Any) -> Integers:
+    """Each value's place among the levels that R's ``factor`` would give it, counted from 0."""
+    groups = pd.Categorical(given)
+    if (groups.codes < 0).any() or is_masked(given):
+        raise InputError(f"{name} must not be missing")
+    labels = [label for label in groups.categories if isinstance(label, str)]
+    # Most locales look at case and punctuation last, so those must not decide the order.
+    keys = ["".join(filter(str.isalnum, label.lower())) for label in labels]
+    is_plain = keys == sorted(set(keys)) and all(label.isascii() for label in labels)
+    if not (is_plain or is_factor(given)):
+        raise InputError(
+            f"the order of the levels of {name} depends on R's locale; pass "
+            "pandas.Categorical(..., categories=...) with R's levels"
+        )
+    return groups.codes
 
 
 def holds_integers(given: Any) -> bool:

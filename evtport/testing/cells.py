@@ -21,6 +21,7 @@ Difference = list[str]  # a row of the table
 _MOST_SHOWN = 8  # values of one entry
 _MOST_UNITS = 10**6  # in the last place, that are worth telling
 _WHOLE_DOUBLES = 2**53
+_TIMES = ("Date", "POSIXct")
 
 
 def as_cells(given: Any, size: int) -> Any:
@@ -64,9 +65,11 @@ def cell_differences(
         return
     numbers = _numbers(ours, theirs)
     if not isinstance(numbers, np.ndarray):
-        kind = "times" if theirs.type in ("Date", "POSIXct") else "numbers"
+        kind = "times" if theirs.type in _TIMES else "numbers"
         yield [f"{name}:", f"R has {kind}, and Python has {numbers[0]!r}"]
         return
+    if theirs.type in _TIMES:
+        allowances = [allowance.for_times() for allowance in allowances]
     parts = zip(allowances, *(np.split(x, len(allowances)) for x in (numbers, cells)), strict=True)
     differs = ~np.concatenate([allowance.allows(*pair) for allowance, *pair in parts])
     if ours.dtype.kind in "iuO":  # an integer beyond 2^53 has lost its last digits in `numbers`
@@ -103,7 +106,7 @@ def _numbers(ours: Any, theirs: RArray) -> Floats | list[Any]:
         is_time = isinstance(cell, datetime.date | np.datetime64)
         if is_missing(cell) or (is_time and pd.isna(cell)):
             continue
-        if is_time and theirs.type in ("Date", "POSIXct"):
+        if is_time and theirs.type in _TIMES:
             numbers[at] = _stored_time(pd.Timestamp(cell), theirs)
         elif isinstance(cell, Real | np.bool_) and not isinstance(cell, np.timedelta64):
             numbers[at] = cell
@@ -133,7 +136,7 @@ def _number_rows(
     for at in places[np.argsort(-errors[places], kind="stable")][:_MOST_SHOWN]:
         position = _position(name, at, theirs.cells.shape)
         own = ours.item(at) if isinstance(ours.item(at), Integral) else numbers.item(at)
-        if theirs.type in ("Date", "POSIXct"):
+        if theirs.type in _TIMES:
             unit = "D" if theirs.type == "Date" else "s"
             shown = [pd.to_datetime(x[at], unit=unit, errors="coerce") for x in (numbers, cells)]
             yield [position, "{} in Python and {} in R;".format(*shown), _count(differs)]

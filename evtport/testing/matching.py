@@ -17,6 +17,7 @@ from evtport._text import aligned
 from evtport.io.formats import robjects
 from evtport.io.formats.unpacking import unpacked_bytes
 from evtport.rcompat.random import RRandom
+from evtport.rcompat.searches.optim import Optim
 from evtport.testing.arguments import as_r_value
 from evtport.testing.cells import Difference, cell_differences
 from evtport.testing.labels import label_differences, row_name_differences
@@ -232,8 +233,9 @@ class Comparison(NamedTuple):
                 yield [f"{prefix}{key}:", f"R's list has no such entry; it has {', '.join(theirs)}"]
         for key, value in theirs.items():
             is_named = self.chosen is not None and path + _step(key) in self.chosen
-            is_optional = (key == _SEED or _is_code(value)) and not is_named
-            if key not in entries and not is_optional and self._is_wanted(path + _step(key)):
+            is_optional = key == _SEED or _is_code(value) or (_is_record(ours) and _is_void(value))
+            is_needed = is_named or not is_optional
+            if key not in entries and is_needed and self._is_wanted(path + _step(key)):
                 yield [
                     f"{prefix}{key}:",
                     "missing in Python; give it, or choose entries with only=",
@@ -244,12 +246,20 @@ def _is_code(value: Value) -> bool:
     return isinstance(value, ROpaque) and value.is_code
 
 
+def _is_void(value: Value) -> bool:
+    """Whether it is NULL or a lone NA, as R leaves the fields that do not apply."""
+    return isinstance(value, RArray) and value.cells.size < 2 and pd.isna(value.cells).all()
+
+
 def _entries(ours: Any, theirs: Mapping[str, Value]) -> dict[str, Any]:
     """Python's entries under R's names. A record gives just the attributes that R has too."""
     if _is_record(ours):
         names = {key: key.replace(".", "_") for key in theirs if not _is_code(theirs[key])}
         own = {key: name for key, name in names.items() if hasattr(ours, name)}
-        return {key: getattr(ours, name) for key, name in own.items()}
+        entries = {key: getattr(ours, name) for key, name in own.items()}
+        if isinstance(ours, Optim) and "counts" in theirs and len(_children(theirs["counts"])) == 2:
+            entries["counts"] = [ours.counts, ours.gradient_counts]
+        return entries
     dotted = {key.replace(".", "_"): key for key in theirs}
     pairs = [(str(key), value) for key, value in ours.items()]
     return {key if key in theirs else dotted.get(key, key): value for key, value in pairs}

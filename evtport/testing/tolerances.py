@@ -10,6 +10,7 @@ from evtport._errors import InputError
 
 Tolerance = float | Mapping[str, float]
 Path = tuple[str, ...]  # the names from the whole result down to an entry
+_ROUNDING = 1e-14
 
 
 def path_of(text: str) -> Path:
@@ -27,6 +28,10 @@ class Allowance(NamedTuple):
     @property
     def is_exact(self) -> bool:
         return not (self.rtol or self.atol or self.digits)
+
+    def for_times(self) -> "Allowance":
+        """A time counts from 1970, so a share of it can stand for no more than rounding."""
+        return Allowance(min(self.rtol, _ROUNDING), self.atol, None)
 
     def allows(self, ours: Floats, theirs: Floats) -> Flags:
         with np.errstate(all="ignore"):

@@ -127,6 +127,34 @@ def test_laws(r, law, lower, log):
     assert_allclose(ours, r(code, x=points, log=log, **given), rtol=1e-8)
 
 
+def test_far_and_single_counts(r):
+    p = 10.0 ** -np.array([9, 14, 20, 200])
+    laws = {"pois": [50], "binom": [500, 0.3], "geom": [0.3]}
+    for law, given in laws.items():
+        theirs = r(f"q{law}(p, {str(given)[1:-1]}, lower.tail = FALSE)", p=p)
+        quantile = getattr(rcompat, "q" + law)
+        assert_array_equal(quantile(p, *given, lower_tail=False), theirs)
+        assert_array_equal(quantile(-p, *given, log_p=True), theirs)
+    ours = [rcompat.qpois(0.3, 1e11), rcompat.qpois(1, 0), rcompat.qgeom(1, 1)]
+    assert_array_equal(ours, r("c(qpois(0.3, 1e11), qpois(1, 0), qgeom(1, 1))"))
+    degrees = np.array([1, 1.5, 2, 3, 5, 10, 50])
+    assert_allclose(rcompat.qt(1e-100, degrees), r("qt(1e-100, d)", d=degrees), rtol=1e-8)
+    with pytest.raises(evt.InputError, match="below 1e-100"):
+        rcompat.qt(1e-200, 3)
+
+
+def test_laws_with_large_parameters(r):
+    ours = [rcompat.pbinom(0, 5000, 0.5, log_p=True), rcompat.ppois(0, 900, log_p=True)]
+    ours += [rcompat.dbinom(x, 1e9, p, log=True) for x, p in ((5e8, 0.5), (3, 1e-9))]
+    ours += [rcompat.dpois(1e7, 1e7), rcompat.dgamma(1e7, 1e7), rcompat.dchisq(1e7, 1e7)]
+    code = """c(pbinom(0, 5000, 0.5, log.p = TRUE), ppois(0, 900, log.p = TRUE),
+        dbinom(c(5e8, 3), 1e9, c(0.5, 1e-9), log = TRUE),
+        dpois(1e7, 1e7), dgamma(1e7, 1e7), dchisq(1e7, 1e7))"""
+    assert_allclose(ours, r(code), rtol=5e-8)
+    with pytest.raises(evt.InputError, match="above 1e7"):
+        rcompat.dpois(1e9, 1e9)
+
+
 @pytest.mark.parametrize(
     ("code", "function", "ends"),
     [
@@ -296,6 +324,17 @@ def test_evds_fitters(r, seed, unit):
         theirs = r(f"suppressWarnings(evd::{code})[c('estimate', 'counts')]", x=x, u=u)
         assert_array_equal(ours.estimate, theirs["estimate"])
         assert list(ours.counts.values()) == theirs["counts"].tolist()
+
+
+def test_the_counts_of_clustered_exceedances_are_rs_even_where_one_short(r):
+    shortages = set()
+    for seed in range(60):
+        x = rcompat.RRandom(seed).rgamma(1000, 0.8, 0.1)
+        fit = evd.fpot(x, 20, cmax=True, r=2, std_err=False)
+        code = "evd::fpot(x, 20, cmax = TRUE, r = 2, std.err = FALSE)[c('nat', 'pat', 'extind')]"
+        assert [fit.nat, fit.pat, fit.extind] == [each.item() for each in r(code, x=x).values()]
+        shortages.add(np.count_nonzero(x > 20) - fit.nat)
+    assert shortages == {0, 1}
 
 
 def test_a_list_prints_as_in_r(r):

@@ -25,6 +25,28 @@ def of_maxima(loc, scale, gamma, values=D.x):
     return stats.genextreme.logpdf(values, -gamma, loc, scale).sum()
 
 
+def with_terms(formula):
+    line = np.resize(["b", "a", "c"], D.x.size)
+    data = {"t": D.t, "k": np.arange(D.x.size) % 2, "line": line}
+    data |= {
+        "cased": np.where(line == "c", "C", line),
+        "ranked": pd.Categorical(line, ordered=True),
+    }
+    data |= {"day": pd.date_range("2000", periods=D.x.size)}
+    return extremes.fevd(D.x, data, location_fun=formula)
+
+
+def test_a_column_of_text_is_a_factor():
+    fit = with_terms("~line")
+    places = np.resize([1, 0, 2], D.x.size)
+
+    def log_likelihood(a, b, c, scale, gamma):
+        return of_maxima(a + np.array([0, b, c])[places], scale, gamma)
+
+    assert -fit.results.value == close(log_likelihood(*fit.results.par), 1e-9)
+    assert fit.refit().log_likelihood == close(highest(log_likelihood, fit.results.par), 1e-7)
+
+
 def of_excesses(scale, gamma, values=D.y[D.y > D.u]):
     return stats.genpareto.logpdf(values, gamma, D.u, scale).sum()
 
@@ -206,6 +228,13 @@ def test_evirs_laws(shape):
         (lambda: extremes.fevd(D.x, {"t": D.t}, location_fun="~t - 1"), "intercept"),
         (lambda: extremes.fevd(D.x, {"t": D.t}, location_fun="~poly(t, 2)"), "poly"),
         (lambda: extremes.fevd(D.x, {"t": D.t}, location_fun="~s"), '"s"'),
+        (lambda: with_terms("~cased + t"), "locale"),
+        (lambda: with_terms("~ranked"), "ordered factor"),
+        (lambda: with_terms("~line:factor(k)"), "lower terms"),
+        (lambda: with_terms("~k:t + t:line"), "lower terms"),
+        (lambda: with_terms("~I(k > 1 | t > 0)"), r"with \| in"),
+        (lambda: with_terms("~t %in% line"), "%in%"),
+        (lambda: with_terms("~day"), "real numbers"),
         (lambda: extremes.fevd(D.x, type="Gumbel", method="Lmoments"), "as in R"),
         (lambda: extremes.ci(extremes.fevd(D.x), method="proflik"), "option method"),
         (lambda: extremes.ci(extremes.fevd(D.x, {"t": D.t}, location_fun="~t")), "qcov"),

@@ -7,10 +7,16 @@ from pathlib import Path
 
 import pytest
 
+import evtport.testing.golden  # noqa: F401
+from evtport import rcompat
 from evtport.testing.locations import stem_of
 
 ROOT = Path(__file__).parents[2]
 PORTS = ROOT / "tests" / "ports"
+
+# pytester unloads what a run imports, and later tests would then meet two copies of a class.
+for name in rcompat.__all__:
+    getattr(rcompat, name)
 
 
 @pytest.fixture

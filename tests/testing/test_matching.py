@@ -208,3 +208,12 @@ def test_each_entry_has_its_own_tolerance(options, failing):
 def test_an_option_that_would_do_nothing_is_refused(options):
     with pytest.raises(evt.InputError):
         assert_matches_r(FILE, RESULTS, **options)
+
+
+@pytest.mark.parametrize("options", [{"rtol": 1e-3}, {"digits": 3}])
+def test_a_tolerance_for_numbers_lets_no_other_date_pass(options):
+    paper = {"day": datetime.date(2020, 1, 1)}
+    later = {"day": datetime.date(2020, 1, 2)}
+    with pytest.raises(AssertionError, match="2020-01-02"):
+        assert_matches_r(paper, later, **options)
+    assert_matches_r(paper, later, atol=1, **options)

@@ -14,6 +14,11 @@ from evtport.rcompat.conversion import doubles, recycled_together
 from evtport.rcompat.laws.in_scipy import InScipy
 
 _FUZZ = 1e-7  # R takes a count so near a whole number for that number
+# SciPy's logarithms of these densities cancel, and from this size on lose a digit that R prints.
+_CANCELLING = (stats.gamma, stats.chi2, stats.f, stats.beta, stats.poisson)
+_LARGEST_SHAPE = 1e7
+_FAR_TAIL = 1e-8  # SciPy's upper counts go by 1 - p, which loses the digits of a smaller p
+_SMALLEST_FOR_T = 1e-100  # below this, SciPy's quantile of Student's law can be far off
 _DOC = """R's ``{name}``: {what} of the {title} law.
 
     Parameters
@@ -30,9 +35,14 @@ _DOC = """R's ``{name}``: {what} of the {title} law.
 
 
 def _density(law: InScipy, x: Floats, *, log: bool) -> Floats:
+    if law.law in _CANCELLING and law.has_shape_above(_LARGEST_SHAPE):
+        raise InputError("this density is not offered for a parameter above 1e7; use dnorm")
     if law.is_discrete:
         x = np.where(np.abs(x - np.rint(x)) <= _FUZZ, np.rint(x), x)
         densities = law.at_points("logpmf" if log else "pmf", x)
+        if log and law.has_shape_above(_LARGEST_SHAPE):  # the binomial mass itself is precise
+            masses = law.at_points("pmf", x)
+            densities = np.where((masses > 1e-300) & (masses < 0.5), np.log(masses), densities)
     else:
         densities = law.at_points("logpdf" if log else "pdf", x)
     return np.where(np.isinf(x), -np.inf if log else 0, densities)
@@ -47,6 +57,8 @@ def _probability(law: InScipy, q: Floats, *, lower_tail: bool, log_p: bool) -> F
         return p
     logs = law.at_points(f"log{own}", q)
     lowest, highest = law.support()
+    if law.is_discrete and lower_tail:  # the lowest count's mass has a logarithm however small
+        logs = np.where(q == lowest, law.at_points("logpmf", q), logs)
     if (np.isneginf(logs) & (lowest < q) & (q < highest)).any():
         raise InputError("the probability is below 1e-308, where its logarithm is not offered")
     return np.where(p > 0.5, np.log1p(-law.at_points(other, q)), logs)
@@ -55,19 +67,50 @@ def _probability(law: InScipy, q: Floats, *, lower_tail: bool, log_p: bool) -> F
 def _quantile(law: InScipy, p: Floats, *, lower_tail: bool, log_p: bool) -> Floats:
     if (p > 0).any() if log_p else ((p < 0) | (p > 1)).any():
         raise InputError(f"p must {'be at most 0' if log_p else 'lie from 0 to 1'}")
-    own, other = ("ppf", "isf") if lower_tail else ("isf", "ppf")
     if log_p:
         if (np.isfinite(p) & (p < -708)).any():
             raise InputError("the probability is below 1e-308, where its quantile is not offered")
-        near_one = law.at_levels(other, -np.expm1(p))
-        quantiles = np.where(p > -0.5, near_one, law.at_levels(own, np.exp(p)))
-    elif law.is_discrete:
+        near_one = _quantile(law, -np.expm1(p), lower_tail=not lower_tail, log_p=False)
+        others = _quantile(law, np.exp(p), lower_tail=lower_tail, log_p=False)
+        return np.where(p > -0.5, near_one, others)
+    own = "ppf" if lower_tail else "isf"
+    if law.law is stats.t and ((p > 0) & (p < _SMALLEST_FOR_T)).any():
+        raise InputError("the probability is below 1e-100, where qt is not offered")
+    if law.is_discrete:
         # A probability that came from a count must lead back to it, whatever its last bits.
         allowance = np.where((p > 0) & (p < 1), 8 * np.finfo(float).eps, 0)
-        quantiles = law.at_levels(own, p * (1 - allowance if lower_tail else 1 + allowance))
+        p = p * (1 - allowance if lower_tail else 1 + allowance)
+        quantiles = _mended_counts(law, law.at_levels(own, p), p, lower_tail)
     else:
         quantiles = law.at_levels(own, p)
     return np.maximum(quantiles, law.support()[0])
+
+
+def _mended_counts(law: InScipy, counts: Floats, p: Floats, lower_tail: bool) -> Floats:
+    """SciPy's counts, or a bisection's where those fail, as they do far in the upper tail."""
+
+    def is_reached(count: Floats) -> Any:
+        if lower_tail:
+            return law.at_points("cdf", count) >= p
+        return law.at_points("sf", count) <= p
+
+    if np.isinf(counts).any():  # a law that is always 0 has no infinite count
+        is_always_zero = law.at_points("sf", np.zeros(counts.shape)) == 0
+        counts = np.where(np.isinf(counts) & is_always_zero, 0, counts)
+    is_doubtful = np.isnan(counts)
+    if not lower_tail:
+        is_doubtful = is_doubtful | (p < _FAR_TAIL)
+    is_doubtful = is_doubtful & (p > 0) & (p < 1)
+    if not is_doubtful.any():
+        return counts
+    below = np.full(counts.shape, -1.0)
+    above = np.full(counts.shape, 2.0**52 - 1)
+    for _ in range(52):
+        middle = (below + above) / 2
+        reaches = is_reached(middle)
+        below = np.where(reaches, below, middle)
+        above = np.where(reaches, middle, above)
+    return np.where(is_doubtful & is_reached(above), above, counts)
 
 
 def _functions(title: str, in_scipy: Callable[..., InScipy]) -> list[Callable[..., Any]]:

@@ -35,6 +35,9 @@ class InScipy:
         low, high = self.law._get_support(*self._shapes)
         return low * self._scale + self._loc, high * self._scale + self._loc
 
+    def has_shape_above(self, size: float) -> bool:
+        return not all(_everywhere(~np.greater(each, size)) for each in self._shapes)
+
     def at_points(self, method: str, x: Floats) -> Floats:
         """A density, a mass, a probability, or the logarithm of one."""
         if self._is_direct(x):

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from evtport._checks import Integers
 from evtport._errors import InputError
-from evtport.rcompat.conversion import is_factor, is_masked
+from evtport.rcompat.conversion import factor_codes
 from evtport.rcompat.draws.stream import Stream
 from evtport.rcompat.random import RRandom, stream_of
 
@@ -46,21 +45,5 @@ def rows_by_stratum(n: int, strata: Any) -> list[Integers]:
         return [np.arange(n)]
     if np.shape(strata) != (n,):
         raise InputError(f"strata must have one entry for each of the {n} rows")
-    codes = _stratum_codes(strata)
+    codes = factor_codes("strata", strata)
     return [np.flatnonzero(codes == code) for code in np.unique(codes)]
-
-
-def _stratum_codes(strata: Any) -> Integers:
-    groups = pd.Categorical(strata)
-    if (groups.codes < 0).any() or is_masked(strata):
-        raise InputError("strata must not be missing")
-    labels = [label for label in groups.categories if isinstance(label, str)]
-    # Most locales look at case and punctuation last, so those must not decide the order.
-    keys = ["".join(filter(str.isalnum, label.lower())) for label in labels]
-    is_plain = keys == sorted(set(keys)) and all(label.isascii() for label in labels)
-    if not (is_plain or is_factor(strata)):
-        raise InputError(
-            "the order of these strata depends on R's locale; pass "
-            "pandas.Categorical(strata, categories=...) with R's levels"
-        )
-    return groups.codes

@@ -185,9 +185,14 @@ def fpot(
     run = whole_number("r", r, 1)
     exceedances = above(data, level)
     count = exceedances.size
+    extremal_index = None
     if cmax:
         waits = np.diff(np.flatnonzero(data > level))
         exceedances = np.maximum.reduceat(exceedances, np.flatnonzero(np.r_[True, waits > run]))
+        cluster_size = count / exceedances.size
+        extremal_index = 1 / cluster_size
+        # R's count is this product cut to a whole number, which is one short in 1 fit of 20.
+        count = int(exceedances.size * cluster_size)
     layout, point = _layout(
         "fpot", {"scale": mean(exceedances) - level, "shape": 0.0}, start, fixed
     )
@@ -218,7 +223,7 @@ def fpot(
         nhigh=exceedances.size,
         nat=count,
         pat=count / data.size,
-        extind=exceedances.size / count if cmax else None,
+        extind=extremal_index,
         exceedances=exceedances,
         scale=float(layout.complete(shared["_search"].found.par[None])[0, 0]),
     )
