@@ -27,7 +27,6 @@ _EXAMPLE_LINES = {
     "port": "port analysis.R",
 }
 _REPEATED: dict[str, Any] = {"action": "append", "default": []}
-_MANY: dict[str, Any] = {"nargs": "+", "action": "extend", "default": []}
 
 # What a command that reads a file takes for each shared option that it lacks.
 _WITHOUT_ITS_FLAG: dict[str, Any] = {
@@ -48,6 +47,19 @@ class _OneLineErrors(Parser):
 
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"evtport: error: {message} (see {self.prog} --help)\n")
+
+
+class _ExtendOrReplaceDefault(argparse.Action):
+    """Gathers the values of a repeated option. argparse's own "extend" keeps the default too."""
+
+    def __call__(self, _: Parser, options: Any, values: Any, flag: str | None = None) -> None:
+        earlier = getattr(options, self.dest)
+        if earlier is self.default:
+            earlier = []
+        setattr(options, self.dest, [*earlier, *values])
+
+
+_MANY: dict[str, Any] = {"nargs": "+", "action": _ExtendOrReplaceDefault}
 
 
 def _k_or_rule(text: str) -> int | str:
@@ -169,10 +181,11 @@ def _file_command(
     command.add_argument("--example", metavar="NAME", help=f"instead of FILE: {_EXAMPLES}")
     own = _group(command, "the model")
     results = _group(command, "results")
-    results("--exceedance P", "the value exceeded with chance P, such as 1/200", _fraction, **_MANY)
+    exceeded = "the value exceeded with chance P, such as 1/200"
+    results("--exceedance P", exceeded, _fraction, default=[], **_MANY)
     shown = " ".join(map(str, periods)) or "none"
-    results("--period T", f"return periods ({shown})", float, nargs="+", default=periods)
-    results("--above X", "the probability and return period of exceeding X", float, **_MANY)
+    results("--period T", f"return periods ({shown})", float, default=periods, **_MANY)
+    results("--above X", "the probability and return period of exceeding X", float, default=[], **_MANY)
     results("--per-year N", "values in a year; results are then yearly", float)
     results("--confidence LEVEL", "of the intervals (0.95)", float, default=0.95)
     add = _add_reading_options(command)
@@ -315,7 +328,7 @@ def _add_model_commands(commands: Any) -> None:
     add = command("ar", "models:ar", "fit the autoregressive model to a series of maxima")
     add("--margin MARGIN", "gumbel or gev (gumbel)", default="gumbel")
     add("--date COL", "column of dates or years, so that skipped ones count as gaps")
-    add("--level P", "of forecasts (0.05 0.5 0.95)", float, nargs="+", default=[0.05, 0.5, 0.95])
+    add("--level P", "of forecasts (0.05 0.5 0.95)", float, default=[0.05, 0.5, 0.95], **_MANY)
     add("--backtest N", "forecast the last N steps from a fit to the rest", int)
 
     add = command("weibull", "models:weibull", "fit a light, Weibull-type tail")

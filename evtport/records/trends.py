@@ -9,6 +9,7 @@ from scipy import special
 
 from evtport._checks import Floats, Integers
 from evtport._errors import Notice
+from evtport._text import number
 from evtport.records.record import Record
 
 CLEAR_TREND = 0.01  # a p-value
@@ -48,10 +49,10 @@ def trend_warnings(
 
     above = record.times[record.values > threshold]
     extreme = "maximum"
-    beyond = f"above {threshold:.4g}"
+    beyond = f"above {number(threshold)}"
     if sign < 0:
         extreme = "minimum"
-        beyond = f"below {0 - threshold:.4g}"
+        beyond = f"below {number(0 - threshold)}"
     tests = [
         (extreme, sign * maxima[full], CLEAR_TREND),
         (f"number {beyond}", counts(above if counted is None else counted), CLEAR_TREND),
@@ -63,8 +64,8 @@ def trend_warnings(
         if pvalue < level:
             yield Notice(
                 "trend",
-                f"there is a clear trend in the yearly {name}, of {slope:.3g} a year (p-value "
-                f"{pvalue:.2g}), so these levels hold for no one year",
+                f"there is a clear trend in the yearly {name}, of {number(slope, 3)} a year "
+                f"(p-value {pvalue:.2g}), so these levels hold for no one year",
                 remedy,
             )
             return

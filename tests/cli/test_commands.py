@@ -319,3 +319,13 @@ def test_the_report_takes_the_method_or_refuses_it(run):
     assert run(command).json["quantiles"][0]["value"] == close(fit.isf(0.001))
     assert "takes no blocks" in run("report --example danish --method adaptive --block year").err
     assert "method must be" in run("report --example danish --method hill").err
+
+
+def test_a_repeated_list_of_periods_or_levels_loses_none(run):
+    def asked(command, key, name):
+        fields = run(command, "--example port_pirie --resamples 0 --json").json
+        return [each[name] for each in fields[key]]
+
+    assert asked("gev --period 20 50 --period 200", "return_levels", "period") == [20, 50, 200]
+    assert asked("gev", "return_levels", "period") == [10, 100]
+    assert asked("ar --level 0.2 --level 0.7", "forecasts", "level") == [0.2, 0.7]

@@ -130,11 +130,11 @@ def test_laws(r, law, lower, log):
 def test_far_and_single_counts(r):
     p = 10.0 ** -np.array([9, 14, 20, 200])
     laws = {"pois": [50], "binom": [500, 0.3], "geom": [0.3]}
-    for law, given in laws.items():
-        theirs = r(f"q{law}(p, {str(given)[1:-1]}, lower.tail = FALSE)", p=p)
+    for law, sizes in laws.items():
+        theirs = r(f"q{law}(p, {str(sizes)[1:-1]}, lower.tail = FALSE)", p=p)
         quantile = getattr(rcompat, "q" + law)
-        assert_array_equal(quantile(p, *given, lower_tail=False), theirs)
-        assert_array_equal(quantile(-p, *given, log_p=True), theirs)
+        assert_array_equal(quantile(p, *sizes, lower_tail=False), theirs)
+        assert_array_equal(quantile(-p, *sizes, log_p=True), theirs)
     ours = [rcompat.qpois(0.3, 1e11), rcompat.qpois(1, 0), rcompat.qgeom(1, 1)]
     assert_array_equal(ours, r("c(qpois(0.3, 1e11), qpois(1, 0), qgeom(1, 1))"))
     degrees = np.array([1, 1.5, 2, 3, 5, 10, 50])
