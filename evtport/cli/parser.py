@@ -185,7 +185,9 @@ def _file_command(
     results("--exceedance P", exceeded, _fraction, default=[], **_MANY)
     shown = " ".join(map(str, periods)) or "none"
     results("--period T", f"return periods ({shown})", float, default=periods, **_MANY)
-    results("--above X", "the probability and return period of exceeding X", float, default=[], **_MANY)
+    results(
+        "--above X", "the probability and return period of exceeding X", float, default=[], **_MANY
+    )
     results("--per-year N", "values in a year; results are then yearly", float)
     results("--confidence LEVEL", "of the intervals (0.95)", float, default=0.95)
     add = _add_reading_options(command)

@@ -151,3 +151,18 @@ def test_covariates_come_from_dates_columns_and_at():
 def test_refusals(options, cause):
     with pytest.raises(evt.InputError, match=cause):
         evt.fit_gev_each(cube(), **options)
+
+
+@pytest.mark.parametrize("minima", [True, False])
+def test_the_wrong_tail_of_a_cubes_blocks_gets_a_warning(recwarn, tmp_path, minima):
+    days = pd.date_range("1991", "2020-12-31")
+    values = np.random.default_rng(0).normal(size=(days.size, 2))
+    cube = xr.DataArray(values, {"time": days}, ["time", "x"], "rain")
+    extremes = evt.block_maxima(cube, "year", minima=minima)
+    evt.fit_gev_each(extremes, minima=minima, confidence_level=None)
+    evt.fit_gev_each(-extremes, minima=not minima, confidence_level=None)
+    assert not [each for each in recwarn if "wrong tail" in str(each.message)]
+    with pytest.warns(evt.EvtportWarning, match=f"wrong tail; pass minima={minima} to the fit"):
+        evt.fit_gev_each(extremes.isel(x=[0]), minima=not minima, confidence_level=None)
+    extremes.to_netcdf(tmp_path / "extremes.nc")
+    xr.testing.assert_equal(xr.load_dataarray(tmp_path / "extremes.nc"), extremes)

@@ -218,6 +218,7 @@ def test_evirs_laws(shape):
         (lambda: ismev.gev_fit(D.x, method="BFGS"), "option method"),
         (lambda: ismev.gev_fit(np.r_[D.x, np.nan]), "missing"),
         (lambda: ismev.gpd_fit(D.y, D.y), "one number"),
+        (lambda: ismev.rlarg_fit(D.top[:, ::-1]), "must descend"),
         (lambda: evir.gev(D.y, block=30), "leaves 20"),
         (lambda: evir.gpd(D.y, D.u, 50), "just one"),
         (lambda: evir.gpd(D.y, D.u, information="expected"), "option information"),

@@ -30,7 +30,7 @@ from evtport.maxima.grids.dataset import (
 )
 from evtport.maxima.plan import checked_method
 from evtport.records.blocks.axes import dates_of_axis, years_of_axis
-from evtport.records.blocks.signs import step_warnings
+from evtport.records.blocks.signs import cube_warnings
 from evtport.records.calendar import is_yearly, years_of
 from evtport.records.trends import shared_trend_warnings
 from evtport.samples.arrays import as_numbers
@@ -157,7 +157,7 @@ def levels_of(
     )
     years = years_of_axis(cube[dim].values)
     if not is_blocked:
-        warnings += step_warnings(years)
+        warnings += cube_warnings(cube, years, minima)
     is_lazy = cube.chunks is not None
     rows = xr.apply_ufunc(
         task,

@@ -17,6 +17,7 @@ from evtport.records.blocks.cubes import (
     over_windows_of,
 )
 from evtport.records.blocks.cutting import blocks_of
+from evtport.records.blocks.signs import marked_cube
 from evtport.records.record import Timing
 from evtport.records.windows import Length, Window, record_over, window_of
 from evtport.samples.arrays import NanPolicy, as_numbers
@@ -99,7 +100,8 @@ def _of_cube(
     cell = cube.isel({time: 0}, drop=True)
     found = extremes_of_slabs(over_windows_of(_slabs(cube, time), axis, window), blocks, thin)
     announce(thin.warnings(of_axis))
-    return cube_of(found.reshape(-1, *cell.shape), cell, time, blocks, window)
+    extremes = cube_of(found.reshape(-1, *cell.shape), cell, time, blocks, window)
+    return marked_cube(extremes, thin.sign < 0)
 
 
 def _time_of(cube: Any) -> str:

@@ -11,7 +11,7 @@ import pandas as pd
 from evtport._checks import Floats
 from evtport._errors import Notice
 
-_MARK = "evtport_blocks"  # among the attributes of a Series
+_MARK = "evtport_blocks"  # among the attributes of a Series, or in the encoding of a DataArray
 _FEWEST_DATES = 20
 _SHORTEST_BLOCK = 5  # days
 _SHORTEST_MONTH = 25
@@ -32,20 +32,38 @@ def block_warnings(given: Any, years: Floats | None, minima: bool) -> Iterator[N
     """`years` are the values' times, if they have any."""
     mark = given.attrs.get(_MARK) if isinstance(given, pd.Series) else None
     if mark is None:
-        yield from step_warnings(years)
+        yield from _step_warnings(years)
         return
     lowest, _, highest = mark["values"]
     is_unchanged = given.between(lowest, highest).all() and given.isin(mark["values"]).any()
     if is_unchanged and mark["minima"] != minima:
-        kind = "minima" if mark["minima"] else "maxima"
-        yield Notice(
-            "blocks",
-            f"these are block {kind}, so this fit is of their wrong tail",
-            f"pass minima={mark['minima']} to the fit, or minima={minima} to block_maxima",
-        )
+        yield _wrong_tail_warning(minima)
 
 
-def step_warnings(years: Floats | None) -> Iterator[Notice]:
+def marked_cube(extremes: Any, minima: bool) -> Any:
+    """xarray keeps an encoding through a selection, drops it in arithmetic, and saves no mark."""
+    extremes.encoding[_MARK] = minima
+    return extremes
+
+
+def cube_warnings(cube: Any, years: Floats | None, minima: bool) -> Iterator[Notice]:
+    """As `block_warnings`, for a DataArray."""
+    if _MARK not in cube.encoding:
+        yield from _step_warnings(years)
+    elif cube.encoding[_MARK] != minima:
+        yield _wrong_tail_warning(minima)
+
+
+def _wrong_tail_warning(fits_minima: bool) -> Notice:
+    kind = "maxima" if fits_minima else "minima"
+    return Notice(
+        "blocks",
+        f"these are block {kind}, so this fit is of their wrong tail",
+        f"pass minima={not fits_minima} to the fit, or minima={fits_minima} to block_maxima",
+    )
+
+
+def _step_warnings(years: Floats | None) -> Iterator[Notice]:
     """Whether the dates lie too close together for the extremes of blocks."""
     if years is None or years.size < _FEWEST_DATES or np.ptp(years) > years.size / 10:
         return

@@ -300,6 +300,8 @@ def rlarg_fit(
         raise InputError("xdat must be a matrix, with a row for each block")
     count = whole_number("r", table.shape[1] if r is None else r, 1, table.shape[1])
     table = table[:, :count].copy()
+    if (np.diff(table) > 0).any():
+        raise InputError("each row of xdat must descend, as ismev assumes; sort the rows' values")
     maxima = data_vector("the first column of xdat", table[:, 0])
     loss = LargestLoss(model.predictors(maxima.size), table)
     counterpart = Counterpart(
