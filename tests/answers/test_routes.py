@@ -104,6 +104,7 @@ def test_the_samples_near_the_boundary_are_refused():
     assert "boundary" in in_python(lambda: evt.fit_gev(values, scale="1"), 0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("own", "options"),
     [

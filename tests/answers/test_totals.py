@@ -7,7 +7,7 @@ from scipy import optimize, stats
 
 import evtport as evt
 from evtport.risk.compound import Payments
-from tests.reference import DATA, close, ignore_warnings
+from tests.reference import DATA, close, ignore_warnings, slow_unless
 
 YEARS = 200_000
 
@@ -19,7 +19,7 @@ def simulated(draw, rate, seed=0):
     return np.bincount(year, draw(rng, year.size), YEARS)
 
 
-@pytest.mark.parametrize("count", [0.3, 5, 40_000, 2e6])
+@pytest.mark.parametrize("count", slow_unless([0.3, 5], [0.3, 5, 40_000, 2e6]))
 def test_exponential_payments_have_their_closed_form(count):
     """Twice the total is non-central chi-squared, with no degree of freedom."""
     law = stats.ncx2(1e-12, 2 * count)

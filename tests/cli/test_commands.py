@@ -313,6 +313,7 @@ def test_rho_reaches_the_fit_and_its_path(run):
     assert "rho is for" in run("risk --example danish --method hall --k 200 --rho -2").err
 
 
+@pytest.mark.slow
 def test_the_report_takes_the_method_or_refuses_it(run):
     command = "report --example liability_losses --exceedance 0.001 --method adaptive_heavy --json"
     fit = evt.fit_tail(evt.datasets.load("liability_losses"), "adaptive_heavy")

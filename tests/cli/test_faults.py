@@ -82,6 +82,7 @@ def test_a_stray_year_is_named(ask):
     assert ask("gev --value rain", "maxima.csv")["warnings"] == []
 
 
+@pytest.mark.slow
 def test_a_bounded_tail_is_irregular_in_the_report_too(ask):
     series = daily(100 - np.random.default_rng(2).random(DAYS.size) ** 0.7)
     series = series + np.random.default_rng(3).uniform(0, 1e-3, DAYS.size)
@@ -91,6 +92,7 @@ def test_a_bounded_tail_is_irregular_in_the_report_too(ask):
     assert holds(slope["loc: year"], 0)
 
 
+@pytest.mark.slow
 def test_the_page_lists_what_was_checked(ask):
     ask("report --value rain", "maxima.csv")
     page = Path("report.html").read_text(encoding="utf-8")
@@ -111,6 +113,7 @@ def test_the_rates_of_an_event_set_are_pointed_out(ask):
     assert '"frequency"' in result["warnings"][0]
 
 
+@pytest.mark.slow
 def test_small_groups_with_cured_patients(ask):
     result = ask("report --value t2 --event d3 --by group --exceedance 0.1", "bmt.csv")
     assert [group["quantiles"][0]["high"] for group in result["groups"]] == ["Inf"] * 3
@@ -167,6 +170,7 @@ def test_a_winter_is_not_cut_at_new_year(ask):
     assert not said(ask("gev --months 6,7,8 --block year", series), "seasons")
 
 
+@pytest.mark.slow
 def test_the_flood_of_record_is_not_advised_away(ask):
     command = "report --value level --date Year,Month --block year --period 100"
     result = ask(command, "thin_year.csv")
@@ -177,12 +181,14 @@ def test_the_flood_of_record_is_not_advised_away(ask):
     assert "4.6" in lost["warnings"][0]
 
 
+@pytest.mark.slow
 def test_rare_losses_are_no_yearly_maxima(ask):
     assert "--years 36" in said(ask("report --value loss", "one_loss_a_year.csv"), "time")
     result = ask("report --value loss --years 36", "one_loss_a_year.csv")
     assert (result["rate"], said(result, "time")) == (close(23 / 36), "")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sign", [1, -1])
 def test_monthly_extremes_sum_over_the_seasons(ask, sign):
     series = sign * daily(noise(6) + 3 * WINTER)[:"2020-06"]
@@ -197,6 +203,7 @@ def test_monthly_extremes_sum_over_the_seasons(ask, sign):
     assert holds(result["return_levels"][0], sign * np.log(100 * np.exp(3 * WINTER).sum() / 30))
 
 
+@pytest.mark.slow
 def test_excesses_and_peaks_sum_over_the_seasons_too(ask):
     table = pd.DataFrame({"date": DAYS, "x": noise(7) + 0.7 * WINTER, "month": DAYS.month})
     truth = np.log(100 * np.exp(0.7 * WINTER).sum() / 30)
@@ -241,6 +248,7 @@ def test_a_block_has_the_year_in_which_it_ends(ask):
     assert one["loc"] == close(other["loc"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_censored", [False, True])
 def test_the_chance_of_the_threshold_allows_for_entries(ask, is_censored):
     rng = np.random.default_rng(11)
@@ -303,6 +311,7 @@ def test_a_code_in_a_covariate(ask):
     assert slopes["loc: soi"] == close(2.17, 3e-3)
 
 
+@pytest.mark.slow
 def test_categories_are_text(ask):
     table = pd.read_csv(FAULTS / "zones.csv.gz", dtype={"zone": str})
     logs = np.log(table.loss[(table.zone == "1.10") & (table.loss > 1.2)] / 1.2)
@@ -323,6 +332,7 @@ def test_a_fixed_gamma_stays_what_it_is(ask):
     assert (result["gamma"], result["endpoint"]) == (0, None)
 
 
+@pytest.mark.slow
 def test_a_trend_in_open_claims_gets_advice_that_works(ask):
     rng = np.random.default_rng(13)
     dates = pd.DatetimeIndex(np.sort(rng.choice(DAYS, 3000)))

@@ -28,6 +28,7 @@ def test_results_stand_at_the_last_row_unless_asked(run):
     assert "from the last row" in run("estimate", FILE, asked).out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     [

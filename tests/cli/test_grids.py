@@ -155,6 +155,7 @@ def test_several_files_of_one_run_are_read_as_one_with_windows_across_them(run, 
     assert "input file" in run("gev early.nc late.nc --output late.nc").err
 
 
+@pytest.mark.slow
 def test_a_yearly_file_maps_return_periods_in_years(run):
     maxima = daily().groupby("time.year").max(keep_attrs=True)
     maxima.to_netcdf("in.nc")

@@ -74,6 +74,7 @@ def test_a_bounded_fit_gives_its_end_point(run):
     assert result["endpoint"]["high"] == "Inf"
 
 
+@pytest.mark.slow
 def test_peaks_and_the_warning_that_leads_to_them(run):
     rain = run(
         "peaks --example rain --threshold 30 --run 0 --per-year 365 --plot rain.png --resamples 0"
@@ -139,6 +140,7 @@ def test_a_trend_is_pointed_out_and_fitted(run):
     )
 
 
+@pytest.mark.slow
 def test_groups_get_a_row_each_and_one_figure(run):
     claims = evt.datasets.table("danish")
     claims.assign(year=claims.pop("date").str[:4]).to_csv("a.csv", index=False)
@@ -215,6 +217,7 @@ def test_a_start_raises_the_entries_below_it_and_keeps_those_above(run):
     assert result["gamma"] == close(np.log(kept.loss / kept.deductible.clip(start)).mean())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["report", "estimate --method adaptive"])
 def test_a_group_has_its_share_of_the_values_in_a_year(run, command):
     losses = np.random.default_rng(0).random(800) ** -0.5

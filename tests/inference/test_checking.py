@@ -73,6 +73,7 @@ def trend_fit(rng):
     return evt.fit_gev(maxima, covariates={"time": time})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fitted", [censored_fit, entered_fit, trend_fit])
 def test_the_statistic_is_chi_squared(fitted):
     rng = np.random.default_rng(3)

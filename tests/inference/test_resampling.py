@@ -14,6 +14,7 @@ from tests.reference import censored_pareto, close, greenwood, ignore_warnings
 pytestmark = ignore_warnings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("censoring", [None, 1.5, 0.3])
 @pytest.mark.parametrize("options", [{"k": 150}, {"threshold": 3}])
 def test_resamples_of_the_top_alone_give_the_law_of_whole_resamples(censoring, options):

@@ -127,7 +127,7 @@ def test_an_old_workbook():
 def test_a_missing_extra_gives_its_command(tmp_path, monkeypatch):
     pyreadstat.write_sav(FRAME, str(tmp_path / "a.sav"))
     monkeypatch.setitem(sys.modules, "pyreadstat", None)
-    with pytest.raises(evt.InputError, match=r'pip install "evtport\[formats\]"'):
+    with pytest.raises(evt.InputError, match=r'pip install "\.\[formats\]"'):
         evt.read_sample(tmp_path / "a.sav")
 
 

@@ -8,7 +8,7 @@ from evtport.plots.memoire import run_figures
 from tests import golden
 from tests.reference import censored_pareto, close
 
-RUNS = [name for name, case in golden.CASES.items() if case["program"] == "run"]
+RUNS = [name for name, case in golden.CASES.items() if case["program"] != "sweep"]
 SMALL = {"R": 5, "R1": 100}
 
 

@@ -67,6 +67,7 @@ def test_a_tail_whose_end_has_no_upper_bound_is_not_called_bounded(tmp_path):
     assert re.search(r"looks bounded, but it may go on.*would end at [^)]* to infinity\)", text)
 
 
+@pytest.mark.slow
 def test_a_dated_series_is_declustered(tmp_path):
     rain = evt.datasets.load("rain").values
     series = pd.Series(rain, pd.date_range("1914-01-01", periods=rain.size), name="rain")
@@ -75,6 +76,7 @@ def test_a_dated_series_is_declustered(tmp_path):
     assert "The extremes of rain" in text
 
 
+@pytest.mark.slow
 def test_names_stay_text_and_a_small_group_stops_no_other(tmp_path):
     page = page_of(
         tmp_path,

@@ -41,6 +41,7 @@ def figures(page):
     return [base64.b64decode(x).decode() for x in re.findall(r'base64,([^"]*)', page)]
 
 
+@pytest.mark.slow
 def test_a_column_of_years_gives_coles_gev_in_years(report):
     rows = evt.datasets.table("port_pirie")
     result, page = report(rows, "--period 100 --above 4.3")
@@ -53,6 +54,7 @@ def test_a_column_of_years_gives_coles_gev_in_years(report):
     assert "return period (years)" in figures(page)[0]
 
 
+@pytest.mark.slow
 def test_python_reads_an_index_of_years_and_takes_covariates(tmp_path):
     venice = evt.datasets.table("venice")
     levels, late = venice.set_index("year").level, {"late": venice.year.to_numpy() // 1956}
@@ -76,6 +78,7 @@ def test_a_moving_spread_has_rs_level_with_its_year_test_and_figure(report):
     assert set(re.findall(r"(\d+) % (?:interval|band)", drawn + page)) == {"80"}
 
 
+@pytest.mark.slow
 def test_a_daily_record_takes_a_trend_without_a_threshold(report):
     result, page = report(RECORDS / "rising_sea.csv.gz", "--loc year --run 0 --period 10")
     assert result["return_levels"][0]["value"] == close(1.2064, 0.02)  # R's, above 0.6
@@ -83,6 +86,7 @@ def test_a_daily_record_takes_a_trend_without_a_threshold(report):
     assert "threshold" in figures(page)[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", ["", "--loc noise", "--censored capped"])
 def test_a_trend_that_the_model_lacks_heads_the_warnings(report, options):
     rows = evt.datasets.table("venice").assign(noise=np.arange(51) % 3)
@@ -92,6 +96,7 @@ def test_a_trend_that_the_model_lacks_heads_the_warnings(report, options):
     assert text.count("Warning.") > 1
 
 
+@pytest.mark.slow
 def test_gaps_and_thin_years_are_drawn(report):
     result, page = report(RECORDS / "lost_summers.csv.gz", "--block year --min-coverage 0.9")
     assert result["years"] == 32
@@ -108,6 +113,7 @@ def test_gaps_are_the_time_lost_and_not_the_closed_season():
     assert [day_of(time)[:7] for time in gaps.ravel()] == ["1992-07", "1994-07"]
 
 
+@pytest.mark.slow
 def test_dated_claims_take_a_trend_and_keep_their_rate(report):
     fires = evt.datasets.table("danish")
     result, _ = report(fires, "--loc year --at year=1985 --above 20 --period 10")
@@ -172,6 +178,7 @@ def test_the_end_point_of_a_trend_is_found_where_the_search_strays():
         assert 2 * fall == pytest.approx(3.8415, abs=0.01)
 
 
+@pytest.mark.slow
 def test_missing_values_get_one_notice(report):
     rows = evt.datasets.table("port_pirie")
     result, page = report(rows.assign(sea_level=rows.sea_level.mask(rows.year == 1950)))

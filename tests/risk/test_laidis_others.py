@@ -28,6 +28,7 @@ def test_the_certainty_equivalent_of_a_sample_is_a_mean_of_its_kind():
     assert evt.risk.certainty_equivalent([3, 3], math.log) == 3
 
 
+@pytest.mark.slow
 @ignore_warnings
 def test_that_of_a_fit_joins_the_body_to_the_tail():
     fit = evt.fit_tail(PARETO, k=200)

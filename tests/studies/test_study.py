@@ -44,6 +44,7 @@ def test_a_very_heavy_burr_law_does_not_overflow():
     assert studies.burr(19, -57).isf(1e-6) == close(1e114)
 
 
+@pytest.mark.slow
 def test_the_summary_matches_hills_exact_law():
     def hill(sample):
         return evt.fit_tail(sample, k=25)

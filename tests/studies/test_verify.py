@@ -105,6 +105,7 @@ def test_gardes_stupfler_is_judged_under_both_readings():
     assert medians["fitted"].computed == pytest.approx(0.10, rel=0.2)
 
 
+@pytest.mark.slow
 def test_a_claim_is_judged_against_its_stated_range():
     def reverse(paper):
         paper["claims"]["less bias"] = {"claim": "debiasing raises the bias", "low": 1}
@@ -160,6 +161,7 @@ def test_the_asymptotic_error_has_the_estimators_normalisations():
     assert gardes_girard._asymptotic_mse(law)[:, [0, -1]] == pytest.approx(expected)
 
 
+@pytest.mark.slow
 def test_gardes_stupfler_notices_an_estimator_that_ignores_truncation(monkeypatch):
     def first_row(paper):
         del paper["Table 1"][1:]

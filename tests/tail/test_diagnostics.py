@@ -154,6 +154,7 @@ def test_rounding_is_not_taken_for_a_pile(draw):
     assert rate("equal the maximum", draw, count=40, k=200) <= 0.05
 
 
+@pytest.mark.slow
 def test_an_automatic_gpd_fit_that_fails_its_own_test():
     rain = evt.datasets.load("rain")
     assert "fail the test of the generalised Pareto law (p-value 0.00029)" in warnings(rain, "gpd")

@@ -149,6 +149,7 @@ def test_where_the_bias_is_evident_the_interval_spans_both_estimates_intervals()
     assert fit.isf_interval(1e-4, LEVEL).high == close(own.isf_interval(1e-4, LEVEL).high)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "gamma", "share"),
     [("moment", 0.4, 0.5), ("moment", -0.3, 1), ("uh", -0.3, 0.5), ("pickands", 0.2, 1)],

@@ -39,6 +39,7 @@ def run(suite, *flags):
     return suite.runpytest_inprocess("-p", "no:cacheprovider", *flags)
 
 
+@pytest.mark.slow
 def test_the_suite_passes_without_r_and_with_other_ends_of_lines(suite):
     script = suite.path / "lifetimes.R"
     script.write_bytes(script.read_bytes().replace(b"\n", b"\r\n"))
@@ -55,6 +56,7 @@ def test_the_tutorials_slip_fails_as_it_shows(suite):
     assert re.search("(?m)^AssertionError: .*", page)[0] in result.stdout.str()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "old", "new", "cause"),
     [
@@ -72,6 +74,7 @@ def test_a_stale_or_missing_file_fails_and_names_the_flag(suite, file, old, new,
     result.stdout.fnmatch_lines([f"*{cause}*run pytest --r-update"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("new", "cause"), [('"version": 2', "needs a later evtport"), ("<<<<<<<", "it is damaged")]
 )
@@ -82,6 +85,7 @@ def test_a_file_that_cannot_be_read_says_why(suite, new, cause):
     assert cause in result.stdout.str()
 
 
+@pytest.mark.slow
 def test_orphans_are_listed_but_not_those_of_tests_left_out(suite):
     assert "orphaned" not in run(suite, "-k", "20").stdout.str()
     assert "orphaned" not in run(suite, "test_lifetimes.py::test_bootstrap[20]").stdout.str()
@@ -89,6 +93,7 @@ def test_orphans_are_listed_but_not_those_of_tests_left_out(suite):
     run(suite).stdout.fnmatch_lines(["*orphaned*", "*test_bootstrap=80.json", "*1 passed*"])
 
 
+@pytest.mark.slow
 def test_an_update_without_r_says_so_and_keeps_the_files(suite):
     assert "no Rscript on the PATH" in run(suite, "--r-update").stdout.str()
     run(suite).assert_outcomes(passed=2)

@@ -52,6 +52,7 @@ def test_the_lowest_value_has_no_say(n, low):
     assert answers(np.r_[low, values[1:]], 1 / n) == close(answers(values, 1 / n))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [2, 3, 6])
 @pytest.mark.parametrize("law", [stats.lomax(2), stats.norm(), stats.uniform()])
 def test_results_are_continuous_as_a_tie_at_the_top_opens(law, size):

@@ -141,6 +141,7 @@ def test_heavy_censoring_points_to_this_fit_which_then_has_no_such_warning(metho
     assert "censoring" not in kinds(evt.fit_tail(censored_pareto(2000), "adaptive"))
 
 
+@pytest.mark.slow
 def test_it_serves_wherever_a_fit_does(tmp_path):
     sample = censored_pareto(5000, gamma=0.4)
     fit = evt.fit_tail(sample, HEAVY)
