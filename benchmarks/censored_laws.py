@@ -58,15 +58,29 @@ def _lomax_and_exponential(y: Floats, g: float) -> Floats:
     return (np.exp(-np.logaddexp(0, y) / g) + np.exp(-np.exp(y.clip(None, 20)) * 4)) / 2
 
 
+def _lomax_and_lognormal(y: Floats, g: float) -> Floats:
+    return 0.4 * np.exp(-np.logaddexp(0, y) / g) + 0.6 * special.ndtr(-(y + 1) / 0.7)
+
+
+def _three_paretos(y: Floats, g: float) -> Floats:
+    survival = np.exp(-y.clip(0) / g)
+    return 0.6 * survival + 0.25 * survival**1.8 + 0.15 * survival**4
+
+
+def _spliced_on_gamma(p: Floats, g: float) -> Floats:
+    """A gamma body with a Pareto tail on its top 40 %."""
+    return special.gammainccinv(2, np.maximum(p, 0.4)) * np.minimum(p / 0.4, 1) ** -g
+
+
 FAMILIES: dict[str, Quantile] = {
     "Pareto": lambda p, g: p**-g,
     "Fréchet": lambda p, g: (-np.log1p(-p)) ** -g,
     "Student": lambda p, g: -special.stdtrit(1 / g, p / 2),
     "Lomax": lambda p, g: p**-g - 1,
-    **{f"Burr {rho:g}": _burr(rho) for rho in (0.5, 0.75, 1, 1.5, 2, 3)},
-    **{f"log-gamma {shape:g}": _log_gamma(shape) for shape in (0.7, 1.5, 2)},
-    **{f"Dagum {shape:g}": _dagum(shape) for shape in (0.5, 2, 4)},
-    **{f"beta prime {shape:g}": _beta_prime(shape) for shape in (0.6, 3)},
+    **{f"Burr {rho:g}": _burr(rho) for rho in (0.5, 0.6, 0.75, 1, 1.25, 1.5, 2, 3)},
+    **{f"log-gamma {shape:g}": _log_gamma(shape) for shape in (0.7, 1.25, 1.5, 2)},
+    **{f"Dagum {shape:g}": _dagum(shape) for shape in (0.5, 0.8, 2, 4)},
+    **{f"beta prime {shape:g}": _beta_prime(shape) for shape in (0.6, 1.5, 3)},
     "inverse gamma": lambda p, g: 1 / special.gammaincinv(1 / g, p),
     "shifted Pareto": lambda p, g: p**-g + 0.5,
     "lowered Pareto": lambda p, g: p**-g - 0.5,
@@ -80,6 +94,14 @@ FAMILIES: dict[str, Quantile] = {
     "GEV": lambda p, g: 3 + ((-np.log1p(-p)) ** -g - 1) / g,
     "Pareto with a logarithm": lambda p, g: (np.sqrt(1 - np.log(p)) / p) ** g,
     "Hall": lambda p, g: p**-g * (1 - 0.5 * p**0.7) ** g,
+    "Hall from above": lambda p, g: p**-g * (1 + 0.4 * p**1.2) ** g,
+    "Lomax and lognormal": _inverted(_lomax_and_lognormal),
+    "three Paretos": _inverted(_three_paretos),
+    "spliced on gamma": _spliced_on_gamma,
+    "raised Lomax": lambda p, g: p**-g - 0.8,
+    "Fréchet less a constant": lambda p, g: (-np.log1p(-p)) ** -g - 0.3,
+    "upper half of Fréchet": lambda p, g: (-np.log1p(-p / 2)) ** -g,
+    "Tukey": lambda p, g: p**-g - (1 - p) ** -0.1 + 1,
 }
 
 
@@ -130,8 +152,6 @@ TUNED_ON = [
     CensoredLaw("upper third of Lomax", "upper third of Lomax", 0.5),
     CensoredLaw("spliced", "Fréchet", 0.6),
     CensoredLaw("two Paretos", "Pareto", 0.7),
-]
-HELD_OUT = [
     CensoredLaw("Burr 0.75", "Fréchet", 0.3),
     CensoredLaw("Burr 1.5", "Burr 0.75", 1),
     CensoredLaw("Burr 3", "Student", 0.7),
@@ -147,4 +167,21 @@ HELD_OUT = [
     CensoredLaw("GEV", "GEV", 0.4),
     CensoredLaw("Pareto with a logarithm", "Pareto", 0.5),
     CensoredLaw("Hall", "Hall", 1.2),
+]
+HELD_OUT = [
+    CensoredLaw("Burr 0.6", "Burr 1.25", 0.8),
+    CensoredLaw("Burr 1.25", "Lomax", 0.2),
+    CensoredLaw("Dagum 0.8", "Fréchet", 1.5),
+    CensoredLaw("beta prime 1.5", "beta prime 1.5", 0.35),
+    CensoredLaw("log-gamma 1.25", "Pareto", 0.9),
+    CensoredLaw("Hall from above", "Hall from above", 0.45),
+    CensoredLaw("Lomax and lognormal", "Lomax", 0.8),
+    CensoredLaw("three Paretos", "Burr 2", 0.4),
+    CensoredLaw("spliced on gamma", "Burr 1", 0.55),
+    CensoredLaw("raised Lomax", "raised Lomax", 0.65),
+    CensoredLaw("Fréchet less a constant", "Fréchet", 0.6),
+    CensoredLaw("upper half of Fréchet", "Student", 0.3),
+    CensoredLaw("Tukey", "Dagum 2", 0.7),
+    CensoredLaw("inverse gamma", "log-gamma 1.25", 1.1),
+    CensoredLaw("Student", "Lomax", 0.75),
 ]

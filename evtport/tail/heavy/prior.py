@@ -46,8 +46,9 @@ RHOS = 2 ** np.arange(-2.5, 2.1, 0.5)
 TYPICAL_RHO = 0.77
 LOG_RHO_SD = 0.57
 ROUGHNESSES = (
-    Roughness(weight=0.64, size=0.02, decay=1, stretch=0.02),  # the law is nearly of this form
-    Roughness(weight=0.33, size=0.2, decay=0.3, stretch=0.5),  # it is loosely so
+    Roughness(weight=0.55, size=0.02, decay=1, stretch=0.02),  # the law is nearly of this form
+    Roughness(weight=0.12, size=0.2, decay=0.3, stretch=0.5),  # it is loosely so
+    Roughness(weight=0.3, size=0.3, decay=0.15, stretch=0.5),  # it departs far into the tail
     Roughness(weight=0.03, size=1.5, decay=2, stretch=0.2),  # its body is of another kind
 )
 MEMORY = 1.5  # the cumulative hazard over which the correlation of W falls to 1 / e
