@@ -13,6 +13,7 @@ from scipy import stats
 import evtport as evt
 from benchmarks.measure import Rows, compared, seconds
 from evtport.inference.covariates.models import RegressionModel
+from evtport.maxima import plan
 from evtport.maxima.grids import cells
 from evtport.maxima.models import GevRegression
 from evtport.tail.adaptive.model import AdaptiveModel
@@ -25,6 +26,7 @@ def _unchecked(work: Callable[[], Any]) -> None:
     with ExitStack() as patches:
         for model in (RegressionModel, GevRegression, AdaptiveModel, ThresholdModel):
             patches.enter_context(mock.patch.object(model, "residuals", None))
+        patches.enter_context(mock.patch.object(plan, "shape_warnings", lambda model: ()))
         no_doubts = mock.patch.object(cells, "doubts_of", lambda x, *_: np.zeros(len(x), int))
         patches.enter_context(no_doubts)
         patches.enter_context(mock.patch.object(cells, "_standardised", lambda x: x.points))

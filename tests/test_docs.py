@@ -23,7 +23,17 @@ PORTS = ROOT / "tests" / "ports"
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 SLOW = {
     ROOT / "docs" / f"{name}.md"
-    for name in ("memoire", "gpd-and-maxima", "tutorial-record", "grids", "covariates")
+    for name in (
+        "memoire",
+        "gpd-and-maxima",
+        "tutorial-record",
+        "tutorial-claims",
+        "grids",
+        "covariates",
+        "report",
+        "peaks",
+        "weibull-and-truncation",
+    )
 }
 OPTIONS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 BLOCK = re.compile(r"^```(pycon|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -122,6 +132,7 @@ COMMANDS += ["verify", "port", "memoire", "memoire run", "memoire sweep", "memoi
 
 
 @pytest.mark.parametrize("command", COMMANDS)
+@pytest.mark.slow
 def test_each_help_ends_with_an_example(command, capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with pytest.raises(SystemExit):

@@ -36,6 +36,14 @@ class GroupRow(NamedTuple):
     answers: list[Answer]
 
 
+class _Fitted(NamedTuple):
+    """What is kept of a group. Its rows and its record are let go, since there can be thousands."""
+
+    row: GroupRow
+    fit: Fit
+    per_year: float | None
+
+
 def loaded(call: Call) -> Loaded:
     with call.opened() as source:
         return load(source, call.request)
@@ -72,18 +80,23 @@ def shown(
         show(results)
         return results
 
+    def kept(attempt: Attempt[Modelled]) -> _Fitted:
+        results = results_of(attempt)
+        row = GroupRow(results.output.fields, results.index, results.answers)
+        return _Fitted(row, results.fit, results.modelled.rate.per_year)
+
     if not call.is_grouped:
         return results_of(dict(models)[""]).output
     with progress_bar("fitting") as progress:
-        results, reasons = fit_each(_counted(models, len(groups), progress), results_of)
+        results, reasons = fit_each(_counted(models, len(groups), progress), kept)
     output = output_about(data, call, is_whole=True)
     output.fields["groups"] = []
     for name, group in groups.items():
         fields = {"group": name, "n": group.size, "n_censored": None, "reason": reasons.get(name)}
         if name in results:
-            fields |= results[name].output.fields
+            fields |= results[name].row.fields
         output.fields["groups"].append(fields)
-    table = {name: GroupRow(x.output.fields, x.index, x.answers) for name, x in results.items()}
+    table = {name: each.row for name, each in results.items()}
     add_table(output, data.columns["by"], table, call.questions.confidence_level)
     method = next(iter(table.values())).fields["method"]
     output.add("method", method, method=method)
@@ -134,7 +147,7 @@ def _cell(key: str, value: float | None) -> str:
     return number(math.nan if value is None else value, 4 if key == "years" else 10)
 
 
-def _figure(results: dict[Any, Results], label: str, call: Call) -> Any:
+def _figure(results: dict[Any, _Fitted], label: str, call: Call) -> Any:
     from evtport import plots
     from evtport.plots.canvas import single
     from evtport.plots.tails import group_levels
@@ -149,6 +162,6 @@ def _figure(results: dict[Any, Results], label: str, call: Call) -> Any:
         comparison = TailComparison(pd.DataFrame(), math.nan, math.nan, drawn)
         plots.groups(comparison, ax, label=label, confidence_level=confidence)
     else:
-        rates = {name: each.modelled.rate.per_year for name, each in results.items()}
+        rates = {name: each.per_year for name, each in results.items()}
         group_levels(drawn, rates, ax, label, confidence)
     return figure

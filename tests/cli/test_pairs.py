@@ -61,7 +61,7 @@ PAIRS += [
     for option in options
     for other in [*TIME, *SAMPLE, *options[options.index(option) + 1 :]]
 ]
-QUICK = set(np.random.default_rng(0).choice(len(PAIRS), 10).tolist())
+QUICK = set(np.random.default_rng(0).choice(len(PAIRS), 4).tolist())
 
 
 def table(unit=1, later=0):

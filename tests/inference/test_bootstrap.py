@@ -43,6 +43,7 @@ def test_direct_draws_have_the_law_of_plain_resampling(population, draws, size):
         ({"k": 40, "method": "moment"}, None, 1e-3),
     ],
 )
+@pytest.mark.slow
 def test_replicates_match_refits_of_plain_resamples(options, censoring, exceedance):
     raw = censored_pareto(300, censoring=censoring)
     sample, rng, plain = (

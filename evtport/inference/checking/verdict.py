@@ -18,6 +18,7 @@ _LAW_CHANCE = 0.003
 # Of the test's statistic for each event. That is the mean square of the density's relative error.
 _LAW_ERROR = 0.04
 _LEAST_DISTANCE = 0.04
+_ENOUGH_TO_LOOK = 2500  # evenly spread events, which give that distance to about 0.001
 
 
 class Checker(NamedTuple):
@@ -71,7 +72,9 @@ class Checker(NamedTuple):
         counts = counts_at_the_top(values, event, residuals.gamma, self.gamma_error)
         pvalue = None
         if not counts.is_gross.any():
-            if not _is_worth_testing(distance_from_law(values, event), events):
+            step = max(events // _ENOUGH_TO_LOOK, 1)
+            spread = slice(step // 2, None, step)
+            if not _is_worth_testing(distance_from_law(values[spread], event[spread]), events):
                 return []
             statistic, pvalue, _ = law_test(residuals)
             if not (pvalue < _LAW_CHANCE and statistic > _LAW_ERROR * events):
