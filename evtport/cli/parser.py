@@ -52,11 +52,11 @@ class _OneLineErrors(Parser):
 class _ExtendOrReplaceDefault(argparse.Action):
     """Gathers the values of a repeated option. argparse's own "extend" keeps the default too."""
 
-    def __call__(self, _: Parser, options: Any, values: Any, flag: str | None = None) -> None:
-        earlier = getattr(options, self.dest)
+    def __call__(self, _: Parser, namespace: Any, values: Any, flag: str | None = None) -> None:
+        earlier = getattr(namespace, self.dest)
         if earlier is self.default:
             earlier = []
-        setattr(options, self.dest, [*earlier, *values])
+        setattr(namespace, self.dest, [*earlier, *values])
 
 
 _MANY: dict[str, Any] = {"nargs": "+", "action": _ExtendOrReplaceDefault}
