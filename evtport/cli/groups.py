@@ -36,7 +36,7 @@ class GroupRow(NamedTuple):
     answers: list[Answer]
 
 
-class _Fitted(NamedTuple):
+class _FittedGroup(NamedTuple):
     """What is kept of a group. Its rows and its record are let go, since there can be thousands."""
 
     row: GroupRow
@@ -80,10 +80,10 @@ def shown(
         show(results)
         return results
 
-    def kept(attempt: Attempt[Modelled]) -> _Fitted:
+    def kept(attempt: Attempt[Modelled]) -> _FittedGroup:
         results = results_of(attempt)
         row = GroupRow(results.output.fields, results.index, results.answers)
-        return _Fitted(row, results.fit, results.modelled.rate.per_year)
+        return _FittedGroup(row, results.fit, results.modelled.rate.per_year)
 
     if not call.is_grouped:
         return results_of(dict(models)[""]).output
@@ -147,7 +147,7 @@ def _cell(key: str, value: float | None) -> str:
     return number(math.nan if value is None else value, 4 if key == "years" else 10)
 
 
-def _figure(results: dict[Any, _Fitted], label: str, call: Call) -> Any:
+def _figure(results: dict[Any, _FittedGroup], label: str, call: Call) -> Any:
     from evtport import plots
     from evtport.plots.canvas import single
     from evtport.plots.tails import group_levels
