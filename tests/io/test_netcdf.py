@@ -47,6 +47,7 @@ def dates_of(path):
 
 SHORTS = np.array([[-32767, -200], [-1, 0], [100, 101], [9999, 30_000]], "i2")
 BYTES = np.array([[0, 5], [100, -56], [-6, -1]], "i1")
+UNSIGNED_RANGE = {"valid_range": np.array([1, -6], "i1"), "scale_factor": 2.0}
 FLOATS = np.array([[-0.2, 0], [50, 100.3], [9.969209968386869e36, -99]], "f4")
 
 
@@ -57,7 +58,7 @@ FLOATS = np.array([[-0.2, 0], [50, 100.3], [9.969209968386869e36, -99]], "f4")
         (SHORTS, {"scale_factor": 0.1, "valid_range": np.array([0, 100], "i4")}),
         (SHORTS, {"scale_factor": -0.5, "add_offset": 3.0, "valid_max": np.int16(100)}),
         (SHORTS, {"_FillValue": 9999, "missing_value": np.array([-1, -200], "i2")}),
-        (BYTES, {"_Unsigned": "true", "valid_range": np.array([1, -6], "i1"), "scale_factor": 2.0}),
+        (BYTES, {"_Unsigned": "true", "_FillValue": 7} | UNSIGNED_RANGE),
         (BYTES, {"_Unsigned": "true", "_FillValue": -1}),
         (FLOATS, {"scale_factor": 1.0, "valid_range": np.array([0, 100], "f4")}),
         (FLOATS, {"missing_value": np.float32(-99), "valid_min": np.float32(-0.2)}),
@@ -69,6 +70,12 @@ def test_masks_are_the_librarys(tmp_path, raw, attributes):
         expected = file["x"][:].astype(float).filled(np.nan)
     assert np.isnan(expected).any()
     np.testing.assert_allclose(values_of(path), expected, rtol=1e-6)
+
+
+def test_an_unsigned_range_holds_without_a_fill_value(tmp_path):
+    """Older versions of the library fail on this file. Its bytes are 0, 5, 100, 200, 250, 255."""
+    path = written(tmp_path / "a.nc", BYTES, {"_Unsigned": "true"} | UNSIGNED_RANGE)
+    np.testing.assert_array_equal(values_of(path), [[np.nan, 10], [200, 400], [500, np.nan]])
 
 
 def test_codes_ranges_and_factors_in_the_values_own_unit(tmp_path):

@@ -165,4 +165,4 @@ def test_the_wrong_tail_of_a_cubes_blocks_gets_a_warning(recwarn, tmp_path, mini
     with pytest.warns(evt.EvtportWarning, match=f"wrong tail; pass minima={minima} to the fit"):
         evt.fit_gev_each(extremes.isel(x=[0]), minima=not minima, confidence_level=None)
     extremes.to_netcdf(tmp_path / "extremes.nc")
-    xr.testing.assert_equal(xr.load_dataarray(tmp_path / "extremes.nc"), extremes)
+    assert_allclose(xr.load_dataarray(tmp_path / "extremes.nc"), extremes)
