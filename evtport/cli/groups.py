@@ -156,7 +156,7 @@ def _figure(results: dict[Any, _FittedGroup], label: str, call: Call) -> Any:
     if len(fits) > _MOST_DRAWN:
         warn("figure", f"the figure shows the first {_MOST_DRAWN} of the {len(fits):,} groups")
     figure, ax = single()
-    drawn = dict(list(fits.items())[:_MOST_DRAWN])
+    drawn: dict[Any, Any] = dict(list(fits.items())[:_MOST_DRAWN])
     confidence = call.questions.confidence_level
     if isinstance(next(iter(drawn.values())), TailFit):
         comparison = TailComparison(pd.DataFrame(), math.nan, math.nan, drawn)

@@ -61,7 +61,7 @@ class Checker(NamedTuple):
                 return
 
     def misfit_warnings(self, residuals: Residuals) -> list[Notice]:
-        events = np.count_nonzero(residuals.event)
+        events = int(np.count_nonzero(residuals.event))
         if events < FEWEST_EVENTS:
             return []
         rows: Any = slice(None)
