@@ -143,6 +143,40 @@ def test_far_and_single_counts(r):
         rcompat.qt(1e-200, 3)
 
 
+@pytest.mark.parametrize(
+    ("name", "arguments"),
+    [
+        ("pt", (-1e200, 0.3)),
+        ("dt", (1e155, 0.3)),
+        ("qt", (0.01, 0.01)),
+        ("qbeta", (1e-99, 2, 5)),
+        ("qbeta", (1e-300, 2, 5)),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:Error in function boost:RuntimeWarning")
+def test_far_points_are_right_or_refused(r, name, arguments):
+    try:
+        ours = getattr(rcompat, name)(*arguments)
+    except evt.InputError as error:
+        assert "not offered" in str(error)
+    else:
+        assert_allclose(ours, r(f"{name}{arguments}"), rtol=2e-7)
+
+
+def test_far_quantiles_that_lead_back_are_given(r):
+    ours = [
+        rcompat.qbeta(1e-30, 2, 5),
+        rcompat.qf(1e-30, 3, 8, lower_tail=False),
+        rcompat.qt(1 - 1e-12, 4),
+        rcompat.qbeta(-1e-300, 0.5, 0.5, log_p=True),
+    ]
+    code = """c(qbeta(1e-30, 2, 5), qf(1e-30, 3, 8, lower.tail = FALSE), qt(1 - 1e-12, 4),
+        qbeta(-1e-300, 0.5, 0.5, log.p = TRUE))"""
+    assert_allclose(ours, r(code), rtol=1e-7)
+    # F(1, 1) is the square of a Cauchy variable, and R gives 0 here.
+    assert_allclose(rcompat.qf(1e-10, 1, 1), np.tan(np.pi / 2 * 1e-10) ** 2, rtol=1e-7)
+
+
 def test_laws_with_large_parameters(r):
     ours = [rcompat.pbinom(0, 5000, 0.5, log_p=True), rcompat.ppois(0, 900, log_p=True)]
     ours += [rcompat.dbinom(x, 1e9, p, log=True) for x, p in ((5e8, 0.5), (3, 1e-9))]

@@ -19,6 +19,9 @@ _CANCELLING = (stats.gamma, stats.chi2, stats.f, stats.beta, stats.poisson)
 _LARGEST_SHAPE = 1e7
 _FAR_TAIL = 1e-8  # SciPy's upper counts go by 1 - p, which loses the digits of a smaller p
 _SMALLEST_FOR_T = 1e-100  # below this, SciPy's quantile of Student's law can be far off
+_LARGEST_FOR_T = 1e150  # SciPy squares the point, which overflows a little further out
+# SciPy inverts the incomplete beta function for these, and far out its search can stop short.
+_SEARCHED = (stats.t, stats.f, stats.beta)
 _DOC = """R's ``{name}``: {what} of the {title} law.
 
     Parameters
@@ -34,7 +37,13 @@ _DOC = """R's ``{name}``: {what} of the {title} law.
     """
 
 
+def _check_points(law: InScipy, x: Floats) -> None:
+    if law.law is stats.t and (np.isfinite(x) & (np.abs(x) > _LARGEST_FOR_T)).any():
+        raise InputError("the point lies beyond 1e150, where dt and pt are not offered")
+
+
 def _density(law: InScipy, x: Floats, *, log: bool) -> Floats:
+    _check_points(law, x)
     if law.law in _CANCELLING and law.has_shape_above(_LARGEST_SHAPE):
         raise InputError("this density is not offered for a parameter above 1e7; use dnorm")
     if law.is_discrete:
@@ -49,6 +58,7 @@ def _density(law: InScipy, x: Floats, *, log: bool) -> Floats:
 
 
 def _probability(law: InScipy, q: Floats, *, lower_tail: bool, log_p: bool) -> Floats:
+    _check_points(law, q)
     if law.is_discrete:
         q = np.floor(q + _FUZZ)
     own, other = ("cdf", "sf") if lower_tail else ("sf", "cdf")
@@ -70,9 +80,12 @@ def _quantile(law: InScipy, p: Floats, *, lower_tail: bool, log_p: bool) -> Floa
     if log_p:
         if (np.isfinite(p) & (p < -708)).any():
             raise InputError("the probability is below 1e-308, where its quantile is not offered")
-        near_one = _quantile(law, -np.expm1(p), lower_tail=not lower_tail, log_p=False)
-        others = _quantile(law, np.exp(p), lower_tail=lower_tail, log_p=False)
-        return np.where(p > -0.5, near_one, others)
+        is_near_one = p > -0.5
+        complements = np.where(is_near_one, -np.expm1(p), 0.5)
+        near_one = _quantile(law, complements, lower_tail=not lower_tail, log_p=False)
+        own_tails = np.where(is_near_one, 0.5, np.exp(p))
+        others = _quantile(law, own_tails, lower_tail=lower_tail, log_p=False)
+        return np.where(is_near_one, near_one, others)
     own = "ppf" if lower_tail else "isf"
     if law.law is stats.t and ((p > 0) & (p < _SMALLEST_FOR_T)).any():
         raise InputError("the probability is below 1e-100, where qt is not offered")
@@ -83,7 +96,29 @@ def _quantile(law: InScipy, p: Floats, *, lower_tail: bool, log_p: bool) -> Floa
         quantiles = _mended_counts(law, law.at_levels(own, p), p, lower_tail)
     else:
         quantiles = law.at_levels(own, p)
+        if law.law in _SEARCHED:
+            _check_far_quantiles(law, quantiles, p, lower_tail)
     return np.maximum(quantiles, law.support()[0])
+
+
+def _check_far_quantiles(law: InScipy, quantiles: Floats, p: Floats, lower_tail: bool) -> None:
+    """Refuse a far quantile unless it leads back to its probability, to seven digits."""
+    tail = np.minimum(p, 1 - p)
+    is_far = (tail > 0) & ((tail < _FAR_TAIL) | (np.abs(quantiles) > _LARGEST_FOR_T))
+    if not is_far.any():
+        return
+    is_lower = (p < 0.5) == lower_tail
+    step = 1e-7 * np.abs(quantiles) + 1e-300
+    inner = np.where(is_lower, quantiles + step, quantiles - step)
+    outer = np.where(is_lower, quantiles - step, quantiles + step)
+
+    def beyond(x: Floats) -> Floats:
+        return np.where(is_lower, law.at_points("cdf", x), law.at_points("sf", x))
+
+    leads_back = (beyond(outer) <= tail) & (tail <= beyond(inner))
+    has_law = ~np.isnan(law.support()[0])
+    if (is_far & has_law & ~np.isinf(quantiles) & ~leads_back).any():
+        raise InputError("the quantile lies so far in the tail that it is not offered")
 
 
 def _mended_counts(law: InScipy, counts: Floats, p: Floats, lower_tail: bool) -> Floats:
