@@ -195,6 +195,8 @@ def peaks_of(
         raise InputError('covariates need a formula, such as loc="year"')
     if threshold is not None:
         threshold = real_number("threshold", threshold)
+    if minima:
+        lowest = None  # it bounds the high values alone
     # Without a threshold, even a formula that has no terms asks for the point process.
     is_steady = not settings.is_set or (
         threshold is not None and settings.says_nothing(columns_of(covariates))
@@ -208,7 +210,6 @@ def peaks_of(
         )
 
     if minima:
-        lowest = None  # it bounds the high values alone
         return _of_minima(fit_upper, record, threshold, settings, is_steady)
     return fit_upper(record, threshold, settings)
 
